@@ -1,0 +1,19 @@
+package limits
+
+// Bounds of the store. All are our choice.
+const (
+	// UnsyncedBytes is how much may wait for the next sync before writers are
+	// told to come back later. It bounds memory while the disk is slow.
+	UnsyncedBytes = 32 << 20
+
+	// StoreCacheBytes is the memory for cached blocks and write buffers.
+	StoreCacheBytes = 112 << 20
+
+	// StoreBufferBytes is the size of one write buffer. A start after a crash
+	// replays at most two of them.
+	StoreBufferBytes = 24 << 20
+
+	// StoredValueBytes bounds one key or value read from a backup or a
+	// journal, so that a damaged length cannot exhaust memory.
+	StoredValueBytes = 256 << 20
+)

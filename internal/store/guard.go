@@ -1,0 +1,100 @@
+package store
+
+import (
+	"github.com/cockroachdb/pebble/v2/vfs"
+)
+
+// guardFS keeps write errors from Pebble, which answers them by ending the
+// process or by retrying without end. The first one stops the store, and the
+// goroutine that met it never returns: to the files it is as if the process
+// had died there, which Pebble recovers from, while readers carry on.
+type guardFS struct {
+	vfs.FS
+	store *Store
+}
+
+// do runs one operation that changes files.
+func (g guardFS) do(op func() error) {
+	if g.store.Err() == nil {
+		err := op()
+		if err == nil {
+			return
+		}
+		_ = g.store.stop(err)
+	}
+	select {}
+}
+
+func (g guardFS) file(open func() (vfs.File, error)) (f vfs.File, _ error) {
+	g.do(func() (err error) { f, err = open(); return err })
+	return guardFile{f, g}, nil
+}
+
+func (g guardFS) Create(name string, c vfs.DiskWriteCategory) (vfs.File, error) {
+	return g.file(func() (vfs.File, error) { return g.FS.Create(name, c) })
+}
+
+func (g guardFS) ReuseForWrite(old, name string, c vfs.DiskWriteCategory) (vfs.File, error) {
+	return g.file(func() (vfs.File, error) { return g.FS.ReuseForWrite(old, name, c) })
+}
+
+func (g guardFS) OpenDir(name string) (vfs.File, error) {
+	f, err := g.FS.OpenDir(name)
+	if err != nil {
+		return nil, err
+	}
+	return guardFile{f, g}, nil
+}
+
+func (g guardFS) Rename(old, name string) error {
+	g.do(func() error { return g.FS.Rename(old, name) })
+	return nil
+}
+
+func (g guardFS) Remove(name string) error {
+	g.do(func() error { return nil })
+	return g.FS.Remove(name) // Pebble copes with a file that stays
+}
+
+func (g guardFS) Unwrap() vfs.FS { return g.FS }
+
+type guardFile struct {
+	vfs.File
+	fs guardFS
+}
+
+func (f guardFile) Write(p []byte) (n int, _ error) {
+	f.fs.do(func() (err error) { n, err = f.File.Write(p); return err })
+	return n, nil
+}
+
+func (f guardFile) Sync() error {
+	f.fs.do(f.File.Sync)
+	return nil
+}
+
+func (f guardFile) SyncData() error {
+	f.fs.do(f.File.SyncData)
+	return nil
+}
+
+func (f guardFile) SyncTo(length int64) (full bool, _ error) {
+	f.fs.do(func() (err error) { full, err = f.File.SyncTo(length); return err })
+	return full, nil
+}
+
+// unlessStopped runs op, which may write and so may never return, and waits
+// for it only until the store stops.
+func (s *Store) unlessStopped(op func() error) error {
+	if err := s.Err(); err != nil {
+		return err
+	}
+	result := make(chan error, 1)
+	go func() { result <- op() }()
+	select {
+	case err := <-result:
+		return err
+	case <-s.stopped:
+		return s.Err()
+	}
+}

@@ -1,0 +1,202 @@
+package store
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/RaduBerinde/btreemap"
+	"github.com/cockroachdb/pebble/v2"
+)
+
+// Scan implements Reader.
+func (o *Overlay) Scan(lo, hi []byte, visit func(key, value []byte) bool) error {
+	return o.scan(lo, hi, false, visit)
+}
+
+// ScanReverse implements Reader.
+func (o *Overlay) ScanReverse(lo, hi []byte, visit func(key, value []byte) bool) error {
+	return o.scan(lo, hi, true, visit)
+}
+
+// scan skips the stretch at the start of the range that is known to be empty,
+// and notes how far it turns out to reach.
+func (o *Overlay) scan(lo, hi []byte, reverse bool, visit func(key, value []byte) bool) error {
+	lo, hi, ok := clamp(lo, hi)
+	if !ok {
+		return nil
+	}
+	asked := span{string(lo), string(hi)}
+	rest := o.gaps.trim(asked, reverse)
+	if rest.empty() {
+		return nil
+	}
+	found := false
+	err := o.merge(rest, reverse, func(key, value []byte) bool {
+		if !found {
+			found = true
+			if reverse {
+				o.gaps.note(span{string(key) + "\x00", asked.hi})
+			} else {
+				o.gaps.note(span{asked.lo, string(key)})
+			}
+		}
+		return visit(key, value)
+	})
+	if err == nil && !found {
+		o.gaps.note(asked)
+	}
+	return err
+}
+
+// merge walks the database and the overlay's entries together.
+func (o *Overlay) merge(r span, reverse bool, visit func(key, value []byte) bool) error {
+	it := o.spare
+	o.spare = nil // visit may start a scan of its own
+	if it != nil {
+		it.SetBounds([]byte(r.lo), []byte(r.hi))
+	} else {
+		var err error
+		if it, err = o.db.NewIter(&pebble.IterOptions{LowerBound: []byte(r.lo), UpperBound: []byte(r.hi)}); err != nil {
+			return err
+		}
+	}
+	defer func() {
+		o.closeSpare()
+		o.spare = it
+	}()
+
+	base := startCursor(it, reverse)
+	// drain visits the database's keys that come before limit.
+	drain := func(limit string, all bool) (more bool, err error) {
+		for ; base.valid; base.step() {
+			if !all && string(it.Key()) == limit {
+				base.step()
+				break
+			}
+			if !all && (string(it.Key()) > limit) != reverse {
+				break
+			}
+			value, err := base.value()
+			if err != nil || !visit(it.Key(), value) {
+				return false, err
+			}
+		}
+		return it.Error() == nil, it.Error()
+	}
+	for key, e := range o.order.walk(r, reverse) {
+		if more, err := drain(key, false); !more {
+			return err
+		}
+		if e.value != nil && !visit([]byte(key), e.value) {
+			return nil
+		}
+	}
+	_, err := drain("", true)
+	return err
+}
+
+// span is the range of keys [lo, hi).
+type span struct{ lo, hi string }
+
+func (s span) empty() bool { return s.lo >= s.hi }
+
+// order sorts the overlay's entries, but only those that a scan asks for:
+// entries wait in a list for their first byte, so that most writes never pay
+// for a place in the tree.
+type order struct {
+	waiting [256][]*entry
+	tree    *btreemap.BTreeMap[string, *entry]
+}
+
+func (d *order) add(e *entry) { d.waiting[e.key[0]] = append(d.waiting[e.key[0]], e) }
+
+func (d *order) remove(e *entry) {
+	e.dropped = true
+	if e.indexed {
+		d.tree.Delete(e.key)
+	} else if list := d.waiting[e.key[0]]; list[len(list)-1] == e {
+		// Rollback removes the newest first, so refused updates leave nothing.
+		list[len(list)-1] = nil
+		d.waiting[e.key[0]] = list[:len(list)-1]
+	}
+}
+
+// sweep clears the waiting lists of removed entries.
+func (d *order) sweep() {
+	for i, list := range &d.waiting {
+		if len(list) > 0 {
+			d.waiting[i] = slices.DeleteFunc(list, func(e *entry) bool { return e.dropped })
+		}
+	}
+}
+
+func (d *order) walk(r span, reverse bool) iter.Seq2[string, *entry] {
+	if d.tree == nil {
+		d.tree = btreemap.New[string, *entry](16, strings.Compare)
+	}
+	for i := int(r.lo[0]); i <= int(r.hi[0]); i++ {
+		if len(r.hi) == 1 && i == int(r.hi[0]) {
+			break
+		}
+		for _, e := range d.waiting[i] {
+			e.indexed = true
+			d.tree.ReplaceOrInsert(e.key, e)
+		}
+		clear(d.waiting[i])
+		d.waiting[i] = d.waiting[i][:0]
+	}
+	if reverse {
+		return d.tree.Descend(btreemap.LT(r.hi), btreemap.GE(r.lo))
+	}
+	return d.tree.Ascend(btreemap.GE(r.lo), btreemap.LT(r.hi))
+}
+
+// gaps remembers a few ranges that hold no key. Without it, emptying a queue
+// by "find the first, delete it" would step over all earlier deletions each
+// time, in the overlay and in the database.
+type gaps struct {
+	spans [8]span // the most recently used first
+	n     int
+}
+
+// trim removes known gaps from the end of r at which a scan starts.
+func (g *gaps) trim(r span, reverse bool) span {
+	for _, s := range g.spans[:g.n] {
+		switch {
+		case !reverse && s.lo <= r.lo && r.lo < s.hi:
+			r.lo = s.hi
+		case reverse && s.lo < r.hi && r.hi <= s.hi:
+			r.hi = s.lo
+		}
+	}
+	return r
+}
+
+// note records that r is empty, joining it with the gaps that it touches.
+func (g *gaps) note(r span) {
+	if r.empty() {
+		return
+	}
+	kept := 0
+	for _, s := range g.spans[:g.n] {
+		if s.lo <= r.hi && r.lo <= s.hi {
+			r = span{min(r.lo, s.lo), max(r.hi, s.hi)}
+		} else {
+			g.spans[kept] = s
+			kept++
+		}
+	}
+	g.n = min(kept+1, len(g.spans))
+	copy(g.spans[1:g.n], g.spans[:])
+	g.spans[0] = r
+}
+
+// fill records that key may exist now. The part of a gap below it is kept.
+func (g *gaps) fill(key string) {
+	for i := range g.spans[:g.n] {
+		if s := &g.spans[i]; s.lo <= key && key < s.hi {
+			s.hi = key
+		}
+	}
+}

@@ -1,0 +1,132 @@
+package store
+
+import (
+	"errors"
+	"sync/atomic"
+
+	"github.com/cockroachdb/pebble/v2"
+)
+
+// Snapshot is the state after one durable batch. It is safe for concurrent
+// use, and shared by everyone who asks before the next batch.
+type Snapshot struct {
+	store *Store
+	snap  *pebble.Snapshot
+	seq   uint64
+	refs  atomic.Int64
+}
+
+// Snapshot returns the newest durable state, for the price of one atomic
+// increment. The caller must Close it.
+func (s *Store) Snapshot() (*Snapshot, error) {
+	for {
+		v := s.current.Load()
+		if v == nil {
+			return nil, ErrClosed
+		}
+		if n := v.refs.Load(); n > 0 && v.refs.CompareAndSwap(n, n+1) {
+			return v, nil
+		}
+	}
+}
+
+// publish makes what the database holds now the state that readers see.
+func (s *Store) publish(seq uint64) {
+	v := &Snapshot{store: s, snap: s.db.NewSnapshot(), seq: seq}
+	v.refs.Store(1)
+	s.snapshots.Add(1)
+	old := s.current.Swap(v)
+	s.seq.Store(seq)
+	if old != nil {
+		old.Close()
+	}
+}
+
+// Seq counts the batches that the snapshot holds.
+func (v *Snapshot) Seq() uint64 { return v.seq }
+
+// Close gives the snapshot back. Call it once for each call of Store.Snapshot.
+func (v *Snapshot) Close() {
+	if v.refs.Add(-1) != 0 {
+		return
+	}
+	if v.store.Err() == nil { // after a failure the database's lock may be held for good
+		_ = v.snap.Close() // always nil
+	}
+	v.store.snapshots.Done()
+}
+
+// Get implements Reader.
+func (v *Snapshot) Get(key []byte) ([]byte, error) { return get(v.snap, key) }
+
+// Scan implements Reader.
+func (v *Snapshot) Scan(lo, hi []byte, visit func(key, value []byte) bool) error {
+	return v.scan(lo, hi, false, visit)
+}
+
+// ScanReverse implements Reader.
+func (v *Snapshot) ScanReverse(lo, hi []byte, visit func(key, value []byte) bool) error {
+	return v.scan(lo, hi, true, visit)
+}
+
+func (v *Snapshot) scan(lo, hi []byte, reverse bool, visit func(key, value []byte) bool) (err error) {
+	lo, hi, ok := clamp(lo, hi)
+	if !ok {
+		return nil
+	}
+	it, err := v.snap.NewIter(&pebble.IterOptions{LowerBound: lo, UpperBound: hi})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, it.Close()) }()
+	for c := startCursor(it, reverse); c.valid; c.step() {
+		value, err := c.value()
+		if err != nil {
+			return err
+		}
+		if !visit(it.Key(), value) {
+			break
+		}
+	}
+	return nil
+}
+
+func get(r pebble.Reader, key []byte) ([]byte, error) {
+	value, closer, err := r.Get(key)
+	if errors.Is(err, pebble.ErrNotFound) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return clone(value), closer.Close()
+}
+
+// cursor walks an iterator in one direction.
+type cursor struct {
+	it             *pebble.Iterator
+	reverse, valid bool
+}
+
+func startCursor(it *pebble.Iterator, reverse bool) cursor {
+	if reverse {
+		return cursor{it, true, it.Last()}
+	}
+	return cursor{it, false, it.First()}
+}
+
+func (c *cursor) step() {
+	if c.reverse {
+		c.valid = c.it.Prev()
+	} else {
+		c.valid = c.it.Next()
+	}
+}
+
+func (c *cursor) value() ([]byte, error) {
+	value, err := c.it.ValueAndErr()
+	if value == nil {
+		value = []byte{}
+	}
+	return value, err
+}

@@ -1,0 +1,213 @@
+// Package store keeps ordered keys and values, on Pebble.
+//
+// One writer at a time changes an Overlay inside Store.Update. Its writes join
+// a batch, and one sync makes the whole batch durable while the next fills.
+// Everyone else reads a Snapshot, which holds durable batches only.
+//
+// A replica is a store whose batches are made durable by a Journal, and whose
+// directory is only a copy that can be rebuilt.
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/vfs"
+)
+
+// Why an update was not run, or its batch not acknowledged.
+var (
+	ErrBusy           = errors.New("too many writes are waiting for the disk")
+	ErrClosed         = errors.New("the store is closed")
+	ErrStopped        = errors.New("storage failed and writes have stopped")
+	ErrFollower       = errors.New("this node is not the leader; nothing was written")
+	ErrUnknownOutcome = errors.New("the database was lost during the commit, so its outcome is unknown; send the same transaction again, which cannot run twice")
+)
+
+// Unavailable reports whether err says that the store could not take a write,
+// as opposed to anything being wrong with the write.
+func Unavailable(err error) bool {
+	return errors.Is(err, ErrBusy) || errors.Is(err, ErrClosed) || errors.Is(err, ErrStopped) ||
+		errors.Is(err, ErrFollower) || errors.Is(err, ErrUnknownOutcome)
+}
+
+// The store's own keys.
+var (
+	seqKey     = []byte("\xffseq")     // how many batches are applied
+	originKey  = []byte("\xfforigin")  // which journal a replica copies
+	loadingKey = []byte("\xffloading") // present while Load is under way
+)
+
+// Options configure Open. The zero value is a store in memory.
+type Options struct {
+	Dir       string // empty: in memory
+	MustExist bool   // refuse with ErrNoStore rather than start a new store
+	Replica   bool   // take no updates until Lead, and leave durability to the Journal
+	Log       *slog.Logger
+
+	FS          vfs.FS // for fault tests; nil is the real file system
+	BufferBytes int    // for fault tests: a small write buffer makes flushes frequent
+}
+
+// Store is an open database. It is safe for concurrent use.
+type Store struct {
+	db         *pebble.DB
+	lock       io.Closer
+	log        *slog.Logger
+	dir        string
+	replicated bool
+	syncing    *pebble.WriteOptions
+
+	mu           sync.Mutex // held by the single writer
+	wake, idle   sync.Cond  // a batch has opened; the batch in flight has ended
+	overlay      *Overlay
+	open, flying *Commit
+	journal      Journal
+	closing      bool
+	drained      chan struct{} // closed when commitLoop has ended
+
+	applying  sync.Mutex // held while a batch goes into the database
+	seq       atomic.Uint64
+	current   atomic.Pointer[Snapshot]
+	snapshots sync.WaitGroup
+	watch     atomic.Pointer[func(uint64, []Write)]
+	stats     struct{ batches, writes atomic.Uint64 }
+
+	failure atomic.Pointer[error]
+	stopped chan struct{}
+}
+
+// Open opens the store in o.Dir, creating it if the directory is new or empty.
+func Open(o Options) (*Store, error) {
+	s := &Store{
+		log: o.Log, dir: o.Dir, replicated: o.Replica, syncing: pebble.Sync,
+		drained: make(chan struct{}), stopped: make(chan struct{}),
+	}
+	s.wake.L, s.idle.L = &s.mu, &s.mu
+	if s.log == nil {
+		s.log = slog.New(slog.DiscardHandler)
+	}
+	memory := o.Dir == ""
+	if memory {
+		o.FS, o.Dir = vfs.NewMem(), "memory"
+	} else if o.FS == nil {
+		o.FS = vfs.Default
+	}
+	if memory || o.Replica {
+		s.syncing = pebble.NoSync
+	}
+	var err error
+	if s.lock, err = claim(o); err == nil {
+		if err = s.unlessStopped(func() error { return s.start(o, memory) }); err != nil {
+			err = errors.Join(err, s.lock.Close())
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("data directory %s: %w", o.Dir, err)
+	}
+	go s.commitLoop()
+	return s, nil
+}
+
+func (s *Store) start(o Options, memory bool) error {
+	db, err := pebble.Open(o.FS.PathJoin(o.Dir, dbDir), s.pebbleOptions(o, memory))
+	if err != nil {
+		return err
+	}
+	seq, err := position(db, o.Replica)
+	if err != nil {
+		return errors.Join(err, db.Close())
+	}
+	s.mu.Lock()
+	s.db, s.overlay = db, newOverlay(db, 1)
+	s.mu.Unlock()
+	s.publish(seq)
+	return nil
+}
+
+func position(db *pebble.DB, replica bool) (uint64, error) {
+	loading, err := get(db, loadingKey)
+	if err != nil {
+		return 0, err
+	}
+	if loading != nil && !replica {
+		return 0, errors.New("holds a restore that did not finish; remove the directory and restore again")
+	}
+	seq, err := get(db, seqKey)
+	if err != nil || seq == nil {
+		return 0, err
+	}
+	if len(seq) != 8 {
+		return 0, fmt.Errorf("is damaged: its position reads %x", seq)
+	}
+	return binary.BigEndian.Uint64(seq), nil
+}
+
+// Dir is the store's directory, or empty for a store in memory.
+func (s *Store) Dir() string { return s.dir }
+
+// Seq counts the durable batches.
+func (s *Store) Seq() uint64 { return s.seq.Load() }
+
+// Watch sets the function that is told of each durable batch, local or
+// replicated, in order, just before a Snapshot can show it. Nil writes mean
+// that anything may have changed. It must be quick and must not call Update.
+func (s *Store) Watch(fn func(seq uint64, writes []Write)) { s.watch.Store(&fn) }
+
+// Err is nil until a write or sync fails, and an ErrStopped from then on.
+func (s *Store) Err() error {
+	if err := s.failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Stopped is closed when Err becomes non-nil.
+func (s *Store) Stopped() <-chan struct{} { return s.stopped }
+
+// Stats are figures for monitoring.
+type Stats struct {
+	Batches, Writes uint64 // committed or applied since Open
+	DiskBytes       uint64 // zero once the store has stopped
+}
+
+// Stats returns the present figures.
+func (s *Store) Stats() Stats {
+	stats := Stats{Batches: s.stats.batches.Load(), Writes: s.stats.writes.Load()}
+	if v, err := s.Snapshot(); err == nil { // keeps the database open
+		defer v.Close()
+		if s.Err() == nil {
+			stats.DiskBytes = s.db.Metrics().DiskSpaceUsage()
+		}
+	}
+	return stats
+}
+
+// Close commits the open batch, waits for every Snapshot to be closed, and
+// frees the directory. It returns Err if the store has stopped.
+func (s *Store) Close() error {
+	s.mu.Lock()
+	again := s.closing
+	s.closing = true
+	s.wake.Signal()
+	s.mu.Unlock()
+	if again {
+		return nil
+	}
+	err := s.unlessStopped(func() error {
+		<-s.drained
+		s.mu.Lock()
+		s.overlay.closeSpare()
+		s.mu.Unlock()
+		s.current.Swap(nil).Close()
+		s.snapshots.Wait()
+		return s.db.Close()
+	})
+	return errors.Join(err, s.lock.Close())
+}
