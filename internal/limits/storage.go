@@ -13,7 +13,7 @@ const (
 	// replays at most two of them.
 	StoreBufferBytes = 24 << 20
 
-	// StoredValueBytes bounds one key or value read from a backup or a
-	// journal, so that a damaged length cannot exhaust memory.
-	StoredValueBytes = 256 << 20
+	// StoredChunkBytes bounds one piece of a backup, a checkpoint or a
+	// journal once inflated, so that a damaged length cannot exhaust memory.
+	StoredChunkBytes = 256 << 20
 )

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -142,13 +141,15 @@ func (s *Store) commit(journal Journal, writes []Write) error {
 	slices.SortFunc(writes, func(a, b Write) int { return strings.Compare(a.Key, b.Key) })
 	s.applying.Lock()
 	defer s.applying.Unlock()
-	seq := s.Seq() + 1
+	last := s.Position()
+	at := Position{Seq: last.Seq + 1}
 	if journal != nil {
-		if err := journal.Append(seq, writes); err != nil {
+		at.Term = journal.Term()
+		if err := journal.Append(last, writes); err != nil {
 			return err
 		}
 	}
-	return s.apply(seq, writes)
+	return s.apply(at, writes)
 }
 
 // abandon fails the batch in flight with err, and the open one, which was
@@ -176,27 +177,27 @@ func (s *Store) resetOverlay() {
 	s.overlay = newOverlay(s.db, s.overlay.epoch+1)
 }
 
-// apply writes batch seq to the database and publishes it. The caller holds
+// apply writes a batch to the database and publishes it. The caller holds
 // applying.
-func (s *Store) apply(seq uint64, writes []Write) error {
-	if err := s.write(writes, &seq, s.syncing); err != nil {
+func (s *Store) apply(at Position, writes []Write) error {
+	if err := s.write(writes, &at, s.syncing); err != nil {
 		return err
 	}
 	s.stats.batches.Add(1)
 	s.stats.writes.Add(uint64(len(writes)))
-	s.announce(seq, writes)
+	s.announce(at, writes)
 	return nil
 }
 
-func (s *Store) announce(seq uint64, writes []Write) {
+func (s *Store) announce(at Position, writes []Write) {
 	if watch := s.watch.Load(); watch != nil {
-		(*watch)(seq, writes)
+		(*watch)(at.Seq, writes)
 	}
-	s.publish(seq)
+	s.publish(at)
 }
 
-// write commits writes, and the position seq unless it is nil, atomically.
-func (s *Store) write(writes []Write, seq *uint64, opts *pebble.WriteOptions) error {
+// write commits writes, and the position unless it is nil, atomically.
+func (s *Store) write(writes []Write, at *Position, opts *pebble.WriteOptions) error {
 	if err := s.Err(); err != nil {
 		return err
 	}
@@ -215,8 +216,8 @@ func (s *Store) write(writes []Write, seq *uint64, opts *pebble.WriteOptions) er
 			return s.stop(err)
 		}
 	}
-	if seq != nil {
-		if err := b.Set(seqKey, binary.BigEndian.AppendUint64(nil, *seq), nil); err != nil {
+	if at != nil {
+		if err := b.Set(positionKey, at.encode(), nil); err != nil {
 			return s.stop(err)
 		}
 	}

@@ -44,33 +44,35 @@ func IsReplica(dir string) bool {
 	return err == nil && kind == kindReplica
 }
 
-// claim checks that the directory is ours or empty, locks it, and marks it.
-// Nothing is written to a directory that it refuses.
-func claim(o Options) (io.Closer, error) {
+// claim checks that the directory is ours or empty, and locks it. Nothing is
+// written to a directory that it refuses. A fresh one gets its format file
+// under a temporary name, which finishFormat changes once the database exists:
+// so a database missing beside a format file is a loss, never a new chain.
+func claim(o Options) (lock io.Closer, fresh bool, err error) {
 	want := kindData
 	if o.Replica {
 		want = kindReplica
 	}
 	if _, err := inspect(o, want); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	if err := makeDir(o.FS, o.Dir); err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	lock, err := o.FS.Lock(o.FS.PathJoin(o.Dir, lockFile))
+	lock, err = o.FS.Lock(o.FS.PathJoin(o.Dir, lockFile))
 	if _, cannotOpen := errors.AsType[*fs.PathError](err); cannotOpen {
-		return nil, err
+		return nil, false, err
 	} else if err != nil {
-		return nil, fmt.Errorf("%w; stop that one, or choose another directory with --data", ErrInUse)
+		return nil, false, fmt.Errorf("%w; stop that one, or choose another directory with --data", ErrInUse)
 	}
-	fresh, err := inspect(o, want) // again, now that nobody else can change it
+	fresh, err = inspect(o, want) // again, now that nobody else can change it
 	if err == nil && fresh {
 		err = writeFormat(o.FS, o.Dir, want)
 	}
 	if err != nil {
-		return nil, errors.Join(err, lock.Close())
+		return nil, false, errors.Join(err, lock.Close())
 	}
-	return lock, nil
+	return lock, fresh, nil
 }
 
 func inspect(o Options, want string) (fresh bool, err error) {
@@ -98,7 +100,8 @@ func checkEmpty(files vfs.FS, dir string) error {
 	}
 	slices.Sort(names)
 	for _, name := range names {
-		if !slices.Contains(harmless, name) {
+		begun := name == dbDir && slices.Contains(names, formatTemp)
+		if !begun && !slices.Contains(harmless, name) {
 			return fmt.Errorf("is not empty (it holds %q) and is not topi's; choose an empty or new directory", name)
 		}
 	}
@@ -131,8 +134,7 @@ func parseFormat(text string) (kind string, err error) {
 }
 
 func writeFormat(files vfs.FS, dir, kind string) error {
-	temp := files.PathJoin(dir, formatTemp)
-	f, err := files.Create(temp, vfs.WriteCategoryUnspecified)
+	f, err := files.Create(files.PathJoin(dir, formatTemp), vfs.WriteCategoryUnspecified)
 	if err != nil {
 		return err
 	}
@@ -140,7 +142,14 @@ func writeFormat(files vfs.FS, dir, kind string) error {
 	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	if err := files.Rename(temp, files.PathJoin(dir, formatFile)); err != nil {
+	return syncDir(files, dir)
+}
+
+func finishFormat(files vfs.FS, dir string) error {
+	if err := syncDir(files, dir); err != nil {
+		return err
+	}
+	if err := files.Rename(files.PathJoin(dir, formatTemp), files.PathJoin(dir, formatFile)); err != nil {
 		return err
 	}
 	return syncDir(files, dir)

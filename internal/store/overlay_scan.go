@@ -103,10 +103,11 @@ func (s span) empty() bool { return s.lo >= s.hi }
 
 // order sorts the overlay's entries, but only those that a scan asks for:
 // entries wait in a list for their first byte, so that most writes never pay
-// for a place in the tree.
+// for a place in a tree. With a tree for each first byte, a scan inside a scan
+// never changes the tree that the outer one is walking.
 type order struct {
 	waiting [256][]*entry
-	tree    *btreemap.BTreeMap[string, *entry]
+	trees   [256]*btreemap.BTreeMap[string, *entry]
 }
 
 func (d *order) add(e *entry) { d.waiting[e.key[0]] = append(d.waiting[e.key[0]], e) }
@@ -114,7 +115,7 @@ func (d *order) add(e *entry) { d.waiting[e.key[0]] = append(d.waiting[e.key[0]]
 func (d *order) remove(e *entry) {
 	e.dropped = true
 	if e.indexed {
-		d.tree.Delete(e.key)
+		d.trees[e.key[0]].Delete(e.key)
 	} else if list := d.waiting[e.key[0]]; list[len(list)-1] == e {
 		// Rollback removes the newest first, so refused updates leave nothing.
 		list[len(list)-1] = nil
@@ -131,25 +132,38 @@ func (d *order) sweep() {
 	}
 }
 
+// sorted returns the tree of the entries that start with first, or nil.
+func (d *order) sorted(first byte) *btreemap.BTreeMap[string, *entry] {
+	for _, e := range d.waiting[first] {
+		if d.trees[first] == nil {
+			d.trees[first] = btreemap.New[string, *entry](16, strings.Compare)
+		}
+		e.indexed = true
+		d.trees[first].ReplaceOrInsert(e.key, e)
+	}
+	clear(d.waiting[first])
+	d.waiting[first] = d.waiting[first][:0]
+	return d.trees[first]
+}
+
 func (d *order) walk(r span, reverse bool) iter.Seq2[string, *entry] {
-	if d.tree == nil {
-		d.tree = btreemap.New[string, *entry](16, strings.Compare)
-	}
-	for i := int(r.lo[0]); i <= int(r.hi[0]); i++ {
-		if len(r.hi) == 1 && i == int(r.hi[0]) {
-			break
+	return func(yield func(string, *entry) bool) {
+		first, last := r.lo[0], r.hi[0]
+		if len(r.hi) == 1 || last == reserved[0] {
+			last--
 		}
-		for _, e := range d.waiting[i] {
-			e.indexed = true
-			d.tree.ReplaceOrInsert(e.key, e)
+		more := true
+		visit := func(key string, e *entry) bool { more = yield(key, e); return more }
+		for i := byte(0); more && i <= last-first; i++ {
+			if reverse {
+				if tree := d.sorted(last - i); tree != nil {
+					tree.DescendFunc(btreemap.LT(r.hi), btreemap.GE(r.lo), visit)
+				}
+			} else if tree := d.sorted(first + i); tree != nil {
+				tree.AscendFunc(btreemap.GE(r.lo), btreemap.LT(r.hi), visit)
+			}
 		}
-		clear(d.waiting[i])
-		d.waiting[i] = d.waiting[i][:0]
 	}
-	if reverse {
-		return d.tree.Descend(btreemap.LT(r.hi), btreemap.GE(r.lo))
-	}
-	return d.tree.Ascend(btreemap.GE(r.lo), btreemap.LT(r.hi))
 }
 
 // gaps remembers a few ranges that hold no key. Without it, emptying a queue

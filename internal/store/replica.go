@@ -1,6 +1,7 @@
 package store
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
@@ -10,11 +11,27 @@ import (
 
 // Journal makes batches durable somewhere other than the store's directory.
 type Journal interface {
-	// Append returns nil once batch seq is durable. Any error ends the
-	// store's lead: it should be ErrFollower if the batch is surely not in
-	// the journal, and ErrUnknownOutcome if it may be.
-	Append(seq uint64, writes []Write) error
+	// Term names this spell of leadership.
+	Term() uint64
+
+	// Append returns nil once the batch that follows last is durable. Any
+	// error ends the store's lead: it should be ErrFollower if the batch is
+	// surely not in the journal, and ErrUnknownOutcome if it may be.
+	Append(last Position, writes []Write) error
 }
+
+// Position names a batch. Two replicas at one Position hold the same state.
+type Position struct {
+	Seq  uint64 // the number of batches so far
+	Term uint64 // of the Journal that took the last; zero without one
+}
+
+func (p Position) encode() []byte {
+	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, p.Seq), p.Term)
+}
+
+// Position is the last durable batch.
+func (s *Store) Position() Position { return *s.position.Load() }
 
 // Replicated reports whether the store is a copy of a journal shared with
 // other nodes, any of which may be the next to write.
@@ -55,27 +72,27 @@ func (s *Store) Follow() {
 }
 
 // Apply adds the journal's next batch to a replica that is not leading.
-func (s *Store) Apply(seq uint64, writes []Write) error {
+func (s *Store) Apply(at Position, writes []Write) error {
 	s.applying.Lock()
 	defer s.applying.Unlock()
-	if want := s.Seq() + 1; seq != want {
-		return fmt.Errorf("batch %d is out of order: the next is %d", seq, want)
+	if want := s.Seq() + 1; at.Seq != want {
+		return fmt.Errorf("batch %d is out of order: the next is %d", at.Seq, want)
 	}
-	return s.unlessStopped(func() error { return s.apply(seq, writes) })
+	return s.unlessStopped(func() error { return s.apply(at, writes) })
 }
 
 // Load replaces all that the store holds with the given chunks, as the state
-// after batch seq. No update may be under way. Readers keep the old state
+// at a position. No update may be under way. Readers keep the old state
 // until the new one is whole. A replica whose Load fails or is cut short is at
 // position 0, and must be loaded again; any other store refuses to open.
-func (s *Store) Load(seq uint64, chunks iter.Seq2[[]Write, error]) error {
+func (s *Store) Load(at Position, chunks iter.Seq2[[]Write, error]) error {
 	s.applying.Lock()
 	defer s.applying.Unlock()
-	s.seq.Store(0)
+	s.position.Store(&Position{})
 	err := s.unlessStopped(func() error {
 		b := s.db.NewBatch()
 		defer b.Close()
-		return errors.Join(b.Set(loadingKey, nil, nil), b.Delete(seqKey, nil),
+		return errors.Join(b.Set(loadingKey, nil, nil), b.Delete(positionKey, nil),
 			b.DeleteRange([]byte{0}, reserved, nil), b.Commit(pebble.NoSync))
 	})
 	if err != nil {
@@ -90,13 +107,13 @@ func (s *Store) Load(seq uint64, chunks iter.Seq2[[]Write, error]) error {
 		}
 	}
 	err = s.unlessStopped(func() error {
-		if err := s.write([]Write{{Key: string(loadingKey)}}, &seq, pebble.NoSync); err != nil {
+		if err := s.write([]Write{{Key: string(loadingKey)}}, &at, pebble.NoSync); err != nil {
 			return err
 		}
 		if err := s.db.Flush(); err != nil {
 			return err
 		}
-		s.announce(seq, nil)
+		s.announce(at, nil)
 		return nil
 	})
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 type Snapshot struct {
 	store *Store
 	snap  *pebble.Snapshot
-	seq   uint64
+	at    Position
 	refs  atomic.Int64
 }
 
@@ -31,19 +31,22 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 }
 
 // publish makes what the database holds now the state that readers see.
-func (s *Store) publish(seq uint64) {
-	v := &Snapshot{store: s, snap: s.db.NewSnapshot(), seq: seq}
+func (s *Store) publish(at Position) {
+	v := &Snapshot{store: s, snap: s.db.NewSnapshot(), at: at}
 	v.refs.Store(1)
 	s.snapshots.Add(1)
 	old := s.current.Swap(v)
-	s.seq.Store(seq)
+	s.position.Store(&at)
 	if old != nil {
 		old.Close()
 	}
 }
 
 // Seq counts the batches that the snapshot holds.
-func (v *Snapshot) Seq() uint64 { return v.seq }
+func (v *Snapshot) Seq() uint64 { return v.at.Seq }
+
+// Position is the last batch that the snapshot holds.
+func (v *Snapshot) Position() Position { return v.at }
 
 // Close gives the snapshot back. Call it once for each call of Store.Snapshot.
 func (v *Snapshot) Close() {

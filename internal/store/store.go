@@ -39,9 +39,9 @@ func Unavailable(err error) bool {
 
 // The store's own keys.
 var (
-	seqKey     = []byte("\xffseq")     // how many batches are applied
-	originKey  = []byte("\xfforigin")  // which journal a replica copies
-	loadingKey = []byte("\xffloading") // present while Load is under way
+	positionKey = []byte("\xffposition") // the last batch
+	originKey   = []byte("\xfforigin")   // which journal a replica copies
+	loadingKey  = []byte("\xffloading")  // present while Load is under way
 )
 
 // Options configure Open. The zero value is a store in memory.
@@ -73,7 +73,7 @@ type Store struct {
 	drained      chan struct{} // closed when commitLoop has ended
 
 	applying  sync.Mutex // held while a batch goes into the database
-	seq       atomic.Uint64
+	position  atomic.Pointer[Position]
 	current   atomic.Pointer[Snapshot]
 	snapshots sync.WaitGroup
 	watch     atomic.Pointer[func(uint64, []Write)]
@@ -102,9 +102,10 @@ func Open(o Options) (*Store, error) {
 	if memory || o.Replica {
 		s.syncing = pebble.NoSync
 	}
-	var err error
-	if s.lock, err = claim(o); err == nil {
-		if err = s.unlessStopped(func() error { return s.start(o, memory) }); err != nil {
+	lock, fresh, err := claim(o)
+	if err == nil {
+		s.lock = lock
+		if err = s.unlessStopped(func() error { return s.start(o, fresh) }); err != nil {
 			err = errors.Join(err, s.lock.Close())
 		}
 	}
@@ -115,45 +116,51 @@ func Open(o Options) (*Store, error) {
 	return s, nil
 }
 
-func (s *Store) start(o Options, memory bool) error {
-	db, err := pebble.Open(o.FS.PathJoin(o.Dir, dbDir), s.pebbleOptions(o, memory))
+func (s *Store) start(o Options, fresh bool) error {
+	db, err := pebble.Open(o.FS.PathJoin(o.Dir, dbDir), s.pebbleOptions(o, fresh))
+	if errors.Is(err, pebble.ErrDBDoesNotExist) {
+		return fmt.Errorf("has lost its database (%s); restore a backup into a new directory", dbDir)
+	}
 	if err != nil {
 		return err
 	}
-	seq, err := position(db, o.Replica)
+	at, err := readPosition(db, o.Replica)
+	if err == nil && fresh {
+		err = finishFormat(o.FS, o.Dir)
+	}
 	if err != nil {
 		return errors.Join(err, db.Close())
 	}
 	s.mu.Lock()
 	s.db, s.overlay = db, newOverlay(db, 1)
 	s.mu.Unlock()
-	s.publish(seq)
+	s.publish(at)
 	return nil
 }
 
-func position(db *pebble.DB, replica bool) (uint64, error) {
+func readPosition(db *pebble.DB, replica bool) (Position, error) {
 	loading, err := get(db, loadingKey)
 	if err != nil {
-		return 0, err
+		return Position{}, err
 	}
 	if loading != nil && !replica {
-		return 0, errors.New("holds a restore that did not finish; remove the directory and restore again")
+		return Position{}, errors.New("holds a restore that did not finish; remove the directory and restore again")
 	}
-	seq, err := get(db, seqKey)
-	if err != nil || seq == nil {
-		return 0, err
+	at, err := get(db, positionKey)
+	if err != nil || at == nil {
+		return Position{}, err
 	}
-	if len(seq) != 8 {
-		return 0, fmt.Errorf("is damaged: its position reads %x", seq)
+	if len(at) != 16 {
+		return Position{}, fmt.Errorf("is damaged: its position reads %x", at)
 	}
-	return binary.BigEndian.Uint64(seq), nil
+	return Position{binary.BigEndian.Uint64(at), binary.BigEndian.Uint64(at[8:])}, nil
 }
 
 // Dir is the store's directory, or empty for a store in memory.
 func (s *Store) Dir() string { return s.dir }
 
 // Seq counts the durable batches.
-func (s *Store) Seq() uint64 { return s.seq.Load() }
+func (s *Store) Seq() uint64 { return s.Position().Seq }
 
 // Watch sets the function that is told of each durable batch, local or
 // replicated, in order, just before a Snapshot can show it. Nil writes mean

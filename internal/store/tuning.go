@@ -10,13 +10,14 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-func (s *Store) pebbleOptions(o Options, memory bool) *pebble.Options {
+func (s *Store) pebbleOptions(o Options, fresh bool) *pebble.Options {
 	p := &pebble.Options{
 		FS:     guardFS{o.FS, s},
 		Logger: pebbleLog{s},
 		// Pinned, so that a newer Pebble never changes the files unasked.
 		FormatMajorVersion: pebble.FormatTableFormatV6,
-		DisableWAL:         memory,
+		DisableWAL:         s.dir == "",
+		ErrorIfNotExists:   !fresh,
 		CacheSize:          limits.StoreCacheBytes,
 		MemTableSize:       limits.StoreBufferBytes,
 

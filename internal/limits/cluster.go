@@ -1,0 +1,36 @@
+package limits
+
+import "time"
+
+// Bounds of a cluster on PostgreSQL. All are our choice.
+const (
+	// ClusterLease is how long a silent leader keeps the lead. Safety does not
+	// depend on it, only how soon another node takes over.
+	ClusterLease = 3 * time.Second
+
+	// ClusterMaxLag is the default for how old a node's knowledge of the
+	// journal may be before it refuses to answer.
+	ClusterMaxLag = 2 * time.Second
+
+	// ClusterPoll is how often an idle follower asks for new batches.
+	ClusterPoll = 50 * time.Millisecond
+
+	// ClusterQuery is how long a statement may take before its connection is
+	// given up for dead.
+	ClusterQuery = 5 * time.Second
+
+	// ClusterResolve is how long clients are kept waiting while the leader
+	// tries to learn whether their batch was committed.
+	ClusterResolve = 10 * time.Second
+
+	// ClusterForward is how long a follower waits for the leader's reply.
+	ClusterForward = 30 * time.Second
+
+	// ClusterForwards is how many transactions a follower forwards at once.
+	ClusterForwards = 1024
+
+	// CheckpointBytes is the least the journal grows between checkpoints. It
+	// also grows by the size of the last one, so that checkpoints never cost
+	// more than the journal itself.
+	CheckpointBytes = 64 << 20
+)

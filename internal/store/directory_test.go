@@ -1,0 +1,74 @@
+package store
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestDirectoryKeepsItsDataAndItsLock(t *testing.T) {
+	o := Options{Dir: filepath.Join(t.TempDir(), "new", "with space")}
+	s := open(t, o)
+	trySet(s, "a", "1") // Close must commit it
+	if _, err := Open(o); !errors.Is(err, ErrInUse) {
+		t.Errorf("a second Open gave %v", err)
+	}
+	if err := s.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := s.Snapshot(); !errors.Is(err, ErrClosed) {
+		t.Errorf("Snapshot after Close gave %v", err)
+	}
+	wantContents(t, open(t, o), "a=1")
+}
+
+func TestDirectoryRefusals(t *testing.T) {
+	for _, c := range []struct {
+		file, text string
+		options    Options
+		want       string
+	}{
+		{"FORMAT", "topi data 2\n", Options{}, "format version 2"},
+		{"FORMAT", "topi other 2\n", Options{}, "format version 2"},
+		{"FORMAT", "hello", Options{}, "is not topi's"},
+		{"FORMAT", "topi replica 1\r\n", Options{}, "start with --postgres"},
+		{"FORMAT", "topi data 1\n", Options{Replica: true}, "a chain of its own"},
+		{"notes.txt", "mine", Options{}, `it holds "notes.txt"`},
+		{".DS_Store", "", Options{MustExist: true}, "holds no topi data"},
+	} {
+		c.options.Dir = t.TempDir()
+		if err := os.WriteFile(filepath.Join(c.options.Dir, c.file), []byte(c.text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		_, err := Open(c.options)
+		if err == nil || !strings.Contains(err.Error(), c.want) || !strings.Contains(err.Error(), c.options.Dir) {
+			t.Errorf("%s %q: got %v, want %q", c.file, c.text, err, c.want)
+		}
+		if files, _ := os.ReadDir(c.options.Dir); len(files) != 1 {
+			t.Errorf("%s %q: the refused directory now holds %v", c.file, c.text, files)
+		}
+	}
+}
+
+func TestLostDatabaseIsNotAFreshChain(t *testing.T) {
+	o := Options{Dir: t.TempDir()}
+	s := open(t, o)
+	set(t, s, "a", "1")
+	if err := errors.Join(s.Close(), os.RemoveAll(filepath.Join(o.Dir, dbDir))); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Open(o); err == nil || !strings.Contains(err.Error(), "restore") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func FuzzFormatFile(f *testing.F) {
+	f.Add("topi data 1\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		if kind, err := parseFormat(text); err == nil && kind != kindData && kind != kindReplica {
+			t.Errorf("accepted %q", text)
+		}
+	})
+}
