@@ -1,0 +1,100 @@
+package antelope
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+// parseInto stores what parse makes of text, and leaves *v alone on an error.
+func parseInto[T any](v *T, text []byte, parse func(string) (T, error)) error {
+	parsed, err := parse(string(text))
+	if err == nil {
+		*v = parsed
+	}
+	return err
+}
+
+// secretLike matches text that may be a private key, even a mistyped one.
+var secretLike = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)PVT_|(^|[^0-9a-z_])(5[HJK][0-9a-z]{30}|[KL][0-9a-z]{51}\b|(0x)?[0-9a-f]{64}\b)`)
+})
+
+// quote shows a user's text in an error: escaped, shortened, and withheld if
+// it may be a private key typed in the wrong place.
+func quote(s string) string {
+	const shown = 120
+	if secretLike().MatchString(s[:min(len(s), 2*shown)]) {
+		return "the text (not shown: it looks like a private key)"
+	}
+	if len(s) > shown {
+		return strconv.Quote(s[:shown]) + "…"
+	}
+	return strconv.Quote(s)
+}
+
+// jsonNumber is a whole number that clients may write bare or in quotes.
+type jsonNumber[T uint8 | uint16 | uint32] struct {
+	text string // empty if the field was absent or null
+}
+
+func (n *jsonNumber[T]) UnmarshalJSON(data []byte) error {
+	if string(data) != "null" {
+		n.text = string(data)
+	}
+	return nil
+}
+
+// into stores the number in *v. An absent one leaves *v alone.
+func (n jsonNumber[T]) into(v *T, field string) error {
+	if n.text == "" {
+		return nil
+	}
+	text := strings.TrimSpace(strings.Trim(n.text, `"`))
+	parsed, err := strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 64)
+	if most := ^T(0); err != nil || parsed > uint64(most) {
+		return fmt.Errorf("%s: %s is not a whole number from 0 to %d", field, quote(text), most)
+	}
+	*v = T(parsed)
+	return nil
+}
+
+// require is like into, but an absent number is an error.
+func (n jsonNumber[T]) require(v *T, field string) error {
+	if n.text == "" {
+		return fmt.Errorf("%s is missing", field)
+	}
+	return n.into(v, field)
+}
+
+// unmarshalStrict refuses unknown fields, where a misspelt one would silently
+// drop a signer.
+func unmarshalStrict[T any](data []byte, v *T) error {
+	d := json.NewDecoder(bytes.NewReader(data))
+	d.DisallowUnknownFields()
+	return plainJSONError(d.Decode(v))
+}
+
+// plainJSONError rewords a type mismatch without Go's type names.
+func plainJSONError(err error) error {
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		if mismatch.Field == "" {
+			return fmt.Errorf("a JSON %s is not expected here", mismatch.Value)
+		}
+		return fmt.Errorf("%s: a JSON %s is not expected here", mismatch.Field, mismatch.Value)
+	}
+	return err
+}
+
+// orEmpty makes a nil list print as [], which clients require.
+func orEmpty[T any](list []T) []T {
+	if list == nil {
+		return []T{}
+	}
+	return list
+}
