@@ -1,9 +1,14 @@
 // Package secp256k1 recovers public keys from ECDSA signatures.
 //
 // It handles public data only and runs in variable time: never give it a secret.
+//
+// There are three paths, chosen at run time: portable Go, amd64 assembly with
+// MULX and ADX, and AVX-512 IFMA assembly that recovers eight keys at once. The
+// build tag purego leaves only the first. The assembly is generated from _asm.
 package secp256k1
 
-import "github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
+// lanes is the number of keys that the IFMA path recovers at once.
+const lanes = 8
 
 // Job is one signature and, once recovered, its key.
 type Job struct {
@@ -15,28 +20,39 @@ type Job struct {
 	OK  bool     // out: whether the signature has a key
 }
 
-// Recover sets Key and OK in every job. A bad job does not affect the others.
+// Recover sets Key and OK in every job, by the fastest path for that many, and
+// does not allocate. A bad job does not affect the others. A high S is accepted.
 func Recover(jobs []Job) {
-	for i := range jobs {
-		j := &jobs[i]
-		j.Key, j.OK = [33]byte{}, false
-		sig := [65]byte{31 + j.ID}
-		copy(sig[1:], j.R[:])
-		copy(sig[33:], j.S[:])
-		if key, _, err := ecdsa.RecoverCompact(sig[:], j.Digest[:]); err == nil && j.ID < 4 {
-			j.Key, j.OK = [33]byte(key.SerializeCompressed()), true
+	// A batch costs the same however full it is: more than one recovery on its
+	// own, and less than two.
+	batched := 0
+	if hasIFMA() {
+		batched = len(jobs)
+		if batched%lanes == 1 {
+			batched--
 		}
 	}
+	if batched > 0 {
+		recoverLanes(jobs[:batched])
+	}
+	arith{adx: hasADX()}.recoverEach(jobs[batched:])
 }
 
-// Pool recovers the jobs of concurrent callers together.
-type Pool struct{}
+// Path is one implementation of Recover.
+type Path struct {
+	Name    string
+	Recover func(jobs []Job)
+}
 
-// NewPool returns a pool ready for use.
-func NewPool() *Pool { return &Pool{} }
-
-// Recover is like the function Recover, and safe for concurrent use.
-func (p *Pool) Recover(jobs []Job) { Recover(jobs) }
-
-// Close releases the pool. Recover still works afterwards.
-func (p *Pool) Close() {}
+// Paths lists the implementations that this build can run on this processor,
+// for tests and benchmarks.
+func Paths() []Path {
+	paths := []Path{{"portable", arith{}.recoverEach}}
+	if hasADX() {
+		paths = append(paths, Path{"adx", arith{adx: true}.recoverEach})
+	}
+	if hasIFMA() {
+		paths = append(paths, Path{"ifma", recoverLanes})
+	}
+	return paths
+}

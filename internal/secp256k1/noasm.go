@@ -1,0 +1,14 @@
+//go:build !amd64 || purego
+
+package secp256k1
+
+func hasADX() bool  { return false }
+func hasIFMA() bool { return false }
+
+const noAssembly = "secp256k1: this build has no assembly"
+
+func mulADX(_, _, _ *element)           { panic(noAssembly) }
+func squareADX(_, _ *element, _ int)    { panic(noAssembly) }
+func doubleADX(*jacobian)               { panic(noAssembly) }
+func addDistinctADX(*jacobian, *affine) { panic(noAssembly) }
+func recoverLanes([]Job)                { panic(noAssembly) }
