@@ -4,7 +4,6 @@ package secp256k1
 // is the point that r and the recovery id name. These are the steps that every
 // path shares; the paths differ in how they take roots and sum multiples.
 type equation struct {
-	job     *Job
 	r       uint256
 	point   affine  // R; until chooseY, only its x
 	ySquare element // x³ + 7
@@ -24,7 +23,7 @@ func (f arith) parse(e *equation, job *Job) bool {
 	if job.ID&2 != 0 && (x.add(&r, &order) != 0 || !x.less(&prime)) {
 		return false
 	}
-	e.job, e.r, e.point.x = job, r, x
+	e.r, e.point.x = r, x
 	f.mul(&e.ySquare, &x, &x)
 	f.mul(&e.ySquare, &e.ySquare, &x)
 	add(&e.ySquare, &e.ySquare, &element{7})
@@ -32,9 +31,9 @@ func (f arith) parse(e *equation, job *Job) bool {
 }
 
 // chooseY completes R from a candidate root, and reports whether R is on the curve.
-func (f arith) chooseY(e *equation, root *element) bool {
+func (f arith) chooseY(e *equation, job *Job, root *element) bool {
 	e.point.y = canonical(root)
-	if byte(e.point.y[0]&1) != e.job.ID&1 {
+	if byte(e.point.y[0]&1) != job.ID&1 {
 		negate(&e.point.y)
 	}
 	var miss element
@@ -44,10 +43,10 @@ func (f arith) chooseY(e *equation, root *element) bool {
 }
 
 // setHalves works out the multiples, given 2^256/r mod n.
-func (e *equation) setHalves(inverse *uint256) {
-	k := montgomery(*inverse, fromBytes(&e.job.S))
+func (e *equation) setHalves(job *Job, inverse *uint256) {
+	k := montgomery(*inverse, fromBytes(&job.S))
 	e.halves[0], e.halves[1] = split(&k)
-	k = montgomery(*inverse, fromBytes(&e.job.Digest))
+	k = montgomery(*inverse, fromBytes(&job.Digest))
 	k.sub(&order, &k)
 	e.halves[2], e.halves[3] = split(&k)
 }

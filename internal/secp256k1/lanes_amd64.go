@@ -2,7 +2,10 @@
 
 package secp256k1
 
-import "sync"
+import (
+	"encoding/binary"
+	"sync"
+)
 
 // All lanes must take the same steps, so each half scalar is written with a fixed
 // number of digits, all odd and so never 0. The additions ignore their special
@@ -41,22 +44,24 @@ func recoverLanes(jobs []Job) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	var batch [lanes]equation
+	var owners [lanes]*Job
 	n := 0
 	for i := range jobs {
 		if (arith{adx: true}).parse(&batch[n], &jobs[i]) {
+			owners[n] = &jobs[i]
 			n++
 		}
 		if n == lanes || n > 0 && i == len(jobs)-1 {
-			w.solve(&batch, n)
+			w.solve(&batch, owners[:n])
 			n = 0
 		}
 	}
 }
 
-// solve finishes the first n equations. The other lanes, and those whose R is
+// solve finishes the equations of the jobs. The other lanes, and those whose R is
 // not on the curve, compute values that nobody reads.
-func (w *workspace) solve(batch *[lanes]equation, n int) {
-	f := arith{adx: true}
+func (w *workspace) solve(batch *[lanes]equation, jobs []*Job) {
+	f, n := arith{adx: true}, len(jobs)
 	var inverses [lanes]uint256
 	for i := range n {
 		inverses[i] = batch[i].r
@@ -66,8 +71,8 @@ func (w *workspace) solve(batch *[lanes]equation, n int) {
 	w.roots()
 	var live [lanes]bool
 	for i := range n {
-		batch[i].setHalves(&inverses[i])
-		live[i] = f.chooseY(&batch[i], &w.rows[i].y)
+		batch[i].setHalves(jobs[i], &inverses[i])
+		live[i] = f.chooseY(&batch[i], jobs[i], &w.rows[i].y)
 		w.rows[i] = batch[i].point
 	}
 
@@ -80,7 +85,7 @@ func (w *workspace) solve(batch *[lanes]equation, n int) {
 		inverses[i] = canonical(&w.rows[i].x)
 		if inverses[i].isZero() {
 			if live[i] {
-				f.solve(&batch[i])
+				f.solve(&batch[i], jobs[i])
 			}
 			live[i], inverses[i] = false, one
 		}
@@ -92,7 +97,7 @@ func (w *workspace) solve(batch *[lanes]equation, n int) {
 	scatter8(&w.rows, &w.sum.affine8)
 	for i := range n {
 		if live[i] {
-			f.finish(batch[i].job, &w.rows[i], &inverses[i])
+			f.finish(jobs[i], &w.rows[i], &inverses[i])
 		}
 	}
 }
@@ -156,7 +161,7 @@ func (w *workspace) addUp(batch *[lanes]equation) {
 	var terms [4]denseDigits
 	for term := range terms {
 		for lane := range batch {
-			terms[term][lane].add(&batch[lane].halves[term], &uint256{2: 1 << (denseSpan - 128)})
+			terms[term].set(lane, &batch[lane].halves[term])
 		}
 	}
 	generators := arith{adx: true}.generatorMultiples()
@@ -206,20 +211,26 @@ func (w *workspace) start(negative uint8) {
 	w.sum.affine8, w.sum.z = w.q, w.by.x
 }
 
-// denseDigits holds k + 2^denseSpan for the odd k of each lane. Its bits from
-// bit 1 up, read as +1 for a one and -1 for a zero, spell k. So a window v of
-// size such bits is the odd digit 2v + 1 - 2^size.
-type denseDigits [lanes]uint256
+// denseDigits holds k + 2^denseSpan, little-endian, for the odd k of each lane.
+// Its bits from bit 1 up, read as +1 for a one and -1 for a zero, spell k. So a
+// window v of size such bits is the odd digit 2v + 1 - 2^size.
+type denseDigits [lanes][24]byte
+
+func (d *denseDigits) set(lane int, k *uint256) {
+	binary.LittleEndian.PutUint64(d[lane][:], k[0])
+	binary.LittleEndian.PutUint64(d[lane][8:], k[1])
+	binary.LittleEndian.PutUint64(d[lane][16:], k[2]+1<<(denseSpan-128))
+}
 
 // at sets index to each digit's place in a table of odd multiples, and returns
 // the lanes whose digit is negative.
 func (d *denseDigits) at(index *[lanes]uint32, at, size uint) (negative uint8) {
-	high := (size - 1) % 32
+	from, shift, sign := (at+1)/8%16, (at+1)%8, uint32(1)<<(size-1)
 	for lane := lanes - 1; lane >= 0; lane-- {
-		v := d[lane].window(at+1, size)
-		flip := v>>high - 1
-		index[lane] = (v ^ flip) & (1<<high - 1)
-		negative = negative<<1 | uint8(flip&1)
+		v := binary.LittleEndian.Uint32(d[lane][from:from+4]) >> shift
+		flip := uint32(int32(v&sign-1) >> 31)
+		index[lane] = (v ^ flip) & (sign - 1)
+		negative = negative<<1 - uint8(flip)
 	}
 	return negative
 }

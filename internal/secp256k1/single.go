@@ -17,20 +17,20 @@ func (f arith) recoverOne(job *Job) {
 	}
 	var root element
 	f.root(&root, &e.ySquare)
-	if !f.chooseY(&e, &root) {
+	if !f.chooseY(&e, job, &root) {
 		return
 	}
 	inverse := divide(&orderWrap, &e.r, &order)
-	e.setHalves(&inverse)
-	f.solve(&e)
+	e.setHalves(job, &inverse)
+	f.solve(&e, job)
 }
 
 // solve finishes a prepared equation. A sum at infinity is no key.
-func (f arith) solve(e *equation) {
+func (f arith) solve(e *equation, job *Job) {
 	sum := f.sum(e)
 	if z := canonical(&sum.z); !z.isZero() {
 		z = divide(&one, &z, &prime)
-		f.finish(e.job, &sum.affine, &z)
+		f.finish(job, &sum.affine, &z)
 	}
 }
 

@@ -1,0 +1,12 @@
+module github.com/topi-auth/topi/bench
+
+go 1.26.0
+
+require (
+	github.com/decred/dcrd/dcrec/secp256k1/v4 v4.4.1
+	github.com/topi-auth/topi v0.0.0
+)
+
+require golang.org/x/sys v0.51.0 // indirect
+
+replace github.com/topi-auth/topi => ../
