@@ -1,0 +1,258 @@
+package authz
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// Edit runs newaccount, updateauth, deleteauth, linkauth or unlinkauth, and
+// returns the one account that it creates or changes. State is left as it was.
+// For any other action the account is nil.
+//
+// Edit applies the rules that a node applies while running a native action,
+// including that its account is among the declared actors. Whether the action
+// is authorized is for [Checker.Check], against the state before the transaction.
+func (c Checker) Edit(action antelope.Action) (*Account, error) {
+	native, err := c.native(action)
+	if native == nil {
+		return nil, err
+	}
+	if link, ok := native.(*antelope.LinkAuth); ok && link.Permission == 0 {
+		return nil, invalid(antelope.Level{Actor: link.Account}, "a link needs a permission")
+	}
+	name := subject(native)
+	if !slices.ContainsFunc(action.Authorization, func(l antelope.Level) bool { return l.Actor == name }) {
+		return nil, refuse(fault.MissingAuth, WrongAuthorizer, antelope.Level{Actor: name}, "missing authority of %s", name)
+	}
+	account, err := c.existing(fault.AccountQuery, "account", name)
+	if err != nil {
+		return nil, err
+	}
+	switch data := native.(type) {
+	case *antelope.NewAccount:
+		return c.create(account, data)
+	case *antelope.UpdateAuth:
+		return c.update(*account, data)
+	case *antelope.DeleteAuth:
+		return remove(*account, data)
+	case *antelope.LinkAuth:
+		return c.link(*account, data)
+	case *antelope.UnlinkAuth:
+		return unlink(*account, data)
+	}
+	return nil, nil
+}
+
+// reserved reports whether a name starts with the system account's and a dot.
+func (c *Checker) reserved(name antelope.Name) bool {
+	return strings.HasPrefix(name.String(), c.Dialect.System().String()+".")
+}
+
+func (c *Checker) create(creator *Account, data *antelope.NewAccount) (*Account, error) {
+	owner := antelope.Level{Actor: data.Name, Permission: antelope.Owner}
+	active := antelope.Level{Actor: data.Name, Permission: antelope.Active}
+	if err := cmp.Or(validAuthority(owner, data.Owner), validAuthority(active, data.Active)); err != nil {
+		return nil, err
+	}
+	who := antelope.Level{Actor: data.Name}
+	switch {
+	case data.Name == 0:
+		return nil, invalid(who, "an account name cannot be empty")
+	case len(data.Name.String()) > 12:
+		return nil, invalid(who, "'%s' has 13 characters, and an account name at most 12", data.Name)
+	case !creator.Privileged && c.reserved(data.Name):
+		return nil, invalid(who, "only a privileged account may create a name that starts with '%s.', and %s is not", c.Dialect.System(), creator.Name)
+	}
+	taken, err := c.account(data.Name)
+	if err != nil {
+		return nil, err
+	}
+	if taken != nil {
+		return nil, refuse(fault.AccountNameExists, Invalid, who, "cannot create '%s': that name is already taken", data.Name)
+	}
+	account := NewAccount(data.Name, data.Owner, data.Active)
+	if err := cmp.Or(
+		c.factorsExist(account, data.Owner), c.factorsExist(account, data.Active),
+		c.keysSupported(owner, data.Owner), c.keysSupported(active, data.Active),
+	); err != nil {
+		return nil, err
+	}
+	return account, nil
+}
+
+func validAuthority(level antelope.Level, a antelope.Authority) error {
+	if err := a.Validate(); err != nil {
+		return refuse(fault.ActionValidate, InvalidAuthority, level, "invalid authority for %s: %v", level, err)
+	}
+	return nil
+}
+
+// factorsExist checks the levels that an authority of self names.
+func (c *Checker) factorsExist(self *Account, a antelope.Authority) error {
+	for _, f := range a.Accounts {
+		account := self
+		if f.Level.Actor != self.Name {
+			var err error
+			if account, err = c.existing(fault.ActionValidate, "the authority's account", f.Level.Actor); err != nil {
+				return err
+			}
+		}
+		if err := wellFormed(f.Level); err != nil {
+			return err
+		}
+		if f.Level.Permission != c.Dialect.Code() && account.Permission(f.Level.Permission) == nil {
+			return missingPermission(fault.ActionValidate, account, f.Level)
+		}
+	}
+	return nil
+}
+
+func (c *Checker) keysSupported(level antelope.Level, a antelope.Authority) error {
+	for _, f := range a.Keys {
+		if !c.Dialect.Supports(f.Key.Type()) {
+			return refuse(fault.UnactivatedKeyType, InvalidAuthority, level, "%s chains do not take keys of type %s, such as %s", c.Dialect, f.Key.Type(), f.Key)
+		}
+	}
+	return nil
+}
+
+func (c *Checker) update(account Account, data *antelope.UpdateAuth) (*Account, error) {
+	level := antelope.Level{Actor: data.Account, Permission: data.Permission}
+	if err := cmp.Or(c.validUpdate(level, data), c.factorsExist(&account, data.Authority)); err != nil {
+		return nil, err
+	}
+	if data.Parent != 0 && account.Permission(data.Parent) == nil {
+		return nil, missingPermission(fault.PermissionQuery, &account, antelope.Level{Actor: data.Account, Permission: data.Parent})
+	}
+	i := account.index(data.Permission)
+	if i >= 0 && account.Permissions[i].Parent != data.Parent {
+		parent := account.Permissions[i].Parent
+		r := refuse(fault.ActionValidate, ParentChanged, level,
+			"%s is under %s, and a permission cannot be moved: delete it and create it again under %s", level, parent, data.Parent)
+		r.Minimum = antelope.Level{Actor: data.Account, Permission: parent}
+		return nil, r
+	}
+	if err := c.keysSupported(level, data.Authority); err != nil {
+		return nil, err
+	}
+	p := Permission{data.Permission, data.Parent, data.Authority}
+	if i >= 0 {
+		account.Permissions = slices.Clone(account.Permissions)
+		account.Permissions[i] = p
+	} else {
+		i, _ = slices.BinarySearchFunc(account.Permissions, p.Name, byName)
+		account.Permissions = slices.Insert(slices.Clip(account.Permissions), i, p)
+	}
+	return &account, nil
+}
+
+// validUpdate holds the rules for updateauth that need no state.
+func (c *Checker) validUpdate(level antelope.Level, data *antelope.UpdateAuth) error {
+	waits := data.Authority.Waits
+	switch {
+	case data.Permission == 0:
+		return invalid(level, "a permission's name cannot be empty")
+	case c.reserved(data.Permission):
+		return invalid(level, "permission names that start with '%s.' are reserved", c.Dialect.System())
+	case data.Permission == antelope.Owner && data.Parent != 0:
+		return invalid(level, "owner has no parent, and '%s' was given", data.Parent)
+	case data.Permission == data.Parent:
+		return invalid(level, "%s cannot be its own parent", level)
+	case data.Permission == antelope.Active && data.Parent != antelope.Owner:
+		return invalid(level, "the parent of active is always owner, and '%s' was given", data.Parent)
+	case data.Permission != antelope.Owner && data.Parent == 0:
+		return invalid(level, "%s needs a parent: only owner has none", level)
+	case len(waits) > 0 && time.Duration(waits[len(waits)-1].Seconds)*time.Second > limits.TransactionDelay:
+		return refuse(fault.ActionValidate, InvalidAuthority, level, "a wait of %d s is longer than the limit of %d s (45 days)",
+			waits[len(waits)-1].Seconds, limits.TransactionDelay/time.Second)
+	}
+	return validAuthority(level, data.Authority)
+}
+
+func remove(account Account, data *antelope.DeleteAuth) (*Account, error) {
+	level := antelope.Level{Actor: data.Account, Permission: data.Permission}
+	if data.Permission == antelope.Owner || data.Permission == antelope.Active {
+		return nil, invalid(level, "%s cannot be deleted: every account has owner and active", level)
+	}
+	if err := wellFormed(level); err != nil {
+		return nil, err
+	}
+	if err := inUse(&account, level); err != nil {
+		return nil, err
+	}
+	i := account.index(data.Permission)
+	if i < 0 {
+		return nil, missingPermission(fault.PermissionQuery, &account, level)
+	}
+	account.Permissions = slices.Concat(account.Permissions[:i], account.Permissions[i+1:])
+	return &account, nil
+}
+
+// inUse names all that stands in the way of deleting a permission.
+func inUse(account *Account, level antelope.Level) error {
+	var links []Link
+	var children []antelope.Name
+	var blockers []string
+	for _, l := range account.Links {
+		if l.Permission == level.Permission {
+			links = append(links, l)
+		}
+	}
+	for _, p := range account.Permissions {
+		if p.Parent == level.Permission {
+			children = append(children, p.Name)
+		}
+	}
+	if links != nil {
+		blockers = append(blockers, "is linked to "+listOf(links, func(l Link) string { return target(l.Contract, l.Action) }))
+	}
+	if children != nil {
+		blockers = append(blockers, "is the parent of "+listOf(children, antelope.Name.String))
+	}
+	if blockers == nil {
+		return nil
+	}
+	r := refuse(fault.ActionValidate, InUse, level, "%s cannot be deleted while it %s", level, strings.Join(blockers, " and "))
+	r.Links, r.Children = links, children
+	return r
+}
+
+func (c *Checker) link(account Account, data *antelope.LinkAuth) (*Account, error) {
+	level := antelope.Level{Actor: data.Account, Permission: data.Permission}
+	if _, err := c.existing(fault.AccountQuery, "the contract's account", data.Contract); err != nil {
+		return nil, err
+	}
+	if data.Permission != c.Dialect.Any() && account.Permission(data.Permission) == nil {
+		return nil, missingPermission(fault.PermissionQuery, &account, level)
+	}
+	link := Link{data.Contract, data.Action, data.Permission}
+	switch i := account.linkIndex(data.Contract, data.Action); {
+	case i < 0:
+		account.Links = append(slices.Clip(account.Links), link)
+	case account.Links[i] == link:
+		return nil, invalid(level, "%s is already linked to %s", target(data.Contract, data.Action), level)
+	default: // a link that is moved keeps its age
+		account.Links = slices.Clone(account.Links)
+		account.Links[i] = link
+	}
+	return &account, nil
+}
+
+func unlink(account Account, data *antelope.UnlinkAuth) (*Account, error) {
+	i := account.linkIndex(data.Contract, data.Action)
+	if i < 0 {
+		r := missingLink(fault.ActionValidate, data)
+		if account.Link(data.Contract, 0) != nil {
+			r.Message += "; only its link for " + target(data.Contract, 0) + " applies"
+		}
+		return nil, r
+	}
+	account.Links = slices.Concat(account.Links[:i], account.Links[i+1:])
+	return &account, nil
+}
