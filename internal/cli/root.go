@@ -1,0 +1,89 @@
+// Package cli joins the command groups into the topi program.
+package cli
+
+import (
+	"fmt"
+	"io"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/version"
+)
+
+// sections gives the commands in the order that help lists them.
+func sections() []section {
+	return []section{
+		{"Ask about permissions:", []func() []*cobra.Command{
+			// check, graph
+
+			// who, audit
+
+			// ui
+		}},
+		{"Keep permissions in a file:", []func() []*cobra.Command{
+			// export, plan, apply, test
+		}},
+		{"Work with accounts, as with cleos:", []func() []*cobra.Command{
+			// cleos
+		}},
+		{"Run a chain:", []func() []*cobra.Command{
+			// serve
+
+			// backup, restore, verify
+		}},
+	}
+}
+
+type section struct {
+	title  string
+	groups []func() []*cobra.Command
+}
+
+// Run runs one command line and returns the exit code.
+func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRoot()
+	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args in place of nil
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	code, report := term.Status(root.Execute())
+	if report != nil {
+		fmt.Fprintln(stderr, term.StyleFor(stderr).Bad("topi:"), term.SafeLines(term.Redact(report.Error())))
+	}
+	return code
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "topi",
+		Short: "The accounts and permissions of EOSIO/Antelope chains",
+		Long: "topi decides who may do what on EOSIO/Antelope chains exactly as nodeos does,\n" +
+			"and tells you why, who can sign, and what a change would do.",
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nRun '%s --help' for usage", err, cmd.CommandPath())
+	})
+	for _, s := range sections() {
+		root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
+		for _, group := range s.groups {
+			for _, cmd := range group() {
+				cmd.GroupID = s.title
+				root.AddCommand(cmd)
+			}
+		}
+	}
+	root.AddCommand(&cobra.Command{
+		Use:   "version",
+		Short: "Print topi's version",
+		Args:  cobra.NoArgs,
+		Run: func(cmd *cobra.Command, _ []string) {
+			fmt.Fprintf(cmd.OutOrStdout(), "topi %s (%s, %s/%s)\n", version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+		},
+	})
+	return root
+}

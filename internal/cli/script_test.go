@@ -1,0 +1,112 @@
+package cli_test
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/topi-auth/topi/internal/cli"
+	"github.com/topi-auth/topi/internal/testenv"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"topi": func() { os.Exit(cli.Run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) },
+	})
+}
+
+// TestScripts runs the stories in testdata/script. Besides testscript's own
+// commands they have:
+//
+//	serve [FLAG…]       start a chain in memory and set $TOPI_URL
+//	exits CODE ARG…     run topi and require that exit code
+//	key LABEL…          set $LABEL to a public key and $LABEL_SECRET to its private key
+//	expand FILE…        replace $VARIABLES in files
+//	capture NAME REGEXP set $NAME to the first group of REGEXP in the last stdout
+//
+// Set TOPI_UPDATE=1 to rewrite the files that stories compare with.
+func TestScripts(t *testing.T) {
+	root := testenv.Root(t)
+	testscript.Run(t, testscript.Params{
+		Dir:           filepath.Join("testdata", "script"),
+		UpdateScripts: os.Getenv("TOPI_UPDATE") != "",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("TOPI_HOME", filepath.Join(env.WorkDir, ".topi"))
+			env.Setenv("TOPI_URL", "no-server-was-started://") // never whatever runs on the default port
+			env.Setenv("REPO", root)
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"serve": serveCmd, "exits": exitsCmd, "key": keyCmd, "expand": expandCmd, "capture": captureCmd,
+		},
+	})
+}
+
+var listening = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
+
+func serveCmd(ts *testscript.TestScript, _ bool, args []string) {
+	cmd := exec.Command("topi", append([]string{"serve", "--memory", "--listen", "127.0.0.1:0"}, args...)...)
+	cmd.Dir = ts.MkAbs(".")
+	out, err := cmd.StdoutPipe()
+	ts.Check(err)
+	cmd.Stderr = cmd.Stdout
+	ts.Check(cmd.Start())
+	ts.Defer(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	})
+	var said strings.Builder
+	for lines := bufio.NewScanner(out); lines.Scan(); {
+		said.WriteString(lines.Text() + "\n")
+		if url := listening.FindString(lines.Text()); url != "" {
+			ts.Setenv("TOPI_URL", url)
+			go func() { _, _ = io.Copy(io.Discard, out) }()
+			return
+		}
+	}
+	ts.Fatalf("the server did not start:\n%s", &said)
+}
+
+func exitsCmd(ts *testscript.TestScript, _ bool, args []string) {
+	code := 0
+	err := ts.Exec("topi", args[1:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		code = exit.ExitCode()
+	} else {
+		ts.Check(err)
+	}
+	if strconv.Itoa(code) != args[0] {
+		ts.Fatalf("exit code %d, want %s", code, args[0])
+	}
+}
+
+func keyCmd(ts *testscript.TestScript, _ bool, labels []string) {
+	for _, label := range labels {
+		key := testenv.Key(label)
+		ts.Setenv(label, key.Public().String())
+		ts.Setenv(label+"_SECRET", key.Secret())
+	}
+}
+
+func expandCmd(ts *testscript.TestScript, _ bool, files []string) {
+	for _, file := range files {
+		ts.Check(os.WriteFile(ts.MkAbs(file), []byte(os.Expand(ts.ReadFile(file), ts.Getenv)), 0o600))
+	}
+}
+
+func captureCmd(ts *testscript.TestScript, _ bool, args []string) {
+	match := regexp.MustCompile(args[1]).FindStringSubmatch(ts.ReadFile("stdout"))
+	if len(match) < 2 {
+		ts.Fatalf("no match for %s", args[1])
+	}
+	ts.Setenv(args[0], match[1])
+}

@@ -1,0 +1,94 @@
+package input
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"sync"
+)
+
+// A Value is one JSON object or array found in a text.
+type Value struct {
+	JSON   []byte
+	Offset int // in the text, for [At]
+}
+
+// pasted matches a line that comes along with a copied reply: a code fence, a
+// shell prompt, a comment, an HTTP status or header, or a heading.
+var pasted = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile("^(?:(?:```|~~~|[$%>#*<]|//|HTTP/|PS |curl |cleos |topi |\\S+@\\S+[:$ ]|[A-Za-z][A-Za-z0-9-]*: [^{\\[\\n]).*|[^{}\\[\\]\"\\n]+:[ \\t]*)(?:\\n|$)")
+})
+
+// Values returns the JSON objects and arrays in a text from [Text]: one, or
+// several in a row as in JSON Lines. It passes over what is pasted along with
+// a reply. Anything else is an error with a line and column.
+func Values(text []byte) ([]Value, error) {
+	var values []Value
+	for at := 0; ; {
+		rest := bytes.TrimLeft(text[at:], " \t\n,;\ufeff\u00a0\u200b")
+		if at = len(text) - len(rest); len(rest) == 0 {
+			break
+		}
+		if rest[0] != '{' && rest[0] != '[' {
+			line := pasted().Find(rest)
+			if line == nil {
+				return nil, At(text, at, fmt.Errorf("expected a JSON object or array, found %q", bytes.Runes(rest[:min(len(rest), 4)])[0]))
+			}
+			at += len(line)
+			continue
+		}
+		value, err := firstValue(text, at)
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, Value{value, at})
+		at += len(value)
+	}
+	if len(values) == 0 {
+		return nil, errors.New("it holds no JSON")
+	}
+	return values, nil
+}
+
+func firstValue(text []byte, at int) ([]byte, error) {
+	var value json.RawMessage
+	err := json.NewDecoder(bytes.NewReader(text[at:])).Decode(&value)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return nil, At(text, at+int(syntax.Offset)-1, err)
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, At(text, len(text), errors.New("the JSON ends too early: is the file cut short?"))
+	}
+	return text[at : at+len(value)], err
+}
+
+// JSON returns the one JSON value in data, however it was saved or pasted.
+func JSON(data []byte) ([]byte, error) {
+	text, err := Text(data)
+	if err != nil {
+		return nil, err
+	}
+	values, err := Values(text)
+	if err != nil {
+		return nil, err
+	}
+	if len(values) > 1 {
+		return nil, At(text, values[1].Offset, errors.New("a second JSON value starts here, and one is expected"))
+	}
+	return values[0].JSON, nil
+}
+
+// JSONFile is [Raw] followed by [JSON].
+func JSONFile(path string, stdin io.Reader) ([]byte, error) {
+	data, err := Raw(path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	if data, err = JSON(data); err != nil {
+		return nil, fmt.Errorf("%s: %w", Name(path), err)
+	}
+	return data, nil
+}
