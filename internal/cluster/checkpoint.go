@@ -63,7 +63,7 @@ func (d *Database) checkpointPart(ctx context.Context, id int64, part int) ([]st
 	}
 	writes, err := store.DecodeChunk(data)
 	if err != nil {
-		return nil, fatal{fmt.Errorf("part %d of checkpoint %d is damaged: %w", part, id, err)}
+		return nil, fatal{fmt.Errorf("part %d of checkpoint %d is %w: %w", part, id, store.ErrDamaged, err)}
 	}
 	return writes, nil
 }

@@ -137,7 +137,7 @@ func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Posit
 			if loaded, err := d.loadCheckpoint(ctx, s, progress); err != nil {
 				return err
 			} else if !loaded {
-				return fatal{fmt.Errorf("is damaged: batch %d is in neither the journal nor a checkpoint", s.Seq()+1)}
+				return fatal{fmt.Errorf("is %w: batch %d is in neither the journal nor a checkpoint", store.ErrDamaged, s.Seq()+1)}
 			}
 			continue
 		}
@@ -147,7 +147,7 @@ func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Posit
 			}
 			writes, err := store.DecodeChunk(b.data)
 			if err != nil {
-				return fatal{fmt.Errorf("batch %d is damaged: %w", b.at.Seq, err)}
+				return fatal{fmt.Errorf("batch %d is %w: %w", b.at.Seq, store.ErrDamaged, err)}
 			}
 			if err := s.Apply(b.at, writes); err != nil {
 				return err

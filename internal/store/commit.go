@@ -229,7 +229,11 @@ func (s *Store) write(writes []Write, at *Position, opts *pebble.WriteOptions) e
 
 // stop ends all writing for good, and returns the reason.
 func (s *Store) stop(cause error) error {
-	err := fmt.Errorf("%w: %w; free some space or repair the disk, then restart", ErrStopped, cause)
+	remedy := "free some space or repair the disk, then restart"
+	if IsDamage(cause) {
+		remedy = "restore a backup into a new directory"
+	}
+	err := fmt.Errorf("%w: %w; %s", ErrStopped, cause, remedy)
 	if s.failure.CompareAndSwap(nil, &err) {
 		s.log.Error("writes have stopped", "cause", cause)
 		close(s.stopped)

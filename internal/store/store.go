@@ -37,6 +37,12 @@ func Unavailable(err error) bool {
 		errors.Is(err, ErrFollower) || errors.Is(err, ErrUnknownOutcome)
 }
 
+// ErrDamaged says that stored bytes are not what was written.
+var ErrDamaged = errors.New("damaged")
+
+// IsDamage reports whether err says that stored data is bad.
+func IsDamage(err error) bool { return errors.Is(err, ErrDamaged) || pebble.IsCorruptionError(err) }
+
 // The store's own keys.
 var (
 	positionKey = []byte("\xffposition") // the last batch
@@ -151,7 +157,7 @@ func readPosition(db *pebble.DB, replica bool) (Position, error) {
 		return Position{}, err
 	}
 	if len(at) != 16 {
-		return Position{}, fmt.Errorf("is damaged: its position reads %x", at)
+		return Position{}, fmt.Errorf("is %w: its position reads %x", ErrDamaged, at)
 	}
 	return Position{binary.BigEndian.Uint64(at), binary.BigEndian.Uint64(at[8:])}, nil
 }

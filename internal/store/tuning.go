@@ -30,7 +30,7 @@ func (s *Store) pebbleOptions(o Options, fresh bool) *pebble.Options {
 		EventListener: &pebble.EventListener{
 			BackgroundError: func(err error) { s.log.Error("storage", "error", err) },
 			DataCorruption: func(info pebble.DataCorruptionInfo) {
-				_ = s.stop(fmt.Errorf("%s is damaged: %w", info.Path, info.Details))
+				_ = s.stop(fmt.Errorf("%s is %w: %w", info.Path, ErrDamaged, info.Details))
 			},
 		},
 	}
