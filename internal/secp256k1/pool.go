@@ -15,7 +15,7 @@ import (
 type Pool struct {
 	mu     sync.Mutex
 	open   *batch // has room, and an opener who will run it if nobody fills it
-	closed bool
+	closed bool   // set from the start where there are no lanes to fill
 
 	// These are Recover and runtime.Gosched, except in tests.
 	recover func([]Job)

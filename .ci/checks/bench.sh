@@ -1,0 +1,5 @@
+#!/usr/bin/env bash
+# The benchmark module builds and runs, and all it compares give the same keys.
+set -euo pipefail
+
+go test -C bench -bench . -benchtime 1x
