@@ -91,11 +91,14 @@ const (
 	InvalidContractVMType           Kind = 3160006
 	InvalidContractVMVersion        Kind = 3160007
 	SetExactCode                    Kind = 3160008
+	WASMConfigUnknownVersion        Kind = 3160015
+	ConfigParse                     Kind = 3160016
 	InvalidHTTPRequest              Kind = 3200006
 	ContractAPI                     Kind = 3230000
 	CryptoAPI                       Kind = 3230001
 	DBAPI                           Kind = 3230002
 	Arithmetic                      Kind = 3230003
+	ProtocolFeature                 Kind = 3250000
 )
 
 var kinds = map[Kind]struct{ name, what string }{
@@ -188,9 +191,12 @@ var kinds = map[Kind]struct{ name, what string }{
 	InvalidContractVMType:           {"invalid_contract_vm_type", "The VM type is not 0"},
 	InvalidContractVMVersion:        {"invalid_contract_vm_version", "The VM version is not 0"},
 	SetExactCode:                    {"set_exact_code", "The account already has this code"},
+	WASMConfigUnknownVersion:        {"wasm_config_unknown_version", "The WASM parameters have an unknown version"},
+	ConfigParse:                     {"config_parse_error", "The chain parameters cannot be read"},
 	InvalidHTTPRequest:              {"invalid_http_request", "The request is not valid"},
 	ContractAPI:                     {"contract_api_exception", "A host function failed"},
 	CryptoAPI:                       {"crypto_api_exception", "A hash or key does not match"},
 	DBAPI:                           {"db_api_exception", "A table function failed"},
 	Arithmetic:                      {"arithmetic_exception", "The arithmetic has no result"},
+	ProtocolFeature:                 {"protocol_feature_exception", "The protocol feature cannot be activated"},
 }

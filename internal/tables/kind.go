@@ -58,7 +58,9 @@ func (k Kind) IsNaN(key []byte) bool {
 }
 
 // Equal reports whether two secondary keys sort alike, as 0 and -0 do.
-func (k Kind) Equal(a, b []byte) bool { return bytes.Equal(k.appendOrder(nil, a), k.appendOrder(nil, b)) }
+func (k Kind) Equal(a, b []byte) bool {
+	return bytes.Equal(k.appendOrder(nil, a), k.appendOrder(nil, b))
+}
 
 // appendOrder adds a secondary key in a form whose bytes sort as its values do.
 func (k Kind) appendOrder(b, key []byte) []byte {
