@@ -1,0 +1,95 @@
+package contracts
+
+import (
+	"sync"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
+)
+
+// Contract is a contract that a new chain has, and keeps until WASM is set on
+// its account.
+type Contract struct {
+	Account    antelope.Name
+	Privileged bool
+	// ABI is in binary form, as setabi takes it.
+	ABI []byte
+
+	actions map[antelope.Name]func(turn) error
+	// open lets unknown actions pass, as the system account must let the
+	// native ones.
+	open bool
+}
+
+// xtokens is where Proton keeps wrapped tokens.
+var xtokens = antelope.MustName("xtokens")
+
+var builtins = sync.OnceValue(func() map[antelope.Dialect][]*Contract {
+	all := map[antelope.Dialect][]*Contract{}
+	for _, d := range []antelope.Dialect{antelope.EOSIO, antelope.Proton, antelope.Wire} {
+		all[d] = []*Contract{systemContract(d), tokenContract(d, d.Token()), msigContract(d)}
+	}
+	all[antelope.Proton] = append(all[antelope.Proton], tokenContract(antelope.Proton, xtokens))
+	return all
+})
+
+// Builtins lists a dialect's built-in contracts, the system's first. Callers
+// must not change them.
+func Builtins(d antelope.Dialect) []*Contract { return builtins()[d] }
+
+// Builtin returns the contract built in on an account, or nil.
+func Builtin(d antelope.Dialect, account antelope.Name) *Contract {
+	for _, c := range Builtins(d) {
+		if c.Account == account {
+			return c
+		}
+	}
+	return nil
+}
+
+// What a built-in action counts as: about what its WASM twin would.
+const (
+	costPerAction   = 20_000
+	costPerDataByte = 16
+)
+
+// unknownAction is the code with which a CDT contract refuses an action that it
+// does not have.
+const unknownAction = 8_000_000_000_000_000_000
+
+// Apply gives the contract its turn at an action. It ignores notifications.
+func (c *Contract) Apply(host Host) error {
+	call := host.Call()
+	if call.Action.Account != call.Receiver {
+		return nil
+	}
+	action, ok := c.actions[call.Action.Name]
+	switch {
+	case !ok && c.open:
+		return nil
+	case !ok:
+		return fault.AssertCode.Errorf("assertion failure with error code: %d (%s has no action %s)", uint64(unknownAction), c.Account, call.Action.Name)
+	case call.ContextFree:
+		return fault.UnaccessibleAPI.Errorf("%s cannot be a context-free action", call.Action)
+	}
+	if err := host.Meter().Spend(costPerAction + costPerDataByte*int64(len(call.Action.Data))); err != nil {
+		return err
+	}
+	return action(turn{host, call})
+}
+
+// Assertion is a contract's own refusal, in the words that clients match.
+func Assertion(message string) error {
+	return fault.AssertMessage.Errorf("assertion failure with message: %s", message)
+}
+
+// HashMismatch is the refusal of assert_sha256 and its like.
+func HashMismatch() error { return fault.CryptoAPI.Errorf("hash mismatch") }
+
+// SetLimits is Host.SetLimits for limits that a contract chose.
+func SetLimits(host Host, account antelope.Name, l Limits) error {
+	if min(l.RAM, l.NET, l.CPU) < -1 {
+		return fault.WASMExecution.Errorf("invalid resource limits for %s: RAM %d, NET %d, CPU %d; each must be -1 (no limit) or more", account, l.RAM, l.NET, l.CPU)
+	}
+	return host.SetLimits(account, l)
+}
