@@ -1,0 +1,26 @@
+package wasm
+
+// What host functions cost, in units of one WASM instruction. Each is near its
+// time in nanoseconds on a present-day core, except that what stays in memory
+// or on disk after the action is dearer.
+const (
+	costPerRun  = 2000
+	costPerPage = 4000
+	costPerCall = 50
+
+	// copiedBytesPerUnit applies to every range of memory that a host function
+	// is given.
+	copiedBytesPerUnit = 8
+	costPerHashedByte  = 4
+	costPerKeptByte    = 16
+	costPerDecodedByte = 4
+
+	costLookup   = 1000
+	costSeek     = 2000
+	costWrite    = 3000
+	costSchedule = 5000
+
+	costBigNumber = 1000
+	costPrint     = 500
+	costRecovery  = 100_000
+)

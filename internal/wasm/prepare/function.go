@@ -1,0 +1,223 @@
+package prepare
+
+import "github.com/topi-auth/topi/internal/limits"
+
+const (
+	opUnreachable  = 0x00
+	opNop          = 0x01
+	opBlock        = 0x02
+	opLoop         = 0x03
+	opIf           = 0x04
+	opElse         = 0x05
+	opEnd          = 0x0b
+	opBr           = 0x0c
+	opBrIf         = 0x0d
+	opBrTable      = 0x0e
+	opReturn       = 0x0f
+	opCall         = 0x10
+	opCallIndirect = 0x11
+	opDrop         = 0x1a
+	opSelect       = 0x1b
+	opLocalGet     = 0x20
+	opLocalSet     = 0x21
+	opLocalTee     = 0x22
+	opGlobalGet    = 0x23
+	opGlobalSet    = 0x24
+	opFirstLoad    = 0x28
+	opLastStore    = 0x3e
+	opMemorySize   = 0x3f
+	opMemoryGrow   = 0x40
+	opI32Const     = 0x41
+	opI64Const     = 0x42
+	opF32Const     = 0x43
+	opF64Const     = 0x44
+	opI32Eqz       = 0x45
+	opI64LtS       = 0x53
+	opI32Sub       = 0x6b
+	opI32Or        = 0x72
+	opI64Sub       = 0x7d
+	opLastNumeric  = 0xbf
+
+	emptyBlock = 0x40
+)
+
+// growCost is the price of memory.grow, which leaves the compiled code.
+const growCost = 100
+
+func instruction(b []byte, op byte, index int) []byte { return appendUnsigned(append(b, op), index) }
+
+// function rewrites one function body.
+//
+// The body is cut into stretches at every place a branch can land, and each
+// stretch pays on entry for all its instructions. Only calls and loops can
+// repeat a stretch, so fuel is tested only where those begin.
+//
+// An added local holds how many more frames may be opened. It is handed to each
+// callee in a global, so nothing has to be undone on return.
+type function struct {
+	*parser
+	locals  int // the index of the added local
+	nesting int
+	out     []byte
+	stretch []byte
+	cost    int
+	edges   int64 // about how many branches the compiler will see
+}
+
+func (p *parser) readCode() {
+	index := len(p.module.Imports) + p.out[sectionCode].count
+	if index >= len(p.functions) {
+		p.failf("there is code for a function that is not declared")
+		return
+	}
+	f := function{parser: p, nesting: 1}
+	p.sized("a function", func() {
+		start := p.pos
+		f.readLocals(p.functions[index].Params)
+		f.enter()
+		for f.nesting > 0 && p.err == nil {
+			f.readInstruction()
+		}
+		p.module.Effort += f.effort(p.pos - start)
+	})
+	p.out[sectionCode].add(appendSized(nil, f.out))
+}
+
+// effort models the compiler, which follows each variable through each branch
+// and does some work for each pair of branches.
+func (f *function) effort(size int) int64 {
+	variables := int64(f.locals + f.globalBytes/4)
+	return int64(size)/2 + variables + f.edges*(variables+f.edges/8)/16
+}
+
+func (f *function) readLocals(params string) {
+	var size int64
+	for _, t := range []byte(params) {
+		if size += 4; t == I64 || t == F64 {
+			size += 4
+		}
+	}
+	f.locals = len(params)
+	groups := f.atMost(limits.WASMSectionEntries, "groups of locals")
+	start := f.pos
+	for range groups {
+		n := f.atMost(limits.WASMLocalBytes, "locals")
+		_, each := f.valueType()
+		f.locals += n
+		size += int64(n * each)
+	}
+	if size > limits.WASMLocalBytes {
+		f.failf("a function's parameters and locals take %d bytes; the limit is %d", size, limits.WASMLocalBytes)
+	}
+	f.out = append(append(appendUnsigned(f.out, groups+1), f.code[start:f.pos]...), 1, I32)
+	f.cost = 1 + f.locals/4
+}
+
+// enter stops at a checkpoint if the call is too deep or fuel has run out.
+func (f *function) enter() {
+	b := instruction(f.out, opGlobalGet, f.depthGlobal())
+	b = instruction(b, opLocalTee, f.locals)
+	b = append(f.outOfFuel(append(b, opI32Eqz)), opI32Or)
+	f.out = f.checkpointIf(b)
+}
+
+func (f *function) outOfFuel(b []byte) []byte {
+	return append(instruction(b, opGlobalGet, f.fuelGlobal()), opI64Const, 0, opI64LtS)
+}
+
+func (f *function) checkpointIf(b []byte) []byte {
+	b = instruction(append(b, opIf, emptyBlock), opGlobalGet, f.fuelGlobal())
+	b = instruction(b, opLocalGet, f.locals)
+	b = instruction(b, opCall, f.checkpointFunction())
+	return append(instruction(b, opGlobalSet, f.fuelGlobal()), opEnd)
+}
+
+func (f *function) handOverDepth() {
+	b := append(instruction(f.stretch, opLocalGet, f.locals), opI32Const, 1, opI32Sub)
+	f.stretch = instruction(b, opGlobalSet, f.depthGlobal())
+}
+
+func (f *function) endStretch() {
+	if f.cost > 0 {
+		b := appendSigned(append(instruction(f.out, opGlobalGet, f.fuelGlobal()), opI64Const), f.cost)
+		f.out = instruction(append(b, opI64Sub), opGlobalSet, f.fuelGlobal())
+	}
+	f.out = append(f.out, f.stretch...)
+	f.stretch, f.cost = f.stretch[:0], 0
+}
+
+func (f *function) readInstruction() {
+	start := f.pos
+	op := f.byte()
+	if op != opBlock && op != opElse && op != opEnd {
+		f.cost++
+	}
+	if op == opCall {
+		f.readCall()
+		return
+	}
+	f.readOperands(op)
+	f.stretch = append(f.stretch, f.code[start:f.pos]...)
+	switch op {
+	case opIf, opElse, opEnd:
+		f.endStretch()
+	case opLoop:
+		f.endStretch()
+		f.out = f.checkpointIf(f.outOfFuel(f.out))
+	}
+}
+
+func (f *function) readCall() {
+	callee := f.index(len(f.functions), "function")
+	if callee >= len(f.module.Imports) {
+		f.handOverDepth()
+	}
+	f.stretch = instruction(f.stretch, opCall, f.renumber(callee))
+}
+
+func (f *function) readOperands(op byte) {
+	switch op {
+	case opUnreachable, opNop, opElse, opReturn, opDrop, opSelect:
+	case opBlock, opLoop, opIf:
+		if t := f.byte(); t != emptyBlock && (t < F64 || t > I32) {
+			f.failf("block type 0x%02x %s", t, notVersion1)
+		}
+		if f.nesting++; f.nesting > limits.WASMNesting {
+			f.failf("blocks nest more than %d deep", limits.WASMNesting)
+		}
+		f.edges += 2
+	case opEnd:
+		f.nesting--
+	case opBr, opBrIf:
+		f.index(f.nesting, "label")
+		f.edges++
+	case opBrTable:
+		labels := f.atMost(limits.WASMSectionEntries, "labels in a br_table")
+		for range labels + 1 {
+			f.index(f.nesting, "label")
+		}
+		f.edges += int64(labels)
+	case opCallIndirect:
+		f.index(len(f.types), "type")
+		f.index(f.parser.out[sectionTable].count, "table")
+		f.handOverDepth()
+	case opLocalGet, opLocalSet, opLocalTee:
+		f.index(f.locals, "local")
+	case opGlobalGet, opGlobalSet:
+		f.index(f.globals, "global")
+	case opMemorySize, opMemoryGrow:
+		f.index(f.parser.out[sectionMemory].count, "memory")
+		if op == opMemoryGrow {
+			f.cost += growCost
+		}
+	default:
+		switch {
+		case op >= opFirstLoad && op <= opLastStore:
+			f.index(4, "alignment")
+			f.u32()
+		case f.constant(op), op >= opI32Eqz && op <= opLastNumeric:
+		default:
+			f.failf("instruction 0x%02x %s", op, notVersion1)
+		}
+	}
+}
