@@ -1,0 +1,110 @@
+package source
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/input"
+)
+
+var errNotAccount = errors.New(`this is not a get_account reply: it has no "account_name"`)
+
+// loadReplies reads get_account replies: one, an array, or one after another.
+func (l *loader) loadReplies(text []byte, origin string) error {
+	values, err := input.Values(text)
+	if err != nil {
+		return err
+	}
+	for _, v := range values {
+		if at, err := l.loadValue(v, origin, true); err != nil {
+			return input.At(text, at, err)
+		}
+	}
+	return nil
+}
+
+// loadValue reads a reply or, at the top, a list of them, bare or under
+// "accounts". With an error it returns the offset of the reply at fault.
+func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) {
+	if v.JSON[0] == '[' && top {
+		return l.loadList(v, origin)
+	}
+	if v.JSON[0] != '{' {
+		return v.Offset, errNotAccount
+	}
+	var reply client.Account
+	if err := json.Unmarshal(v.JSON, &reply); err != nil {
+		return v.Offset, describe(v.JSON, err)
+	}
+	if reply.Name == 0 {
+		var other struct {
+			Accounts json.RawMessage
+			Error    struct{ Name, What string }
+		}
+		_ = json.Unmarshal(v.JSON, &other) // any other shape is simply not an account
+		switch {
+		case top && bytes.HasPrefix(other.Accounts, []byte("[")):
+			return l.loadList(input.Value{JSON: other.Accounts, Offset: v.Offset + bytes.Index(v.JSON, other.Accounts)}, origin)
+		case other.Error.Name != "":
+			return v.Offset, fmt.Errorf("%w; it is a node's error, %q", errNotAccount, other.Error.Name)
+		}
+		return v.Offset, errNotAccount
+	}
+	r, err := fromReply(&reply, origin)
+	if err != nil {
+		return v.Offset, err
+	}
+	l.batch = append(l.batch, r)
+	prefix := keyPrefix(v.JSON)
+	if d, sure := dialectOf(&reply, prefix); sure {
+		l.dialects[d]++
+	}
+	l.saved.notePrefix(prefix)
+	return 0, nil
+}
+
+func (l *loader) loadList(list input.Value, origin string) (int, error) {
+	decoder := json.NewDecoder(bytes.NewReader(list.JSON))
+	if _, err := decoder.Token(); err != nil {
+		return list.Offset, err
+	}
+	for decoder.More() {
+		var item json.RawMessage
+		if err := decoder.Decode(&item); err != nil {
+			return list.Offset, err
+		}
+		offset := list.Offset + int(decoder.InputOffset()) - len(item)
+		if at, err := l.loadValue(input.Value{JSON: item, Offset: offset}, origin, false); err != nil {
+			return at, err
+		}
+	}
+	return 0, nil
+}
+
+// describe says which account and permission a reply could not be read at, without Go's type names.
+func describe(reply []byte, err error) error {
+	var outline struct {
+		Name        string `json:"account_name"`
+		Permissions []json.RawMessage
+	}
+	_ = json.Unmarshal(reply, &outline) // whatever could be read helps
+	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = fmt.Errorf("%q cannot be a JSON %s", e.Field, e.Value)
+	}
+	if outline.Name == "" {
+		return fmt.Errorf("%w (%w)", errNotAccount, err)
+	}
+	for _, text := range outline.Permissions {
+		if json.Unmarshal(text, new(client.Permission)) != nil {
+			var p struct {
+				Name string `json:"perm_name"`
+			}
+			_ = json.Unmarshal(text, &p)
+			return fmt.Errorf("account %.13s, permission %.13s: %w", outline.Name, p.Name, err)
+		}
+	}
+	return fmt.Errorf("account %.13s: %w", outline.Name, err)
+}

@@ -1,0 +1,149 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/input"
+)
+
+// Options adjust [Open].
+type Options struct {
+	Stdin          io.Reader    // read for "-"
+	ParentsSatisfy bool         // forces that option on
+	Warn           func(string) // told what was skipped or replaced; may be nil
+}
+
+// Open reads each spec: a node's URL, a file, a folder, or "-" for standard
+// input. Saved accounts take the place of the node's, and those of a later spec
+// take the place of an earlier one's. ctx bounds every later request to a node.
+func Open(ctx context.Context, specs []string, o Options) (*Source, error) {
+	if o.Warn == nil {
+		o.Warn = func(string) {}
+	}
+	l := &loader{Options: o, saved: newSaved(o.Warn), dialects: map[antelope.Dialect]int{}}
+	var node *client.Client
+	for i, spec := range specs {
+		switch {
+		case slices.Contains(specs[:i], spec):
+		case strings.Contains(spec, "://"):
+			if node != nil {
+				return nil, errors.New("two nodes are named as sources; accounts can come from one node, and any number of files")
+			}
+			var err error
+			if node, err = client.New(spec); err != nil {
+				return nil, err
+			}
+		default:
+			if err := l.load(spec); err != nil {
+				return nil, err
+			}
+		}
+	}
+
+	s := &Source{saved: l.saved}
+	if node == nil {
+		s.chain.Dialect = l.dialect()
+	} else if err := s.attach(ctx, node); err != nil {
+		return nil, err
+	}
+	s.chain.ParentsSatisfy = s.chain.ParentsSatisfy || o.ParentsSatisfy
+	return s, nil
+}
+
+// A loader gathers what files hold.
+type loader struct {
+	Options
+	saved    *saved
+	batch    []*record                // the accounts of the spec being read
+	dialects map[antelope.Dialect]int // how many accounts give each away
+}
+
+func (l *loader) load(spec string) error {
+	l.batch = nil
+	var err error
+	if info, statErr := os.Stat(spec); spec != "-" && statErr == nil && info.IsDir() {
+		err = l.loadFolder(spec)
+	} else if err = l.loadFile(spec); errors.Is(err, fs.ErrNotExist) && looksLikeHost(spec) {
+		err = fmt.Errorf("%w; a node's URL starts with http:// or https://", err)
+	}
+	if err != nil {
+		return err
+	}
+	if len(l.batch) == 0 {
+		return fmt.Errorf("%s: it holds no accounts", input.Name(spec))
+	}
+	l.saved.add(l.batch)
+	return nil
+}
+
+// extensions are those of the files that are read from a folder.
+var extensions = []string{".json", ".jsonl", ".ndjson"}
+
+func hasExtension(path string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
+}
+
+func looksLikeHost(spec string) bool {
+	return !hasExtension(spec) && !strings.ContainsAny(spec, `/\`) && strings.ContainsAny(spec, ".:")
+}
+
+func (l *loader) loadFolder(root string) error {
+	// The separator makes the walk enter a root that is a symbolic link.
+	root = filepath.Clean(root) + string(filepath.Separator)
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		ignored := path != root && (strings.HasPrefix(entry.Name(), ".") || entry.Name() == "node_modules")
+		switch {
+		case entry.IsDir() && ignored:
+			return filepath.SkipDir
+		case entry.IsDir() || ignored || !hasExtension(path):
+			return nil
+		}
+		before := len(l.batch)
+		if err = l.loadFile(path); errors.Is(err, errNotAccount) && len(l.batch) == before {
+			l.Warn(fmt.Sprintf("skipped %v", err))
+			return nil
+		}
+		return err
+	})
+}
+
+// loadFile is the one place that decides what kind of file it has.
+func (l *loader) loadFile(path string) error {
+	text, err := input.File(path, l.Stdin)
+	if err != nil {
+		return err
+	}
+	if err := l.loadReplies(text, input.Name(path)); err != nil {
+		return fmt.Errorf("%s: %w", input.Name(path), err)
+	}
+	return nil
+}
+
+// dialect settles on the one that most accounts give away.
+func (l *loader) dialect() antelope.Dialect {
+	wire, others := l.dialects[antelope.Wire], l.dialects[antelope.EOSIO]+l.dialects[antelope.Proton]
+	dialect := antelope.EOSIO
+	switch {
+	case wire > others || others == 0 && l.saved.records[antelope.Wire.System()] != nil:
+		dialect = antelope.Wire
+	case l.dialects[antelope.Proton] > 0: // only accounts that hold XPR show it
+		dialect = antelope.Proton
+	}
+	if wire > 0 && others > 0 {
+		l.Warn(fmt.Sprintf("the saved accounts come from more than one kind of chain; reading them all as %s", dialect))
+	}
+	return dialect
+}
