@@ -118,7 +118,7 @@ func TestPrivateKeysAreNeverShown(t *testing.T) {
 // malleate returns the twin of a signature, with n - s in place of s.
 func malleate(sig antelope.Signature, n *big.Int) antelope.Signature {
 	b := sig.Append(nil)
-	b[1] = 31 + (b[1] - 31) ^ 1
+	b[1] = 31 + 32 - b[1]
 	new(big.Int).Sub(n, new(big.Int).SetBytes(b[34:66])).FillBytes(b[34:66])
 	return antelope.NewDecoder(b).Signature()
 }

@@ -2,4 +2,4 @@
 # The benchmark module builds and runs, and all it compares give the same keys.
 set -euo pipefail
 
-go test -C bench -bench . -benchtime 1x
+CGO_ENABLED=1 go test -C bench -bench . -benchtime 1x
