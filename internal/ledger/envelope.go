@@ -1,0 +1,97 @@
+package ledger
+
+import (
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// checkEnvelope checks all that comes before authorization. A node's front end
+// looks for expired and duplicate transactions itself, so those come first.
+func (x *execution) checkEnvelope(r *Request) error {
+	if x.mode != ReadOnly {
+		if err := x.checkFresh(r); err != nil {
+			return err
+		}
+	}
+	if err := x.checkFeatures(); err != nil {
+		return err
+	}
+	if x.mode == ReadOnly {
+		return x.checkReadOnly()
+	}
+	if err := x.checkReference(); err != nil {
+		return err
+	}
+	if err := x.checker.Declared(&x.trx.Transaction); err != nil {
+		if kind, _ := fault.KindOf(err); x.mode != DryRun || kind != fault.TxNoAuths {
+			return x.denied(err, x.trx.Actions, authz.Evidence{Keys: r.Keys, Delay: x.trx.Delay()}, nil)
+		}
+	}
+	net, _, err := x.allowance()
+	if err != nil {
+		return err
+	}
+	// A transaction may buy its own NET, so for now it has some leeway.
+	return x.checkNET(net + netLeeway)
+}
+
+func (x *execution) expiration() antelope.TimePoint {
+	return antelope.TimePoint(x.trx.Expiration) * secondMicros
+}
+
+func (x *execution) checkFresh(r *Request) error {
+	if x.expiration() < x.trace.BlockTime {
+		return fault.ExpiredTx.Errorf("transaction %s expired at %s, and the block's time is %s", r.ID, x.trx.Expiration, x.trace.BlockTime)
+	}
+	var earlier Accepted
+	duplicate, err := read(x.overlay, acceptedKey(x.scratch, x.trx.Expiration, r.ID), &earlier)
+	if err == nil && duplicate {
+		err = fault.TxDuplicate.Errorf("duplicate transaction %s: it was accepted in block %d", r.ID, earlier.BlockNum)
+	}
+	return err
+}
+
+func (x *execution) checkFeatures() error {
+	for _, s := range x.trx.Signatures {
+		if !x.chain.Dialect.Supports(s.Type()) {
+			return fault.UnactivatedSignatureType.Errorf("a chain of the %s dialect takes no %s signatures", x.chain.Dialect, s.Type())
+		}
+	}
+	switch delayed := x.trx.DelaySec > 0; {
+	case delayed && x.chain.NoDelays:
+		return fault.Transaction.Errorf("transaction cannot be delayed: this chain refuses delay_sec above 0, so meet a wait through %s", x.chain.Dialect.Msig())
+	case delayed && x.mode != Commit:
+		return fault.Transaction.Errorf("a dry run or read-only transaction cannot be delayed")
+	case len(x.trx.Extensions) > 0:
+		return fault.InvalidTransactionExtension.Errorf("a transaction may carry no extensions, and this one has type %d", x.trx.Extensions[0].Type)
+	}
+	return nil
+}
+
+func (x *execution) checkReference() error {
+	if x.expiration() > x.trace.BlockTime+limits.TransactionLifetimeSec*secondMicros {
+		return fault.TxExpTooFar.Errorf("the transaction expires at %s, more than %d seconds after the block's time %s",
+			x.trx.Expiration, limits.TransactionLifetimeSec, x.trace.BlockTime)
+	}
+	prefix, ok, err := x.refPrefix(x.trx.RefBlockNum)
+	if err == nil && (!ok || prefix != x.trx.RefBlockPrefix) {
+		err = fault.InvalidRefBlock.Errorf("ref_block_num %d and ref_block_prefix %d name none of the last %d blocks; was the transaction made for another chain, or before this one was started afresh?",
+			x.trx.RefBlockNum, x.trx.RefBlockPrefix, referableBlocks)
+	}
+	return err
+}
+
+func (x *execution) checkReadOnly() error {
+	for _, a := range x.trx.Actions {
+		if len(a.Authorization) > 0 {
+			return fault.Transaction.Errorf("read-only action %s cannot have authorizations", a)
+		}
+	}
+	err := x.checker.Declared(&x.trx.Transaction)
+	if kind, _ := fault.KindOf(err); kind == fault.TxNoAuths {
+		return nil
+	}
+	return err
+}
