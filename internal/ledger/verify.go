@@ -145,8 +145,11 @@ func (v *verifier) blocks() error {
 	if err != nil {
 		return err
 	}
+	if _, err := headerAt(v, max(pruned.headers, 1)-1); err != nil {
+		return err
+	}
 	first := true
-	err = scanAll(v, newKey(prefixHeader), func(k, value []byte) error {
+	return scanAll(v, newKey(prefixHeader), func(k, value []byte) error {
 		stored, computed := header{num: numberAt(k, 1)}, v.tip
 		if err := decodeRecord(k, value, &stored); err != nil {
 			return err
@@ -163,10 +166,6 @@ func (v *verifier) blocks() error {
 		v.tip, first = stored, false
 		return err
 	})
-	if err == nil && first {
-		err = corrupt("there are no block headers")
-	}
-	return err
 }
 
 // receipt checks that a transaction has its id, and that the id is on file while it could be sent again.
