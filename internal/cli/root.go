@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/cli/serve"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -30,6 +31,7 @@ func sections() []section {
 		}},
 		{"Run a chain:", []func() []*cobra.Command{
 			// serve
+			serve.Commands,
 
 			// backup, restore, verify
 		}},

@@ -1,0 +1,140 @@
+// Package serve is the command that runs a chain.
+package serve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/server"
+	"github.com/topi-auth/topi/internal/store"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// Commands returns topi serve.
+func Commands() []*cobra.Command {
+	var f flags
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run a chain that answers as nodeos does",
+		Long: "Run a chain behind nodeos's HTTP API, for WharfKit, eosjs, cleos and topi itself.\n" +
+			"A transaction is acknowledged only once it is on disk.\n\n" +
+			"The dialect, chain id, genesis key, core symbol, --no-delays and --parents-satisfy\n" +
+			"are fixed when a chain starts, and need not be given again.",
+		Example: "  topi serve\n" +
+			"  topi serve --memory --listen 127.0.0.1:0 --dialect proton\n" +
+			"  topi serve --memory --load saved-accounts/\n" +
+			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+			defer stop()
+			context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
+			config, err := f.config(ctx, cmd)
+			if err != nil {
+				return err
+			}
+			return run(ctx, config, cmd.OutOrStdout())
+		},
+	}
+	f.add(cmd)
+	return []*cobra.Command{cmd}
+}
+
+func run(ctx context.Context, c *config, out io.Writer) (err error) {
+	db, err := store.Open(store.Options{Dir: c.dir, Log: c.log})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, db.Close()) }()
+	if !c.loopback() {
+		if err := refusePublicGenesis(db, c); err != nil {
+			return err
+		}
+	}
+	chain, err := ledger.Open(db, c.ledger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, chain.Close()) }()
+	exposed, err := heldByDevelopmentKey(chain)
+	if err != nil {
+		return err
+	}
+	if !c.loopback() {
+		if err := refuseExposed(exposed, c); err != nil {
+			return err
+		}
+	}
+
+	options := c.server
+	options.Alive, options.Metrics = db.Err, newRegistry(db)
+	handler := server.New(chain, options)
+
+	listener, err := net.ListenTCP("tcp", c.address)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), exposed, term.StyleFor(out)))
+	err = server.Serve(ctx, listener, handler, c.tls, c.log)
+	c.log.Info("stopping")
+	return err
+}
+
+func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []holding, style term.Style) string {
+	var b strings.Builder
+	scheme := "http"
+	if c.tls != nil {
+		scheme = "https"
+	}
+	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(scheme+"://"+address.String()))
+	line := func(label, value string) { fmt.Fprintf(&b, "  %s %s\n", style.Dim(fmt.Sprintf("%-9s", label)), value) }
+	if c.dir == "" {
+		line("data", "in memory: the chain ends with this process")
+	} else {
+		line("data", term.Safe(c.dir))
+	}
+	line("chain id", chain.ID.String())
+	rules := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
+	if chain.NoDelays {
+		rules = append(rules, "no delays")
+	}
+	if chain.ParentsSatisfy {
+		rules = append(rules, "parents satisfy")
+	}
+	line("dialect", strings.Join(rules, ", "))
+	if n := len(c.ledger.Accounts); n > 0 {
+		line("accounts", fmt.Sprintf("%d loaded", n))
+	}
+	if len(exposed) > 0 {
+		line("key", chain.Dialect.FormatKey(antelope.DevelopmentKey().Public()))
+		line("", style.Warn("the public development key; it controls "+accountsOf(exposed)))
+	}
+	return b.String()
+}
+
+func newLogger(w io.Writer, format, level string) (*slog.Logger, error) {
+	var least slog.Level
+	if least.UnmarshalText([]byte(level)) != nil {
+		return nil, fmt.Errorf("--log-level is %q; choose debug, info, warn or error", level)
+	}
+	options := &slog.HandlerOptions{Level: least}
+	switch format {
+	case "text":
+		return slog.New(slog.NewTextHandler(w, options)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(w, options)), nil
+	}
+	return nil, fmt.Errorf("--log-format is %q; choose text or json", format)
+}

@@ -1,0 +1,57 @@
+package limits
+
+import "time"
+
+// Bounds of the HTTP server. All are our choice unless marked otherwise.
+const (
+	// RequestBody is the largest request. It holds the largest transaction
+	// written in hex, and is twice nodeos's default.
+	RequestBody = 4 << 20
+	// RequestHeader is the most that a request's line and headers may take.
+	RequestHeader = 16 << 10
+	// SmallMessage is the size up to which a request or reply is not counted
+	// against BytesInFlight, so that large ones cannot crowd out ordinary ones.
+	SmallMessage = 16 << 10
+	// BytesInFlight is what all larger requests and replies may hold together.
+	BytesInFlight = 96 << 20
+	// ReplyPage is the size at which a list ends its page and says "more".
+	ReplyPage = 4 << 20
+	// DecodedData is how much of one reply may be action data decoded by an
+	// ABI. An ABI can expand a byte to kilobytes, so the rest is left as hex.
+	DecodedData = 8 << 20
+	// TraceBytes is the size past which a trace leaves out its actions' data
+	// and console output, since every notification repeats the data.
+	TraceBytes = 16 << 20
+
+	// Connections is how many may be open. One more closes the longest idle.
+	Connections = 4096
+	// TransactionsInFlight is how many may be under way before 429 is answered.
+	TransactionsInFlight = 2048
+	// ReadQueue is how many reads may wait for a core before 429 is answered.
+	ReadQueue = 1024
+	// SlowQueue is the same for whole blocks, batches and /v1/topi, which may
+	// each take a core for a noticeable time.
+	SlowQueue = 64
+
+	// TransactionBatch is the most that push_transactions takes (as nodeos).
+	TransactionBatch = 1000
+	// PageRows is the most scheduled transactions or producers in one reply.
+	PageRows = 1000
+	// AuthorizerRows is the most that get_accounts_by_authorizers returns. It
+	// has no paging, so a longer answer is refused and never cut short.
+	AuthorizerRows = 50_000
+	// QueryKeys is the most keys and accounts that one request may ask about.
+	QueryKeys = 10_000
+
+	// HeaderTimeout is how long a client may take to send its headers.
+	HeaderTimeout = 10 * time.Second
+	// RequestTimeout is how long it may take to send a whole request.
+	RequestTimeout = 30 * time.Second
+	// ReplyTimeout is how long a request may take from its headers to the last
+	// byte of its reply.
+	ReplyTimeout = 60 * time.Second
+	// IdleTimeout is how long a connection is kept between requests.
+	IdleTimeout = 2 * time.Minute
+	// ShutdownGrace is how long requests under way may take after a signal.
+	ShutdownGrace = 10 * time.Second
+)

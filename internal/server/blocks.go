@@ -1,0 +1,177 @@
+package server
+
+import (
+	"cmp"
+	"encoding/binary"
+	"strconv"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ledger"
+)
+
+// unsigned stands where a producer's signature would: the K1 signature of all
+// zeros, which nodeos gives its own first block. Clients must be able to parse one.
+const unsigned = "SIG_K1_111111111111111111111111111111111111111111111111111111111111111116uk5ne"
+
+type blockParams struct {
+	NumOrID text `json:"block_num_or_id"`
+}
+
+func findBlock(v *ledger.View, numOrID text) (*ledger.Block, error) {
+	const idDigits = 2 * len(antelope.Checksum256{})
+	if num, err := strconv.ParseUint(string(numOrID), 10, 64); err == nil && len(numOrID) < idDigits {
+		return v.Block(uint32(min(num, maxCount)))
+	}
+	id, err := antelope.ParseChecksum256(string(numOrID))
+	if err != nil {
+		return nil, fault.BlockIDType.Errorf("block_num_or_id is neither a number nor %d hexadecimal digits", idDigits)
+	}
+	block, err := v.Block(binary.BigEndian.Uint32(id[:]))
+	if err == nil && block.ID != id {
+		return nil, fault.UnknownBlock.Errorf("Could not find block: %s is not on this chain", id)
+	}
+	return block, err
+}
+
+// blockHeader adds the fields of a signed header after literal.
+func (c *call) blockHeader(literal string, b *ledger.Block) {
+	var noRoot antelope.Checksum256
+	c.raw(literal)
+	c.time(`"timestamp":`, b.Time)
+	c.name(`,"producer":`, c.server.chain.Dialect.System())
+	c.hex(`,"confirmed":0,"previous":`, b.Previous[:])
+	c.hex(`,"transaction_mroot":`, b.Digest[:])
+	c.hex(`,"action_mroot":`, noRoot[:])
+	c.raw(`,"schedule_version":0,"producer_signature":"` + unsigned + `"`)
+}
+
+// blockIdentity adds the fields that transactions refer to, and closes the object.
+func (c *call) blockIdentity(b *ledger.Block) {
+	c.hex(`,"id":`, b.ID[:])
+	c.number(`,"block_num":`, int64(b.Num))
+	c.number(`,"ref_block_prefix":`, int64(b.RefPrefix()))
+	c.raw("}")
+}
+
+func getBlock(c *call, v *ledger.View, p *blockParams) error {
+	block, err := findBlock(v, p.NumOrID)
+	if err != nil {
+		return err
+	}
+	c.blockHeader("{", block)
+	c.raw(`,"new_producers":null,"transactions":[`)
+	var failed error
+	err = v.BlockTransactions(block.Num, func(t ledger.BlockTransaction) bool {
+		failed = cmp.Or(c.blockTransaction(v, t), c.holdReply())
+		return failed == nil
+	})
+	c.raw("]")
+	c.blockIdentity(block)
+	return cmp.Or(err, failed)
+}
+
+func (c *call) blockTransaction(v *ledger.View, t ledger.BlockTransaction) error {
+	c.comma()
+	if c.receipt("{", &t.Receipt); t.Packed == nil {
+		c.hex(`,"trx":`, t.ID[:])
+		c.raw("}")
+		return nil
+	}
+	signed, err := t.Packed.Unpack()
+	if err != nil {
+		return err
+	}
+	c.hex(`,"trx":{"id":`, t.ID[:])
+	c.raw(`,"signatures":[`)
+	for _, s := range signed.Signatures {
+		c.comma()
+		c.text("", s.String())
+	}
+	c.text(`],"compression":`, t.Packed.Compression.String())
+	c.hex(`,"packed_context_free_data":`, t.Packed.PackedContextFreeData)
+	c.raw(`,"context_free_data":[`)
+	for _, data := range signed.ContextFreeData {
+		c.comma()
+		c.hex("", data)
+	}
+	c.hex(`],"packed_trx":`, t.Packed.PackedTransaction)
+	err = c.transaction(`,"transaction":`, v, &signed.Transaction)
+	c.raw("}}")
+	return err
+}
+
+// transaction adds t with its actions decoded by the contracts' present ABIs.
+func (c *call) transaction(literal string, v *ledger.View, t *antelope.Transaction) error {
+	c.raw(literal)
+	c.text(`{"expiration":`, t.Expiration.String())
+	c.number(`,"ref_block_num":`, int64(t.RefBlockNum))
+	c.number(`,"ref_block_prefix":`, int64(t.RefBlockPrefix))
+	c.number(`,"max_net_usage_words":`, int64(t.MaxNetUsageWords))
+	c.number(`,"max_cpu_usage_ms":`, int64(t.MaxCPUUsageMS))
+	c.number(`,"delay_sec":`, int64(t.DelaySec))
+	err := cmp.Or(c.actions(`,"context_free_actions":[`, v, t.ContextFreeActions), c.actions(`,"actions":[`, v, t.Actions))
+	c.raw("}")
+	return err
+}
+
+func (c *call) actions(literal string, v *ledger.View, actions []antelope.Action) error {
+	c.raw(literal)
+	for i := range actions {
+		contract, err := v.ABI(actions[i].Account)
+		if err != nil {
+			return err
+		}
+		c.comma()
+		c.action(&actions[i], contract)
+	}
+	c.raw("]")
+	return nil
+}
+
+type blockInfoParams struct {
+	Num count `json:"block_num"`
+}
+
+func getBlockInfo(c *call, v *ledger.View, p *blockInfoParams) error {
+	block, err := v.Block(uint32(p.Num))
+	if err != nil {
+		return err
+	}
+	c.blockHeader("{", block)
+	c.number(`,"ref_block_num":`, int64(uint16(block.Num)))
+	c.blockIdentity(block)
+	return nil
+}
+
+const headerEnd = `,"new_producers":null,"header_extensions":[]}`
+
+func getBlockHeader(c *call, v *ledger.View, p *blockParams) error {
+	block, err := findBlock(v, p.NumOrID)
+	if err != nil {
+		return err
+	}
+	c.hex(`{"id":`, block.ID[:])
+	c.blockHeader(`,"signed_block_header":{`, block)
+	c.raw(headerEnd + "}")
+	return nil
+}
+
+// getBlockHeaderState gives the header. The state of consensus, which topi has
+// none of, is there in name, since WharfKit requires each field.
+func getBlockHeaderState(c *call, v *ledger.View, p *blockParams) error {
+	block, err := findBlock(v, p.NumOrID)
+	if err != nil {
+		return err
+	}
+	c.number(`{"block_num":`, int64(block.Num))
+	c.number(`,"dpos_proposed_irreversible_blocknum":`, int64(block.Num))
+	c.number(`,"dpos_irreversible_blocknum":`, int64(block.Num))
+	c.hex(`,"id":`, block.ID[:])
+	c.blockHeader(`,"header":{`, block)
+	c.schedule(headerEnd + `,"active_schedule":`)
+	c.signingAuthority(`,"valid_block_signing_authority":`)
+	c.raw(`,"blockroot_merkle":{"_active_nodes":[],"_node_count":0},"producer_to_last_produced":[],` +
+		`"producer_to_last_implied_irb":[],"confirm_count":[],"pending_schedule":{},"additional_signatures":[]}`)
+	return nil
+}

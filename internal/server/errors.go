@@ -1,0 +1,115 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/store"
+)
+
+// statusError is a refusal by the HTTP layer, which never reached the chain.
+type statusError struct {
+	status  int
+	message string
+}
+
+func (e *statusError) Error() string { return e.message }
+
+func refuse(status int, format string, args ...any) error {
+	return &statusError{status, fmt.Sprintf(format, args...)}
+}
+
+// missingAccount is what nodeos's database throws for a name it does not hold.
+// Clients recognise it by the prefix, and WharfKit also by the detail's file.
+type missingAccount antelope.Name
+
+func (m missingAccount) Error() string {
+	return fmt.Sprintf("unknown key (eosio::chain::name): %s: there is no such account", antelope.Name(m))
+}
+
+// explained is a refusal whose message has been given its cause and remedy.
+type explained struct {
+	error
+	details []string
+}
+
+func (e *explained) Unwrap() error { return e.error }
+
+// detailsOf returns what a client is told about err, the most useful line first.
+func detailsOf(err error) []string {
+	if e, ok := errors.AsType[*explained](err); ok {
+		return e.details
+	}
+	return []string{err.Error()}
+}
+
+type errorReply struct {
+	Code    int       `json:"code"`
+	Message string    `json:"message"`
+	Error   errorInfo `json:"error"`
+}
+
+type errorInfo struct {
+	Code    int           `json:"code"`
+	Name    string        `json:"name"`
+	What    string        `json:"what"`
+	Details []errorDetail `json:"details"`
+}
+
+type errorDetail struct {
+	Message    string `json:"message"`
+	File       string `json:"file"`
+	LineNumber int    `json:"line_number"`
+	Method     string `json:"method"`
+}
+
+// statusOf returns the HTTP status for err, and nodeos's word for that status.
+func statusOf(err error) (int, string) {
+	status := http.StatusInternalServerError
+	if e, ok := errors.AsType[*statusError](err); ok {
+		return e.status, http.StatusText(e.status)
+	}
+	switch kind, _ := fault.KindOf(err); {
+	case errors.Is(err, store.ErrBusy):
+		status = http.StatusTooManyRequests
+	case store.Unavailable(err), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		status = http.StatusServiceUnavailable
+	case kind == fault.UnknownBlock:
+		return http.StatusBadRequest, "Unknown Block"
+	case kind == fault.InvalidHTTPRequest:
+		return http.StatusBadRequest, "Invalid Request"
+	case kind == fault.UnsatisfiedAuthorization:
+		return http.StatusUnauthorized, "UnAuthorized"
+	case kind == fault.TxDuplicate:
+		status = http.StatusConflict
+	default:
+		return status, "Internal Service Error"
+	}
+	return status, http.StatusText(status)
+}
+
+func newErrorReply(err error, endpoint string) errorReply {
+	kind, _ := fault.KindOf(err)
+	reply := errorReply{Error: errorInfo{Code: kind.Code(), Name: kind.Name(), What: kind.What()}}
+	reply.Code, reply.Message = statusOf(err)
+	file := "topi"
+	if _, ok := errors.AsType[missingAccount](err); ok {
+		file = "http_plugin.cpp"
+	}
+	for _, message := range detailsOf(err) {
+		reply.Error.Details = append(reply.Error.Details, errorDetail{Message: message, File: file, Method: endpoint})
+	}
+	return reply
+}
+
+// fail replaces whatever reply has been built with err.
+func (c *call) fail(err error) {
+	reply := newErrorReply(err, c.endpoint)
+	c.status, c.out = reply.Code, c.out[:0]
+	c.w.Header()["Content-Type"] = jsonType
+	_ = c.json(reply) // strings and numbers always marshal
+}

@@ -1,0 +1,67 @@
+package server
+
+import (
+	"net"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+)
+
+// checkHost refuses a request that reached a loopback server under a foreign
+// name, which is how a web page would get at it by rebinding its own DNS name.
+func (s *Server) checkHost(r *http.Request) error {
+	if s.options.AnyHost {
+		return nil
+	}
+	host := r.Host
+	if name, _, err := net.SplitHostPort(host); err == nil {
+		host = name
+	}
+	if IsLoopback(host) || slices.ContainsFunc(s.options.Hosts, func(h string) bool { return strings.EqualFold(h, host) }) {
+		return nil
+	}
+	return refuse(http.StatusForbidden, "this node listens on loopback and does not answer to the Host %.100q; call it as localhost or 127.0.0.1, or start it with --allow-host", host)
+}
+
+// IsLoopback reports whether a host name or address can only mean this machine.
+func IsLoopback(host string) bool {
+	if addr, err := netip.ParseAddr(strings.Trim(host, "[]")); err == nil {
+		return addr.Unmap().IsLoopback()
+	}
+	return strings.EqualFold(strings.TrimSuffix(host, "."), "localhost")
+}
+
+// crossOrigin opens the reply to an allowed web app, and answers its preflight.
+//
+// A browser sends a plain POST without asking first, so hiding the reply is not
+// enough on loopback, where the system key is usually the public one: there a
+// page from elsewhere may not send transactions either.
+func (s *Server) crossOrigin(h http.Header, r *http.Request, writes bool) error {
+	if len(s.options.Origins) > 0 {
+		h.Add("Vary", "Origin")
+	}
+	origin := r.Header.Get("Origin")
+	switch {
+	case origin == "":
+		return nil
+	case slices.Contains(s.options.Origins, "*"):
+		origin = "*"
+	case !slices.Contains(s.options.Origins, origin):
+		scheme, host, _ := strings.Cut(origin, "://")
+		foreignPage := origin == "null" || (scheme == "http" || scheme == "https") && host != r.Host
+		if foreignPage && (r.Method == http.MethodOptions || writes && !s.options.AnyHost) {
+			return refuse(http.StatusForbidden, "the web page at %.100q may not call this node; start it with --cors-origin to allow that", origin)
+		}
+		return nil
+	}
+	h.Set("Access-Control-Allow-Origin", origin)
+	h.Set("Access-Control-Expose-Headers", "Retry-After")
+	if r.Method == http.MethodOptions {
+		h.Set("Access-Control-Allow-Methods", "GET, POST")
+		h.Set("Access-Control-Allow-Headers", "*")
+		h.Set("Access-Control-Allow-Private-Network", "true")
+		h.Set("Access-Control-Max-Age", "600")
+	}
+	return nil
+}

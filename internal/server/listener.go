@@ -1,0 +1,143 @@
+package server
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"sync/atomic"
+
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// Serve answers on ln until ctx ends, then lets the requests under way finish.
+// With a nil tlsConfig it speaks plain HTTP.
+func Serve(ctx context.Context, ln net.Listener, handler http.Handler, tlsConfig *tls.Config, log *slog.Logger) error {
+	conns := &connections{Listener: ln, max: limits.Connections, open: map[*connection]struct{}{}}
+	srv := &http.Server{
+		Handler:           handler,
+		ReadHeaderTimeout: limits.HeaderTimeout,
+		ReadTimeout:       limits.RequestTimeout,
+		WriteTimeout:      limits.ReplyTimeout,
+		IdleTimeout:       limits.IdleTimeout,
+		MaxHeaderBytes:    limits.RequestHeader,
+		ConnState:         conns.track,
+		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
+	srv.RegisterOnShutdown(conns.closeSilent)
+	ln = conns
+	if tlsConfig != nil {
+		ln = tls.NewListener(ln, tlsConfig)
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- srv.Serve(ln) }()
+	select {
+	case err := <-failed:
+		return errors.Join(err, srv.Close())
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.Background(), limits.ShutdownGrace)
+	defer cancel()
+	if srv.Shutdown(grace) != nil {
+		log.Warn("closing connections whose requests did not finish in time")
+		return srv.Close()
+	}
+	return nil
+}
+
+// connections is a listener that bounds how many are open. When it is full, a
+// newcomer takes the place of the one idle longest, so that holding
+// connections open locks nobody out.
+type connections struct {
+	net.Listener
+	max  int
+	tick atomic.Int64 // orders the moments at which connections fell idle
+
+	mu   sync.Mutex
+	open map[*connection]struct{}
+}
+
+type connection struct {
+	net.Conn
+	owner     *connections
+	idleSince atomic.Int64 // zero during a request
+	used      atomic.Bool
+}
+
+func (l *connections) Accept() (net.Conn, error) {
+	for {
+		raw, err := l.Listener.Accept()
+		if err != nil {
+			return nil, err
+		}
+		c := &connection{Conn: raw, owner: l}
+		c.idleSince.Store(l.tick.Add(1))
+		evicted := l.add(c)
+		if evicted != nil {
+			_ = evicted.Close() // its reader sees the error
+		}
+		if evicted != c {
+			return c, nil
+		}
+	}
+}
+
+// add returns the connection to close, if any: c itself when all others are busy.
+func (l *connections) add(c *connection) (evict *connection) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.open[c] = struct{}{}
+	if len(l.open) <= l.max {
+		return nil
+	}
+	evict, oldest := c, c.idleSince.Load()
+	for other := range l.open {
+		if since := other.idleSince.Load(); since != 0 && since < oldest {
+			evict, oldest = other, since
+		}
+	}
+	return evict
+}
+
+func (l *connections) track(conn net.Conn, state http.ConnState) {
+	if secure, ok := conn.(*tls.Conn); ok {
+		conn = secure.NetConn()
+	}
+	switch c := conn.(*connection); state {
+	case http.StateActive:
+		c.idleSince.Store(0)
+		c.used.Store(true)
+	case http.StateIdle:
+		c.idleSince.Store(l.tick.Add(1))
+	}
+}
+
+// closeSilent closes the connections that never sent a request, such as a
+// browser's spare ones, for which net/http's shutdown would wait five seconds.
+func (l *connections) closeSilent() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for c := range l.open {
+		if !c.used.Load() {
+			_ = c.Conn.Close() // its reader sees the error
+		}
+	}
+}
+
+func (c *connection) Close() error {
+	c.owner.mu.Lock()
+	delete(c.owner.open, c)
+	c.owner.mu.Unlock()
+	return c.Conn.Close()
+}
+
+// CloseWrite lets net/http deliver a refusal to a client that is still sending.
+func (c *connection) CloseWrite() error {
+	if tcp, ok := c.Conn.(*net.TCPConn); ok {
+		return tcp.CloseWrite()
+	}
+	return nil
+}

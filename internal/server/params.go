@@ -1,0 +1,93 @@
+package server
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/topi-auth/topi/internal/fault"
+)
+
+// nodeos converts freely between JSON's scalars, and clients rely on it: block
+// numbers come as strings, bounds as numbers, and -1 is the largest limit.
+// These types read a parameter in the same way. Null leaves the default.
+type (
+	text  string
+	count uint32
+	flag  bool
+)
+
+func (t *text) UnmarshalJSON(data []byte) error {
+	switch data[0] {
+	case '"', 'n':
+		return json.Unmarshal(data, (*string)(t))
+	case '{', '[':
+		return fmt.Errorf("%.40s is not a string or a number", data)
+	}
+	*t = text(data)
+	return nil
+}
+
+func (c *count) UnmarshalJSON(data []byte) error {
+	if data[0] == 'n' {
+		return nil
+	}
+	n, err := strconv.ParseInt(string(bytes.Trim(data, `" `)), 10, 64)
+	if err != nil {
+		return fmt.Errorf("%.40s is not a whole number", data)
+	}
+	if n < 0 || n > maxCount {
+		n = maxCount
+	}
+	*c = count(n)
+	return nil
+}
+
+const maxCount = 1<<32 - 1
+
+func (f *flag) UnmarshalJSON(data []byte) error {
+	switch string(bytes.Trim(data, `"`)) {
+	case "true", "1":
+		*f = true
+	case "false", "0", "null":
+		*f = false
+	default:
+		return fmt.Errorf("%.40s is not true or false", data)
+	}
+	return nil
+}
+
+// params reads the request's body, which must hold something, into p.
+func params[P any](c *call, p *P) error {
+	if c.empty() {
+		return fault.InvalidHTTPRequest.Errorf("A Request body is required")
+	}
+	if err := json.Unmarshal(c.body, p); err != nil {
+		return fault.InvalidHTTPRequest.Errorf("Unable to parse valid input from POST body: %s", describeJSONError(err))
+	}
+	return nil
+}
+
+func (c *call) empty() bool {
+	body := bytes.TrimSpace(c.body)
+	if n := len(body); n >= 2 && body[0] == '{' && body[n-1] == '}' {
+		body = bytes.TrimSpace(body[1 : n-1])
+	}
+	return len(body) == 0
+}
+
+// describeJSONError names the place in the request and not our Go types.
+func describeJSONError(err error) string {
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Sprintf("%v, at byte %d", err, syntax.Offset)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		if mismatch.Field == "" {
+			return fmt.Sprintf("a JSON %.40s is not expected at the top", mismatch.Value)
+		}
+		return fmt.Sprintf("%s cannot be a JSON %.40s", mismatch.Field, mismatch.Value)
+	}
+	return err.Error()
+}

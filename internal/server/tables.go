@@ -1,0 +1,156 @@
+package server
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/topi-auth/topi/abi"
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/contracts"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/tables"
+)
+
+var (
+	accountsTable = antelope.MustName("accounts")
+	statTable     = antelope.MustName("stat")
+)
+
+type tableParams struct {
+	JSON          flag          `json:"json"`
+	Code          antelope.Name `json:"code"`
+	Scope         text          `json:"scope"`
+	Table         antelope.Name `json:"table"`
+	Lower         text          `json:"lower_bound"`
+	Upper         text          `json:"upper_bound"`
+	Limit         count         `json:"limit"`
+	KeyType       text          `json:"key_type"`
+	IndexPosition text          `json:"index_position"`
+	EncodeType    text          `json:"encode_type"`
+	Reverse       flag          `json:"reverse"`
+	ShowPayer     flag          `json:"show_payer"`
+}
+
+func (p *tableParams) setDefaults() { p.Limit = 10 }
+
+// tableType finds the type of a table's rows. Like nodeos, the API shows only
+// the tables that the contract's ABI declares.
+func tableType(v *ledger.View, code, table antelope.Name) (*abi.ABI, string, error) {
+	compiled, err := compiledABI(v, code)
+	if err != nil {
+		return nil, "", err
+	}
+	if compiled != nil {
+		if typ, ok := compiled.Table(table); ok {
+			return compiled, typ, nil
+		}
+	} else if account, err := v.Account(code); err != nil {
+		return nil, "", err
+	} else if account == nil {
+		return nil, "", fault.AccountQuery.Errorf("Fail to retrieve account for %s: there is no such account", code)
+	}
+	return nil, "", fault.ContractTableQuery.Errorf("Table %s is not specified in the ABI of %s", table, code)
+}
+
+func getTableRows(c *call, v *ledger.View, p *tableParams) error {
+	compiled, typ, err := tableType(v, p.Code, p.Table)
+	if err != nil {
+		return err
+	}
+	query := tables.RowsRequest{
+		Code: p.Code, Table: p.Table, Scope: string(p.Scope), Lower: string(p.Lower), Upper: string(p.Upper),
+		IndexPosition: string(p.IndexPosition), KeyType: string(p.KeyType), EncodeType: string(p.EncodeType),
+		Limit: uint32(p.Limit), Reverse: bool(p.Reverse),
+	}
+	page, err := tables.Query(v.Reader(), query)
+	if err != nil {
+		return err
+	}
+	c.raw(`{"rows":[`)
+	for i, row := range page.Rows {
+		if len(c.out) > limits.ReplyPage { // the ABI made the rows large: end the page here
+			query.Limit = uint32(i)
+			if page, err = tables.Query(v.Reader(), query); err != nil {
+				return err
+			}
+			break
+		}
+		if c.comma(); p.ShowPayer {
+			c.raw(`{"data":`)
+		}
+		if !p.JSON {
+			c.hex("", row.Data)
+		} else if c.out, err = compiled.AppendJSON(c.out, typ, row.Data, v.Chain().Dialect); err != nil {
+			return fmt.Errorf("row %d of table %s: %w", row.Primary, p.Table, err)
+		}
+		if p.ShowPayer {
+			c.name(`,"payer":`, row.Payer)
+			c.raw("}")
+		}
+	}
+	c.boolean(`],"more":`, page.More)
+	c.text(`,"next_key":`, page.NextKey)
+	c.raw("}")
+	return nil
+}
+
+func getTableByScope(c *call, v *ledger.View, p *tableParams) error {
+	page, err := tables.Scopes(v.Reader(), tables.ScopesRequest{
+		Code: p.Code, Table: p.Table, Lower: string(p.Lower), Upper: string(p.Upper),
+		Limit: uint32(p.Limit), Reverse: bool(p.Reverse),
+	})
+	if err != nil {
+		return err
+	}
+	return c.json(page)
+}
+
+type currencyParams struct {
+	Code    antelope.Name `json:"code"`
+	Account antelope.Name `json:"account"`
+	Symbol  *text         `json:"symbol"`
+}
+
+func getCurrencyBalance(c *call, v *ledger.View, p *currencyParams) error {
+	if _, _, err := tableType(v, p.Code, accountsTable); err != nil {
+		return err
+	}
+	balances, err := contracts.Balances(v.Reader(), p.Code, p.Account)
+	if err != nil {
+		return err
+	}
+	if p.Symbol != nil {
+		balances = slices.DeleteFunc(balances, func(a antelope.Asset) bool {
+			return !strings.EqualFold(a.Symbol.Code().String(), string(*p.Symbol))
+		})
+	}
+	return c.json(list(balances))
+}
+
+func getCurrencyStats(c *call, v *ledger.View, p *currencyParams) error {
+	if _, _, err := tableType(v, p.Code, statTable); err != nil {
+		return err
+	}
+	if c.raw("{"); p.Symbol != nil && *p.Symbol != "" {
+		code, err := antelope.ParseSymbolCode(strings.ToUpper(string(*p.Symbol)))
+		if err != nil {
+			return retype(err, fault.SymbolType)
+		}
+		stats, ok, err := contracts.ReadStats(v.Reader(), p.Code, code)
+		if err != nil {
+			return err
+		}
+		if ok {
+			c.text("", stats.Supply.Symbol.Code().String())
+			c.text(`:{"supply":`, stats.Supply.String())
+			c.text(`,"max_supply":`, stats.MaxSupply.String())
+			c.name(`,"issuer":`, stats.Issuer)
+			c.raw("}")
+		}
+	}
+	c.raw("}")
+	return nil
+}
