@@ -1,0 +1,174 @@
+package who
+
+import (
+	"math"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+)
+
+// The multisig contract checks each approval as a transaction of its own, and
+// then the proposal with no keys and the approved levels granted. So every
+// approver starts again at depth 0 with nothing remembered, and a proposal may
+// itself be an approval of another.
+
+// wide returns the graph without the node's depth limit, and in which an
+// approver may rest on the very level that is proposed.
+func (s *Subject) wide() *graph {
+	if s.whole == nil {
+		s.whole = s.graph
+		if s.graph.deep || s.graph.selfish {
+			s.whole = newGraph(s.checker, s.levels, antelope.Level{}, math.MaxInt, s.budget)
+		}
+	}
+	return s.whole
+}
+
+// mayNeedProposal is false for a shallow tree of keys and waits: there the
+// node accepts every minimal set whose weights suffice, so proposals add nothing.
+func (s *Subject) mayNeedProposal() bool {
+	g := s.graph
+	return g.deep || g.shared || s.checker.ParentsSatisfy || slices.ContainsFunc(g.atoms, func(a atom) bool { return isContract(a.signer) })
+}
+
+func (s *Subject) member(level antelope.Level) *Subject {
+	if s.members == nil {
+		s.members = map[antelope.Level]*Subject{}
+	}
+	if s.members[level] == nil {
+		s.members[level] = Open(s.checker, level, s.budget)
+	}
+	return s.members[level]
+}
+
+// A campaign gathers the approvals that a set of atoms can give.
+type campaign struct {
+	*Subject
+	delay    uint32
+	approved []antelope.Level
+	signed   map[antelope.Level]proof // approvals given directly
+	proposed map[antelope.Level]int   // approvals given by a proposal, which approved[:n] carry
+}
+
+// canvass reports whether the atoms, which are of the wide graph, can carry a proposal.
+func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
+	g := s.wide()
+	met := make([]bool, len(g.nodes))
+	if !(tally{marks: g.marked(set, open), least: open, delay: delay}).run(g, met, s.budget) {
+		return nil, false
+	}
+	c := &campaign{Subject: s, delay: delay, signed: map[antelope.Level]proof{}, proposed: map[antelope.Level]int{}}
+	var waiting []antelope.Level
+	for n := top + 1; n < len(g.nodes); n++ {
+		if !met[n] {
+			continue
+		}
+		level := g.nodes[n].level
+		m := s.member(level)
+		s.budget.spend(int64(len(set)))
+		if p, ok := m.direct(m.graph.translate(set, g), delay); ok {
+			c.approved, c.signed[level] = append(c.approved, level), p
+		} else {
+			waiting = append(waiting, level)
+		}
+	}
+	for !s.accepts(nil, c.approved, delay) {
+		before := len(c.approved)
+		waiting = slices.DeleteFunc(waiting, func(level antelope.Level) bool {
+			ok := s.member(level).accepts(nil, c.approved[:before], delay)
+			if ok {
+				c.approved, c.proposed[level] = append(c.approved, level), before
+			}
+			return ok
+		})
+		if len(c.approved) == before {
+			return nil, false
+		}
+	}
+	return c, true
+}
+
+// proposes is the [test] for ways of any kind, on the wide graph.
+func (s *Subject) proposes(set []int, delay uint32) bool {
+	if s.signs(s.graph.translate(set, s.wide()), delay) {
+		return true
+	}
+	_, ok := s.canvass(set, delay)
+	return ok
+}
+
+// proposal spells out how a minimal set carries a proposal.
+func (s *Subject) proposal(set, have []int, delay uint32) (Way, bool) {
+	c, ok := s.canvass(set, delay)
+	if !ok {
+		return Way{}, false
+	}
+	return c.way(c.approvals(s, c.approved), have), !s.budget.Spent()
+}
+
+// way joins approvals into a way that names the signers they use.
+func (c *campaign) way(approvals []Approval, have []int) Way {
+	var used Holder
+	for _, a := range approvals {
+		used.Keys, used.Contracts = append(used.Keys, a.Keys...), append(used.Contracts, a.Contracts...)
+	}
+	g := c.wide()
+	c.budget.spend(g.size)
+	w := g.way(proof{g.where(used.holds()), c.delay}, have)
+	w.Approvals = approvals
+	return w
+}
+
+// approvals drops from levels, which satisfy the subject, those it can do
+// without, the farthest first, and says how each of the rest is given.
+func (c *campaign) approvals(s *Subject, levels []antelope.Level) []Approval {
+	for again := true; again; {
+		again = false
+		for i := len(levels) - 1; i >= 0; i-- {
+			if rest := without(levels, i); s.accepts(nil, rest, c.delay) {
+				levels, again = rest, true
+			}
+		}
+	}
+	approvals := make([]Approval, 0, len(levels))
+	for _, level := range levels {
+		if !c.budget.spend(readSteps * int64(len(levels))) {
+			break
+		}
+		m := c.member(level)
+		p, signed := c.signed[level]
+		w := m.graph.way(p, nil)
+		if !signed {
+			w = c.way(c.approvals(m, c.approved[:c.proposed[level]]), nil)
+		}
+		approvals = append(approvals, Approval{Level: level, Way: w})
+	}
+	return approvals
+}
+
+// proposals lists the minimal ways that exist only through proposals. It gives
+// up after limit of them, or on meeting more direct ways than the known number.
+func (s *Subject) proposals(held func(signer) bool, known, limit int) (ways []Way, complete bool) {
+	if !s.mayNeedProposal() {
+		return nil, true
+	}
+	g := s.wide()
+	have := g.where(held)
+	complete = true
+	g.minimal(g.where(isAny), have, s.delays(g), s.budget, s.proposes, func(set []int, delay uint32) bool {
+		if s.signs(s.graph.translate(set, g), delay) {
+			known--
+			complete = known >= 0
+			return complete
+		}
+		if complete = len(ways) < limit; !complete {
+			return false
+		}
+		w, ok := s.proposal(set, have, delay)
+		if ok {
+			ways = append(ways, w)
+		}
+		return ok
+	})
+	return ways, complete
+}

@@ -1,0 +1,150 @@
+package who
+
+import (
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+)
+
+// A Takeover is the highest permission of an account that the thief of a key could get.
+type Takeover struct {
+	Permission antelope.Level `json:"permission"`
+	// Steps is what the thief must do first, in order. With none, the key suffices as it is.
+	Steps []Step `json:"steps"`
+	// Way is how the thief then signs.
+	Way Way `json:"way"`
+	// Privileged is set if the thief could deploy code on this account and the
+	// account is privileged, so that its code can act as any other.
+	Privileged bool `json:"privileged,omitempty"`
+}
+
+// A Step is one move by a thief. Exactly one of Rewrite and Deploy is set.
+type Step struct {
+	As      antelope.Level `json:"as"`
+	Rewrite antelope.Level `json:"rewrite,omitzero"` // a permission that As covers, given to the key
+	Deploy  antelope.Name  `json:"deploy,omitempty"` // an account whose code is replaced
+}
+
+// A theft plays the thief: whoever satisfies a permission may rewrite it and
+// all below it, and whoever may set an account's code acts as that code.
+type theft struct {
+	checker authz.Checker
+	key     antelope.PublicKey
+	budget  *Budget
+
+	gained    map[antelope.Level]Takeover
+	rewriter  map[antelope.Level]antelope.Level // by what each permission can be rewritten
+	deployer  map[antelope.Name]antelope.Level
+	rewritten []antelope.Level
+	contracts []antelope.Name
+	unknown   []antelope.Name
+}
+
+// takeovers also returns unknown with the accounts that it could not read.
+func takeovers(c authz.Checker, key antelope.PublicKey, accounts []*authz.Account, b *Budget, unknown []antelope.Name) ([]Takeover, []antelope.Name) {
+	t := &theft{
+		checker: c, key: key, budget: b, unknown: unknown, gained: map[antelope.Level]Takeover{},
+		rewriter: map[antelope.Level]antelope.Level{}, deployer: map[antelope.Name]antelope.Level{},
+	}
+	for t.round(accounts) {
+	}
+	found := []Takeover{}
+	for _, account := range accounts {
+		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
+			gain, ok := t.gained[level]
+			if !ok || t.rewriter[level] != level {
+				continue
+			}
+			gain.Privileged = account.Privileged && t.deployer[account.Name] != antelope.Level{}
+			// A limited permission that the key has anyway is no takeover.
+			if account.Covers(level.Permission, antelope.Active) || len(gain.Steps) > 0 || gain.Privileged {
+				found = append(found, gain)
+				if account.Covers(level.Permission, antelope.Active) {
+					break
+				}
+			}
+		}
+	}
+	return found, t.unknown
+}
+
+// round finds what the moves made so far open up, and reports whether that is anything.
+func (t *theft) round(accounts []*authz.Account) (progress bool) {
+	t.budget.spend(readSteps * int64(len(t.rewritten)))
+	seized := Seized(t.checker, t.key, t.rewritten...)
+	holder := Holder{Keys: []antelope.PublicKey{t.key}, Contracts: slices.Clone(t.contracts)}
+	held, earlier := holder.holds(), slices.Clone(t.rewritten)
+	for _, account := range accounts {
+		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
+			if _, done := t.rewriter[level]; done || t.budget.Spent() {
+				continue
+			}
+			s := Open(seized, level, t.budget)
+			// What anyone can do without a key is not the key's doing.
+			if !slices.ContainsFunc(s.wide().atoms, func(a atom) bool { return held(a.signer) }) {
+				continue
+			}
+			a := s.Can(holder)
+			if t.unknown = append(t.unknown, a.Unknown...); a.Verdict == Yes {
+				t.gained[level] = t.explain(s, level, a.Way, earlier, holder)
+				t.seize(account, level)
+				progress = true
+			}
+		}
+	}
+	return progress
+}
+
+func (t *theft) seize(account *authz.Account, as antelope.Level) {
+	for _, p := range account.Permissions {
+		if level := (antelope.Level{Actor: account.Name, Permission: p.Name}); account.Covers(as.Permission, p.Name) {
+			if _, done := t.rewriter[level]; !done {
+				t.rewriter[level], t.rewritten = as, append(t.rewritten, level)
+			}
+		}
+	}
+	if _, done := t.deployer[account.Name]; !done && MayDeploy(t.checker, account, as.Permission) {
+		t.deployer[account.Name], t.contracts = as, append(t.contracts, account.Name)
+	}
+}
+
+// MayDeploy reports whether a permission may be declared to set its account's code.
+func MayDeploy(c authz.Checker, account *authz.Account, permission antelope.Name) bool {
+	minimum, err := c.Minimum(account.Name, c.Dialect.Action(&antelope.SetCode{Account: account.Name}))
+	return err == nil && (minimum.Level.Permission == 0 || account.Covers(permission, minimum.Level.Permission))
+}
+
+// explain keeps, of the earlier moves, those that a gain depends on.
+func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []antelope.Level, holder Holder) Takeover {
+	var needed []antelope.Level
+	if len(earlier) > 0 {
+		reached := map[antelope.Level]bool{}
+		for _, n := range s.wide().nodes {
+			reached[n.level] = true
+		}
+		t.budget.spend(int64(len(earlier)))
+		needed = slices.DeleteFunc(slices.Clone(earlier), func(l antelope.Level) bool { return !reached[l] })
+	}
+	for i := len(needed) - 1; i >= 0; i-- {
+		rest := without(needed, i)
+		if a := Open(Seized(t.checker, t.key, rest...), level, t.budget).Can(holder); a.Verdict == Yes {
+			needed, way = rest, a.Way
+		}
+	}
+	gain := Takeover{Permission: level, Steps: []Step{}, Way: way}
+	add := func(last Step) {
+		for _, step := range append(slices.Clone(t.gained[last.As].Steps), last) {
+			if !slices.Contains(gain.Steps, step) {
+				gain.Steps = append(gain.Steps, step)
+			}
+		}
+	}
+	for _, l := range needed {
+		add(Step{As: t.rewriter[l], Rewrite: l})
+	}
+	for _, contract := range way.Contracts {
+		add(Step{As: t.deployer[contract], Deploy: contract})
+	}
+	return gain
+}

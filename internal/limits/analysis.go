@@ -1,0 +1,32 @@
+package limits
+
+const (
+	// WhoWays is how many ways to sign are listed unless the user asks for
+	// more. Our choice: 15 of 21 alone has 54,264.
+	WhoWays = 1000
+
+	// WhoWork bounds the search for ways to sign, in steps of about one factor
+	// looked at. Our choice: a few seconds. Listing 1,000 ways of a nested 15 of
+	// 21 takes a small part of it.
+	WhoWork = 1_000_000_000
+
+	// WhoRequestWork is the same bound for one HTTP request. Our choice.
+	WhoRequestWork = 100_000_000
+
+	// WhoPermissions bounds the permissions read for one question. Our choice:
+	// proposals can approve proposals, so the node's depth limit is no bound.
+	WhoPermissions = 20_000
+
+	// AuditWork bounds the search on each permission that is audited or
+	// compared, in the steps of WhoWork. Our choice: one tangled account must
+	// not hold up the rest.
+	AuditWork = 20_000_000
+
+	// AuditWays bounds the ways of one permission that are tried against
+	// another. Our choice.
+	AuditWays = 200
+
+	// Dependants bounds the accounts followed outwards from a key or from an
+	// edited account. Our choice: each may be a request to a node.
+	Dependants = 10_000
+)
