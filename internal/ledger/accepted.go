@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/store"
 )
 
 // Accepted ids are filed by the period in which they expire. A duplicate has
@@ -38,6 +39,33 @@ func acceptedKey(buf key, expiration antelope.TimePointSec, id antelope.Checksum
 	return append(buf[:0], prefixAccepted).number(expiryPeriod(uint32(expiration))).id(id)
 }
 
+// findAccepted returns nil unless the transaction was accepted before.
+func (w *writer) findAccepted(expiration antelope.TimePointSec, id antelope.Checksum256) (*Accepted, error) {
+	filter, err := w.ids.of(w.overlay, expiryPeriod(uint32(expiration)))
+	if err != nil || !filter.mayHold(id) {
+		return nil, err
+	}
+	return readAccepted(w.overlay, acceptedKey(w.scratch, expiration, id))
+}
+
+func (w *writer) markAccepted(expiration antelope.TimePointSec, id antelope.Checksum256) error {
+	filter, err := w.ids.of(w.overlay, expiryPeriod(uint32(expiration)))
+	if err != nil {
+		return err
+	}
+	filter.add(id)
+	w.overlay.Set(acceptedKey(w.scratch, expiration, id), (&Accepted{w.pending, expiration}).append(make([]byte, 0, 8)))
+	return nil
+}
+
+func readAccepted(r store.Reader, k key) (*Accepted, error) {
+	a := new(Accepted)
+	if ok, err := read(r, k, a); !ok || err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
 // Accepted finds a transaction from when it is acknowledged until three
 // minutes after it expires. It returns nil for any other id.
 func (v *View) Accepted(id antelope.Checksum256) (*Accepted, error) {
@@ -48,11 +76,8 @@ func (v *View) Accepted(id antelope.Checksum256) (*Accepted, error) {
 	first := expiryPeriod(uint32(v.HeadTime()/secondMicros) - statusAfterExpirySec)
 	last := expiryPeriod(uint32(v.Chain().BlockTime(tip.num)/secondMicros) + limits.TransactionLifetimeSec)
 	for period := first; period <= last; period++ {
-		var a Accepted
-		if ok, err := read(v.snapshot, newKey(prefixAccepted).number(period).id(id), &a); err != nil {
-			return nil, err
-		} else if ok {
-			return &a, nil
+		if a, err := readAccepted(v.snapshot, newKey(prefixAccepted).number(period).id(id)); a != nil || err != nil {
+			return a, err
 		}
 	}
 	return nil, nil

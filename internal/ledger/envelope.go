@@ -41,13 +41,19 @@ func (x *execution) expiration() antelope.TimePoint {
 	return antelope.TimePoint(x.trx.Expiration) * secondMicros
 }
 
+func (x *execution) expiresTooLate() bool {
+	return x.expiration() > x.trace.BlockTime+limits.TransactionLifetimeSec*secondMicros
+}
+
 func (x *execution) checkFresh(r *Request) error {
 	if x.expiration() < x.trace.BlockTime {
 		return fault.ExpiredTx.Errorf("transaction %s expired at %s, and the block's time is %s", r.ID, x.trx.Expiration, x.trace.BlockTime)
 	}
-	var earlier Accepted
-	duplicate, err := read(x.overlay, acceptedKey(x.scratch, x.trx.Expiration, r.ID), &earlier)
-	if err == nil && duplicate {
+	if x.expiresTooLate() {
+		return nil // it cannot have been accepted, and is refused further on
+	}
+	earlier, err := x.findAccepted(x.trx.Expiration, r.ID)
+	if earlier != nil {
 		err = fault.TxDuplicate.Errorf("duplicate transaction %s: it was accepted in block %d", r.ID, earlier.BlockNum)
 	}
 	return err
@@ -71,7 +77,7 @@ func (x *execution) checkFeatures() error {
 }
 
 func (x *execution) checkReference() error {
-	if x.expiration() > x.trace.BlockTime+limits.TransactionLifetimeSec*secondMicros {
+	if x.expiresTooLate() {
 		return fault.TxExpTooFar.Errorf("the transaction expires at %s, more than %d seconds after the block's time %s",
 			x.trx.Expiration, limits.TransactionLifetimeSec, x.trace.BlockTime)
 	}

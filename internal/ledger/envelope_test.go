@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
 )
 
 func TestEnvelope(t *testing.T) {
@@ -76,6 +77,40 @@ func TestDuplicates(t *testing.T) {
 			t.Errorf("id %x was not pruned", k)
 		}
 	}
+}
+
+func TestDuplicatesOfEveryExpiry(t *testing.T) {
+	n := newNode(t, Config{})
+	var sent []*draft
+	for ahead := antelope.TimePointSec(3600); ahead > 100; ahead -= 100 {
+		d := n.draft(ping("eosio@active"))
+		d.Expiration = antelope.NewTimePointSec(start) + ahead
+		n.expect(nil, d)
+		sent = append(sent, d)
+	}
+	for range 2 {
+		for _, d := range sent {
+			n.expect(fault.TxDuplicate, d)
+		}
+		n.restart(true, time.Second)
+	}
+}
+
+func TestDuplicateAmongMoreIDsThanAFilterLoads(t *testing.T) {
+	n := newNode(t, Config{})
+	d := n.draft(ping("eosio@active"))
+	n.expect(nil, d)
+	check(n.update(t.Context(), func(w *writer) error {
+		for i := range uint32(limits.IDFilterLoad + 1) {
+			var id antelope.Checksum256 // low, so that they are loaded first
+			le.PutUint32(id[28:], i)
+			check(w.markAccepted(d.Expiration, id))
+		}
+		return nil
+	}))
+	n.restart(true, 0)
+	n.expect(fault.TxDuplicate, d)
+	n.push(ping("eosio@active"))
 }
 
 func TestDryRunAndReadOnly(t *testing.T) {

@@ -133,9 +133,7 @@ func (x *execution) accept(r *Request) error {
 		return err
 	}
 	x.record(r.ID, *x.trace.Receipt, r.packed)
-	accepted := Accepted{x.pending, x.trx.Expiration}
-	x.overlay.Set(acceptedKey(x.scratch, x.trx.Expiration, r.ID), accepted.append(make([]byte, 0, 8)))
-	return nil
+	return x.markAccepted(x.trx.Expiration, r.ID)
 }
 
 // markUsed notes the use of each declared permission, which must still exist.

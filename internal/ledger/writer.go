@@ -22,6 +22,7 @@ type writer struct {
 
 	accounts accountSet
 	refs     [256]blockRef // recently used reference blocks, by number
+	ids      idFilters
 	pruned   pruneMarks
 	run      execution // reused, to spare allocations
 	scratch  key

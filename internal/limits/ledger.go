@@ -32,6 +32,12 @@ const (
 	AccountCacheBytes = 48 << 20
 	ABICacheBytes     = 32 << 20
 
+	// IDFilterBytes is the size of each of thirty filters of recent transaction
+	// ids. After a start, one is rebuilt only from up to IDFilterLoad stored
+	// ids. Past either bound, checks for duplicates get slower and stay exact.
+	IDFilterBytes = 1 << 20
+	IDFilterLoad  = 50_000
+
 	// DelayedPerUpdate and PrunedPerUpdate bound the upkeep done in one turn
 	// of the writer, so that a backlog never makes a batch too large.
 	DelayedPerUpdate = 64
