@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/cli/ops"
 	"github.com/topi-auth/topi/internal/cli/serve"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
@@ -33,7 +34,7 @@ func sections() []section {
 			// serve
 			serve.Commands,
 
-			// backup, restore, verify
+			ops.Commands,
 		}},
 	}
 }

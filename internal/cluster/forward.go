@@ -18,12 +18,6 @@ import (
 // origin, so that nothing is forwarded twice or answered by a stranger.
 const journalHeader = "Topi-Journal"
 
-// Reply is the leader's answer to a forwarded request.
-type Reply struct {
-	Status int
-	Body   []byte
-}
-
 // refusal is an error with a message of its own and a store error's meaning.
 type refusal struct {
 	text string
@@ -58,39 +52,42 @@ func newForwarder() forwarder {
 	}
 }
 
-// Route decides who runs a request that may write. A nil Reply and error mean
-// this node. Otherwise the leader has answered, and this node's next answer
+// Forward decides who runs a request that may write. Status 0 and no error
+// mean this node. Otherwise the leader has answered, and this node's next answer
 // will show the effect. Errors satisfy store.Unavailable.
-func (n *Node) Route(reply http.Header, r *http.Request, body []byte) (*Reply, error) {
+func (n *Node) Forward(reply http.Header, r *http.Request, body []byte) (status int, answer []byte, err error) {
 	st, _ := n.observe()
 	from := r.Header.Get(journalHeader)
 	if from == n.db.origin {
 		reply.Set(journalHeader, from)
 	} else if from != "" {
-		return nil, errNoLeader
+		return 0, nil, errNoLeader
 	}
 	switch {
 	case st.leading && age(st.asOf) < n.Lease:
 		// The fence guards what is written. This check is for refusals, which
 		// write nothing and must not come from a leader that has been replaced.
-		return nil, nil
+		return 0, nil, nil
 	case st.leading || st.leader == "" || from != "":
-		return nil, errNoLeader
+		return 0, nil, errNoLeader
+	case st.leader == n.Address: // this node's last run, or a node on another machine's loopback
+		n.complain(st, errors.New("its address is this node's own"))
+		return 0, nil, errNoWay
 	}
 	select {
 	case n.forwarder.slots <- struct{}{}:
 		defer func() { <-n.forwarder.slots }()
 	default:
-		return nil, errCrowded
+		return 0, nil, errCrowded
 	}
-	answer, err := n.forward(r, st, body)
+	status, answer, err = n.relay(r, st, body)
 	if err == nil {
 		n.catchUpWithNow()
 	}
-	return answer, err
+	return status, answer, err
 }
 
-func (n *Node) forward(r *http.Request, st status, body []byte) (*Reply, error) {
+func (n *Node) relay(r *http.Request, st status, body []byte) (int, []byte, error) {
 	ctx, cancel := context.WithTimeout(r.Context(), limits.ClusterForward)
 	defer cancel()
 	defer context.AfterFunc(st.reign, func() {
@@ -99,27 +96,27 @@ func (n *Node) forward(r *http.Request, st status, body []byte) (*Reply, error) 
 	})()
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, st.leader+r.URL.RequestURI(), bytes.NewReader(body))
 	if err != nil {
-		return nil, errNoWay
+		return 0, nil, errNoWay
 	}
 	req.Header.Set(journalHeader, n.db.origin)
 	res, err := n.forwarder.transport.RoundTrip(req)
 	if err != nil {
 		n.complain(st, err)
 		if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
-			return nil, errNoWay
+			return 0, nil, errNoWay
 		}
-		return nil, errLostLeader
+		return 0, nil, errLostLeader
 	}
 	defer res.Body.Close()
 	if res.Header.Get(journalHeader) != n.db.origin && res.StatusCode != http.StatusTooManyRequests && res.StatusCode != http.StatusServiceUnavailable {
 		n.complain(st, fmt.Errorf("it answered %s, and not as a node of this cluster", res.Status))
-		return nil, errLostLeader
+		return 0, nil, errLostLeader
 	}
 	answer, err := io.ReadAll(res.Body)
 	if err != nil {
-		return nil, errLostLeader
+		return 0, nil, errLostLeader
 	}
-	return &Reply{res.StatusCode, answer}, nil
+	return res.StatusCode, answer, nil
 }
 
 // complain logs the first failure to reach each leader.

@@ -61,8 +61,7 @@ type status struct {
 	problem  error // why the last attempt to learn more failed
 }
 
-// Join connects the replica s to the journal. It returns once s is up to date
-// and either holds a chain or may start one.
+// Join connects the replica s to the journal. It returns after AwaitChain.
 func Join(ctx context.Context, s *store.Store, o Options) (*Node, error) {
 	o.MaxLag = cmp.Or(o.MaxLag, limits.ClusterMaxLag)
 	o.Lease = cmp.Or(o.Lease, limits.ClusterLease)
@@ -82,11 +81,19 @@ func Join(ctx context.Context, s *store.Store, o Options) (*Node, error) {
 	}
 	n.ctx, n.cancel = context.WithCancelCause(context.WithoutCancel(ctx))
 	go n.run()
-	if err := n.await(ctx, func(st status) bool { return n.ready(st) == nil && (st.leading || s.Seq() > 0) }); err != nil {
+	if err := n.AwaitChain(ctx); err != nil {
 		n.Close()
 		return nil, err
 	}
 	return n, nil
+}
+
+// AwaitChain blocks until the replica is up to date and either holds a chain or
+// may start one.
+func (n *Node) AwaitChain(ctx context.Context) error {
+	return n.await(ctx, func(st status) bool {
+		return n.ready(st) == nil && (n.store.Seq() > 0 || st.leading && n.store.Leading())
+	})
 }
 
 // adopt ties a replica to one journal for good.
@@ -126,8 +133,8 @@ func (n *Node) Lag() time.Duration { st, _ := n.observe(); return age(st.asOf) }
 func (n *Node) Ready() error { st, _ := n.observe(); return n.ready(st) }
 
 func (n *Node) ready(st status) error {
-	if err := n.Err(); err != nil {
-		return err
+	if n.Err() != nil {
+		return errors.New("this node is stopping")
 	}
 	if age(st.asOf) > n.MaxLag {
 		if st.problem != nil { // the details name hosts and users, and are in the log

@@ -53,14 +53,14 @@ func (p *postgres) join(t *testing.T, database string, o Options) *member {
 }
 
 func (m *member) serve(h http.Header, r *http.Request, key string) error {
-	reply, err := m.Route(h, r, []byte(key))
+	status, answer, err := m.Forward(h, r, []byte(key))
 	switch {
 	case err != nil:
 		return err
-	case reply == nil:
+	case status == 0:
 		return m.addHere(key)
-	case reply.Status != http.StatusOK:
-		return errors.New(string(reply.Body))
+	case status != http.StatusOK:
+		return errors.New(string(answer))
 	}
 	return nil
 }

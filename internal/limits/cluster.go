@@ -12,6 +12,10 @@ const (
 	// journal may be before it refuses to answer.
 	ClusterMaxLag = 2 * time.Second
 
+	// ClusterLeastLag is the least that an operator may choose instead. It
+	// leaves room for several polls.
+	ClusterLeastLag = 250 * time.Millisecond
+
 	// ClusterPoll is how often an idle follower asks for new batches.
 	ClusterPoll = 50 * time.Millisecond
 

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cluster"
 	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/server"
 )
@@ -30,6 +31,8 @@ type flags struct {
 	dialect, chainID, genesisKey, coreSymbol string
 	noDelays, parentsSatisfy                 bool
 	load                                     []string
+
+	cluster clusterFlags
 }
 
 func (f *flags) add(cmd *cobra.Command) {
@@ -45,6 +48,7 @@ func (f *flags) add(cmd *cobra.Command) {
 	set.StringVar(&f.tlsKey, "tls-key", "", "the PEM private key of --tls-cert, in `FILE`")
 	set.StringVar(&f.logFormat, "log-format", "text", "write the log as `text` or json")
 	set.StringVar(&f.logLevel, "log-level", "info", "the least `LEVEL` to log: debug (every request), info, warn or error")
+	f.cluster.add(cmd)
 
 	set.StringVar(&f.dialect, "dialect", "", "follow the chain `FAMILY`: eosio (default), proton or wire")
 	set.StringVar(&f.chainID, "chain-id", "", "the chain's `ID`, in 64 hexadecimal digits (default: derived from the dialect and key)")
@@ -68,9 +72,17 @@ type config struct {
 	log     *slog.Logger
 	ledger  ledger.Config
 	server  server.Options
+	cluster *cluster.Options // nil for a node on its own
 }
 
 func (c *config) loopback() bool { return c.address.IP.IsLoopback() }
+
+func (c *config) scheme() string {
+	if c.tls != nil {
+		return "https"
+	}
+	return "http"
+}
 
 func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err error) {
 	c = &config{}
@@ -100,6 +112,9 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 			return nil, err
 		}
 		c.server.Origins = append(c.server.Origins, origin)
+	}
+	if err := f.cluster.configure(cmd, c); err != nil {
+		return nil, err
 	}
 	c.ledger = ledger.Config{KeepBlocks: f.keepBlocks, Log: c.log}
 	c.ledger.Genesis, err = f.genesis(ctx, cmd)

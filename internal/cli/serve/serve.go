@@ -2,6 +2,7 @@
 package serve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,11 +12,14 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/backup"
+	"github.com/topi-auth/topi/internal/cluster"
 	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/server"
 	"github.com/topi-auth/topi/internal/store"
@@ -53,17 +57,30 @@ func Commands() []*cobra.Command {
 }
 
 func run(ctx context.Context, c *config, out io.Writer) (err error) {
-	db, err := store.Open(store.Options{Dir: c.dir, Log: c.log})
+	db, err := store.Open(store.Options{Dir: c.dir, Replica: c.cluster != nil, Log: c.log})
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
+	listen := sync.OnceValues(c.listen)
+	var node *cluster.Node
+	if c.cluster != nil {
+		listener, err := listen() // early, since the other nodes must be told the port
+		if err != nil {
+			return err
+		}
+		defer listener.Close()
+		if node, err = join(ctx, c, db, listener.Addr().(*net.TCPAddr)); err != nil {
+			return err
+		}
+		defer node.Close()
+	}
 	if !c.loopback() {
 		if err := refusePublicGenesis(db, c); err != nil {
 			return err
 		}
 	}
-	chain, err := ledger.Open(db, c.ledger)
+	chain, err := openChain(ctx, db, c, node)
 	if err != nil {
 		return err
 	}
@@ -80,11 +97,21 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 
 	options := c.server
 	options.Alive, options.Metrics = db.Err, newRegistry(db)
+	if node != nil {
+		var failure func() error
+		ctx, failure = attach(ctx, node, &options)
+		defer func() { err = errors.Join(err, failure()) }()
+	}
 	handler := server.New(chain, options)
-
-	listener, err := net.ListenTCP("tcp", c.address)
+	withdraw, err := backup.Offer(db, c.log)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+		return err
+	}
+	defer withdraw()
+
+	listener, err := listen()
+	if err != nil {
+		return err
 	}
 	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), exposed, term.StyleFor(out)))
 	err = server.Serve(ctx, listener, handler, c.tls, c.log)
@@ -92,15 +119,22 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 	return err
 }
 
+func (c *config) listen() (*net.TCPListener, error) {
+	listener, err := net.ListenTCP("tcp", c.address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	return listener, nil
+}
+
 func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []holding, style term.Style) string {
 	var b strings.Builder
-	scheme := "http"
-	if c.tls != nil {
-		scheme = "https"
-	}
-	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(scheme+"://"+address.String()))
+	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(c.scheme()+"://"+address.String()))
 	line := func(label, value string) { fmt.Fprintf(&b, "  %s %s\n", style.Dim(fmt.Sprintf("%-9s", label)), value) }
-	if c.dir == "" {
+	if c.cluster != nil {
+		line("data", "in PostgreSQL, with a copy in "+term.Safe(cmp.Or(c.dir, "memory")))
+		line("cluster", "other nodes reach this one at "+term.Safe(c.cluster.Address))
+	} else if c.dir == "" {
 		line("data", "in memory: the chain ends with this process")
 	} else {
 		line("data", term.Safe(c.dir))
