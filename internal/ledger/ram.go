@@ -1,6 +1,9 @@
 package ledger
 
-import "github.com/topi-auth/topi/authz"
+import (
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+)
 
 // What nodeos bills for each thing it stores, in bytes.
 const (
@@ -20,13 +23,23 @@ func accountRAM(a *authz.Account) int64 {
 		return 0
 	}
 	size := ramPerAccount + ramPerPermission*len(a.Permissions) + ramPerLink*len(a.Links)
-	var buf [64]byte
 	for i := range a.Permissions {
 		auth := &a.Permissions[i].Authority
 		size += ramPerLevel*len(auth.Accounts) + ramPerWait*len(auth.Waits)
 		for _, f := range auth.Keys {
-			size += ramPerKey + len(f.Key.Append(buf[:0]))
+			size += ramPerKey + storedKeySize(f.Key)
 		}
 	}
 	return int64(size)
+}
+
+// storedKeySize is the packed size, except that nodeos keeps a WebAuthn key as
+// its tag and a string, and so bills the string's length too.
+func storedKeySize(k antelope.PublicKey) int {
+	var buf [64]byte
+	size := len(k.Append(buf[:0]))
+	if k.Type() == antelope.WA {
+		return 1 + prefixedSize(size-1)
+	}
+	return size
 }
