@@ -101,7 +101,9 @@ func (n *Node) relay(r *http.Request, st status, body []byte) (int, []byte, erro
 	req.Header.Set(journalHeader, n.db.origin)
 	res, err := n.forwarder.transport.RoundTrip(req)
 	if err != nil {
-		n.complain(st, err)
+		if r.Context().Err() == nil {
+			n.complain(st, err)
+		}
 		if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
 			return 0, nil, errNoWay
 		}

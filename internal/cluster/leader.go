@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/topi-auth/topi/internal/limits"
@@ -21,12 +22,14 @@ type reign struct {
 	node *Node
 	term uint64
 	end  context.CancelFunc
+
+	sending atomic.Pointer[time.Time] // when the append under way began
 }
 
 // lead takes transactions until the term ends or the node closes.
 func (n *Node) lead(term uint64) {
 	ctx, end := context.WithCancel(n.ctx)
-	r := &reign{n, term, end}
+	r := &reign{node: n, term: term, end: end}
 	n.store.Lead(r)
 	n.update(func(st *status) { st.leading, st.term, st.leader = true, term, n.Address })
 	n.Log.Info("leading", "batch", n.store.Seq())
@@ -71,7 +74,9 @@ func (r *reign) renew(ctx context.Context) {
 	}
 	n.report(err)
 	if held {
-		// Batches in flight are not applied yet, but nobody has heard of them.
+		if began := r.sending.Load(); began != nil && began.Before(asked) {
+			asked = *began // that batch may be committed, and is not applied here yet
+		}
 		n.update(func(st *status) { st.asOf = asked })
 	} else if err == nil {
 		r.end()
@@ -96,11 +101,13 @@ func (r *reign) Term() uint64 { return r.term }
 // nothing else meanwhile. If the time runs out the term ends here, and the
 // next, whoever leads it, begins by reading the journal.
 func (r *reign) Append(last store.Position, writes []store.Write) error {
-	err := r.append(last, store.EncodeChunk(writes))
-	if err != nil {
+	r.sending.Store(new(time.Now()))
+	if err := r.append(last, store.EncodeChunk(writes)); err != nil {
 		r.end()
+		return err
 	}
-	return err
+	r.sending.Store(nil)
+	return nil
 }
 
 func (r *reign) append(last store.Position, data []byte) error {

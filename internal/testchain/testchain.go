@@ -96,9 +96,9 @@ func Mint(issuer antelope.Name) []antelope.Action {
 	}
 }
 
-// Transfer moves 0.0001 SYS. The memo is under 128 bytes.
-func Transfer(from, to antelope.Name, memo string) antelope.Action {
-	data := append(sys(1).Append(to.Append(from.Append(nil))), byte(len(memo)))
+// Transfer moves units of 0.0001 SYS. The memo is under 128 bytes.
+func Transfer(from, to antelope.Name, units int64, memo string) antelope.Action {
+	data := append(sys(units).Append(to.Append(from.Append(nil))), byte(len(memo)))
 	return antelope.Action{Account: Token, Name: antelope.MustName("transfer"), Authorization: []antelope.Level{Active(from)}, Data: append(data, memo...)}
 }
 
