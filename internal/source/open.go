@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/permfile"
 )
 
 // Options adjust [Open].
@@ -87,7 +88,7 @@ func (l *loader) load(spec string) error {
 }
 
 // extensions are those of the files that are read from a folder.
-var extensions = []string{".json", ".jsonl", ".ndjson"}
+var extensions = []string{".json", ".jsonl", ".ndjson", ".yaml", ".yml"}
 
 func hasExtension(path string) bool {
 	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
@@ -112,7 +113,7 @@ func (l *loader) loadFolder(root string) error {
 			return nil
 		}
 		before := len(l.batch)
-		if err = l.loadFile(path); errors.Is(err, errNotAccount) && len(l.batch) == before {
+		if err = l.loadFile(path); (errors.Is(err, errNotAccount) || errors.Is(err, errNotPermissions)) && len(l.batch) == before {
 			l.Warn(fmt.Sprintf("skipped %v", err))
 			return nil
 		}
@@ -126,7 +127,13 @@ func (l *loader) loadFile(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := l.loadReplies(text, input.Name(path)); err != nil {
+	load := l.loadReplies
+	if permfile.Is(text) {
+		load = l.loadPermissions
+	} else if isYAML(path) {
+		load = l.loadOtherYAML
+	}
+	if err := load(text, input.Name(path)); err != nil {
 		return fmt.Errorf("%s: %w", input.Name(path), err)
 	}
 	return nil

@@ -9,15 +9,17 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/permfile"
 )
 
 // saved holds the accounts read from files. It does not change once loaded.
 type saved struct {
-	records   map[antelope.Name]*record
-	keyNames  map[antelope.PublicKey]string
-	namedKeys map[string]antelope.PublicKey
-	index     func() *index
-	warn      func(string)
+	records    map[antelope.Name]*record
+	keyNames   map[antelope.PublicKey]string
+	namedKeys  map[string]antelope.PublicKey
+	throwaways []permfile.Key
+	index      func() *index
+	warn       func(string)
 
 	keyPrefix     string // the first three letters of a K1 key as the files spell it
 	mixedPrefixes bool

@@ -1,0 +1,127 @@
+package permfile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/topi-auth/topi/antelope"
+)
+
+// A weighted is a factor that has not been read yet.
+type weighted struct {
+	node   *yaml.Node
+	weight uint16
+}
+
+// A factor has one of its fields set.
+type factor struct {
+	Signer
+	wait uint32
+}
+
+// factors gathers a permission's "signers" and "weights".
+func (p *parser) factors(place *yaml.Node, fields map[string]*yaml.Node) []weighted {
+	if isNull(fields["signers"]) && isNull(fields["weights"]) {
+		p.fail(place, `%s needs "signers" or "weights"`, shape(place))
+	}
+	if n := fields["weights"]; n != nil && resolve(n).Kind == yaml.SequenceNode {
+		p.fail(n, `"weights" gives each factor a weight, as in {alice@active: 2}; a plain list goes under "signers"`)
+	}
+	var list []weighted
+	for _, n := range p.list(fields["signers"], `keys and permissions (weights go under "weights")`) {
+		list = append(list, weighted{n, 1})
+	}
+	for _, e := range p.entries(fields["weights"], "factors with their weights") {
+		if isNull(e.value) {
+			p.fail(e.key, "%s has no weight; write a colon, a space and a number after it", shape(e.key))
+		}
+		list = append(list, weighted{e.key, uint16(p.number(e.value, "a weight", 0, math.MaxUint16))})
+	}
+	return list
+}
+
+// authority builds the authority of the permission named at place.
+func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) antelope.Authority {
+	a := antelope.Authority{Threshold: 1}
+	if threshold != nil {
+		a.Threshold = uint32(p.number(threshold, "a threshold", 1, math.MaxUint32))
+	} else if len(factors) > 1 {
+		p.fail(place, `%s has %d factors, so it needs a "threshold"`, shape(place), len(factors))
+	}
+	seen := make(map[factor]*yaml.Node, len(factors))
+	for _, w := range factors {
+		f := p.factor(w.node)
+		if first := seen[f]; first != nil {
+			p.fail(w.node, "%s is the same factor as %s, at line %d", shape(w.node), shape(first), first.Line)
+		}
+		switch seen[f] = w.node; {
+		case f.wait != 0:
+			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: f.wait, Weight: w.weight})
+		case f.Key.IsZero():
+			a.Accounts = append(a.Accounts, antelope.LevelWeight{Level: f.Level, Weight: w.weight})
+		default:
+			a.Keys = append(a.Keys, antelope.KeyWeight{Key: f.Key, Weight: w.weight})
+		}
+	}
+	a = a.Sorted()
+	// No action can set an empty authority, but every chain starts with some.
+	if err := a.Validate(); err != nil && len(factors) > 0 {
+		p.fail(place, "no chain would take the authority of %s: %v", shape(place), err)
+	}
+	return a
+}
+
+func (p *parser) factor(n *yaml.Node) factor {
+	text := p.text(n, `a key, a permission such as alice@active, or a wait such as "wait 24h"`)
+	if word, length, ok := strings.Cut(text, " "); ok && strings.EqualFold(word, "wait") {
+		wait := p.seconds(n, length)
+		if wait == 0 {
+			p.fail(n, "a wait must be 1 s or longer")
+		}
+		return factor{wait: wait}
+	}
+	return factor{Signer: p.signer(n, text)}
+}
+
+func (p *parser) signer(n *yaml.Node, text string) Signer {
+	if !strings.Contains(text, "@") {
+		return Signer{Key: p.key(n, text)}
+	}
+	level := p.level(n)
+	p.noteWire(level.Permission == antelope.Wire.Code())
+	return Signer{Level: level}
+}
+
+func (p *parser) seconds(n *yaml.Node, text string) uint32 {
+	d, err := parseDelay(strings.ReplaceAll(text, " ", ""))
+	p.check(n, err)
+	if d < 0 || d%time.Second != 0 || d/time.Second > math.MaxUint32 {
+		p.fail(n, "%s is not a whole number of seconds that fits in 32 bits", shape(n))
+	}
+	return uint32(d / time.Second)
+}
+
+func parseDelay(text string) (time.Duration, error) {
+	var total time.Duration
+	if days, rest, ok := strings.Cut(text, "d"); ok {
+		n, err := strconv.ParseUint(days, 10, 16)
+		if err != nil {
+			return 0, fmt.Errorf("%q is not a length of time such as 90s, 24h or 7d", brief(text))
+		}
+		total, text = time.Duration(n)*24*time.Hour, cmp.Or(rest, "0")
+	}
+	if strings.Trim(text, "0123456789") == "" {
+		text += "s"
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a length of time such as 90s, 24h or 7d", brief(text))
+	}
+	return total + d, nil
+}

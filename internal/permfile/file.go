@@ -1,0 +1,143 @@
+// Package permfile reads and writes permission files: accounts, names for
+// their keys, and tests, in YAML or JSON. docs/permission-files.md describes
+// the format and docs/permissions.schema.json is its JSON Schema.
+package permfile
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"regexp"
+	"sync"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/input"
+)
+
+// Version is the format that this package writes, and the newest that it reads.
+const Version = 1
+
+// A File is the content of a permission file. Its lists are in the file's order.
+type File struct {
+	// Dialect is nil if the file neither states it nor gives it away.
+	Dialect *antelope.Dialect
+	// Chain is the id of the chain that the file is meant for, or zero for any.
+	Chain    antelope.Checksum256
+	Keys     []Key
+	Accounts []Account
+	Tests    []Test
+}
+
+// A Key is a public key with a name.
+type Key struct {
+	Name   string
+	Public antelope.PublicKey
+	// Throwaway marks a key that anyone can derive from its name: see [ThrowawayKey].
+	Throwaway bool
+}
+
+// An Account has its permissions in order of name, and their authorities sorted.
+type Account struct {
+	*authz.Account
+	// Creator creates the account if it is missing. Zero leaves the choice open.
+	Creator antelope.Name
+	// LinksUnknown says that the account may have links which are not listed.
+	LinksUnknown bool
+}
+
+// A Test asserts what the chain would answer.
+type Test struct {
+	Name string
+	Line int
+	As   antelope.Level
+	// Contract and Action, or Updates, say what is attempted. With neither, the
+	// test is whether As is satisfied.
+	Contract, Action antelope.Name
+	Updates          antelope.Name // a permission of As's account, to be rewritten
+	Signed           []Signer
+	Approved         []antelope.Level
+	Code             antelope.Name // the contract that sends the action inline
+	Delay            time.Duration
+	Expect           Outcome
+}
+
+// A Signer is a key, or else the permission whose one key signs.
+type Signer struct {
+	Key   antelope.PublicKey
+	Level antelope.Level
+}
+
+// An Outcome is [Authorized], [Refused], or a node's name for one kind of refusal.
+type Outcome string
+
+// The outcomes that name no kind of refusal.
+const (
+	Authorized Outcome = "authorized"
+	Refused    Outcome = "refused"
+)
+
+// ThrowawayKey returns the key that a name with no value stands for. It follows
+// from the name alone, so it protects nothing. The derivation is part of the format.
+func ThrowawayKey(name string) antelope.PrivateKey {
+	for seed := sha256.Sum256([]byte("topi throw-away key " + name)); ; seed = sha256.Sum256(seed[:]) {
+		if key, err := antelope.NewPrivateKey(antelope.K1, seed); err == nil {
+			return key
+		}
+	}
+}
+
+// Throwaways returns the throw-away keys that the file's accounts hold.
+func (f *File) Throwaways() []Key {
+	held := map[antelope.PublicKey]bool{}
+	for _, a := range f.Accounts {
+		for _, p := range a.Permissions {
+			for _, k := range p.Authority.Keys {
+				held[k.Key] = true
+			}
+		}
+	}
+	var keys []Key
+	for _, k := range f.Keys {
+		if k.Throwaway && held[k.Public] {
+			keys = append(keys, k)
+		}
+	}
+	return keys
+}
+
+// Read parses a file, or stdin if path is "-". Errors name the file.
+func Read(path string, stdin io.Reader) (*File, error) {
+	data, err := input.Raw(path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	f, err := Parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", input.Name(path), err)
+	}
+	return f, nil
+}
+
+// opening matches a text whose first field is one that a permission file has.
+var opening = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|%|---|~~~|` + "```" + `).*\n)*["']?(?:\$schema|version|dialect|chain|keys|accounts|tests)["']?\s*:\s*[^\s\[]`)
+})
+
+// accountsField matches "accounts" with a mapping as its value. In a node's reply it has a list.
+var accountsField = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`"accounts"\s*:\s*\{|(?m:(?:^|[{,])[ \t\x{a0}]*["']?accounts["']?[ \t]*:[ \t\x{a0}]*(?:$|[#{&]))`)
+})
+
+// Is tells a permission file, valid or not, from other YAML and JSON such as a
+// node's reply or an ABI. The text comes from [input.Text].
+func Is(text []byte) bool { return opening().Match(text) && accountsField().Match(text) }
+
+// DialectOr returns the file's dialect, or fallback if it has none.
+func (f *File) DialectOr(fallback antelope.Dialect) antelope.Dialect {
+	if f.Dialect == nil {
+		return fallback
+	}
+	return *f.Dialect
+}

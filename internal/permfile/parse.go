@@ -1,0 +1,156 @@
+package permfile
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/network"
+)
+
+var fileFields = []string{"version", "dialect", "chain", "keys", "accounts", "tests", "$schema"}
+
+// A parser builds a [File].
+type parser struct {
+	reader
+	file File
+	keys map[string]antelope.PublicKey
+}
+
+// Parse reads a permission file, however it was saved. An error that has a
+// place in the text is an [*Error], or at least starts like one.
+func Parse(data []byte) (*File, error) {
+	root, err := document(data)
+	if err != nil {
+		return nil, err
+	}
+	p := &parser{keys: map[string]antelope.PublicKey{}}
+	entries := p.entries(root, `a permission file, which starts with "version: 1"`)
+	// The version comes first, since a newer format may have other fields.
+	for _, e := range entries {
+		if e.text == "version" && p.number(e.value, "the format's version", 1, math.MaxUint32) > Version {
+			p.fail(e.value, "the file has format version %s and this topi reads up to %d: use a newer topi", resolve(e.value).Value, Version)
+		}
+		if e.text == "account_name" {
+			p.fail(root, "this is a node's reply, not a permission file; 'topi export --from' makes one from it")
+		}
+	}
+	fields := p.only(entries, fileFields)
+	if fields["version"] == nil {
+		p.fail(root, `the field "version" is missing; start the file with "version: %d"`, Version)
+	}
+	p.readChain(fields["chain"], fields["dialect"])
+	p.readKeys(fields["keys"])
+	p.readAccounts(fields["accounts"])
+	if len(p.file.Accounts) == 0 && isNull(fields["tests"]) {
+		p.fail(root, `the file has neither "accounts" nor "tests"`)
+	}
+	for _, n := range p.list(fields["tests"], "tests") {
+		p.file.Tests = append(p.file.Tests, p.readTest(n))
+	}
+	if p.err != nil {
+		return nil, p.err
+	}
+	return &p.file, nil
+}
+
+var dialects = []string{antelope.EOSIO.String(), antelope.Proton.String(), antelope.Wire.String()}
+
+func (p *parser) readChain(chain, dialect *yaml.Node) {
+	if dialect != nil {
+		d, err := antelope.ParseDialect(p.oneOf(dialect, dialects...))
+		p.check(dialect, err)
+		p.file.Dialect = &d
+	}
+	if chain == nil {
+		return
+	}
+	id, err := network.ParseID(p.text(chain, "a chain's name or id"))
+	p.check(chain, err)
+	p.file.Chain = id
+	if known, ok := network.ByID(id); ok {
+		if p.file.Dialect != nil && *p.file.Dialect != known.Dialect {
+			p.fail(dialect, "the dialect of %s is %s", known.Name, known.Dialect)
+		}
+		p.file.Dialect = &known.Dialect
+	}
+}
+
+// noteWire settles the dialect, unless it is stated, on seeing what only Wire has.
+func (p *parser) noteWire(seen bool) {
+	if seen && p.file.Dialect == nil {
+		p.file.Dialect = new(antelope.Wire)
+	}
+}
+
+var keyName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) })
+
+func (p *parser) readKeys(n *yaml.Node) {
+	for _, e := range p.entries(n, "names with their public keys") {
+		p.refuseSecret(e.key, e.text)
+		if len(e.text) > limits.KeyNameLength || !keyName().MatchString(e.text) {
+			p.fail(e.key, "%s cannot name a key: use up to %d letters, digits, '.', '_' and '-', then a colon and a space",
+				shape(e.key), limits.KeyNameLength)
+		}
+		if isNull(e.value) {
+			p.throwaway(e.text)
+		} else {
+			p.addKey(Key{Name: e.text, Public: p.publicKey(e.value, p.text(e.value, "a public key"))})
+		}
+	}
+}
+
+func (p *parser) addKey(k Key) {
+	p.keys[k.Name] = k.Public
+	p.file.Keys = append(p.file.Keys, k)
+}
+
+// throwaway returns the key with this name, which is a new throw-away key if there is none.
+func (p *parser) throwaway(name string) antelope.PublicKey {
+	if _, ok := p.keys[name]; !ok && p.err == nil {
+		p.addKey(Key{Name: name, Public: ThrowawayKey(name).Public(), Throwaway: true})
+	}
+	return p.keys[name]
+}
+
+func (p *parser) publicKey(n *yaml.Node, text string) antelope.PublicKey {
+	key, err := antelope.ParsePublicKey(text)
+	if err != nil {
+		p.refuseSecret(n, text)
+		p.check(n, err)
+	}
+	p.noteWire(strings.HasPrefix(text, "SYS") || !antelope.EOSIO.Supports(key.Type()))
+	return key
+}
+
+// key reads a key's name or a public key.
+func (p *parser) key(n *yaml.Node, text string) antelope.PublicKey {
+	if key, ok := p.keys[text]; ok || p.err != nil {
+		return key
+	}
+	if len(text) > limits.KeyNameLength || strings.HasPrefix(text, "PUB_") {
+		return p.publicKey(n, text)
+	}
+	p.refuseSecret(n, text)
+	names := make([]string, len(p.file.Keys))
+	for i, k := range p.file.Keys {
+		names[i] = k.Name
+	}
+	_, notName := antelope.ParseName(text)
+	isAccount := slices.ContainsFunc(p.file.Accounts, func(a Account) bool { return a.Name.String() == text })
+	switch {
+	case !isAccount && nearest(text, names) != "" || strings.Contains(text, ":"):
+		p.fail(n, "no key is named %s; %s", shape(n), advice(text, names))
+	case notName == nil:
+		p.fail(n, `no key is named %s; add it under "keys", or write %s@active for the account`, shape(n), text)
+	default:
+		p.fail(n, `no key is named %s; add it under "keys"`, shape(n))
+	}
+	return antelope.PublicKey{}
+}

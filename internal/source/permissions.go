@@ -1,0 +1,75 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/permfile"
+)
+
+var errNotPermissions = errors.New("this is not a permission file with accounts")
+
+func isYAML(path string) bool {
+	ext := strings.ToLower(filepath.Ext(path))
+	return ext == ".yaml" || ext == ".yml"
+}
+
+// loadPermissions reads the accounts and keys of a permission file.
+func (l *loader) loadPermissions(text []byte, origin string) error {
+	f, err := permfile.Parse(text)
+	if err != nil {
+		return err
+	}
+	for _, a := range f.Accounts {
+		l.batch = append(l.batch, &record{account: a.Account, linksKnown: !a.LinksUnknown, origin: origin})
+	}
+	if f.Dialect != nil {
+		l.dialects[*f.Dialect] += len(f.Accounts)
+	}
+	l.saved.nameKeys(f)
+	return nil
+}
+
+// loadOtherYAML reads YAML that does not look like a permission file. It may be
+// a damaged one, whose fault is worth naming, or something else that a folder holds.
+func (l *loader) loadOtherYAML(text []byte, origin string) error {
+	if err := l.loadPermissions(text, origin); err != nil {
+		return fmt.Errorf("%w (%w)", err, errNotPermissions)
+	}
+	return nil
+}
+
+// nameKeys takes a file's names for keys. Where files give one name to
+// different keys the later wins, and the earlier key is shown in full.
+func (s *saved) nameKeys(f *permfile.File) {
+	for _, k := range f.Keys {
+		if old, ok := s.namedKeys[k.Name]; ok && old != k.Public && s.keyNames[old] == k.Name {
+			delete(s.keyNames, old)
+		}
+		s.namedKeys[k.Name] = k.Public
+		if s.keyNames[k.Public] == "" {
+			s.keyNames[k.Public] = k.Name
+		}
+	}
+	s.throwaways = append(s.throwaways, f.Throwaways()...)
+}
+
+// NameKeys makes the source show keys by a file's names for them. Call it
+// before the source is shared.
+func (s *Source) NameKeys(f *permfile.File) { s.saved.nameKeys(f) }
+
+// Throwaways returns the throw-away keys that accounts from permission files hold.
+func (s *Source) Throwaways() []permfile.Key { return s.saved.throwaways }
+
+// OfFile returns a source that has a permission file's accounts, as [Open] would.
+func OfFile(f *permfile.File) *Source {
+	s := &Source{chain: Chain{Dialect: f.DialectOr(antelope.EOSIO)}, saved: newSaved(nil)}
+	for _, a := range f.Accounts {
+		s.saved.records[a.Name] = &record{account: a.Account, linksKnown: !a.LinksUnknown}
+	}
+	s.NameKeys(f)
+	return s
+}
