@@ -48,13 +48,13 @@ test('creates accounts', async () => {
     const alice = await accounts.load('alice')
     assert.ok(alice.permission('owner').required_auth.keys[0].key.equals(keys.alice.toPublic()))
     assert.equal(String(alice.data.core_liquid_balance), '100.0000 SYS')
-    assert.equal(String(await alice.balance('4,SYS')), '100.0000 SYS')
+    assert.equal(String(await alice.balance('SYS')), '100.0000 SYS')
     assert.equal(Number(alice.resource('ram').used), 2724 + 240)
 })
 
 test('adds a permission, links it and transfers under it', async () => {
     const alice = await accounts.load('alice')
-    const spend = Permission.from({perm_name: 'spend', parent: 'active', required_auth: {threshold: 1}})
+    const spend = Permission.from({perm_name: 'spend', parent: 'active', required_auth: {threshold: 1, keys: [], accounts: [], waits: []}})
     spend.addKey(keys.spend.toPublic())
     await session('alice').transact({action: alice.setPermission(spend)})
     await assert.rejects(send(transfer('alice@spend', 'bob', '1.0000 SYS'), keys.spend), /irrelevant authority/)
@@ -87,7 +87,7 @@ test('spends from a 2-of-3 account through eosio.msig', async () => {
 
     await approve('bob')
     const approvals = await (await contracts.load('eosio.msig')).table('approvals2', 'alice').get('pay')
-    assert.deepEqual(approvals.provided_approvals.map((a) => String(a.level)), ['alice@active', 'bob@active'])
+    assert.deepEqual(approvals.provided_approvals.map((a) => String(a.level.actor)), ['alice', 'bob'])
     await exec('carol')
     assert.equal(await balance('carol'), '20.0000 SYS')
 })
