@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/term"
 )
 
 // nodeos converts freely between JSON's scalars, and clients rely on it: block
@@ -24,7 +25,7 @@ func (t *text) UnmarshalJSON(data []byte) error {
 	case '"', 'n':
 		return json.Unmarshal(data, (*string)(t))
 	case '{', '[':
-		return fmt.Errorf("%.40s is not a string or a number", data)
+		return notA("a string or a number", data)
 	}
 	*t = text(data)
 	return nil
@@ -36,7 +37,7 @@ func (c *count) UnmarshalJSON(data []byte) error {
 	}
 	n, err := strconv.ParseInt(string(bytes.Trim(data, `" `)), 10, 64)
 	if err != nil {
-		return fmt.Errorf("%.40s is not a whole number", data)
+		return notA("a whole number", data)
 	}
 	if n < 0 || n > maxCount {
 		n = maxCount
@@ -54,9 +55,13 @@ func (f *flag) UnmarshalJSON(data []byte) error {
 	case "false", "0", "null":
 		*f = false
 	default:
-		return fmt.Errorf("%.40s is not true or false", data)
+		return notA("true or false", data)
 	}
 	return nil
+}
+
+func notA(what string, data []byte) error {
+	return fmt.Errorf("%.40s is not %s", term.Redact(string(data[:min(len(data), 200)])), what)
 }
 
 // params reads the request's body, which must hold something, into p.

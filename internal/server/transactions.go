@@ -58,10 +58,13 @@ func pushTransactions(c *call) error {
 		return fault.TooManyTxAtOnce.Errorf("the request holds %d transactions, over the limit of %d", len(batch), limits.TransactionBatch)
 	}
 	c.raw("[")
-	for _, data := range batch {
+	for i, data := range batch {
 		c.comma()
 		if err := c.deliverJSON(data, delivery{tree: true}); err != nil {
-			kind, _ := fault.KindOf(err)
+			kind, refused := fault.KindOf(err)
+			if i == 0 && !refused { // nothing has run, so the whole batch can be sent again
+				return err
+			}
 			c.hex(`{"transaction_id":`, make([]byte, len(antelope.Checksum256{})))
 			c.text(`,"processed":{"error":`, fmt.Sprintf("%d %s: %s\n%s", kind.Code(), kind.Name(), kind.What(), strings.Join(detailsOf(err), "\n")))
 			c.raw("}}")
@@ -150,6 +153,7 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 	}
 	if refused {
 		err = c.explain(err, request)
+		c.closeView() // the next of a batch must see a newer state
 		// nodeos turns these two away before it starts a trace.
 		early := d.mode != ledger.ReadOnly && (kind == fault.ExpiredTx || kind == fault.TxDuplicate)
 		if trace == nil || early || !d.failureTrace {
