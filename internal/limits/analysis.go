@@ -17,10 +17,14 @@ const (
 	// proposals can approve proposals, so the node's depth limit is no bound.
 	WhoPermissions = 20_000
 
-	// AuditWork bounds the search on each permission that is audited or
-	// compared, in the steps of WhoWork. Our choice: one tangled account must
+	// AuditWork bounds the search on each permission that is audited,
+	// in the steps of WhoWork. Our choice: one tangled account must
 	// not hold up the rest.
 	AuditWork = 20_000_000
+
+	// ImpactWork is the same bound for each permission that an edit changes.
+	// Our choice: higher, since running out stops the user's edit.
+	ImpactWork = 200_000_000
 
 	// AuditWays bounds the ways of one permission that are tried against
 	// another. Our choice.

@@ -8,7 +8,7 @@
 // A factor is a key's label, a level or a wait, with a weight after a star. The
 // threshold before the colon and the weights default to 1. An account's owner
 // and active default to keys labelled like "bank.owner". The label dev stands
-// for the development key. A mistake panics.
+// for the development key, and null for the key of zeros. A mistake panics.
 package sketch
 
 import (
@@ -25,8 +25,11 @@ import (
 
 // Key returns the key that a label stands for.
 func Key(label string) antelope.PublicKey {
-	if label == "dev" {
+	switch label {
+	case "dev":
 		return antelope.DevelopmentKey().Public()
+	case "null":
+		return antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
 	}
 	return testenv.Key(label).Public()
 }

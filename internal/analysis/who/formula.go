@@ -18,7 +18,7 @@ const (
 // A Formula is a permission's authority with its members' spelled out. It
 // describes weights; only the ways say what a node accepts.
 type Formula struct {
-	Level     antelope.Level `json:"permission"`
+	Level     antelope.Level `json:"level"`
 	Status    Status         `json:"status"`
 	Threshold uint32         `json:"threshold,omitempty"`
 	Terms     []Term         `json:"terms,omitempty"` // heaviest first

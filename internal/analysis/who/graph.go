@@ -268,11 +268,15 @@ func (g *graph) couldSuffice(set []int, delay uint32, b *Budget) bool {
 	return tally{marks: g.marked(set, open), least: open, delay: delay}.run(g, make([]bool, len(g.nodes)), b)
 }
 
-// where returns the atoms that keep accepts.
+// NullKey is the key of all zeros. It is no point on the curve, so nothing can
+// sign for it, and accounts use it to give up control.
+var NullKey = antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
+
+// where returns the atoms that keep accepts and that someone could hold.
 func (g *graph) where(keep func(signer) bool) []int {
 	var set []int
 	for i, a := range g.atoms {
-		if keep(a.signer) {
+		if a.key != NullKey && keep(a.signer) {
 			set = append(set, i)
 		}
 	}

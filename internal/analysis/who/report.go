@@ -24,6 +24,18 @@ const (
 	Unknown Verdict = "unknown"
 )
 
+// A Ref is a permission that a report is about. Its JSON form is text such as "alice@active".
+type Ref struct{ antelope.Level }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (r Ref) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (r *Ref) UnmarshalText(text []byte) (err error) {
+	r.Level, err = antelope.ParseLevel(string(text))
+	return err
+}
+
 // A Way is evidence that suffices, and from which nothing can be left out.
 type Way struct {
 	Keys []antelope.PublicKey `json:"keys"`

@@ -17,8 +17,8 @@ type Reach struct {
 	Alone      []Power `json:"alone"`
 	WithOthers []Power `json:"with_others"`
 	// Idle holds the permissions that depend on the key and never need it.
-	Idle      []antelope.Level `json:"idle,omitempty"`
-	Takeovers []Takeover       `json:"takeovers"`
+	Idle      []Ref      `json:"idle,omitempty"`
+	Takeovers []Takeover `json:"takeovers"`
 	// Complete is false if the search stopped or an account could not be read.
 	Complete bool            `json:"complete"`
 	Stopped  string          `json:"stopped,omitempty"`
@@ -29,7 +29,7 @@ type Reach struct {
 
 // A Power is a permission that a key can satisfy or help to satisfy.
 type Power struct {
-	Permission antelope.Level `json:"permission"`
+	Permission Ref `json:"permission"`
 	// Way is one way. With others, its Keys are the others' and Have is the key.
 	Way Way `json:"way"`
 	// Links holds the links that let this permission, being below active, do anything.
@@ -60,7 +60,7 @@ func Reverse(src Source, key antelope.PublicKey, work int64) (*Reach, error) {
 	for _, account := range accounts {
 		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
 			if !b.Spent() {
-				r.weigh(Open(c, level, b), Power{Permission: level, Links: coveredLinks(c, account, level)})
+				r.weigh(Open(c, level, b), Power{Permission: Ref{level}, Links: CoveredLinks(c, account, level)})
 			}
 		}
 	}
@@ -106,7 +106,7 @@ func (r *Reach) weigh(s *Subject, p Power) {
 		if p.Way = w; w.Signers() > 0 {
 			r.WithOthers = append(r.WithOthers, p)
 		} else { // anyone can sign, but the key shortens the wait
-			p.Way.Keys, p.Way.Have, p.Way.ListedBy = have, nil, []antelope.Level{p.Permission}
+			p.Way.Keys, p.Way.Have, p.Way.ListedBy = have, nil, []antelope.Level{p.Permission.Level}
 			r.Alone = append(r.Alone, p)
 		}
 		return
@@ -118,7 +118,8 @@ func (r *Reach) weigh(s *Subject, p Power) {
 	}
 }
 
-func coveredLinks(c authz.Checker, account *authz.Account, level antelope.Level) []authz.Link {
+// CoveredLinks returns the links that let a permission below active send anything.
+func CoveredLinks(c authz.Checker, account *authz.Account, level antelope.Level) []authz.Link {
 	if account.Covers(level.Permission, antelope.Active) {
 		return nil
 	}

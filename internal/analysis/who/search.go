@@ -1,33 +1,6 @@
 package who
 
-import (
-	"slices"
-
-	"github.com/topi-auth/topi/internal/limits"
-)
-
-// A Budget bounds the work of the questions that share it, in steps of about
-// one factor looked at. It is not safe for concurrent use.
-type Budget struct{ left int64 }
-
-// NewBudget returns a budget of so many steps; 0 means limits.WhoWork.
-func NewBudget(steps int64) *Budget {
-	if steps <= 0 {
-		steps = limits.WhoWork
-	}
-	return &Budget{left: steps}
-}
-
-// Spent reports whether the budget has run out. From then on nothing more is
-// found, and no answer is "no".
-func (b *Budget) Spent() bool { return b.left < 0 }
-
-func (b *Budget) spend(steps int64) bool {
-	b.left -= steps
-	return b.left >= 0
-}
-
-func (b *Budget) exhaust() { b.left = -1 }
+import "slices"
 
 // A mark is what a search has decided about an atom.
 type mark uint8

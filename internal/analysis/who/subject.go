@@ -252,5 +252,17 @@ func (s *Subject) RepeatedKeys() []antelope.PublicKey {
 	return keys
 }
 
+// Levels returns the subject's levels and all that they depend on, nearest first.
+func (s *Subject) Levels() []antelope.Level {
+	var levels []antelope.Level
+	for _, n := range s.wide().nodes[top+1:] {
+		levels = append(levels, n.level)
+	}
+	return levels
+}
+
+// Spent reports whether the subject's budget has run out.
+func (s *Subject) Spent() bool { return s.budget.Spent() }
+
 // Unknown returns the accounts that the subject depends on and that could not be read.
 func (s *Subject) Unknown() []antelope.Name { return s.wide().unknown }

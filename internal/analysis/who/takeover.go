@@ -9,7 +9,7 @@ import (
 
 // A Takeover is the highest permission of an account that the thief of a key could get.
 type Takeover struct {
-	Permission antelope.Level `json:"permission"`
+	Permission Ref `json:"permission"`
 	// Steps is what the thief must do first, in order. With none, the key suffices as it is.
 	Steps []Step `json:"steps"`
 	// Way is how the thief then signs.
@@ -120,8 +120,8 @@ func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []ant
 	var needed []antelope.Level
 	if len(earlier) > 0 {
 		reached := map[antelope.Level]bool{}
-		for _, n := range s.wide().nodes {
-			reached[n.level] = true
+		for _, l := range s.Levels() {
+			reached[l] = true
 		}
 		t.budget.spend(int64(len(earlier)))
 		needed = slices.DeleteFunc(slices.Clone(earlier), func(l antelope.Level) bool { return !reached[l] })
@@ -132,7 +132,7 @@ func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []ant
 			needed, way = rest, a.Way
 		}
 	}
-	gain := Takeover{Permission: level, Steps: []Step{}, Way: way}
+	gain := Takeover{Permission: Ref{level}, Steps: []Step{}, Way: way}
 	add := func(last Step) {
 		for _, step := range append(slices.Clone(t.gained[last.As].Steps), last) {
 			if !slices.Contains(gain.Steps, step) {

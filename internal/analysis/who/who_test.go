@@ -85,6 +85,7 @@ func TestWays(t *testing.T) {
 		{name: "five hops", world: sixHops, subject: "b", sets: "A"},
 		{name: "six hops", world: sixHops, msig: "A"},
 		{name: "a mark undone", world: "a@active = b@active c@active; b@active = 2: c@active B; c@active = A", sets: "A+B", msig: "A"},
+		{name: "the key of zeros", world: "a@active = null"},
 		{name: "only itself", world: "a@active = a@active"},
 		{name: "who must still sign", world: "a@active = 3: A B C D", have: "A B E", sets: "C D"},
 		{name: "linked action", world: "a@owner = A; a@active = B; a@pay = C; a@other = D; a@pay -> t::pay", action: "t::pay", sets: "A+owner B+active C+pay"},

@@ -1,0 +1,183 @@
+package audit
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// The rules in this file are about fewer or lesser signers than it seems.
+
+// stranger is a key that stands for an outsider in what-ifs. Should an
+// authority list it, that would only make findings graver.
+var stranger = sync.OnceValue(func() antelope.PublicKey {
+	key, err := antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi audit")))
+	if err != nil {
+		panic(err)
+	}
+	return key.Public()
+})
+
+// strangerCan reports whether the stranger's key is what satisfies the subject.
+func strangerCan(s *who.Subject) (who.Way, bool) {
+	a := s.Can(who.Holder{Keys: []antelope.PublicKey{stranger()}})
+	return a.Way, a.Verdict == who.Yes && len(a.Way.Keys) > 0
+}
+
+// escalation reports, against the highest ancestor that each can reach, what
+// this permission's signers can do above it.
+func (p *permission) escalation() {
+	above := p.ancestors()
+	var own []who.Way
+	var listed bool
+	ownWays := func() []who.Way {
+		if !listed {
+			own, listed = p.ownWays(above), true
+		}
+		return own
+	}
+	for _, higher := range slices.Backward(above) {
+		if p.budget.Spent() || p.namedBy(higher) || p.sharesSigners(higher, ownWays) || p.deploysFor(higher) {
+			return
+		}
+	}
+}
+
+// namedBy finds a higher permission that whoever holds this one can satisfy.
+func (p *permission) namedBy(higher *permission) bool {
+	if !slices.Contains(higher.subject.Levels(), p.ref.Level) || p.subject.Can(who.Holder{Everyone: true}).Verdict == who.No {
+		return false
+	}
+	way, ok := strangerCan(who.Open(who.Seized(p.checker, stranger(), p.ref.Level), higher.ref.Level, p.budget))
+	if !ok {
+		return false
+	}
+	w := Witness{Lower: p.ref, Path: pathTo(higher.subject.Formulas()[0], p.ref.Level)}
+	severity := Error
+	if way.DelaySec > 0 {
+		severity = Warning // a recovery route, perhaps
+	}
+	higher.find(Escalation, severity, w,
+		fmt.Sprintf("Whoever holds the lower %s can satisfy it%s, and so replace it.", p.ref, p.through(way)),
+		fmt.Sprintf("Take %s out of the authorities that it rests on, or require a second signer beside it.", p.ref))
+	return true
+}
+
+func pathTo(f *who.Formula, level antelope.Level) []who.Ref {
+	if f.Level == level {
+		return []who.Ref{{Level: level}}
+	}
+	for _, t := range f.Terms {
+		if t.Member == nil {
+			continue
+		}
+		if rest := pathTo(t.Member, level); rest != nil {
+			return append([]who.Ref{{Level: f.Level}}, rest...)
+		}
+	}
+	return nil
+}
+
+// ownWays lists the permission's ways that do not pass through an ancestor,
+// whose signers are no lower.
+func (p *permission) ownWays(above []*permission) []who.Way {
+	var levels []antelope.Level
+	for _, a := range above {
+		levels = append(levels, a.ref.Level)
+	}
+	r := who.Open(who.Seized(p.checker, stranger(), levels...), p.ref.Level, p.budget).Ways(nil, limits.AuditWays)
+	if r.Stopped == who.AtLimit {
+		p.report.Sampled = append(p.report.Sampled, p.ref)
+	}
+	return slices.DeleteFunc(slices.Concat(r.Fewest, r.Sets, r.Msig), func(w who.Way) bool {
+		return w.Signers() == 0 || slices.Contains(w.Keys, stranger())
+	})
+}
+
+// sharesSigners finds a higher permission that some way of this one satisfies too.
+func (p *permission) sharesSigners(higher *permission, ownWays func() []who.Way) bool {
+	all := p.subject.Can(who.Holder{Everyone: true})
+	w := Witness{Lower: p.ref}
+	if p.Authority.Equal(higher.Authority) && len(p.Authority.Keys) == 0 && all.Verdict != who.No {
+		w.Authority = &p.Authority
+		higher.find(Escalation, Info, w, fmt.Sprintf("It is delegated just as the lower %s is, so the two are of one rank.", p.ref), "")
+		return true
+	}
+	signers := who.Holder{Keys: p.subject.Keys(), Contracts: p.subject.Contracts()}
+	if all.Verdict != who.Yes || higher.subject.Can(signers).Verdict != who.Yes {
+		return false
+	}
+	for _, way := range ownWays() {
+		a := higher.subject.Can(who.Holder{Keys: way.Keys, Contracts: way.Contracts})
+		if a.Verdict != who.Yes || a.Way.Signers() == 0 {
+			continue
+		}
+		w.Way = &a.Way
+		severity, signers := Warning, "Signers that satisfy"
+		if a.Way.Signers() == 1 && len(way.Keys) == 1 {
+			signers = "A key that satisfies"
+		}
+		if a.Way.DelaySec > way.DelaySec {
+			severity = Info // the wait is what separates the two
+		}
+		remedy := fmt.Sprintf("Give %s signers of its own.", p.ref)
+		if p.Name == antelope.Active {
+			remedy = "Give owner keys of its own and keep them offline, so that it can recover a stolen active."
+		}
+		higher.find(Escalation, severity, w, fmt.Sprintf("%s the lower %s can satisfy it too%s.", signers, p.ref, p.through(a.Way)), remedy)
+		return true
+	}
+	return false
+}
+
+// deploysFor finds a higher permission that the account's code satisfies, when
+// this one may replace the code.
+func (p *permission) deploysFor(higher *permission) bool {
+	own := p.account.Name
+	if !slices.Contains(higher.subject.Contracts(), own) || !who.MayDeploy(p.checker, p.account, p.Name) {
+		return false
+	}
+	a := higher.subject.Can(who.Holder{Contracts: []antelope.Name{own}})
+	if a.Verdict != who.Yes || len(a.Way.Contracts) == 0 || p.subject.Can(who.Holder{Everyone: true}).Verdict == who.No {
+		return false
+	}
+	higher.find(Escalation, Warning, Witness{Lower: p.ref, Way: &a.Way},
+		fmt.Sprintf("The lower %s may replace the account's code, and that code can act as it%s.", p.ref, p.through(a.Way)),
+		fmt.Sprintf("Guard %s as closely as %s, or move %s@%s below it.", p.ref, higher.ref, own, p.checker.Dialect.Code()))
+	return true
+}
+
+func (p *permission) weakQuorum() {
+	repeated := p.subject.RepeatedKeys()
+	if len(repeated) == 0 {
+		return
+	}
+	const remedy = "Give each member keys of its own, or count the members that share a key as one."
+	for _, key := range repeated {
+		if p.budget.Spent() {
+			return
+		}
+		a := p.subject.Can(who.Holder{Keys: []antelope.PublicKey{key}})
+		if a.Verdict != who.Yes {
+			continue
+		}
+		if seats := p.subject.Seats(a.Way); seats > 1 {
+			p.find(WeakQuorum, Error, Witness{Way: &a.Way},
+				fmt.Sprintf("It seems to need %d signers, but one key stands for them all%s.", seats, p.through(a.Way)), remedy)
+			return
+		}
+	}
+	r := p.subject.Ways(nil, 1)
+	for _, way := range slices.Concat(r.Fewest, r.Sets, r.Msig) {
+		if seats := p.subject.Seats(way); seats > way.Signers() {
+			p.find(WeakQuorum, Warning, Witness{Way: &way},
+				fmt.Sprintf("Only %d signers fill %d of its places%s, because members share a key.", way.Signers(), seats, p.through(way)), remedy)
+			return
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package audit
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// The rules in this file are about factors that do not count as they seem to.
+
+func (p *permission) dangling() {
+	for _, m := range p.Authority.Accounts {
+		// An account that cannot be read is reported as unknown, not as missing.
+		account, err := p.checker.State.Account(m.Level.Actor)
+		isCode := m.Level.Permission == p.checker.Dialect.Code()
+		if err != nil || account.Permission(m.Level.Permission) != nil || isCode && account != nil || m.Level.Actor == p.checker.Dialect.Null() {
+			continue
+		}
+		heir := fmt.Sprintf("whoever registers the account %s", m.Level.Actor)
+		if account != nil {
+			heir = fmt.Sprintf("if %s creates it, its holder", m.Level.Actor)
+		}
+		severity, gain := Warning, fmt.Sprintf("inherits its weight, %d of the %d needed", m.Weight, p.Authority.Threshold)
+		if way, ok := p.heirCan(m.Level, account); ok {
+			gain = "can sign alone" + p.through(way)
+			if account == nil {
+				severity = Error
+			}
+		}
+		p.find(Dangling, severity, Witness{Path: []who.Ref{p.ref, {Level: m.Level}}},
+			fmt.Sprintf("It names %s, which does not exist: %s %s.", m.Level, heir, gain),
+			fmt.Sprintf("Take %s out of the authority, or create it yourself.", m.Level))
+	}
+}
+
+// heirCan reports whether a stranger who came to hold a missing level could
+// satisfy the permission. account is the level's, or nil.
+func (p *permission) heirCan(level antelope.Level, account *authz.Account) (who.Way, bool) {
+	if level.Permission == p.checker.Dialect.Code() {
+		a := p.subject.Can(who.Holder{Contracts: []antelope.Name{level.Actor}})
+		return a.Way, a.Verdict == who.Yes && len(a.Way.Contracts) > 0
+	}
+	held := antelope.KeyAuthority(stranger())
+	created := authz.NewAccount(level.Actor, held, held)
+	if account != nil {
+		created = &authz.Account{Name: account.Name, Permissions: slices.Clone(account.Permissions)}
+	}
+	if created.Permission(level.Permission) == nil {
+		created.Permissions = append(created.Permissions, authz.Permission{Name: level.Permission, Parent: antelope.Active, Authority: held})
+	}
+	c := p.checker
+	c.State = who.Overlay{Base: c.State, Replaced: authz.Accounts{level.Actor: created}}
+	return strangerCan(who.Open(c, p.ref.Level, p.budget))
+}
+
+// tangles reports too-deep and cycle from the node's own walk. With no
+// evidence that walk reaches everything that it ever can.
+func (p *permission) tangles() {
+	if len(p.Authority.Accounts) == 0 || p.budget.Spent() {
+		return
+	}
+	c := who.Readable(p.checker)
+	c.ParentsSatisfy = false // an ancestor's authority has findings of its own
+	trace := c.ExplainLevel(p.ref.Level, authz.Evidence{})
+	p.gaveUp = errors.Is(trace.Err, authz.ErrTooComplex)
+	walk := trace.Levels[0]
+
+	if path := firstPath(walk, func(s *authz.Step) bool { return s.Outcome == authz.Cycle && s.Level == p.ref.Level }); path != nil {
+		p.find(Cycle, Warning, Witness{Path: path},
+			"It depends on itself. A permission still being checked counts nothing, so who can sign may depend on the order of the factors.",
+			fmt.Sprintf("Take %s out of %s, unless the members are meant to recover each other.", p.ref, path[len(path)-2]))
+	}
+	code := c.Dialect.Code()
+	if path := firstPath(walk, func(s *authz.Step) bool { return s.Outcome == authz.TooDeep && s.Level.Permission != code }); path != nil {
+		far := path[len(path)-1]
+		p.find(TooDeep, Warning, Witness{Path: path},
+			fmt.Sprintf("A node stops %d hops away, so on this path the keys of %s count for nothing. Its approval can still count through %s.",
+				limits.AuthorityDepth, far, c.Dialect.Msig()),
+			fmt.Sprintf("Name %s, or its keys, nearer to %s.", far, p.ref))
+	}
+}
+
+// firstPath returns the levels that lead to the first step that is wanted.
+func firstPath(s *authz.Step, wanted func(*authz.Step) bool) []who.Ref {
+	if s.Kind != authz.LevelStep {
+		return nil
+	}
+	if wanted(s) {
+		return []who.Ref{{Level: s.Level}}
+	}
+	for _, f := range s.Factors {
+		if rest := firstPath(f, wanted); rest != nil {
+			return append([]who.Ref{{Level: s.Level}}, rest...)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,189 @@
+package impact
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+func topDown(account *authz.Account) []antelope.Level {
+	if account == nil {
+		return nil
+	}
+	levels := who.Declarable(account, antelope.Level{})
+	slices.Reverse(levels)
+	return levels
+}
+
+// permissions records the permissions that differ, and reports whether any do.
+// old is nil for a new account.
+func (k *comparison) permissions(old, now *authz.Account) bool {
+	first := len(k.Changes)
+	for _, level := range topDown(now) {
+		p, was := now.Permission(level.Permission), old.Permission(level.Permission)
+		c := Change{Permission: who.Ref{Level: level}, Effect: Created, After: &p.Authority, Parent: p.Parent}
+		if was != nil {
+			if was.Parent == p.Parent && was.Authority.Equal(p.Authority) {
+				continue
+			}
+			c.Effect, c.Before = Edited, &was.Authority
+			if was.Parent != p.Parent {
+				c.OldParent = was.Parent
+			}
+		}
+		k.record(c, now)
+	}
+	for _, level := range topDown(old) {
+		if was := old.Permission(level.Permission); now.Permission(level.Permission) == nil {
+			k.record(Change{Permission: who.Ref{Level: level}, Effect: Deleted, Before: &was.Authority, Parent: was.Parent}, old)
+		}
+	}
+	return len(k.Changes) > first
+}
+
+// dependants records the permissions that rest on the changed ones, and returns their accounts.
+func (k *comparison) dependants(names []antelope.Name) (touched []antelope.Name) {
+	changed := map[antelope.Level]bool{}
+	for _, c := range k.Changes {
+		changed[c.Permission.Level] = true
+	}
+	for _, name := range names {
+		account, err := k.after.checker.State.Account(name)
+		if err != nil {
+			k.unreadable(who.Ref{}, []antelope.Name{name})
+		}
+		for _, level := range topDown(account) {
+			if changed[level] {
+				continue
+			}
+			// The first changed level on any path is the same before and after.
+			c := Change{Permission: who.Ref{Level: level}, Effect: Indirect}
+			for _, l := range k.after.subject(level).Levels() {
+				if changed[l] {
+					c.Through = append(c.Through, who.Ref{Level: l})
+				}
+			}
+			if len(c.Through) > 0 || k.after.subject(level).Spent() {
+				k.record(c, account)
+				touched = append(touched, name)
+			}
+		}
+	}
+	return touched
+}
+
+func (k *comparison) record(c Change, account *authz.Account) {
+	level := []antelope.Level{c.Permission.Level}
+	if c.Effect != Deleted {
+		k.lockouts(c)
+		k.warnings(c, account)
+	}
+	c.Control, c.Governs = k.control(level, level), who.CoveredLinks(k.after.checker, account, c.Permission.Level)
+	if c.Effect != Indirect || len(c.Gained)+len(c.Lost) > 0 || c.Partial {
+		k.Changes = append(k.Changes, c)
+	}
+}
+
+// links records the actions whose minimum differs, and reports whether any link does.
+func (k *comparison) links(old, now *authz.Account) (differ bool) {
+	var was []authz.Link
+	if old != nil {
+		was = old.Links
+	}
+	count := map[authz.Link]int{}
+	for _, l := range slices.Concat(was, now.Links) {
+		count[l]++
+	}
+	seen, warned := map[authz.Link]bool{}, map[antelope.Name]bool{}
+	for i, l := range slices.Concat(now.Links, was) {
+		target := authz.Link{Contract: l.Contract, Action: l.Action}
+		if count[l] == 2 || seen[target] {
+			continue
+		}
+		differ, seen[target] = true, true
+		if i < len(now.Links) && !warned[l.Permission] {
+			warned[l.Permission] = true
+			k.selfEdit(now, l)
+		}
+		c := LinkChange{Account: now.Name, Contract: l.Contract, Action: l.Action}
+		var before, after []antelope.Level
+		c.Before, before = k.before.declarable(old, l)
+		c.After, after = k.after.declarable(now, l)
+		c.Control = k.control(before, after)
+		k.Links = append(k.Links, c)
+	}
+	return differ
+}
+
+// declarable returns the minimum for what the link is about, and the permissions that cover it.
+func (s *side) declarable(account *authz.Account, l authz.Link) (antelope.Name, []antelope.Level) {
+	if account == nil {
+		return antelope.Active, nil
+	}
+	minimum, err := s.checker.Minimum(account.Name, antelope.Action{Account: l.Contract, Name: l.Action})
+	if err != nil { // no link applies to such an action
+		return antelope.Active, nil
+	}
+	return cmp.Or(minimum.Level.Permission, s.checker.Dialect.Any()), who.Declarable(account, minimum.Level)
+}
+
+// control compares who can satisfy any of some levels before with who can satisfy any of others after.
+func (k *comparison) control(before, after []antelope.Level) Control {
+	gained, allGains := onlyIn(k.after, after, k.before, before)
+	lost, allLosses := onlyIn(k.before, before, k.after, after)
+	return Control{Gained: gained, Lost: lost, Partial: !allGains || !allLosses}
+}
+
+// onlyIn returns the ways of one side's levels that satisfy none of the other's.
+func onlyIn(one *side, levels []antelope.Level, other *side, rivals []antelope.Level) (ways []who.Way, complete bool) {
+	ways, complete = []who.Way{}, true
+	var judges []*who.Subject
+	judged := map[antelope.PublicKey]bool{}
+	for _, level := range rivals {
+		s := other.fresh(level)
+		judges = append(judges, s)
+		for _, key := range s.Keys() {
+			judged[key] = true
+		}
+	}
+	for _, level := range levels {
+		s := one.fresh(level)
+		r := s.Ways(nil, limits.AuditWays)
+		complete = complete && r.Complete
+		candidates := slices.Concat(r.Sets, r.Msig)
+		if r.Stopped != "" {
+			candidates = slices.Concat(waysWithNewKeys(s, judged), r.Fewest, candidates)
+		}
+		for _, w := range candidates {
+			known := slices.ContainsFunc(ways, func(o who.Way) bool { return o.Within(w) }) ||
+				slices.ContainsFunc(judges, func(j *who.Subject) bool {
+					verdict := j.Allows(w).Verdict
+					complete = complete && verdict != who.Unknown
+					return verdict == who.Yes || j.Spent()
+				})
+			if !known {
+				ways = append(ways, w)
+			}
+		}
+	}
+	return ways, complete
+}
+
+// waysWithNewKeys returns a way for each of the first few keys that the other
+// side lacks, which a list cut short might never come to.
+func waysWithNewKeys(s *who.Subject, old map[antelope.PublicKey]bool) (ways []who.Way) {
+	const few = 8
+	added := slices.DeleteFunc(s.Keys(), func(key antelope.PublicKey) bool { return old[key] })
+	for _, key := range added[:min(len(added), few)] {
+		for _, w := range s.Ways([]antelope.PublicKey{key}, 1).Fewest {
+			if a := s.Allows(w); a.Verdict == who.Yes {
+				ways = append(ways, a.Way)
+			}
+		}
+	}
+	return ways
+}
