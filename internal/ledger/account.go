@@ -7,14 +7,13 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/contracts"
-	"github.com/topi-auth/topi/internal/store"
 )
 
-// account is stored as two records, so that a transaction rewrites only the
-// small one.
+// account is all that the ledger keeps about one, but for its code and ABI.
 type account struct {
 	profile
 	meta
+	apart bool // the profile is stored as a record of its own
 }
 
 // profile is the part of an account that seldom changes.
@@ -72,84 +71,5 @@ func (m *meta) use(permission antelope.Name, block uint32) {
 func (m *meta) forget(permission antelope.Name) {
 	if i, ok := m.findUse(permission); ok {
 		m.used = slices.Concat(m.used[:i], m.used[i+1:])
-	}
-}
-
-// readProfile returns a nil auth if the account does not exist.
-func readProfile(r store.Reader, name antelope.Name) (p profile, size int, err error) {
-	k := newKey(prefixAccount).name(name)
-	value, err := r.Get(k)
-	if value == nil || err != nil {
-		return p, 0, err
-	}
-	if err := decodeRecord(k, value, &p); err != nil {
-		return profile{}, 0, err
-	}
-	p.auth.Name = name
-	return p, len(value), nil
-}
-
-func readMeta(r store.Reader, name antelope.Name) (m meta, err error) {
-	ok, err := read(r, newKey(prefixMeta).name(name), &m)
-	if err == nil && !ok {
-		err = corrupt("account %s has no usage record", name)
-	}
-	return m, err
-}
-
-func (p *profile) append(b []byte) []byte {
-	b = appendBool(le.AppendUint32(b, p.created), p.auth.Privileged)
-	hasContract := p.codeSeq > 0 || p.abiSeq > 0
-	if b = appendBool(b, hasContract); hasContract {
-		b = appendNumbers(le.AppendUint32(b, p.codeUpdated), p.codeSeq, p.abiSeq)
-		b = append(append(b, p.codeHash[:]...), p.abiHash[:]...)
-	}
-	b = appendCount(b, len(p.auth.Permissions))
-	for _, perm := range p.auth.Permissions {
-		b = perm.Authority.Append(appendNumbers(b, perm.Name, perm.Parent))
-	}
-	b = appendCount(b, len(p.auth.Links))
-	for _, l := range p.auth.Links {
-		b = appendNumbers(b, l.Contract, l.Action, l.Permission)
-	}
-	return b
-}
-
-func (p *profile) decode(d *decoder) {
-	p.created = d.Uint32()
-	p.auth = &authz.Account{Privileged: d.bool()}
-	if d.bool() {
-		p.codeUpdated, p.codeSeq, p.abiSeq = d.Uint32(), d.Uint64(), d.Uint64()
-		p.codeHash, p.abiHash = d.Checksum256(), d.Checksum256()
-		d.require(p.codeSeq > 0 || p.abiSeq > 0)
-	}
-	p.auth.Permissions = make([]authz.Permission, d.Count(23))
-	for i := range p.auth.Permissions {
-		p.auth.Permissions[i] = authz.Permission{Name: d.Name(), Parent: d.Name(), Authority: d.Authority()}
-	}
-	for range d.Count(24) {
-		p.auth.Links = append(p.auth.Links, authz.Link{Contract: d.Name(), Action: d.Name(), Permission: d.Name()})
-	}
-}
-
-func (m *meta) size() int { return 72 + 12*len(m.used) }
-
-func (m *meta) append(b []byte) []byte {
-	b = appendNumbers(b, m.recvSeq, m.authSeq, uint64(m.net), uint64(m.cpu))
-	b = appendNumbers(b, m.ram, m.limits.RAM, m.limits.NET, m.limits.CPU)
-	b = appendCount(le.AppendUint32(b, m.billed), len(m.used))
-	for _, u := range m.used {
-		b = le.AppendUint32(u.permission.Append(b), u.block)
-	}
-	return b
-}
-
-func (m *meta) decode(d *decoder) {
-	m.recvSeq, m.authSeq, m.net, m.cpu = d.Uint64(), d.Uint64(), average(d.Uint64()), average(d.Uint64())
-	m.ram, m.limits = d.int64(), contracts.Limits{RAM: d.int64(), NET: d.int64(), CPU: d.int64()}
-	m.billed, m.used = d.Uint32(), make([]lastUse, d.Count(12))
-	for i := range m.used {
-		m.used[i] = lastUse{d.Name(), d.Uint32()}
-		d.require(i == 0 || m.used[i-1].permission < m.used[i].permission)
 	}
 }

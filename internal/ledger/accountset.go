@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/store"
 )
@@ -12,7 +11,7 @@ import (
 type accountSet struct {
 	cache   cache[antelope.Name, *entry]
 	changes []change
-	key     [9]byte
+	writer  accountWriter
 }
 
 // entry is a cached account. Its auth is nil if the account does not exist.
@@ -27,23 +26,21 @@ type change struct {
 	before account
 }
 
-// footprint estimates an entry's memory from the size of its stored profile.
-func footprint(stored int) int { return 384 + 3*stored }
+// footprint estimates an entry's memory. RAM is billed at more than a decoded
+// account takes, once its fixed charge is set aside.
+func (e *entry) footprint() int { return 320 + int(max(accountRAM(e.auth)-ramPerAccount, 0)) }
 
 // get returns an entry for reading. It stays valid until flush or undo.
 func (s *accountSet) get(r store.Reader, name antelope.Name) (*entry, error) {
 	if e, ok := s.cache.get(name); ok {
 		return e, nil
 	}
-	p, size, err := readProfile(r, name)
-	e := &entry{name: name, account: account{profile: p}}
-	if err == nil && p.auth != nil {
-		e.meta, err = readMeta(r, name)
-	}
+	a, err := readAccount(r, name)
 	if err != nil {
 		return nil, err
 	}
-	s.cache.put(name, e, footprint(size))
+	e := &entry{name: name, account: a}
+	s.cache.put(name, e, e.footprint())
 	return e, nil
 }
 
@@ -60,21 +57,12 @@ func (s *accountSet) edit(e *entry) *entry {
 func (s *accountSet) flush(w store.Writer) {
 	for i := range s.changes {
 		e, before := s.changes[i].entry, &s.changes[i].before
-		if e.profile != before.profile {
-			s.cache.put(e.name, e, footprint(writeProfile(w, before.auth, &e.profile)))
+		s.writer.write(w, before, &e.account)
+		if e.auth != before.auth {
+			s.cache.put(e.name, e, e.footprint())
 		}
-		w.Set(append(key(s.key[:0]), prefixMeta).name(e.name), e.meta.append(make([]byte, 0, e.size())))
 	}
 	s.settle()
-}
-
-// writeProfile stores p in place of one that had the given permissions, and
-// returns its size.
-func writeProfile(w store.Writer, before *authz.Account, p *profile) int {
-	value := p.append(make([]byte, 0, 128))
-	w.Set(newKey(prefixAccount).name(p.auth.Name), value)
-	reindex(w, before, p.auth)
-	return len(value)
 }
 
 func (s *accountSet) undo() {

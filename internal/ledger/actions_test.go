@@ -51,6 +51,25 @@ func TestNativeActionsBillRAM(t *testing.T) {
 	equal(t, "RAM", n.info("alice").RAMUsage, 2724)
 }
 
+func TestAccountGrowsAndShrinks(t *testing.T) {
+	n := newNode(t, Config{}).create("alice")
+	for _, waits := range []uint32{100, 200, 0} {
+		n.push(setPermission("alice@active", "owner", withWaits(keyAuth("alice@active"), waits), "alice@active"))
+		n.restart(false, 0)
+		n.push(ping("alice@active"))
+		equal(t, "waits", len(n.info("alice").Permission(antelope.Active).Authority.Waits), int(waits))
+		_, apart := n.dump()[string(newKey(prefixProfile).name(name("alice")))]
+		equal(t, "stored apart", apart, waits > 0)
+	}
+}
+
+func withWaits(auth antelope.Authority, count uint32) antelope.Authority {
+	for i := range count {
+		auth.Waits = append(auth.Waits, antelope.WaitWeight{Seconds: i + 1})
+	}
+	return auth
+}
+
 func TestSetCode(t *testing.T) {
 	n := newNode(t, Config{}).create("alice").deployRelay()
 	for want, data := range map[error]antelope.SetCode{
@@ -143,10 +162,7 @@ func TestLastUsed(t *testing.T) {
 	n.push(setPermission("alice@low", "active", keyAuth("alice@low"), "alice@active"))
 	n.advance(time.Second)
 	n.push(setPermission("alice@low", "active", keyAuth("alice@other"), "alice@active"))
-	a := look(n, func(v *View) (account, error) {
-		p, _, err := readProfile(v.snapshot, name("alice"))
-		return account{p, must(readMeta(v.snapshot, name("alice")))}, err
-	})
+	a := look(n, func(v *View) (account, error) { return readAccount(v.snapshot, name("alice")) })
 	for permission, want := range map[string]uint32{"owner": created, "low": created + 2, "active": created + 4} {
 		equal(t, permission, a.lastUsed(name(permission)), want)
 	}

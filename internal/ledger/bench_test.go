@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/store"
 )
 
@@ -80,14 +79,16 @@ func BenchmarkAccounts(b *testing.B) {
 	auth, action := keyAuth("alice@active"), ping()
 	nth := func(i int) antelope.Name { return antelope.Name(uint64(i+1) << 32) }
 	for _, count := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprint(count), func(parent *testing.B) {
-			accounts := make([]*authz.Account, count)
-			for i := range accounts {
-				accounts[i] = authz.NewAccount(nth(i), auth, auth)
+		b.Run(fmt.Sprint(count), func(b *testing.B) {
+			n, creations := durableNode(b, Config{}), make([]antelope.Action, 1000)
+			for first := 0; first < count; first += len(creations) {
+				for i := range creations {
+					creations[i] = native(&antelope.NewAccount{Creator: name("eosio"), Name: nth(first + i), Owner: auth, Active: auth}, "eosio@active")
+				}
+				n.push(creations...)
 			}
-			n := durableNode(parent, Config{Genesis: Genesis{Accounts: accounts}})
 			sent := 0
-			parent.Run("spread", func(b *testing.B) {
+			b.Run("spread", func(b *testing.B) {
 				n.nonce = uint32(sent)
 				benchmark(b, n, []antelope.PublicKey{auth.Keys[0].Key}, func(int) antelope.Action {
 					sent++

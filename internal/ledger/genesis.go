@@ -180,6 +180,5 @@ func (c *Chain) create(w store.Writer, a *authz.Account) {
 		p.abiHash, p.abiSeq = hashOf(builtin.ABI), 1
 		m.ram += int64(len(builtin.ABI))
 	}
-	writeProfile(w, nil, &p)
-	w.Set(newKey(prefixMeta).name(a.Name), m.append(nil))
+	new(accountWriter).write(w, new(account), &account{profile: p, meta: m})
 }

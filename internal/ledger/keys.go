@@ -14,6 +14,7 @@ import (
 const (
 	prefixABI      = 'A' // account
 	prefixCode     = 'C' // account
+	prefixProfile  = 'P' // account
 	prefixAccount  = 'a' // account
 	prefixReceipt  = 'b' // block, index
 	prefixChain    = 'c'
@@ -21,7 +22,6 @@ const (
 	prefixHeader   = 'h' // block
 	prefixByKey    = 'k' // public key, account, permission
 	prefixByLevel  = 'l' // actor, its permission, account, permission
-	prefixMeta     = 'm' // account
 	prefixPruned   = 'p'
 	prefixDue      = 'q' // block in which it is due, block and index of its receipt
 	prefixWeights  = 'r'
@@ -59,7 +59,7 @@ func numberAt(k []byte, i int) uint32      { return binary.BigEndian.Uint32(k[i:
 // keySizes holds the length of each kind of key whose length is fixed.
 var keySizes = [256]int{
 	prefixABI: 9, prefixCode: 9, prefixAccount: 9, prefixReceipt: 9, prefixChain: 1, prefixDelayed: 33,
-	prefixHeader: 5, prefixByLevel: 33, prefixMeta: 9, prefixDue: 13, prefixWeights: 1, prefixSeal: 1,
+	prefixHeader: 5, prefixByLevel: 33, prefixProfile: 9, prefixDue: 13, prefixWeights: 1, prefixSeal: 1,
 	prefixPruned: 1, prefixAccepted: 37,
 }
 

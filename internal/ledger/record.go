@@ -49,7 +49,16 @@ func (d *decoder) bool() bool {
 	return b == 1
 }
 
-func (d *decoder) int64() int64 { return int64(d.Uint64()) }
+func (d *decoder) varUint64() (n uint64) {
+	for shift := 0; shift < 64; shift += 7 {
+		b := d.Uint8()
+		if n |= uint64(b&0x7f) << shift; b < 0x80 {
+			return n
+		}
+	}
+	d.require(false)
+	return 0
+}
 
 func (d *decoder) finish() error {
 	switch {

@@ -67,17 +67,20 @@ func (v *verifier) delayed() error {
 
 func (v *verifier) accounts() error {
 	var total Weights
-	err := profiles(v, 0, func(p *profile) error {
-		m, err := readMeta(v, p.auth.Name)
-		if err != nil {
-			return err
+	missing := v.chain.systemAccounts()
+	err := scanAccounts(v, 0, func(a *account) error {
+		if a.apart {
+			v.expected[prefixProfile]++
 		}
-		v.expected[prefixMeta]++
-		total.replace(unlimited, m.limits)
-		return v.account(&account{*p, m})
+		delete(missing, a.auth.Name)
+		total.replace(unlimited, a.limits)
+		return v.account(a)
 	})
 	if err != nil {
 		return err
+	}
+	for name := range missing {
+		return corrupt("the system's account %s is missing", name)
 	}
 	for name, bytes := range v.owed {
 		if bytes != 0 {
@@ -198,7 +201,7 @@ func (v *verifier) accepted() error {
 
 // strays looks for keys that no record accounts for.
 func (v *verifier) strays() error {
-	for _, prefix := range []byte{prefixABI, prefixCode, prefixMeta, prefixByKey, prefixByLevel, prefixDue, prefixReceipt} {
+	for _, prefix := range []byte{prefixABI, prefixCode, prefixProfile, prefixByKey, prefixByLevel, prefixDue, prefixReceipt} {
 		found := 0
 		if err := scanAll(v, newKey(prefix), func(_, _ []byte) error { found++; return nil }); err != nil {
 			return err

@@ -21,6 +21,7 @@ func busyNode(t testing.TB) *node {
 	n := newNode(t, Config{}).create("alice", "bob").deployRelay()
 	n.issue("alice")
 	n.push(grantCode("alice"), setLimits("bob", 9000, 1, 2),
+		setPermission("bob@large", "active", withWaits(keyAuth("bob@large"), 80), "bob@active"),
 		native(&antelope.LinkAuth{Account: name("bob"), Contract: name("relay"), Permission: antelope.Active}, "bob@active"))
 	n.advance(time.Second)
 	n.expect(nil, n.draft(ping("alice@active")).delayed(600))
@@ -52,9 +53,9 @@ func TestVerifyFindsDamage(t *testing.T) {
 		w.Set(byKey(keyOf(level("thief@active"))).level(level("alice@owner")), make([]byte, 6))
 	})
 	damaged("RAM", func(w store.Writer) {
-		m := must(readMeta(w, name("alice")))
-		m.ram++
-		w.Set(newKey(prefixMeta).name(name("alice")), m.append(nil))
+		a := must(readAccount(w, name("alice")))
+		a.ram++
+		w.Set(newKey(prefixAccount).name(name("alice")), a.append(nil))
 	})
 	equal(t, "damage was tried", found > 100, true)
 }
@@ -128,8 +129,8 @@ func TestCacheStaysWithinBudget(t *testing.T) {
 // that what it accepts survives being stored again.
 func FuzzRecords(f *testing.F) {
 	kinds := map[byte]func() record{
-		prefixAccount:  func() record { return new(profile) },
-		prefixMeta:     func() record { return new(meta) },
+		prefixProfile:  func() record { return new(profile) },
+		prefixAccount:  func() record { return new(account) },
 		prefixChain:    func() record { return new(Chain) },
 		prefixHeader:   func() record { return new(header) },
 		prefixReceipt:  func() record { return new(storedReceipt) },

@@ -62,24 +62,13 @@ func (v *View) Checker() authz.Checker { return v.Chain().checker(v, v.snapshot)
 
 // Account implements authz.State.
 func (v *View) Account(name antelope.Name) (*authz.Account, error) {
-	p, _, err := readProfile(v.snapshot, name)
-	return p.auth, err
+	a, err := readAccount(v.snapshot, name)
+	return a.auth, err
 }
 
 // Accounts visits the accounts in order, starting at from, until visit returns false.
 func (v *View) Accounts(from antelope.Name, visit func(*authz.Account) bool) error {
-	return profiles(v.snapshot, from, func(p *profile) error { return goOn(visit(p.auth)) })
-}
-
-func profiles(r store.Reader, from antelope.Name, visit func(*profile) error) error {
-	return scan(r.Scan, newKey(prefixAccount).name(from), newKey(prefixAccount).end(), func(k, value []byte) error {
-		var p profile
-		if err := decodeRecord(k, value, &p); err != nil {
-			return err
-		}
-		p.auth.Name = nameAt(k, 1)
-		return visit(&p)
-	})
+	return scanAccounts(v.snapshot, from, func(a *account) error { return goOn(visit(a.auth)) })
 }
 
 // AccountInfo is all that the ledger keeps about an account.
@@ -95,20 +84,16 @@ type AccountInfo struct {
 
 // AccountInfo returns nil if the account does not exist.
 func (v *View) AccountInfo(name antelope.Name) (*AccountInfo, error) {
-	p, _, err := readProfile(v.snapshot, name)
-	if p.auth == nil {
-		return nil, err
-	}
-	m, err := readMeta(v.snapshot, name)
-	if err != nil {
+	a, err := readAccount(v.snapshot, name)
+	if a.auth == nil {
 		return nil, err
 	}
 	c := v.Chain()
-	info := &AccountInfo{Account: p.auth, Created: c.BlockTime(p.created), CodeHash: p.codeHash, RAMUsage: m.ram, Limits: m.limits}
-	if p.codeUpdated != 0 {
-		info.LastCodeUpdate = c.BlockTime(p.codeUpdated)
+	info := &AccountInfo{Account: a.auth, Created: c.BlockTime(a.created), CodeHash: a.codeHash, RAMUsage: a.ram, Limits: a.limits}
+	if a.codeUpdated != 0 {
+		info.LastCodeUpdate = c.BlockTime(a.codeUpdated)
 	}
-	if info.NET, info.CPU, err = c.usage(v.snapshot, &m, v.head); err != nil {
+	if info.NET, info.CPU, err = c.usage(v.snapshot, &a.meta, v.head); err != nil {
 		return nil, err
 	}
 	return info, nil
@@ -116,11 +101,11 @@ func (v *View) AccountInfo(name antelope.Name) (*AccountInfo, error) {
 
 // ABI returns nil if the account has no ABI or does not exist.
 func (v *View) ABI(name antelope.Name) (*ABI, error) {
-	p, _, err := readProfile(v.snapshot, name)
+	a, err := readAccount(v.snapshot, name)
 	if err != nil {
 		return nil, err
 	}
-	return v.ledger.abis.get(v.snapshot, name, p.abiHash)
+	return v.ledger.abis.get(v.snapshot, name, a.abiHash)
 }
 
 // Code returns an account's WASM, or nil.
