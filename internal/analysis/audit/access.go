@@ -42,6 +42,9 @@ func (p *permission) locked() {
 		remedy = "Replace its authority, signing with a permission above it."
 	default:
 		message += " No parent can repair it."
+		if p.subject.RestsOnOthers() {
+			remedy = "Only a change to a permission that it rests on can unlock it."
+		}
 	}
 	if how := p.resignation(); how != "" {
 		severity, message, remedy = Info, "Nobody can sign for it, by design: "+how+".", ""

@@ -71,9 +71,12 @@ func (p *permission) tangles() {
 	walk := trace.Levels[0]
 
 	if path := firstPath(walk, func(s *authz.Step) bool { return s.Outcome == authz.Cycle && s.Level == p.ref.Level }); path != nil {
-		p.find(Cycle, Warning, Witness{Path: path},
-			"It depends on itself. A permission still being checked counts nothing, so who can sign may depend on the order of the factors.",
-			fmt.Sprintf("Take %s out of %s, unless the members are meant to recover each other.", p.ref, path[len(path)-2]))
+		message := "It depends on itself. A permission still being checked counts nothing, so who can sign may depend on the order of the factors."
+		remedy := fmt.Sprintf("Take %s out of %s, unless the members are meant to recover each other.", p.ref, path[len(path)-2])
+		if len(path) == 2 {
+			message, remedy = "It names itself, and that factor can never count.", "Take the factor out."
+		}
+		p.find(Cycle, Warning, Witness{Path: path}, message, remedy)
 	}
 	code := c.Dialect.Code()
 	if path := firstPath(walk, func(s *authz.Step) bool { return s.Outcome == authz.TooDeep && s.Level.Permission != code }); path != nil {

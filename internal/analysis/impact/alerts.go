@@ -44,8 +44,11 @@ func (k *comparison) lockouts(c Change) {
 
 	locked := after.Can(everyone).Verdict == who.No
 	if isOwner && locked && (c.Effect == Created || before.Can(everyone).Verdict != who.No) {
-		k.lockout(OwnerLocked, p, "Keep a key, or an account that someone can sign for, in it.",
-			"Nobody could ever sign for %s again, and nothing above it can repair it.", p)
+		message := "Nobody could ever sign for %s again: nothing above it can repair it."
+		if after.RestsOnOthers() {
+			message = "Nobody could sign for %s, and nothing above it can repair it."
+		}
+		k.lockout(OwnerLocked, p, "Its authority must keep a key or an account that someone can sign for.", message, p)
 	}
 	if open := after.Can(anyone); open.Verdict == who.Yes && before.Allows(open.Way).Verdict != who.Yes {
 		k.lockout(NoSignature, p, "Raise the threshold above the sum of the waits' weights.",
@@ -56,7 +59,7 @@ func (k *comparison) lockouts(c Change) {
 		case could.Verdict == who.No, could.Verdict == who.Yes && could.Way.Signers() == 0:
 		case isOwner:
 			k.lockout(WalletLosesOwner, p, "Check the new authority, and import its keys first if they are yours.",
-				"You will no longer be able to sign for %s: your keys do not satisfy it afterwards.", p)
+				"You will no longer be able to sign for %s with the keys in your wallet.", p)
 		case could.Verdict == who.Yes && !k.walletHoldsAbove(p.Level):
 			k.warn(WalletLoses, p, "", "You will no longer be able to sign for %s, nor for a permission above it that could undo this.", p)
 		}
@@ -105,13 +108,19 @@ func (k *comparison) soleControl(c Change) {
 	alone := func(s *side, member antelope.Level) bool {
 		return who.Readable(s.checker).CheckLevel(c.Permission.Level, authz.Evidence{Approved: []antelope.Level{member}}) == nil
 	}
+	if k.after.subject(c.Permission.Level).Can(who.Holder{Everyone: true}).Verdict == who.No {
+		return
+	}
 	d, own := k.after.checker.Dialect, c.Permission.Actor
 	for _, m := range c.After.Accounts {
 		if m.Level.Actor == own || m.Level.Actor == d.Null() || m.Level.Permission == d.Code() || !alone(k.after, m.Level) || alone(k.before, m.Level) {
 			continue
 		}
-		k.warn(SoleControl, c.Permission,
-			fmt.Sprintf("If this is to make a contract's inline action work, it needs the contract's code instead, as in %s@%s.", own, d.Code()),
+		var remedy string
+		if c.Permission.Permission == antelope.Active {
+			remedy = fmt.Sprintf("If this is to make an inline action work, add the sending contract's %s instead.", d.Code())
+		}
+		k.warn(SoleControl, c.Permission, remedy,
 			"%s alone can now act as %s: %s satisfies %s with nobody else's consent.", m.Level.Actor, own, m.Level, c.Permission)
 	}
 }

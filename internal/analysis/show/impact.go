@@ -75,7 +75,8 @@ func (p *Printer) Impact(r *impact.Report) {
 func toldByAlert(r *impact.Report, f audit.Finding) bool {
 	return slices.ContainsFunc(r.Lockouts, func(a impact.Alert) bool {
 		return a.Permission == f.Permission &&
-			(a.Kind == impact.OwnerLocked && f.Rule == audit.Locked || a.Kind == impact.NoSignature && f.Rule == audit.NoSignature)
+			(a.Kind == impact.OwnerLocked && (f.Rule == audit.Locked || f.Rule == audit.Cycle) ||
+				a.Kind == impact.NoSignature && f.Rule == audit.NoSignature)
 	})
 }
 
@@ -188,13 +189,17 @@ func (p *Printer) control(c impact.Control, home antelope.Level) {
 	}{{p.style.Good("gains  "), c.Gained}, {p.style.Bad("loses  "), c.Lost}} {
 		listed := side.ways
 		if !p.All && len(listed) > mostGains {
-			listed = listed[:mostGains/2]
+			listed = listed[:1]
 		}
 		for _, w := range listed {
 			p.way("  "+side.label, w, home, singles(listed))
 		}
 		if n := len(side.ways) - len(listed); n > 0 {
-			p.line("  %s%s", side.label, count(n, "other way"))
+			more := count(n, "other way")
+			if c.Partial {
+				more = "at least " + more
+			}
+			p.line("  %s%s", side.label, more)
 		}
 	}
 	if c.Partial {

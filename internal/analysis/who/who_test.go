@@ -1,7 +1,6 @@
 package who_test
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,16 +12,6 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 )
-
-// partial is a state that cannot read the accounts it lacks.
-type partial authz.Accounts
-
-func (p partial) Account(n antelope.Name) (*authz.Account, error) {
-	if p[n] == nil {
-		return nil, errors.New("not saved")
-	}
-	return p[n], nil
-}
 
 func checker(world string) authz.Checker { return authz.Checker{State: sketch.Accounts(world)} }
 
@@ -108,7 +97,7 @@ func TestWays(t *testing.T) {
 }
 
 func TestUnknownIsNeitherNoNorComplete(t *testing.T) {
-	c := authz.Checker{State: partial(sketch.Accounts("a@active = b@active; a@owner = A b@active; a@ops = 2: b@active app@eosio.code*0"))}
+	c := sketch.Saved("a@active = b@active; a@owner = A b@active; a@ops = 2: b@active app@eosio.code*0").Checker()
 	for subject, want := range map[string]who.Verdict{"a@active": who.Unknown, "a@owner": who.Yes, "b@active": who.Unknown} {
 		r := find(t, c, subject, "", who.Query{})
 		if r.Verdict != want || r.Complete || fmt.Sprint(r.Unknown) != "[b]" {

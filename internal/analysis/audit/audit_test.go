@@ -1,0 +1,122 @@
+package audit_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/sketch"
+	"github.com/topi-auth/topi/internal/analysis/who"
+)
+
+func run(t *testing.T, src who.Source, o audit.Options) (*audit.Report, string) {
+	t.Helper()
+	r, err := audit.Run(src, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var found []string
+	for _, f := range r.Findings {
+		w := f.Witness
+		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Path == nil && w.Link == nil && w.Authority == nil && w.Lower == (who.Ref{}) {
+			t.Errorf("a finding lacks its message, witness or remedy: %+v", f)
+		}
+		found = append(found, fmt.Sprintf("%s %s %s", f.Severity, f.Rule, f.Permission))
+	}
+	return r, strings.Join(found, "; ")
+}
+
+func TestRules(t *testing.T) {
+	const chain = "b@active = c@active; c@active = d@active; d@active = e@active; e@active = f@active; f@active = g@active; "
+	for _, tt := range []struct{ world, want, says string }{
+		{"a", "", ""},
+		{"a@active = 2: b@active c@active d@active; b; c; d; a@pay = A; a@pay -> t::pay", "", ""},
+		{"a@active = 2: A 1h", "", ""},
+
+		{"a@owner = a@owner", "error locked a@owner; warning cycle a@owner", "No parent can repair it"},
+		{"a@active = 2: A b@eosio.code; b", "error locked a@active", "a@owner can repair it"},
+		{"a@ops = b@active; b@active = null", "warning locked a@ops", "a@active can repair it"},
+		{"a@owner = eosio.null@active; a@active = eosio.null@active; eosio.null@owner = ; eosio.null@active =", "info locked a@owner; info locked a@active", "by design"},
+		{"a@owner = null", "info locked a@owner", "key of zeros"},
+		{"a@owner = 1:", "info locked a@owner", "empty"},
+
+		{"a@active = A 10s", "error no-signature a@active", "after 10s"},
+		{"a@active = 2: b@active 5s; b@active = B 10s", "error no-signature a@active", "after 10s"},
+		{"a@active = b@active;" + chain + "g@active = 10s", "error no-signature a@active; warning too-deep a@active", "through eosio.msig"},
+
+		{"a@active = A b@active", "error dangling a@active", "whoever registers the account b can sign alone"},
+		{"a@active = 2: A B b@active", "warning dangling a@active", "1 of the 2"},
+		{"a@active = A b@ops; b", "warning dangling a@active", "if b creates it"},
+
+		{"a@active = b@active;" + chain + "g", "warning too-deep a@active", "g@active"},
+		{"a@active = c@active;" + chain + "g", "", ""},
+		{"a@active = b@active;" + chain + "f@active = g@eosio.code; g", "warning contract-control a@active", ""},
+		{"a@active = A b@active; b@active = B a@active", "warning cycle a@active", ""},
+		{"a@active = b@active; b@active = B c@active; c@active = C b@active", "", ""},
+
+		{"a@active = A a@ops; a@ops = B", "error escalation a@active", "lower a@ops"},
+		{"a@owner = A b@active; b@active = a@active", "error escalation a@owner", "lower a@active"},
+		{"a@owner = 2: A*2 a@active 720h", "warning escalation a@owner", "after 30d"},
+		{"a@owner = A; a@active = A", "warning escalation a@owner", ""},
+		{"a@owner = 2: A B; a@ops = 2: A B C", "warning escalation a@owner", "lower a@ops"},
+		{"a@owner = 2: A B; a@active = A B", "", ""},
+		{"a@ops = A a@active", "", ""},
+		{"a@owner = b@active; a@active = b@active; b", "info escalation a@owner", ""},
+		{"a@active = A a@eosio.code; a@ci = B; a@ci -> eosio::setcode", "warning escalation a@active; info contract-control a@active", "replace the account's code"},
+
+		{"a@active = 2: b@active c@active d@active; b@active = A; c@active = A; d", "error weak-quorum a@active", "2 signers"},
+		{"a@active = 2: b@active c@active; b@active = d@active; c@active = d@active; d", "error weak-quorum a@active", ""},
+		{"a@active = 3: b@active c@active d@active; b@active = A; c@active = A; d", "warning weak-quorum a@active", "2 signers fill 3"},
+		{"a@active = A b@active; b@active = A", "", ""},
+
+		{"a@active = A a@eosio.code", "info contract-control a@active", "usual"},
+		{"a@owner = A a@eosio.code", "warning contract-control a@owner; warning escalation a@owner", ""},
+		{"a@active = A b@eosio.code; b", "warning contract-control a@active", "contract on b"},
+		{"a@active = 2: A*2 b@eosio.code; b", "", ""},
+
+		{"a@ops = A; a@eosio.any -> t::pay", "warning any-link a@eosio.any", "t::pay"},
+		{"a@eosio.any -> t", "info any-link a@eosio.any", "any action of t"},
+
+		{"a@active = dev", "error known-key a@active", ""},
+		{"a@active = b@active; b@active = dev", "error known-key a@active", ""},
+		{"a@active = 2: dev A", "warning known-key a@active", ""},
+		{"a@test = dev", "warning known-key a@test", ""},
+		{"a@test = dev; a@test -> t::pay", "error known-key a@test", ""},
+	} {
+		r, got := run(t, sketch.Source(tt.world), audit.Options{Accounts: []antelope.Name{antelope.MustName("a")}})
+		if got != tt.want || !r.Complete {
+			t.Errorf("%s:\n got %s (complete %v)\nwant %s", tt.world, got, r.Complete, tt.want)
+		} else if tt.says != "" && !strings.Contains(r.Findings[0].Message, tt.says) {
+			t.Errorf("%s: %q does not say %q", tt.world, r.Findings[0].Message, tt.says)
+		}
+	}
+}
+
+func TestUnreadAccountIsNeitherMissingNorSafe(t *testing.T) {
+	r, got := run(t, sketch.Saved("a@owner = b@active"), audit.Options{})
+	if got != "" || r.Complete || fmt.Sprint(r.Unknown) != "[b]" {
+		t.Errorf("%s, %+v", got, r)
+	}
+}
+
+func TestOutOfWorkIsNeitherLockedNorSafe(t *testing.T) {
+	src := sketch.Source("a@active = 2: b@active c@active; b; c@owner = c@active")
+	_, whole := run(t, src, audit.Options{})
+	for work := int64(1); ; work += 50 {
+		r, got := run(t, src, audit.Options{Work: work})
+		if got != "" && got != whole && r.Count(audit.Error) > 0 || r.Complete && got != whole {
+			t.Fatalf("work %d: %s (complete %v), want %s", work, got, r.Complete, whole)
+		}
+		if r.Complete {
+			return
+		}
+	}
+}
+
+func TestMissingAccountIsAnError(t *testing.T) {
+	if _, err := audit.Run(sketch.Source("a"), audit.Options{Accounts: []antelope.Name{antelope.MustName("b")}}); err == nil {
+		t.Error("an account that does not exist passed its audit")
+	}
+}

@@ -1,0 +1,46 @@
+//go:build integration
+
+package audit_test
+
+import (
+	"io"
+	"path/filepath"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/show"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testenv"
+)
+
+// Accounts from public chains give no errors, and nobody is said to be unable to sign for them.
+func TestIntegrationRealAccounts(t *testing.T) {
+	files, err := filepath.Glob(filepath.Join(testenv.Shared(t, "real/accounts"), "*.json"))
+	if err != nil || len(files) == 0 {
+		t.Fatalf("no accounts: %v", err)
+	}
+	for _, file := range files {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			src, err := source.Open(t.Context(), []string{file}, source.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			r, found := run(t, src, audit.Options{})
+			if r.Accounts != 1 || r.Reaches(audit.Error) || len(r.Unfinished) > 0 {
+				t.Errorf("%s\n%+v", found, r)
+			}
+			p := show.New(io.Discard, src)
+			p.Audit(r)
+			accounts, _ := src.All()
+			for _, level := range who.Declarable(accounts[0], antelope.Level{}) {
+				ways, err := who.Find(src.Checker(), who.Query{Level: level})
+				if err != nil || ways.Verdict == who.No || ways.Stopped != "" {
+					t.Fatalf("%s: %+v, %v", level, ways, err)
+				}
+				p.Ways(ways)
+			}
+		})
+	}
+}

@@ -1,0 +1,192 @@
+package impact_test
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/analysis/show"
+	"github.com/topi-auth/topi/internal/analysis/sketch"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+var name = antelope.MustName
+
+func native(actor antelope.Name, data antelope.Native) antelope.Action {
+	return antelope.EOSIO.Action(data, antelope.Level{Actor: actor, Permission: antelope.Owner})
+}
+
+func set(level, authority string) antelope.Action {
+	l := antelope.MustLevel(level)
+	parent, ok := map[antelope.Name]antelope.Name{antelope.Owner: 0, antelope.Active: antelope.Owner}[l.Permission]
+	if !ok {
+		parent = antelope.Active
+	}
+	return native(l.Actor, &antelope.UpdateAuth{Account: l.Actor, Permission: l.Permission, Parent: parent, Authority: sketch.Authority(authority)})
+}
+
+func remove(level string) antelope.Action {
+	l := antelope.MustLevel(level)
+	return native(l.Actor, &antelope.DeleteAuth{Account: l.Actor, Permission: l.Permission})
+}
+
+func link(level, contract, action string) antelope.Action {
+	l := antelope.MustLevel(level)
+	return native(l.Actor, &antelope.LinkAuth{Account: l.Actor, Contract: name(contract), Action: name(action), Permission: l.Permission})
+}
+
+// labelled names the keys A to D in what is printed.
+type labelled struct{ who.Source }
+
+func (l labelled) KeyText(k antelope.PublicKey) string { return cmp.Or(l.KeyName(k), k.String()) }
+
+func (labelled) KeyName(k antelope.PublicKey) string {
+	if i := slices.Index(sketch.Keys("A B C D"), k); i >= 0 {
+		return string(rune('A' + i))
+	}
+	return ""
+}
+
+// simulate returns the report, its lock-outs and warnings, and its text on one line.
+func simulate(t *testing.T, src who.Source, wallet string, actions ...antelope.Action) (r *impact.Report, alerts, text string) {
+	t.Helper()
+	r, err := impact.Simulate(src, actions, impact.Options{Wallet: sketch.Keys(wallet)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	kinds := func(all []impact.Alert) (words []string) {
+		for _, a := range all {
+			words = append(words, string(a.Kind))
+		}
+		return words
+	}
+	var out strings.Builder
+	show.New(&out, labelled{src}).Impact(r)
+	t.Log("\n" + out.String())
+	return r, fmt.Sprint(kinds(r.Lockouts), kinds(r.Warnings)), strings.Join(strings.Fields(out.String()), " ")
+}
+
+func TestAlerts(t *testing.T) {
+	type actions = []antelope.Action
+	for _, tt := range []struct {
+		name, world, wallet string
+		actions             actions
+		alerts, says        string
+	}{
+		{"owner set to itself", "alice@owner = A", "A", actions{set("alice@owner", "alice@owner")},
+			"[owner-locked] []", "Nobody could ever sign for alice@owner again"},
+		{"owner set to a key not in the wallet", "alice@owner = A", "A", actions{set("alice@owner", "B")},
+			"[wallet-loses-owner] []", "You will no longer be able to sign"},
+		{"a wait meant as a time lock", "alice@owner = A", "A", actions{set("alice@active", "A 10s")},
+			"[no-signature] [no-time-lock]", "need no delay, and after 10s anyone needs no key"},
+		{"a customer added to make an inline action work", "bank@active = A; bob", "A", actions{set("bank@active", "A bob@active")},
+			"[] [sole-control]", "bob alone can now act as bank"},
+		{"a key and code together", "alice@owner = A; app", "A", actions{set("alice@active", "2: A app@eosio.code")},
+			"[] [idle-code]", "can ever act as alice@active: an inline action carries no keys, and a signed one no code"},
+		{"a permission linked to one action", "prod; eosio", "", actions{set("prod@claim", "B"), link("prod@claim", "eosio", "claimrewards")},
+			"[] [self-edit]", "can also remove that link and replace the permission's own keys"},
+
+		{"a key rotated within the wallet", "alice@owner = A", "A B", actions{set("alice@owner", "B")}, "[] []", "gains B loses A"},
+		{"a true time lock", "alice@owner = A", "A", actions{set("alice@active", "2: A 10s")}, "[] [only-with-delay]", "gains A, after 10s"},
+		{"code added with its full weight", "app@active = A", "A", actions{set("app@active", "A app@eosio.code")}, "[] []", "gains the code of app"},
+		{"code that falls short", "app@active = 2: A B", "A B", actions{set("app@active", "2: A B app@eosio.code")}, "[] [idle-code]", "weight of 2"},
+		{"owner handed to the key of zeros", "alice", "", actions{set("alice@owner", "null")}, "[owner-locked] []", ""},
+		{"owner was locked already", "alice@owner = null; alice@active = A", "A", actions{set("alice@active", "A B")}, "[] []", ""},
+		{"a lock undone within the transaction", "alice@owner = A", "A", actions{set("alice@owner", "alice@owner"), set("alice@owner", "A")}, "[] []", "No permission or link changes"},
+		{"two owners set to each other", "alice; bob", "", actions{set("alice@owner", "bob@owner"), set("bob@owner", "alice@owner")},
+			"[owner-locked owner-locked] []", ""},
+		{"the only active key given away", "alice@active = A", "A", actions{set("alice@active", "B")}, "[] [wallet-loses]", ""},
+		{"a deletion that locks a dependant", "alice@guard = A; vault@owner = alice@guard", "A", actions{remove("alice@guard")},
+			"[owner-locked] []", "vault@owner changes too, as it rests on alice@guard loses alice@guard (A)"},
+		{"a rotation that takes a dependant from the wallet", "alice@owner = C; alice@active = A; mid@active = alice@active; vault@owner = mid@active", "A C",
+			actions{set("alice@active", "B")}, "[wallet-loses-owner] [wallet-loses]", "sign for vault@owner"},
+		{"an account made for someone else", "alice@active = A", "A",
+			actions{native(name("alice"), &antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("B"), Active: sketch.Authority("C")})},
+			"[] []", "bob@owner is created"},
+		{"an account made locked", "alice", "",
+			actions{native(name("alice"), &antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("bob@owner"), Active: sketch.Authority("C")})},
+			"[owner-locked] []", ""},
+		{"a link raised to owner", "alice@active = A; t", "", actions{link("alice@owner", "t", "pay")}, "[] []", "t::pay will need alice@owner instead of alice@active loses alice@active (A)"},
+		{"a link with no minimum", "alice@ops = B; t", "", actions{link("alice@eosio.any", "t", "pay")}, "[] []", "gains alice@ops (B) warning: alice@eosio.any [any-link]"},
+		{"a quorum that one key meets", "alice; bob@active = B; carol@active = B", "", actions{set("alice@active", "2: bob@active carol@active")}, "[] []", "[weak-quorum]"},
+		{"only through a proposal", "alice; bob; app@active = app@eosio.code", "", actions{set("alice@active", "2: bob@active app@active")}, "[] [only-by-proposal]", ""},
+		{"other actions", "alice", "", actions{{Account: name("t"), Name: name("updateauth")}}, "[] []", "No permission or link changes"},
+	} {
+		t.Run(tt.name, func(t *testing.T) {
+			r, alerts, text := simulate(t, sketch.Source(tt.world), tt.wallet, tt.actions...)
+			if alerts != tt.alerts || !strings.Contains(text, tt.says) || r.Blocked() == strings.HasPrefix(tt.alerts, "[]") {
+				t.Errorf("got %s, want %s and the words %q", alerts, tt.alerts, tt.says)
+			}
+		})
+	}
+}
+
+func TestUnreadableAccountBlocks(t *testing.T) {
+	for world, action := range map[string]antelope.Action{
+		"alice":                          set("alice@owner", "bob@active"),
+		"carol":                          set("bob@owner", "A"),
+		"alice; carol@active=bob@active": set("alice@owner", "A carol@active"),
+	} {
+		r, _, text := simulate(t, sketch.Saved(world), "", action)
+		if !r.Blocked() || r.Lockouts[0].Kind != impact.Unreadable || !strings.Contains(text, "bob cannot be read") {
+			t.Errorf("%s: %+v", world, r.Lockouts)
+		}
+	}
+	if r, _, _ := simulate(t, sketch.Saved("alice@ops = bob@active"), "", set("alice@active", "A")); r.Blocked() || r.Unseen == "" {
+		t.Errorf("bob is not involved, and other accounts may be: %+v", r)
+	}
+}
+
+func TestOutOfWorkBlocks(t *testing.T) {
+	src := sketch.Source("alice@guard = A; vault@owner = alice@guard")
+	for work := int64(1); work < 5000; work += 20 {
+		r, err := impact.Simulate(src, []antelope.Action{remove("alice@guard")}, impact.Options{Work: work})
+		if err != nil || !r.Blocked() {
+			t.Fatalf("work %d: %+v, %v", work, r, err)
+		}
+	}
+}
+
+func TestRefusedEditIsAnError(t *testing.T) {
+	_, err := impact.Simulate(sketch.Source("alice"), []antelope.Action{remove("alice@active")}, impact.Options{})
+	if _, ok := errors.AsType[*authz.Refusal](err); !ok {
+		t.Errorf("got %v, want a refusal", err)
+	}
+}
+
+func TestOneMemberOfALargeQuorumReplaced(t *testing.T) {
+	var keys string
+	for i := range 20 {
+		keys += fmt.Sprintf(" k%d", i)
+	}
+	r, alerts, _ := simulate(t, sketch.Source("dao@owner = 15: A"+keys), "", set("dao@owner", "15: B"+keys))
+	c := r.Changes[0]
+	if alerts != "[] []" || !c.Partial || len(c.Gained) == 0 || len(c.Lost) == 0 ||
+		!slices.Contains(c.Gained[0].Keys, sketch.Key("B")) || !slices.Contains(c.Lost[0].Keys, sketch.Key("A")) {
+		t.Errorf("%s, %+v", alerts, c)
+	}
+}
+
+func TestCompare(t *testing.T) {
+	before := source.Of(antelope.EOSIO, slices.Collect(maps.Values(sketch.Accounts("a@owner = dev; a@ops = A; a@old = B")))...)
+	r, err := impact.Compare(before, []*authz.Account{sketch.Accounts("a@ops/owner = A")[name("a")]}, impact.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, c := range r.Changes {
+		got = append(got, fmt.Sprintf("%s %s %s+%d-%d", c.Permission, c.Effect, c.OldParent, len(c.Gained), len(c.Lost)))
+	}
+	slices.Sort(got)
+	if want := "[a@old deleted +0-1 a@ops edited active+0-0 a@owner edited +1-1]"; fmt.Sprint(got) != want || len(r.Resolved) != 1 {
+		t.Errorf("got %s and %d resolved, want %s and 1", got, len(r.Resolved), want)
+	}
+}

@@ -1,0 +1,74 @@
+package who_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/topi-auth/topi/internal/analysis/sketch"
+	"github.com/topi-auth/topi/internal/analysis/who"
+)
+
+func spellReach(r *who.Reach) string {
+	var words []string
+	for _, p := range r.Alone {
+		words = append(words, "alone "+p.Permission.String())
+	}
+	for _, p := range r.WithOthers {
+		words = append(words, fmt.Sprintf("%s with %s", p.Permission, spellWays([]who.Way{p.Way})))
+	}
+	for _, p := range r.Idle {
+		words = append(words, "idle "+p.String())
+	}
+	for _, t := range r.Takeovers {
+		text := "takes " + t.Permission.String()
+		for _, s := range t.Steps {
+			if s.Deploy != 0 {
+				text += fmt.Sprintf(" (%s deploys)", s.As)
+			} else {
+				text += fmt.Sprintf(" (%s rewrites %s)", s.As, s.Rewrite)
+			}
+		}
+		words = append(words, text)
+	}
+	return strings.Join(words, "; ")
+}
+
+func TestReverse(t *testing.T) {
+	for world, want := range map[string]string{
+		"a":                          "",
+		"a@active = A":               "alone a@active; takes a@active",
+		"a@owner = A; a@active = A":  "alone a@owner; alone a@active; takes a@owner",
+		"a@pay = A; a@pay -> t::pay": "alone a@pay",
+		"a@active = 2: A B":          "a@active with B",
+		"a@active = 2: A B*2":        "idle a@active",
+		"a@active = 2: A 10s":        "alone a@active; takes a@active",
+		"a@active = A; b@owner = a@active; c@active = 2: b@owner B": "alone a@active; alone b@owner; c@active with B; takes a@active; takes b@owner",
+		"a@owner = A; b@owner = a@active; c@active = b@active": "alone a@owner; takes a@owner; takes b@owner (a@owner rewrites a@active); " +
+			"takes c@active (a@owner rewrites a@active) (b@owner rewrites b@active)",
+		"a@ci = A; a@ci -> eosio::setcode; a@active = B a@eosio.code; b@owner = a@eosio.code": "alone a@ci; takes a@active (a@ci deploys); takes b@owner (a@ci deploys)",
+		"a@ci = A; a@active = B a@eosio.code":                                                 "alone a@ci",
+	} {
+		r, err := who.Reverse(sketch.Source(world), sketch.Key("A"), 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := spellReach(r); got != want || !r.Complete {
+			t.Errorf("%s:\n got %s (complete %v)\nwant %s", world, got, r.Complete, want)
+		}
+	}
+}
+
+func TestReverseInALargeQuorum(t *testing.T) {
+	r, err := who.Reverse(sketch.Source(council(15, 21, "#1")+"; mau@active = A"), sketch.Key("A"), 0)
+	if err != nil || !r.Complete || len(r.WithOthers) != 1 || len(r.WithOthers[0].Way.Keys) != 14 {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
+func TestReverseWithUnknownMembers(t *testing.T) {
+	r, err := who.Reverse(sketch.Saved("a@active = 2: A b@active"), sketch.Key("A"), 0)
+	if err != nil || r.Complete || r.Verdict != who.Unknown || len(r.Idle) > 0 {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
