@@ -85,7 +85,7 @@ func (t *turn) setCode(data *antelope.SetCode) error {
 	case hash == e.codeHash:
 		return fault.SetExactCode.Errorf("contract is already running this version of code: %s has %s", e.name, hash)
 	case len(data.Code) > 0:
-		if err := x.engine.Validate(data.Code); err != nil {
+		if err := x.engine.Validate(data.Code, &x.meter); err != nil {
 			return err
 		}
 	}

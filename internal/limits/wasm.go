@@ -43,10 +43,10 @@ const (
 	// WASMCacheBytes bounds the estimated memory of compiled contracts. Our
 	// choice: room for some dozens the size of the system contract.
 	WASMCacheBytes = 256 << 20
-	// WASMCompileEffort is the estimated effort above which a module is
+	// WASMCompileEffort is the estimated time, in microseconds, above which a module is
 	// interpreted, not compiled. Our choice: compiling takes more than linear
 	// time in a function's size, and holds up the ledger.
-	WASMCompileEffort = 4 << 20
+	WASMCompileEffort = 2_000_000
 )
 
 // Table queries. Our choices: nodeos stops by the clock instead. A page that

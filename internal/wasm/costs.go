@@ -4,6 +4,13 @@ package wasm
 // time in nanoseconds on a present-day core, except that what stays in memory
 // or on disk after the action is dearer.
 const (
+	// Compiling is billed far below its time, so that the hardest module still
+	// fits in a transaction, but not many of them.
+	costPerSetCode = 200_000
+	costPerEffort  = 25
+	// costInterpreted is for an instruction of a module too hard to compile.
+	costInterpreted = 16
+
 	costPerRun  = 2000
 	costPerPage = 4000
 	costPerCall = 50

@@ -23,7 +23,8 @@ import (
 // Engine compiles contracts and keeps the most recently used ones ready. What
 // it has cached never shows in a result. It is safe for concurrent use.
 type Engine struct {
-	capacity, maxEffort int64
+	capacity  int64
+	maxEffort float64
 
 	mu                    sync.Mutex
 	closed                bool
@@ -39,6 +40,7 @@ type program struct {
 	module   *prepare.Module
 	runtime  wazero.Runtime
 	compiled wazero.CompiledModule
+	price    int64 // of one instruction
 	size     int64
 	idle     *instance
 	evicted  bool
@@ -67,13 +69,15 @@ func (e *Engine) Close() error {
 	return err
 }
 
-// Validate refuses code that setcode must not accept.
-func (e *Engine) Validate(code []byte) error {
+// Validate refuses code that setcode must not accept, and counts the work of
+// compiling it.
+func (e *Engine) Validate(code []byte, meter *contracts.Meter) error {
 	in, err := e.acquire(sha256.Sum256(code), func() ([]byte, error) { return code, nil })
-	if err == nil {
-		e.release(in)
+	if err != nil {
+		return err
 	}
-	return err
+	defer e.release(in)
+	return meter.Spend(costPerSetCode + costPerEffort*int64(min(in.program.module.Effort, limits.WASMCompileEffort)))
 }
 
 // Run gives a contract its turn at an action. It calls load only if the code
@@ -164,7 +168,7 @@ func (e *Engine) compile(hash antelope.Checksum256, code []byte) (p *program, er
 	if err := checkImports(module.Imports); err != nil {
 		return nil, err
 	}
-	runtime, err := e.runtime(module.Effort)
+	runtime, price, err := e.runtime(module.Effort)
 	if err != nil {
 		return nil, err
 	}
@@ -177,23 +181,23 @@ func (e *Engine) compile(hash antelope.Checksum256, code []byte) (p *program, er
 	}
 	module.Code = nil
 	size := bytesPerProgram + bytesPerCodeByte*int64(len(tagged)) + int64(module.Pages)*prepare.PageSize
-	return &program{hash: hash, module: module, runtime: runtime, compiled: compiled, size: size}, nil
+	return &program{hash: hash, module: module, runtime: runtime, compiled: compiled, price: price, size: size}, nil
 }
 
 // runtime picks the compiler, or the interpreter for a module that would take
-// too long to compile. Both give the same results and count the same work.
-func (e *Engine) runtime(effort int64) (wazero.Runtime, error) {
-	slot, configure := &e.compiler, wazero.NewRuntimeConfig
+// too long to compile. It also gives the price of an instruction there.
+func (e *Engine) runtime(effort float64) (wazero.Runtime, int64, error) {
+	slot, configure, price := &e.compiler, wazero.NewRuntimeConfig, int64(1)
 	if effort > e.maxEffort {
-		slot, configure = &e.interpreter, wazero.NewRuntimeConfigInterpreter
+		slot, configure, price = &e.interpreter, wazero.NewRuntimeConfigInterpreter, costInterpreted
 	}
 	if *slot == nil {
 		ctx := context.Background()
 		runtime := wazero.NewRuntimeWithConfig(ctx, configure().WithCoreFeatures(api.CoreFeaturesV1).WithDebugInfoEnabled(false))
 		if err := provideImports(ctx, runtime); err != nil {
-			return nil, errors.Join(err, runtime.Close(ctx))
+			return nil, 0, errors.Join(err, runtime.Close(ctx))
 		}
 		*slot = runtime
 	}
-	return *slot, nil
+	return *slot, price, nil
 }

@@ -35,6 +35,7 @@ type run struct {
 	call   *contracts.Call
 	meter  *contracts.Meter
 	memory api.Memory
+	price  int64
 
 	function    string // the host function being called
 	outcome     error  // why a host function stopped the contract
@@ -43,7 +44,7 @@ type run struct {
 	iterators   [tables.Kinds]iterators
 }
 
-// fuelPortion is how much work compiled code does between checkpoints. Go
+// fuelPortion is how many instructions run between checkpoints. Go
 // cannot preempt that code, so this also bounds how long it delays the garbage
 // collector.
 const fuelPortion = 250_000
@@ -83,7 +84,7 @@ func (in *instance) pages() int {
 
 func (in *instance) apply(host contracts.Host) error {
 	r := &in.run
-	*r = run{host: host, call: host.Call(), meter: host.Meter(), memory: in.memory}
+	*r = run{host: host, call: host.Call(), meter: host.Meter(), memory: in.memory, price: in.program.price}
 	defer func() { *r = run{} }()
 
 	memory := r.all()
@@ -99,7 +100,7 @@ func (in *instance) apply(host contracts.Host) error {
 		reason, _, _ := strings.Cut(strings.TrimPrefix(trap.Error(), "wasm error: "), "\n")
 		return fault.WASMExecution.Errorf("contract %s trapped: %s", r.call.Receiver, reason)
 	}
-	return r.meter.Spend(fuelPortion - int64(in.fuel.Get()) + costPerRun + int64(in.pages())*costPerPage)
+	return r.meter.Spend(r.burnt(in.fuel.Get()) + costPerRun + int64(in.pages())*costPerPage)
 }
 
 // checkpoint is prepare.Checkpoint.
@@ -107,9 +108,12 @@ func checkpoint(r *run, a args) uint64 {
 	if a.u32(1) == 0 {
 		r.failf(fault.WASMExecution, "contract %s nests calls more than %d deep", r.call.Receiver, limits.WASMCallDepth)
 	}
-	r.spend(fuelPortion - int64(a[0]))
+	r.spend(r.burnt(a[0]))
 	return fuelPortion
 }
+
+// burnt is the work that brought a portion of fuel down to left.
+func (r *run) burnt(left uint64) int64 { return (fuelPortion - int64(left)) * r.price }
 
 // check stops the contract if err is not nil. A panic is the only way out of
 // WASM code; wazero recovers it.

@@ -210,8 +210,13 @@ func (k indexKind) keyBound(from side, primary uint64) func(*run, args) uint64 {
 	return func(r *run, a args) uint64 {
 		ix, key := k.named(a), k.data(r, a, 3)
 		if row, ok := r.seek(ix, from(ix, tables.Row{Primary: primary, Data: key})); ok {
-			copy(key, row.Data)
-			r.putUint64(a.u32(3+k.keyArguments()), row.Primary)
+			// Should the two results overlap, nodeos writes an unaligned
+			// primary key last, and otherwise the secondary one.
+			primaryAt := a.u32(3 + k.keyArguments())
+			r.putUint64(primaryAt, row.Primary)
+			if copy(key, row.Data); primaryAt%8 != 0 {
+				r.putUint64(primaryAt, row.Primary)
+			}
 			return k.iterator(r, ix, row)
 		}
 		return k.endOf(r, ix)

@@ -61,7 +61,11 @@ type function struct {
 	out     []byte
 	stretch []byte
 	cost    int
-	edges   int64 // about how many branches the compiler will see
+
+	// The function's shape, for effort.
+	edges, loops int
+	openLoops    []int // the nesting inside each
+	deepestLoop  int
 }
 
 func (p *parser) readCode() {
@@ -83,11 +87,15 @@ func (p *parser) readCode() {
 	p.out[sectionCode].add(appendSized(nil, f.out))
 }
 
-// effort models the compiler, which follows each variable through each branch
-// and does some work for each pair of branches.
-func (f *function) effort(size int) int64 {
-	variables := int64(f.locals + f.globalBytes/4)
-	return int64(size)/2 + variables + f.edges*(variables+f.edges/8)/16
+// effort estimates the time to compile the function. Each term was fitted to the
+// shape of code that makes it grow: long bodies, many branches, variables that
+// merge at many branches, and variables that live through many loops.
+func (f *function) effort(size int) float64 {
+	length, edges := float64(size), float64(f.edges)
+	variables := float64(f.locals + 1 + f.globalBytes/4)
+	loops, nested := float64(f.loops), variables*float64(f.deepestLoop)
+	return length*min(1+length/16384, 8) + edges*edges/32 +
+		variables*(1+edges/4+edges*variables/96+loops*loops/64) + nested*nested/128
 }
 
 func (f *function) readLocals(params string) {
@@ -186,7 +194,15 @@ func (f *function) readOperands(op byte) {
 			f.failf("blocks nest more than %d deep", limits.WASMNesting)
 		}
 		f.edges += 2
+		if op == opLoop {
+			f.loops++
+			f.openLoops = append(f.openLoops, f.nesting)
+			f.deepestLoop = max(f.deepestLoop, len(f.openLoops))
+		}
 	case opEnd:
+		if last := len(f.openLoops) - 1; last >= 0 && f.openLoops[last] == f.nesting {
+			f.openLoops = f.openLoops[:last]
+		}
 		f.nesting--
 	case opBr, opBrIf:
 		f.index(f.nesting, "label")
@@ -196,7 +212,7 @@ func (f *function) readOperands(op byte) {
 		for range labels + 1 {
 			f.index(f.nesting, "label")
 		}
-		f.edges += int64(labels)
+		f.edges += labels
 	case opCallIndirect:
 		f.index(len(f.types), "type")
 		f.index(f.parser.out[sectionTable].count, "table")

@@ -60,9 +60,8 @@ type Module struct {
 	HasMemory bool
 	Pages     int
 	Data      []byte
-	// Effort estimates the time to compile Code, in units of one instruction of
-	// a small function.
-	Effort int64
+	// Effort estimates the microseconds that compiling Code would take.
+	Effort float64
 }
 
 const header = "\x00asm\x01\x00\x00\x00"
