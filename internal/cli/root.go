@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/cli/check"
 	"github.com/topi-auth/topi/internal/cli/ops"
 	"github.com/topi-auth/topi/internal/cli/serve"
 	"github.com/topi-auth/topi/internal/term"
@@ -18,7 +19,7 @@ import (
 func sections() []section {
 	return []section{
 		{"Ask about permissions:", []func() []*cobra.Command{
-			// check, graph
+			check.Commands,
 
 			// who, audit
 

@@ -26,4 +26,47 @@ const (
 
 	// AccountNamesPage bounds the names in one reply of /v1/topi/accounts.
 	AccountNamesPage = 10_000
+
+	// ExplainWork bounds the factors that all the checks behind one explanation
+	// may look at, together. It is a fraction of a second. Past it the verdict
+	// stands, but a remedy may be missing or larger than it need be.
+	ExplainWork = 5_000_000
+
+	// ExplainRequestWork is the same for a request to /v1/topi/check.
+	ExplainRequestWork = 500_000
+
+	// ExplainRefusalWork is the same for a transaction that the server refused,
+	// which anyone can send. Past it the client gets the bare refusal.
+	ExplainRefusalWork = 30_000
+
+	// ExplainNodes bounds the lines of an explanation's tree.
+	ExplainNodes = 5000
+
+	// ExplainStrangers is how many unrecognised signatures are tried under each
+	// public chain's id. Each try costs a key recovery.
+	ExplainStrangers = 2
+
+	// ExplainText bounds the bytes that an explanation adds to a refusal.
+	ExplainText = 4096
+
+	// TransactionABIs bounds the ABIs loaded to pack one transaction that is to be checked.
+	TransactionABIs = 16
+
+	// GraphAccounts bounds the accounts in one picture, and GraphRows their
+	// permissions, factors and links. Nobody can read a larger one.
+	GraphAccounts = 200
+	GraphRows     = 4000
+
+	// GraphPixels bounds a PNG, which takes four bytes a pixel while it is drawn.
+	GraphPixels = 64 << 20
+
+	// GraphRequestPixels is the same for a request to /v1/topi/graph.
+	GraphRequestPixels = 8 << 20
+
+	// AuditRequestAccounts bounds the accounts of one request to /v1/topi/audit.
+	AuditRequestAccounts = 1000
+
+	// SearchRequestAccounts bounds the accounts that a chain's index may give
+	// for one key or actor while a request is answered.
+	SearchRequestAccounts = 10_000
 )

@@ -81,7 +81,11 @@ func (s *Source) Chain() Chain { return s.chain }
 
 // Checker returns the chain's rules over this source.
 func (s *Source) Checker() authz.Checker {
-	return authz.Checker{State: s, Dialect: s.chain.Dialect, ParentsSatisfy: s.chain.ParentsSatisfy}
+	c := authz.Checker{State: s, Dialect: s.chain.Dialect, ParentsSatisfy: s.chain.ParentsSatisfy}
+	if b, ok := s.backend.(scheduler); ok {
+		c.Waiting = b.Waiting
+	}
+	return c
 }
 
 // Complete reports whether the source covers a whole chain. If not, there may be
@@ -107,7 +111,7 @@ func (s *Source) Account(name antelope.Name) (*authz.Account, error) {
 	return account, nil
 }
 
-var errNotSaved = errors.New("it is not among the saved accounts")
+var errNotSaved = errors.New("not among the saved accounts")
 
 // LinksKnown is false for an account read from an older node, whose replies
 // leave links out. Such an account may have links that its Links do not show.

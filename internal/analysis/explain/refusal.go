@@ -1,0 +1,125 @@
+package explain
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// Brief gives the cause and the remedies as one paragraph of plain text.
+func (r *Report) Brief() string {
+	text := r.Cause
+	for i, remedy := range r.Remedies {
+		part := remedy.Text
+		if items := remedy.Items; len(items) > 0 {
+			if remedy.AnyOne && len(items) > 2*listed {
+				items = append(slices.Clone(items[:2*listed]), fmt.Sprintf("or %d more", len(items)-2*listed))
+			}
+			part += " " + strings.Join(items, "; ") + "."
+		}
+		if len(remedy.Commands) > 0 {
+			part = strings.TrimSuffix(part, ".") + ": `" + strings.Join(remedy.Commands, "`, then `") + "`."
+		}
+		if remedy.Caution != "" {
+			part += " " + remedy.Caution
+		}
+		lead := " Fix: "
+		if i > 0 {
+			lead = " Or: "
+		}
+		if len(text)+len(part) > limits.ExplainText {
+			break
+		}
+		text += lead + strings.ToLower(part[:1]) + part[1:]
+	}
+	return text
+}
+
+// A Ledger explains what a chain has refused, as text for its reply. Anyone can
+// cause a refusal, so each method does bounded work; it returns "" if that is
+// too little, or if it has nothing to add to the refusal's own message.
+type Ledger struct {
+	Checker  authz.Checker // over the state that the refused check saw
+	ChainID  antelope.Checksum256
+	NoDelays bool
+}
+
+func (l Ledger) question() Question {
+	return Question{ChainID: l.ChainID, NoDelays: l.NoDelays, Spell: l.Checker.Dialect.FormatKey, Work: limits.ExplainRefusalWork}
+}
+
+// Transaction explains a refused transaction. keys are those of its signatures,
+// in order, or nil if they could not be recovered.
+func (l Ledger) Transaction(t *antelope.SignedTransaction, keys []antelope.PublicKey, refusal error) string {
+	q := l.question()
+	q.Transaction = t
+	in := newInquiry(l.Checker, q, t.Actions)
+	var flaw error
+	if keys == nil {
+		flaw, _ = in.readSignatures() // it fails only for want of a chain id
+	} else {
+		in.report.ChainID = l.ChainID
+		in.signedBy(keys)
+	}
+	return brief(in.answer(flaw), refusal)
+}
+
+// Inline explains an action that sender was refused while it handled parent.
+func (l Ledger) Inline(sender antelope.Name, parent *antelope.Action, actions []antelope.Action, delay time.Duration, refusal error) string {
+	q := l.question()
+	q.Transaction, q.Code, q.Delay = &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}, sender, delay
+	in := newInquiry(l.Checker, q, actions)
+	in.parent = parent
+	r := in.answer(nil)
+	if r.Reason != MissingGrant && parent != nil && len(actions) > 0 {
+		r.Cause = fmt.Sprintf("While handling %s, %s sent %s inline. %s", *parent, sender, actions[0], r.Cause)
+	}
+	return brief(r, refusal)
+}
+
+// Propose explains why the requested levels could not authorize a proposal, even if all approved.
+func (l Ledger) Propose(t *antelope.Transaction, requested []antelope.Level) string {
+	r := proposal(l.Checker, l.question(), t, requested, nil)
+	for i := range r.Remedies {
+		r.Remedies[i].Text = strings.NewReplacer("Get the approval of", "Also request", "get the approval of", "also request").Replace(r.Remedies[i].Text)
+	}
+	r.Cause = "Even with every requested approval, it could not run. " + r.Cause
+	return brief(r, nil)
+}
+
+// Exec explains why a proposal cannot run yet. voided are approvals that their account has since invalidated.
+func (l Ledger) Exec(t *antelope.Transaction, provided, requested, voided []antelope.Level) string {
+	r := proposal(l.Checker, l.question(), t, provided, append([]antelope.Level{}, requested...))
+	if len(voided) > 0 {
+		r.Cause += fmt.Sprintf(" %s approved and then invalidated, and must unapprove and approve again to count.", all(voided))
+		r.Cause = strings.Replace(r.Cause, " The approvals that were requested cannot close the gap, so it must be proposed again.", "", 1)
+	}
+	if len(r.Remedies) > 0 && len(r.Remedies[0].Approve) < len(requested) {
+		r.Cause += fmt.Sprintf(" Yet to approve: %s.", all(requested))
+	}
+	return brief(r, nil)
+}
+
+// Duplicate explains a transaction that was sent twice.
+const Duplicate = "This very transaction will not run twice. To do the same again, make a distinct one: " +
+	"give it a later expiration, a newer reference block or another memo (--force-unique in topi and cleos)."
+
+// brief words a report, unless it tells of something other than the refusal in hand, or only repeats it.
+func brief(r *Report, refusal error) string {
+	if r.Verdict != Refused {
+		return ""
+	}
+	if known, ok := errors.AsType[*authz.Refusal](refusal); ok {
+		if r.Code != known.Code {
+			return ""
+		}
+		r.Cause = strings.TrimSpace(strings.Replace(r.Cause, sentence(known.Message), "", 1))
+	}
+	return strings.TrimSpace(r.Brief())
+}
