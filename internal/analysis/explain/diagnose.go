@@ -28,7 +28,7 @@ func (in *inquiry) diagnose(err error) {
 	case r.Reason == authz.UnusedKeys:
 		in.unusedKeys(r.Keys)
 	default:
-		in.because("%s", sentence(r.Message))
+		in.because("%s", prose(r.Message))
 		if r.Reason == authz.MissingPermission && slices.Contains(in.asked.levels(), r.Level) {
 			in.offerOtherPermissions(r.Level)
 		}
@@ -87,16 +87,16 @@ func (in *inquiry) misplacedKeys(keys []antelope.PublicKey) {
 			continue
 		}
 		miss, ok := in.misses[key]
-		if !ok || told == listed {
+		if !ok || miss.holder == miss.wanted || told == listed {
 			continue
 		}
 		told++
 		if miss.parent {
 			in.report.Reason = ParentKey
-			in.because("%s is %s's %s key, and a parent's key does not satisfy %s.", in.signerName(key), miss.holder.Actor, miss.holder.Permission, miss.wanted)
+			in.because("%s %s's %s key, and a parent's key does not satisfy %s.", in.signerIs(key), miss.holder.Actor, miss.holder.Permission, miss.wanted)
 			in.note("The chains' documentation says that a higher permission satisfies a lower one. Nodes do not do that: rank decides only which permission may be declared.")
 		} else {
-			in.because("%s belongs to %s, not to %s.", in.signerName(key), miss.holder, miss.wanted)
+			in.because("%s a key of %s, not of %s.", in.signerIs(key), miss.holder, miss.wanted)
 		}
 	}
 	if len(strangers) == 0 || len(in.surveyed().unread) > 0 || in.meter.spent() {
@@ -117,9 +117,17 @@ func (in *inquiry) misplacedKeys(keys []antelope.PublicKey) {
 // signerName is a key as the subject of a sentence.
 func (in *inquiry) signerName(key antelope.PublicKey) string {
 	if n := in.signature[key]; n > 0 {
-		return fmt.Sprintf("The key of signature %d, %s,", n, in.spell(key))
+		return fmt.Sprintf("Signature %d (%s)", n, in.spell(key))
 	}
 	return in.spell(key)
+}
+
+// signerIs starts a sentence that says whose key it is.
+func (in *inquiry) signerIs(key antelope.PublicKey) string {
+	if in.signature[key] > 0 {
+		return in.signerName(key) + " is by"
+	}
+	return in.spell(key) + " is"
 }
 
 // misplacedApprovals points out an approval by one permission where another of that account is listed.
@@ -210,7 +218,7 @@ func (in *inquiry) whySurplus(key antelope.PublicKey, holder antelope.Level) str
 		switch {
 		case s.Key != key:
 		case s.Outcome == authz.Skipped:
-			return fmt.Sprintf("%s reaches its threshold of %d before the walk, heaviest first, comes to it", above.Level, above.Threshold)
+			return fmt.Sprintf("a node adds up the heaviest factors first, and %s reaches its threshold of %d without it", above.Level, above.Threshold)
 		case s.Outcome == authz.Met:
 			return fmt.Sprintf("it counts for %s, in a branch that falls short", above.Level)
 		}

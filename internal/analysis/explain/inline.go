@@ -74,9 +74,8 @@ func (in *inquiry) narrowGrant(c *change, declared antelope.Level) bool {
 			return false
 		}
 	}
-	c.declare(-1, Replacement{declared, level})
-	c.clauses = append(clauses, fmt.Sprintf("give %s a permission of its own, %s, linked to just %s", code.Actor, level, all(sent)),
-		fmt.Sprintf("have the contract declare that instead of %s", declared))
+	c.clauses = append(clauses, fmt.Sprintf("give %s a permission of its own that is linked to just %s", code.Actor, all(sent)))
+	in.declare(c, -1, Replacement{declared, level})
 	c.remedy.Caution = fmt.Sprintf("This is the narrowest grant. The contract, and whoever can change its code, can then send %s as %s at any time, with any arguments.",
 		all(sent), declared.Actor)
 	return true
@@ -89,7 +88,7 @@ func (in *inquiry) freeName(account *authz.Account) antelope.Name {
 		name = antelope.MustName("inline")
 	}
 	for i := 0; account.Permission(name) != nil; i++ {
-		name = antelope.MustName("inline") + antelope.Name(i+1)<<29 // counts in the seventh character
+		name = antelope.MustName("inline") + antelope.Name(i)<<29 // inline, inline1, inline2 and so on
 	}
 	return name
 }

@@ -102,7 +102,7 @@ func (in *inquiry) belowMinimum() {
 		if !in.meter.spend(len(in.asked.actions)) {
 			return
 		}
-		raise.declare(d.Action, Replacement{d.Level, d.Minimum.Level})
+		in.declare(&raise, d.Action, Replacement{d.Level, d.Minimum.Level})
 		linkable = linkable && in.rules.Linkable(action.Account, action.Name) && in.link(&link, d.Level, action)
 	}
 	if linkable {

@@ -11,14 +11,16 @@ import (
 // Proposal checks a proposed transaction against the approvals given so far.
 // Its remedies draw on the levels still requested, or on any if that is nil.
 func Proposal(c authz.Checker, t *antelope.Transaction, provided, requested []antelope.Level) *Report {
-	return proposal(c, Question{}, t, provided, requested)
+	in := newProposal(c, Question{}, t, provided)
+	in.requested = requested
+	return in.answer(nil)
 }
 
-func proposal(c authz.Checker, q Question, t *antelope.Transaction, provided, requested []antelope.Level) *Report {
+func newProposal(c authz.Checker, q Question, t *antelope.Transaction, provided []antelope.Level) *inquiry {
 	q.Transaction, q.Approved = &antelope.SignedTransaction{Transaction: *t}, provided
 	in := newInquiry(c, q, t.Actions)
-	in.kind, in.requested = proposed, requested
-	return in.answer(nil)
+	in.kind = proposed
+	return in
 }
 
 // An Approval is an attempt to approve a proposal, or to take that back.

@@ -85,20 +85,19 @@ func (l Ledger) Inline(sender antelope.Name, parent *antelope.Action, actions []
 
 // Propose explains why the requested levels could not authorize a proposal, even if all approved.
 func (l Ledger) Propose(t *antelope.Transaction, requested []antelope.Level) string {
-	r := proposal(l.Checker, l.question(), t, requested, nil)
-	for i := range r.Remedies {
-		r.Remedies[i].Text = strings.NewReplacer("Get the approval of", "Also request", "get the approval of", "also request").Replace(r.Remedies[i].Text)
-	}
-	r.Cause = "Even with every requested approval, it could not run. " + r.Cause
-	return brief(r, nil)
+	in := newProposal(l.Checker, l.question(), t, requested)
+	in.proposing = true
+	in.because("Even with every requested approval, it could not run.")
+	return brief(in.answer(nil), nil)
 }
 
 // Exec explains why a proposal cannot run yet. voided are approvals that their account has since invalidated.
 func (l Ledger) Exec(t *antelope.Transaction, provided, requested, voided []antelope.Level) string {
-	r := proposal(l.Checker, l.question(), t, provided, append([]antelope.Level{}, requested...))
+	in := newProposal(l.Checker, l.question(), t, provided)
+	in.requested = append(append([]antelope.Level{}, requested...), voided...)
+	r := in.answer(nil)
 	if len(voided) > 0 {
-		r.Cause += fmt.Sprintf(" %s approved and then invalidated, and must unapprove and approve again to count.", all(voided))
-		r.Cause = strings.Replace(r.Cause, " The approvals that were requested cannot close the gap, so it must be proposed again.", "", 1)
+		r.Cause += fmt.Sprintf(" %s approved and then invalidated, and must unapprove before approving again.", all(voided))
 	}
 	if len(r.Remedies) > 0 && len(r.Remedies[0].Approve) < len(requested) {
 		r.Cause += fmt.Sprintf(" Yet to approve: %s.", all(requested))
@@ -119,7 +118,7 @@ func brief(r *Report, refusal error) string {
 		if r.Code != known.Code {
 			return ""
 		}
-		r.Cause = strings.TrimSpace(strings.Replace(r.Cause, sentence(known.Message), "", 1))
+		r.Cause = strings.TrimSpace(strings.Replace(r.Cause, prose(known.Message), "", 1))
 	}
 	return strings.TrimSpace(r.Brief())
 }

@@ -23,11 +23,15 @@ type change struct {
 	resign  bool // the transaction's bytes differ, so its signatures are void
 }
 
-func (c *change) declare(index int, r Replacement) {
+func (in *inquiry) declare(c *change, index int, r Replacement) {
 	c.attempt, c.resign = c.declaring(index, r), true
 	if !slices.Contains(c.remedy.Declare, r) {
 		c.remedy.Declare = append(c.remedy.Declare, r)
-		c.clauses = append(c.clauses, fmt.Sprintf("declare %s instead of %s", r.New, r.Old))
+		clause := fmt.Sprintf("declare %s instead of %s", r.New, r.Old)
+		if in.kind == inline {
+			clause = "have the contract " + clause
+		}
+		c.clauses = append(c.clauses, clause)
 	}
 }
 
@@ -134,12 +138,13 @@ func (in *inquiry) word(c change, done completion) Remedy {
 		clauses = append(clauses, fmt.Sprintf("use a delay of %s (delay_sec %d)", Duration(delay), r.DelaySec))
 	}
 	r.Remove, r.AnyOne = c.without(done.evidence.Keys).evidence.Keys, done.anyOne
-	if n := len(r.Remove); n > 0 {
+	replacing := len(r.Remove) > 0 && len(r.Remove) == len(c.evidence.Keys) && len(done.added) > 0
+	if len(r.Remove) > 0 && !replacing {
 		clauses = append(clauses, in.removal(r.Remove))
 	}
 	if len(done.added) > 0 {
 		var clause string
-		clause, r.Items = in.addition(done, len(done.evidence.Keys) > done.size())
+		clause, r.Items = in.addition(done, replacing && len(clauses) == 0)
 		clauses = append(clauses, clause)
 	}
 	for _, s := range done.added {
@@ -150,7 +155,10 @@ func (in *inquiry) word(c change, done completion) Remedy {
 		}
 	}
 
-	if r.Text = capital(strings.Join(clauses, ", and ")); r.Items == nil {
+	if last := len(clauses) - 1; last > 0 {
+		clauses[last] = "and " + clauses[last]
+	}
+	if r.Text = capital(strings.Join(clauses, ", ")); r.Items == nil {
 		r.Text += "."
 	}
 	switch kept := slices.ContainsFunc(done.evidence.Keys, func(k antelope.PublicKey) bool { return in.signature[k] > 0 }); {
@@ -173,9 +181,16 @@ func (in *inquiry) removal(keys []antelope.PublicKey) string {
 }
 
 // addition words the signers to add: in the clause if there is one, else as a list after it.
-func (in *inquiry) addition(done completion, besides bool) (clause string, items []string) {
+func (in *inquiry) addition(done completion, instead bool) (clause string, items []string) {
 	verb, things := "sign with", "keys"
-	if besides {
+	switch approvals := done.added[0].key.IsZero(); {
+	case approvals && in.proposing:
+		verb, things = "also request", "permissions"
+	case approvals:
+		verb, things = "get the approval of", "permissions"
+	case instead:
+		verb = "sign instead with"
+	case len(done.evidence.Keys) > done.size():
 		verb = "also sign with"
 	}
 	items = texts(done.added, func(s signer) string {
@@ -184,9 +199,6 @@ func (in *inquiry) addition(done completion, besides bool) (clause string, items
 		}
 		return fmt.Sprintf("%s (%s)", in.spell(s.key), s.holder)
 	})
-	if done.added[0].key.IsZero() {
-		verb, things = "get the approval of", "permissions"
-	}
 	switch {
 	case len(items) == 1:
 		return verb + " " + items[0], nil
@@ -209,7 +221,7 @@ func (in *inquiry) offerOtherPermissions(level antelope.Level) {
 			continue
 		}
 		c := change{attempt: in.asked}
-		c.declare(-1, Replacement{level, antelope.Level{Actor: level.Actor, Permission: p.Name}})
+		in.declare(&c, -1, Replacement{level, antelope.Level{Actor: level.Actor, Permission: p.Name}})
 		if in.offerAsIs(c) {
 			offered++
 		}

@@ -155,7 +155,7 @@ func (in *inquiry) badSignature(flaw error) {
 		}
 		c.clauses = []string{"sign again with an Antelope library, which retries until the signature is canonical"}
 	default:
-		in.because("%s", sentence(capital(flaw.Error())))
+		in.because("%s", prose(flaw.Error()))
 		return
 	}
 	in.offer(c)

@@ -73,7 +73,7 @@ func (in *inquiry) surveyOf(a attempt) *survey {
 type nearMiss struct {
 	holder antelope.Level // where the key is
 	wanted antelope.Level // what the walk opened instead
-	parent bool           // holder is an ancestor of wanted
+	parent bool           // holder is an ancestor of wanted, or is wanted and lies too deep to be opened
 }
 
 // nearMisses finds where else the accounts involved have each key. An ancestor is preferred.
@@ -95,7 +95,7 @@ func (in *inquiry) nearMisses() map[antelope.PublicKey]nearMiss {
 			miss := nearMiss{antelope.Level{Actor: account.Name, Permission: p.Name}, wanted, account.Covers(p.Name, wanted.Permission)}
 			for _, k := range p.Authority.Keys {
 				_, walked := s.holder[k.Key]
-				if old, ok := in.misses[k.Key]; !walked && (!ok || miss.parent && !old.parent) {
+				if old, ok := in.misses[k.Key]; !walked && (!ok || miss.holder == miss.wanted || miss.parent && !old.parent) {
 					in.misses[k.Key] = miss
 				}
 			}

@@ -144,7 +144,7 @@ func (in *inquiry) describeSigners() {
 		} else if holder, ok := in.surveyed().holder[key]; ok {
 			s.Text = fmt.Sprintf("a key of %s, but %s", holder, notNeeded)
 		} else if miss, ok := in.nearMisses()[key]; ok {
-			s.Text = fmt.Sprintf("a key of %s, which plays no part", miss.holder)
+			s.Text = fmt.Sprintf("a key of %s, which the check does not open", miss.holder)
 		} else if len(in.surveyed().unread) > 0 || in.meter.spent() {
 			s.Text = "in none of the authorities that could be read"
 		} else {

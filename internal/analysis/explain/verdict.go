@@ -63,6 +63,8 @@ func (in *inquiry) walked() error {
 	}
 	if err == nil && doubtful {
 		return errUnknownLinks
+	} else if doubtful {
+		in.assume("A link allows the declared permission. The reply comes from an older node, which does not report links.")
 	}
 	return err
 }

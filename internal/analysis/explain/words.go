@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -105,6 +106,14 @@ func plural(n int, one, many string) string {
 func capital(clause string) string {
 	r, size := utf8.DecodeRuneInString(clause)
 	return string(unicode.ToUpper(r)) + clause[size:]
+}
+
+// prose makes a sentence of an error's message, which may start with a name that must stay as it is.
+func prose(message string) string {
+	if first, _, _ := strings.Cut(message, " "); slices.Contains([]string{"the", "no", "permission", "context-free", "transaction", "signature"}, first) {
+		message = capital(message)
+	}
+	return sentence(message)
 }
 
 // sentence ends a message with a full stop.
