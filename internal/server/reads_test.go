@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -61,11 +62,11 @@ type freeRAM struct{ *store.Overlay }
 func (f freeRAM) State() store.Writer                { return f.Overlay }
 func (freeRAM) ChargeRAM(antelope.Name, int64) error { return nil }
 
-func (n *node) insert(code, scope, table string, rows ...tables.Row) {
+func (n *node) insert(kind tables.Kind, code, scope, table string, rows ...tables.Row) {
 	commit, err := n.store.Update(func(o *store.Overlay) (err error) {
 		for i := 0; i < len(rows) && err == nil; i++ {
 			rows[i].Payer = name(code)
-			err = tables.Index{ID: tables.ID{Code: name(code), Scope: name(scope), Table: name(table)}}.Insert(freeRAM{o}, rows[i])
+			err = tables.Index{ID: tables.ID{Code: name(code), Scope: name(scope), Table: name(table)}, Kind: kind}.Insert(freeRAM{o}, rows[i])
 		}
 		return err
 	})
@@ -86,7 +87,7 @@ func TestAccountRowsOfTheSystemContract(t *testing.T) {
 	def := &abi.Def{Version: "eosio::abi/1.1"}
 	for _, r := range rows {
 		def.Structs = append(def.Structs, abi.Struct{Name: r.typ, Fields: []abi.Field{{Name: r.typ, Type: "name"}}})
-		n.insert("eosio", r.scope, r.table, tables.Row{Primary: uint64(name("alice")), Data: name(r.table).Append(nil)})
+		n.insert(tables.Primary, "eosio", r.scope, r.table, tables.Row{Primary: uint64(name("alice")), Data: name(r.table).Append(nil)})
 	}
 	n.Send(st.Native("eosio", &antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}))
 	for _, r := range rows {
@@ -166,7 +167,7 @@ func TestPageEndsWhereRowsGrowLarge(t *testing.T) {
 	for i := range rows {
 		rows[i] = tables.Row{Primary: uint64(i), Data: []byte{1}}
 	}
-	n.insert("bob", "bob", "rows", rows...)
+	n.insert(tables.Primary, "bob", "bob", "rows", rows...)
 	page := n.Post("get_table_rows", `{"json":true,"code":"bob","scope":"bob","table":"rows","limit":1000}`)
 	page.Want(t, 200, "more", "true", "next_key", page.Get("rows.#"))
 }
@@ -229,4 +230,24 @@ func TestProtocolFeatures(t *testing.T) {
 	n.Post(endpoint, `{"lower_bound":10}`).Want(t, 200, rows+".1.specification.0.value", "WEBAUTHN_KEY", "more", "absent")
 	n.Post(endpoint, `{"upper_bound":3,"reverse":true,"limit":3}`).Want(t, 200, rows+".0.dependencies.#", "1", "more", "0")
 	n.Post(endpoint, `{"lower_bound":2,"search_by_block_num":true}`).Want(t, 200, rows, "[]")
+}
+
+func TestRegisteredProducers(t *testing.T) {
+	n := funded(t)
+	def := &abi.Def{
+		Version: "eosio::abi/1.1",
+		Tables:  []abi.Table{{Name: producersTable, IndexType: "i64", Type: "producer"}, {Name: globalTable, IndexType: "i64", Type: "global"}},
+		Structs: []abi.Struct{
+			{Name: "producer", Fields: []abi.Field{{Name: "owner", Type: "name"}}},
+			{Name: "global", Fields: []abi.Field{{Name: "total_producer_vote_weight", Type: "float64"}}},
+		},
+	}
+	n.Send(st.Native("eosio", &antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}))
+	n.insert(tables.Primary, "eosio", "eosio", "global", tables.Row{Primary: uint64(globalTable), Data: u64(math.Float64bits(3))})
+	for owner, votes := range map[string]float64{"alice": 1, "bob": 2} {
+		n.insert(tables.Primary, "eosio", "eosio", "producers", tables.Row{Primary: uint64(name(owner)), Data: name(owner).Append(nil)})
+		n.insert(tables.IndexDouble, "eosio", "eosio", "producers", tables.Row{Primary: uint64(name(owner)), Data: u64(math.Float64bits(-votes))})
+	}
+	n.Post("get_producers", `{"json":true,"limit":1,"lower_bound":""}`).Want(t, 200, "rows", `[{"owner":"bob"}]`, "more", "alice", "total_producer_vote_weight", "3.0…")
+	n.Post("get_producers", `{"lower_bound":"alice"}`).Want(t, 200, "rows", `["0000000000855c34"]`, "more", "")
 }

@@ -47,7 +47,7 @@ func (s *Server) addRoutes() {
 		"get_currency_balance":            read(getCurrencyBalance),
 		"get_currency_stats":              read(getCurrencyStats),
 		"get_producer_schedule":           getProducerSchedule,
-		"get_producers":                   getProducers,
+		"get_producers":                   read(getProducers),
 		"get_raw_abi":                     read(getRawABI),
 		"get_raw_code_and_abi":            read(getRawCodeAndABI),
 		"get_required_keys":               read(getRequiredKeys),

@@ -81,10 +81,8 @@ func getTableRows(c *call, v *ledger.View, p *tableParams) error {
 		if c.comma(); p.ShowPayer {
 			c.raw(`{"data":`)
 		}
-		if !p.JSON {
-			c.hex("", row.Data)
-		} else if c.out, err = compiled.AppendJSON(c.out, typ, row.Data, v.Chain().Dialect); err != nil {
-			return fmt.Errorf("row %d of table %s: %w", row.Primary, p.Table, err)
+		if err := c.row(compiled, typ, row, bool(p.JSON)); err != nil {
+			return err
 		}
 		if p.ShowPayer {
 			c.name(`,"payer":`, row.Payer)
@@ -94,6 +92,16 @@ func getTableRows(c *call, v *ledger.View, p *tableParams) error {
 	c.boolean(`],"more":`, page.More)
 	c.text(`,"next_key":`, page.NextKey)
 	c.raw("}")
+	return nil
+}
+
+// row adds a row, decoded as typ or in hex.
+func (c *call) row(compiled *abi.ABI, typ string, row tables.Row, decoded bool) (err error) {
+	if !decoded {
+		c.hex("", row.Data)
+	} else if c.out, err = compiled.AppendJSON(c.out, typ, row.Data, c.server.chain.Dialect); err != nil {
+		return fmt.Errorf("the row with primary key %d: %w", row.Primary, err)
+	}
 	return nil
 }
 
