@@ -9,11 +9,19 @@ const (
 	RequestBody = 4 << 20
 	// RequestHeader is the most that a request's line and headers may take.
 	RequestHeader = 16 << 10
-	// SmallMessage is the size up to which a request or reply is not counted
-	// against BytesInFlight, so that large ones cannot crowd out ordinary ones.
-	SmallMessage = 16 << 10
-	// BytesInFlight is what all larger requests and replies may hold together.
-	BytesInFlight = 96 << 20
+	// RequestValues is the most JSON values in a request: each may take fifty
+	// times its length once decoded.
+	RequestValues = 200_000
+	// SmallCall is how much of a request and its reply is not counted against
+	// BytesInFlight, so that large ones cannot crowd out ordinary ones.
+	SmallCall = 32 << 10
+	// BytesInFlight is what requests and replies may hold together beyond that.
+	BytesInFlight = 64 << 20
+	// TransactionMemory is the most that one transaction and its trace are
+	// expected to take: room for some 14,000 actions.
+	TransactionMemory = 16 << 20
+	// Unpacking is how many compressed or large transactions are unpacked at once.
+	Unpacking = 2
 	// ReplyPage is the size at which a list ends its page and says "more".
 	ReplyPage = 4 << 20
 	// DecodedData is how much of one reply may be action data decoded by an
@@ -35,7 +43,7 @@ const (
 
 	// TransactionBatch is the most that push_transactions takes (as nodeos).
 	TransactionBatch = 1000
-	// PageRows is the most scheduled transactions or producers in one reply.
+	// PageRows is the most scheduled transactions in one reply.
 	PageRows = 1000
 	// AuthorizerRows is the most that get_accounts_by_authorizers returns. It
 	// has no paging, so a longer answer is refused and never cut short.

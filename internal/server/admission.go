@@ -1,10 +1,14 @@
 package server
 
 import (
+	"bytes"
 	"context"
 	"net/http"
 	"sync/atomic"
 
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -50,22 +54,80 @@ func (l *lane) leave() {
 }
 
 // hold counts n more bytes against the server's budget until the call ends,
-// and refuses if that is spent. A call's first bytes are free.
+// and refuses if that is spent. A call's first bytes are free, unless replies
+// that could not be refused have taken the budget twice over.
 func (c *call) hold(n int) error {
-	before := c.charged()
-	c.held += int64(n)
-	more := c.charged() - before
-	if more > 0 && c.server.bytesInFlight.Add(more) > limits.BytesInFlight {
+	more, total := c.charge(n)
+	if more > 0 && total > limits.BytesInFlight || total > 2*limits.BytesInFlight {
+		c.charge(-n)
 		return refuse(http.StatusServiceUnavailable, "too many large requests and replies are under way; try again shortly")
 	}
 	return nil
 }
 
-func (c *call) charged() int64 { return max(0, c.held-2*limits.SmallMessage) }
+// charge returns what n bytes add to the server's total, and that total.
+func (c *call) charge(n int) (more, total int64) {
+	before := max(0, c.held-limits.SmallCall)
+	c.held += n
+	if more = int64(max(0, c.held-limits.SmallCall) - before); more == 0 {
+		return 0, c.server.bytesInFlight.Load()
+	}
+	return more, c.server.bytesInFlight.Add(more)
+}
 
-// holdReply holds what has been added to the reply since the last time.
-func (c *call) holdReply() error {
+// unheldReply returns what has been added to the reply since the last time.
+func (c *call) unheldReply() int {
 	more := max(0, len(c.out)-c.heldReply)
 	c.heldReply += more
-	return c.hold(more)
+	return more
+}
+
+// holdValues holds what the body may take once decoded, which depends on how
+// many values it has and not on its length. Commas count them from above.
+func (c *call) holdValues() error {
+	const perValue = 128
+	values := bytes.Count(c.body, []byte{','})
+	if values > limits.RequestValues {
+		return refuse(http.StatusRequestEntityTooLarge, "the request's body is over the limit of %d values", limits.RequestValues)
+	}
+	return c.hold(perValue * values)
+}
+
+// footprint is about the memory that a transaction and its trace will take.
+func footprint(t *antelope.SignedTransaction) int {
+	const perAction, perLevel, perItem, perDataByte = 1024, 128, 32, 5
+	size := perItem * (len(t.ContextFreeData) + len(t.Extensions))
+	for _, actions := range [...][]antelope.Action{t.ContextFreeActions, t.Actions} {
+		for _, a := range actions {
+			size += perAction + perLevel*len(a.Authorization) + perDataByte*len(a.Data)
+		}
+	}
+	for _, data := range t.ContextFreeData {
+		size += len(data)
+	}
+	for _, e := range t.Extensions {
+		size += len(e.Data)
+	}
+	return size
+}
+
+// unpack holds a transaction's footprint. That is known only afterwards, and a
+// kilobyte of zlib can unpack to tens of megabytes, so such a transaction
+// waits for one of a few turns.
+func (c *call) unpack(p *antelope.PackedTransaction, mode ledger.Mode) (*ledger.Request, error) {
+	if p.Compression != antelope.Uncompressed || len(p.PackedTransaction)+len(p.PackedContextFreeData) > limits.SmallCall {
+		if err := c.server.unpacking.enter(c.ctx); err != nil {
+			return nil, err
+		}
+		defer c.server.unpacking.leave()
+	}
+	request, err := ledger.NewRequest(p, mode)
+	if err != nil {
+		return nil, err
+	}
+	size := footprint(request.Signed)
+	if size > limits.TransactionMemory {
+		return nil, fault.TxTooBig.Errorf("the transaction has so many parts that it would take %d bytes to run, over the limit of %d", size, limits.TransactionMemory)
+	}
+	return request, c.hold(size)
 }

@@ -63,7 +63,7 @@ func getBlock(c *call, v *ledger.View, p *blockParams) error {
 	c.raw(`,"new_producers":null,"transactions":[`)
 	var failed error
 	err = v.BlockTransactions(block.Num, func(t ledger.BlockTransaction) bool {
-		failed = cmp.Or(c.blockTransaction(v, t), c.holdReply())
+		failed = cmp.Or(c.blockTransaction(v, t), c.hold(c.unheldReply()))
 		return failed == nil
 	})
 	c.raw("]")

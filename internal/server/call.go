@@ -8,7 +8,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
 	"sync"
 
@@ -33,8 +32,8 @@ type call struct {
 	decoded int // bytes of out that an ABI produced
 
 	view      *ledger.View
-	held      int64 // see hold
-	heldReply int   // the part of held that is out
+	held      int // see hold
+	heldReply int // the part of held that is out
 }
 
 var calls = sync.Pool{New: func() any { return new(call) }}
@@ -45,11 +44,9 @@ var (
 )
 
 func (c *call) release() {
-	if n := c.charged(); n > 0 {
-		c.server.bytesInFlight.Add(-n)
-	}
+	c.charge(-c.held)
 	keep := func(b []byte) []byte {
-		if cap(b) > 2*limits.SmallMessage {
+		if cap(b) > limits.SmallCall {
 			return nil
 		}
 		return b[:0]
@@ -60,23 +57,27 @@ func (c *call) release() {
 
 // readBody takes memory as bytes arrive, never on the word of Content-Length.
 func (c *call) readBody(r *http.Request) error {
-	for r.ContentLength <= limits.RequestBody && len(c.body) <= limits.RequestBody {
+	most := int64(limits.RequestBody)
+	if r.ContentLength >= 0 {
+		most = r.ContentLength
+	}
+	for most <= limits.RequestBody && len(c.body) <= int(most) {
 		if len(c.body) == cap(c.body) {
-			more := min(max(len(c.body), 1024), limits.RequestBody+1-len(c.body))
-			if err := c.hold(more); err != nil {
+			size := min(max(4*len(c.body), 2048), int(most)+1) // one more, to see the end
+			if err := c.hold(size - len(c.body)); err != nil {
 				return err
 			}
-			c.body = slices.Grow(c.body, more)
+			c.body = append(make([]byte, 0, size), c.body...)
 		}
 		n, err := r.Body.Read(c.body[len(c.body):cap(c.body)])
 		c.body = c.body[:len(c.body)+n]
 		if errors.Is(err, io.EOF) && len(c.body) <= limits.RequestBody {
-			return nil
+			return c.holdValues()
 		} else if err != nil && !errors.Is(err, io.EOF) {
 			return fault.InvalidHTTPRequest.Errorf("the request's body did not arrive whole: %w", err)
 		}
 	}
-	return &statusError{http.StatusRequestEntityTooLarge, "the request's body is over the limit of " + strconv.Itoa(limits.RequestBody) + " bytes"}
+	return refuse(http.StatusRequestEntityTooLarge, "the request's body is over the limit of %d bytes", limits.RequestBody)
 }
 
 // tidyBody makes plain JSON of a body sent from a file with a byte order mark

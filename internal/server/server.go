@@ -59,8 +59,8 @@ type Server struct {
 	mounts  []*route
 	missing *route
 
-	reads, slow, writes *lane
-	bytesInFlight       atomic.Int64
+	reads, slow, writes, unpacking *lane
+	bytesInFlight                  atomic.Int64
 }
 
 // route is an endpoint and how it is admitted.
@@ -82,10 +82,11 @@ func New(l *ledger.Ledger, o Options) *Server {
 	cores := runtime.GOMAXPROCS(0)
 	s := &Server{
 		ledger: l, chain: l.Chain(), options: o, routes: map[string]*route{},
-		log:    cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
-		reads:  newLane("reads", 4*cores, limits.ReadQueue),
-		slow:   newLane("slow requests", cores, limits.SlowQueue),
-		writes: newLane("transactions", limits.TransactionsInFlight, 0),
+		log:       cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
+		reads:     newLane("reads", 4*cores, limits.ReadQueue),
+		slow:      newLane("slow requests", cores, limits.SlowQueue),
+		writes:    newLane("transactions", limits.TransactionsInFlight, 0),
+		unpacking: newLane("compressed or large transactions", limits.Unpacking, limits.TransactionsInFlight),
 	}
 	s.metrics = newMetrics(s, cmp.Or(o.Metrics, prometheus.NewRegistry()))
 	s.addRoutes()
@@ -168,10 +169,11 @@ func (c *call) serve(route *route, r *http.Request) (err error) {
 	if err := c.dispatch(route, r); err != nil {
 		return err
 	}
-	if err := c.holdReply(); err != nil && !route.writes { // what was written must be acknowledged
-		return err
+	if route.writes { // what was written must be acknowledged
+		c.charge(c.unheldReply())
+		return nil
 	}
-	return nil
+	return c.hold(c.unheldReply())
 }
 
 func (c *call) dispatch(route *route, r *http.Request) error {

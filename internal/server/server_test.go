@@ -85,6 +85,10 @@ func TestBodyLimit(t *testing.T) {
 	n.serve(t.Context(), chainPath+"get_account", full).Want(t, 200)
 	n.serve(t.Context(), chainPath+"get_account", full+" ").Want(t, 413)
 
+	values := func(commas int) string { return `{"other":[` + strings.Repeat("0,", commas-1) + `0],` + request[1:] }
+	n.Post("get_account", values(limits.RequestValues)).Want(t, 200)
+	n.Post("get_account", values(limits.RequestValues+1)).Want(t, 413)
+
 	n.server.bytesInFlight.Add(limits.BytesInFlight)
 	defer n.server.bytesInFlight.Add(-limits.BytesInFlight)
 	wantHeader(t, n.serve(t.Context(), chainPath+"get_account", full).Want(t, 503), "Retry-After", "1")

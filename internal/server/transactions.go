@@ -129,14 +129,9 @@ func retype(err error, kind fault.Kind) error {
 
 // deliver runs one transaction and adds its trace to the reply. On an error it adds nothing.
 func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
-	request, err := ledger.NewRequest(packed, d.mode)
+	request, err := c.unpack(packed, d.mode)
 	if err != nil {
 		return err
-	}
-	if packed.Compression != antelope.Uncompressed {
-		if err := c.hold(inflatedSize(request.Signed)); err != nil {
-			return err
-		}
 	}
 	var trace *ledger.Trace
 	if err = request.RecoverKeys(c.server.chain); err == nil {
@@ -162,22 +157,4 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 	}
 	c.trace(trace, err, d.tree)
 	return nil
-}
-
-// inflatedSize is about the memory that a transaction takes once unpacked.
-func inflatedSize(t *antelope.SignedTransaction) int {
-	const action, level, list = 64, 16, 32
-	size := list * (len(t.ContextFreeData) + len(t.Extensions))
-	for _, actions := range [...][]antelope.Action{t.ContextFreeActions, t.Actions} {
-		for _, a := range actions {
-			size += action + level*len(a.Authorization) + len(a.Data)
-		}
-	}
-	for _, data := range t.ContextFreeData {
-		size += len(data)
-	}
-	for _, e := range t.Extensions {
-		size += len(e.Data)
-	}
-	return size
 }
