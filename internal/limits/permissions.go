@@ -1,5 +1,7 @@
 package limits
 
+import "time"
+
 // Bounds on permission files and plans. All are our choice.
 const (
 	// PermissionFileBytes bounds a permission file, which takes some tens of
@@ -17,6 +19,15 @@ const (
 	// key, so that neither can be taken for the other.
 	KeyNameLength = 40
 
-	// PlanWays is how many ways to sign a plan lists for each transaction.
+	// PlanWays is how many ways to sign a plan lists for each declared permission.
 	PlanWays = 5
+
+	// PlanBytes bounds the actions of one planned transaction. It leaves room
+	// for the header and the signatures.
+	PlanBytes = TransactionNETBytes - 32<<10
+
+	// ApplyAttempts and ApplyPause say how long apply waits for a node to show
+	// what was just sent, as one of several behind a balancer may be slow to.
+	ApplyAttempts = 8
+	ApplyPause    = 500 * time.Millisecond
 )

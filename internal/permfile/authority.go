@@ -1,16 +1,14 @@
 package permfile
 
 import (
-	"cmp"
-	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/explain"
 )
 
 // A weighted is a factor that has not been read yet.
@@ -99,29 +97,7 @@ func (p *parser) signer(n *yaml.Node, text string) Signer {
 }
 
 func (p *parser) seconds(n *yaml.Node, text string) uint32 {
-	d, err := parseDelay(strings.ReplaceAll(text, " ", ""))
+	d, err := explain.ParseDelay(text)
 	p.check(n, err)
-	if d < 0 || d%time.Second != 0 || d/time.Second > math.MaxUint32 {
-		p.fail(n, "%s is not a whole number of seconds that fits in 32 bits", shape(n))
-	}
 	return uint32(d / time.Second)
-}
-
-func parseDelay(text string) (time.Duration, error) {
-	var total time.Duration
-	if days, rest, ok := strings.Cut(text, "d"); ok {
-		n, err := strconv.ParseUint(days, 10, 16)
-		if err != nil {
-			return 0, fmt.Errorf("%q is not a length of time such as 90s, 24h or 7d", brief(text))
-		}
-		total, text = time.Duration(n)*24*time.Hour, cmp.Or(rest, "0")
-	}
-	if strings.Trim(text, "0123456789") == "" {
-		text += "s"
-	}
-	d, err := time.ParseDuration(text)
-	if err != nil {
-		return 0, fmt.Errorf("%q is not a length of time such as 90s, 24h or 7d", brief(text))
-	}
-	return total + d, nil
 }

@@ -1,0 +1,157 @@
+package plan
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// A rank says how readily a permission can be signed for. Lower is better.
+type rank int
+
+const (
+	atHand     rank = iota // by the keys to sign with or, if none were given, by some keys at once
+	byOthers               // by other keys at once
+	roundabout             // with a delay, a proposal or a contract
+	unsure
+	never
+)
+
+func (p *planner) rank(d *draft, level antelope.Level) rank {
+	r, ok := d.ranks[level]
+	if ok {
+		return r
+	}
+	direct := func(a who.Answer) bool {
+		return a.Verdict == who.Yes && a.Way.DelaySec <= p.options.DelaySec && len(a.Way.Approvals)+len(a.Way.Contracts) == 0
+	}
+	subject := who.Open(d.before, level, who.NewBudget(0))
+	switch anyone := subject.Can(who.Holder{Everyone: true}); {
+	case anyone.Verdict == who.No:
+		r = never
+	case p.options.SignWith == nil && direct(anyone), direct(subject.Can(who.Holder{Keys: p.options.SignWith})):
+		r = atHand
+	case direct(anyone):
+		r = byOthers
+	case anyone.Verdict == who.Yes:
+		r = roundabout
+	default:
+		r = unsure
+	}
+	d.ranks[level] = r
+	return r
+}
+
+// declarable returns the permissions that a step may declare, the preferred
+// first. Each must be there before the transaction and still be there after it.
+func (p *planner) declarable(d *draft, s Step) ([]antelope.Level, error) {
+	actor := s.As.Actor
+	minimum, err := d.before.Minimum(actor, d.before.Dialect.Action(s.Arguments))
+	if err != nil {
+		return nil, err
+	}
+	before, err := d.before.State.Account(actor)
+	if err != nil || before == nil {
+		return nil, err
+	}
+	after, _ := d.checker.State.Account(actor)
+	levels := slices.DeleteFunc(who.Declarable(before, minimum.Level), func(l antelope.Level) bool { return after.Permission(l.Permission) == nil })
+	if i := slices.Index(levels, antelope.Level{Actor: actor, Permission: antelope.Active}); i > 0 {
+		levels = slices.Concat(levels[i:i+1], levels[:i], levels[i+1:])
+	}
+	return levels, nil
+}
+
+// declare chooses the permission for one step, or notes a problem.
+func (p *planner) declare(d *draft, s Step) (antelope.Level, bool) {
+	levels, err := p.declarable(d, s)
+	if err != nil {
+		p.failed(s, err)
+		return antelope.Level{}, false
+	}
+	if slices.ContainsFunc(p.options.Declare, func(l antelope.Level) bool { return l.Actor == s.As.Actor }) {
+		given := slices.DeleteFunc(slices.Clone(levels), func(l antelope.Level) bool { return !slices.Contains(p.options.Declare, l) })
+		if len(given) == 0 {
+			p.problem(Unsignable, s.As.Actor, "cannot %s with the permissions given; it takes one of %s", s.Text, few(texts(levels)))
+			return antelope.Level{}, false
+		}
+		levels = given
+	}
+	var choice antelope.Level
+	best := never
+	for _, level := range levels {
+		if r := p.rank(d, level); r < best {
+			choice, best = level, r
+		}
+		if best == atHand {
+			break
+		}
+	}
+	if best == never {
+		p.problem(Unsignable, s.As.Actor, "cannot %s: nobody can sign for %s as the chain stands", s.Text, few(texts(levels)))
+	}
+	return choice, best != never
+}
+
+// commit settles who authorizes each step, and adds the draft to the plan.
+func (p *planner) commit(d *draft) {
+	size := 0
+	for _, s := range d.steps {
+		size += len(s.Action.Append(nil))
+	}
+	if size > limits.PlanBytes {
+		p.problem(TooLarge, 0, "the change takes %d KiB and one transaction holds %d KiB; apply it to some of the accounts at a time", size>>10, limits.PlanBytes>>10)
+	}
+	if len(p.Problems) > 0 || len(d.steps) == 0 {
+		return
+	}
+	needed := map[antelope.Name][]antelope.Level{}
+	for i, s := range d.steps {
+		if level, ok := p.declare(d, s); ok {
+			if d.steps[i].As = level; !slices.Contains(needed[level.Actor], level) {
+				needed[level.Actor] = append(needed[level.Actor], level)
+			}
+		}
+	}
+	if len(p.Problems) > 0 {
+		return
+	}
+
+	t := &Transaction{Steps: d.steps, Before: d.before, edited: d.edited}
+	declared := map[antelope.Level]bool{}
+	for i := range t.Steps {
+		s := &t.Steps[i]
+		// A permission that must sign anyway does the work of those below it.
+		account := p.now(s.As.Actor)
+		for _, other := range needed[s.As.Actor] {
+			if account.Covers(other.Permission, s.As.Permission) {
+				s.As = other
+			}
+		}
+		s.Action.Authorization = []antelope.Level{s.As}
+		if err := d.before.Check([]antelope.Action{s.Action}, authz.Evidence{Approved: s.Action.Authorization}); err != nil {
+			p.failed(*s, err)
+		}
+		if !declared[s.As] {
+			declared[s.As], t.Signers = true, append(t.Signers, signers(d.before, s.As))
+		}
+	}
+	p.Transactions = append(p.Transactions, t)
+	maps.Copy(p.edited, d.edited)
+}
+
+func signers(c authz.Checker, level antelope.Level) Signers {
+	r := who.Open(c, level, who.NewBudget(0)).Ways(nil, limits.PlanWays)
+	ways := r.Sets
+	if !r.Complete && len(r.Fewest) > 0 {
+		ways = r.Fewest
+	}
+	if len(ways) == 0 {
+		ways = r.Msig
+	}
+	return Signers{Level: level, Verdict: r.Verdict, Ways: append([]who.Way{}, ways...), More: !r.Complete}
+}

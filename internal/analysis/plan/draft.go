@@ -1,0 +1,125 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/permfile"
+)
+
+// A draft is a transaction being written. It takes only steps that authz can run.
+type draft struct {
+	steps   []Step
+	edited  authz.Accounts
+	before  authz.Checker // what a node will authorize it against
+	checker authz.Checker // the state after its steps so far
+	ranks   map[antelope.Level]rank
+}
+
+func (p *planner) newDraft() *draft {
+	d := &draft{edited: authz.Accounts{}, before: p.src.Checker(), checker: p.src.Checker(), ranks: map[antelope.Level]rank{}}
+	d.before.State = who.Overlay{Base: p.src, Replaced: maps.Clone(p.edited)}
+	d.checker.State = who.Overlay{Base: who.Overlay{Base: d.before.State, Replaced: p.assumed}, Replaced: d.edited}
+	return d
+}
+
+// add runs a step and keeps it, or returns why a node would not.
+func (d *draft) add(data antelope.Native, why string) error {
+	s := newStep(data, why)
+	s.Action = d.checker.Dialect.Action(data, s.As)
+	account, err := d.checker.Edit(s.Action)
+	if err == nil {
+		d.steps, d.edited[account.Name] = append(d.steps, s), account
+	}
+	return err
+}
+
+// newStep describes an action. Its permission is settled once the transaction is whole.
+func newStep(data antelope.Native, why string) Step {
+	s := Step{Name: data.ActionName(), Arguments: data, Why: why, As: antelope.Level{Permission: antelope.Owner}}
+	switch a := data.(type) {
+	case *antelope.NewAccount:
+		s.As.Actor, s.Text = a.Creator, fmt.Sprintf("create the account %s", a.Name)
+	case *antelope.UpdateAuth:
+		s.As.Actor, s.Text = a.Account, fmt.Sprintf("set %s@%s", a.Account, a.Permission)
+		if a.Permission != antelope.Owner && a.Permission != antelope.Active {
+			s.Text += " under " + a.Parent.String()
+		}
+	case *antelope.DeleteAuth:
+		s.As.Actor, s.Text = a.Account, fmt.Sprintf("delete %s@%s", a.Account, a.Permission)
+	case *antelope.LinkAuth:
+		s.As.Actor, s.Text = a.Account, fmt.Sprintf("link %s to %s@%s", permfile.LinkText(authz.Link{Contract: a.Contract, Action: a.Action}), a.Account, a.Permission)
+	case *antelope.UnlinkAuth:
+		s.As.Actor, s.Text = a.Account, fmt.Sprintf("unlink %s for %s", permfile.LinkText(authz.Link{Contract: a.Contract, Action: a.Action}), a.Account)
+	}
+	return s
+}
+
+// must adds a step that nothing can take the place of.
+func (p *planner) must(d *draft, data antelope.Native, why string) {
+	if err := d.add(data, why); err != nil {
+		p.failed(newStep(data, why), err)
+	}
+}
+
+func (p *planner) failed(s Step, err error) {
+	kind := Refused
+	if _, unread := errors.AsType[*authz.UnknownError](err); unread {
+		kind = Unreadable
+	}
+	p.problem(kind, s.As.Actor, "cannot %s: %v", s.Text, err)
+}
+
+func update(account antelope.Name, p authz.Permission) *antelope.UpdateAuth {
+	return &antelope.UpdateAuth{Account: account, Permission: p.Name, Parent: p.Parent, Authority: p.Authority.Sorted()}
+}
+
+// placeholder creates a permission that only its parent satisfies, which gives nobody anything new.
+func placeholder(account, permission, parent antelope.Name) *antelope.UpdateAuth {
+	return update(account, authz.Permission{
+		Name: permission, Parent: parent, Authority: antelope.LevelAuthority(antelope.Level{Actor: account, Permission: parent}),
+	})
+}
+
+// named returns what the wanted accounts name: levels, and contracts with no permission.
+func (p *planner) named() []antelope.Level {
+	var levels []antelope.Level
+	for _, a := range p.wanted {
+		for _, permission := range a.Permissions {
+			for _, f := range permission.Authority.Accounts {
+				levels = append(levels, f.Level)
+			}
+		}
+		for _, l := range a.Links {
+			levels = append(levels, antelope.Level{Actor: l.Contract})
+		}
+	}
+	slices.SortFunc(levels, antelope.Level.Compare)
+	return slices.Compact(levels)
+}
+
+// assume lets a plan over saved accounts name others, as real accounts mostly do.
+func (p *planner) assume() {
+	if p.src.Complete() {
+		return
+	}
+	var names []string
+	for _, level := range p.named() {
+		if _, err := p.src.Account(level.Actor); err == nil {
+			continue
+		}
+		if p.assumed[level.Actor] == nil {
+			p.assumed[level.Actor], names = &authz.Account{Name: level.Actor}, append(names, level.Actor.String())
+		}
+		a := p.assumed[level.Actor]
+		a.Permissions = append(a.Permissions, authz.Permission{Name: level.Permission})
+	}
+	if len(names) > 0 {
+		p.note("Not in the source, and taken to exist as the file names them: %s.", few(names))
+	}
+}

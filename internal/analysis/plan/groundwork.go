@@ -1,0 +1,112 @@
+package plan
+
+import (
+	"cmp"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/permfile"
+)
+
+// groundwork drafts a transaction that adds what the last one needs to find
+// there. It has no steps once the last one can do all the rest.
+func (p *planner) groundwork() *draft {
+	d := p.newDraft()
+	early := p.earlyAccounts()
+	for _, want := range p.wanted {
+		if have := p.now(want.Name); have != nil {
+			p.addParents(d, have, want.Account)
+		} else if creator := p.now(p.creator(want)); creator != nil && early[want.Name] {
+			p.addAccount(d, creator, want.Account)
+		}
+	}
+	return d
+}
+
+func (p *planner) creator(a permfile.Account) antelope.Name {
+	return cmp.Or(a.Creator, p.options.Creator, p.src.Checker().Dialect.System())
+}
+
+// earlyAccounts returns the missing accounts that will have to authorize
+// something themselves: an edit after newaccount, or another's creation.
+func (p *planner) earlyAccounts() map[antelope.Name]bool {
+	early := map[antelope.Name]bool{}
+	missing := map[antelope.Name]*authz.Account{}
+	for _, a := range p.wanted {
+		if p.now(a.Name) == nil {
+			missing[a.Name], early[p.creator(a)] = a.Account, true
+			early[a.Name] = early[a.Name] || len(a.Permissions) > 2 || len(a.Links) > 0
+		}
+	}
+	// Of new accounts that name each other in a circle, one must be edited afterwards.
+	open, done := map[antelope.Name]bool{}, map[antelope.Name]bool{}
+	var visit func(antelope.Name)
+	visit = func(name antelope.Name) {
+		if open[name] {
+			early[name] = true
+		}
+		if missing[name] == nil || early[name] || done[name] {
+			return
+		}
+		open[name] = true
+		for _, permission := range missing[name].Permissions {
+			for _, f := range permission.Authority.Accounts {
+				if f.Level.Actor != name {
+					visit(f.Level.Actor)
+				}
+			}
+		}
+		open[name], done[name] = false, true
+	}
+	for _, a := range p.wanted {
+		visit(a.Name)
+	}
+	return early
+}
+
+// addAccount creates an account that its creator can go on to edit. It gets its
+// real owner at once, unless the rest of the work needs owner.
+func (p *planner) addAccount(d *draft, creator, want *authz.Account) {
+	data := &antelope.NewAccount{Creator: creator.Name, Name: want.Name, Owner: want.Permission(antelope.Owner).Authority.Sorted()}
+	level, ok := p.declare(d, newStep(data, ""))
+	if !ok {
+		return
+	}
+	data.Active = antelope.LevelAuthority(level)
+	needsOwner := false
+	for _, permission := range want.Permissions {
+		needsOwner = needsOwner || permission.Parent == antelope.Owner && permission.Name != antelope.Active
+	}
+	if needsOwner || d.add(data, level.String()+" holds its active until the last transaction") != nil {
+		data.Owner = data.Active
+		p.must(d, data, level.String()+" holds it until the last transaction")
+	}
+}
+
+// addParents creates each new permission that has a new child, since a
+// permission can only be created under one that was there before the
+// transaction. One whose own parent is new goes higher up for now, and the last
+// transaction moves it. So a tree of any depth takes two transactions.
+func (p *planner) addParents(d *draft, have, want *authz.Account) {
+	hasNewChild := map[antelope.Name]bool{}
+	for _, permission := range want.Permissions {
+		if have.Permission(permission.Name) == nil {
+			hasNewChild[permission.Parent] = true
+		}
+	}
+	anchor := map[antelope.Name]antelope.Name{} // the nearest of a permission and its ancestors that exists
+	for _, permission := range permfile.TopDown(want) {
+		if have.Permission(permission.Name) != nil {
+			anchor[permission.Name] = permission.Name
+			continue
+		}
+		parent := anchor[permission.Parent]
+		anchor[permission.Name] = parent
+		if !hasNewChild[permission.Name] {
+			continue
+		}
+		if parent != permission.Parent || d.add(update(want.Name, permission), "a parent must exist before its child's transaction") != nil {
+			p.must(d, placeholder(want.Name, permission.Name, parent), "a placeholder: a parent must exist before its child's transaction")
+		}
+	}
+}
