@@ -1,0 +1,95 @@
+# yaml-language-server: $schema=../docs/permissions.schema.json
+#
+# A treasury that any two of three directors run. A server holds a hot key that
+# can run the payroll and nothing else. If directors lose their keys, one of
+# them and the recovery key can take the account over after a week.
+version: 1
+
+keys: # put real public keys here before using it on a real chain
+  payroll-server:
+  recovery:
+
+accounts:
+  treasury:
+    # All three directors; or the recovery key with two, or with one and a week.
+    # Two directors and a week reach only 8, and so cannot push out the third.
+    owner:
+      threshold: 9
+      weights: {alice@active: 3, bob@active: 3, carol@active: 3, recovery: 4, wait 7d: 2}
+    active:
+      threshold: 2
+      signers: [alice@active, bob@active, carol@active]
+    hot:
+      signers: [payroll-server]
+      links: [payroll::run]
+  alice:
+  bob:
+  carol:
+  payroll:
+
+tests:
+  - name: two directors can pay
+    as: treasury@active
+    action: eosio.token::transfer
+    signed: [alice-active, carol-active]
+    expect: authorized
+  - name: or approve a proposal to pay
+    as: treasury@active
+    action: eosio.token::transfer
+    approved: [bob@active, carol@active]
+    expect: authorized
+  - name: one director cannot
+    as: treasury@active
+    action: eosio.token::transfer
+    signed: [alice-active]
+    expect: unsatisfied_authorization
+
+  - name: the hot key runs the payroll
+    as: treasury@hot
+    action: payroll::run
+    signed: [payroll-server]
+    expect: authorized
+  - name: it cannot transfer
+    as: treasury@hot
+    action: eosio.token::transfer
+    signed: [payroll-server]
+    expect: irrelevant_auth_exception
+  - name: it cannot promote itself
+    as: treasury@hot
+    updates: active
+    signed: [payroll-server]
+    expect: irrelevant_auth_exception
+  - name: two directors can replace it
+    as: treasury@active
+    updates: hot
+    signed: [alice-active, bob-active]
+    expect: authorized
+
+  - name: all three directors can change the owner at once
+    as: treasury@owner
+    signed: [alice-active, bob-active, carol-active]
+    expect: authorized
+  - name: so can two, with the recovery key
+    as: treasury@owner
+    signed: [alice-active, bob-active, recovery]
+    expect: authorized
+  - name: two alone cannot, however long they wait
+    as: treasury@owner
+    signed: [alice-active, bob-active]
+    delay: 45d
+    expect: unsatisfied_authorization
+  - name: one director recovers the account after a week
+    as: treasury@owner
+    signed: [carol-active, recovery]
+    delay: 7d
+    expect: authorized
+  - name: and no sooner
+    as: treasury@owner
+    signed: [carol-active, recovery]
+    delay: 6d
+    expect: unsatisfied_authorization
+  - name: the recovery key is useless to a thief
+    as: treasury@owner
+    signed: [recovery]
+    delay: 45d
+    expect: unsatisfied_authorization
