@@ -117,7 +117,7 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 		return nil, err
 	}
 	c.ledger = ledger.Config{KeepBlocks: f.keepBlocks, Log: c.log}
-	c.ledger.Genesis, err = f.genesis(ctx, cmd)
+	c.ledger.Genesis, err = f.genesis(ctx, cmd, c.loopback())
 	return c, err
 }
 
@@ -150,7 +150,7 @@ func parseOrigin(text string) (string, error) {
 }
 
 // genesis leaves nil what was not given, so that an existing chain keeps its own.
-func (f *flags) genesis(ctx context.Context, cmd *cobra.Command) (g ledger.Genesis, err error) {
+func (f *flags) genesis(ctx context.Context, cmd *cobra.Command, loopback bool) (g ledger.Genesis, err error) {
 	if cmd.Flags().Changed("no-delays") {
 		g.NoDelays = &f.noDelays
 	}
@@ -164,7 +164,7 @@ func (f *flags) genesis(ctx context.Context, cmd *cobra.Command) (g ledger.Genes
 		parseFlag(cmd, "core-symbol", &g.CoreSymbol, antelope.ParseSymbol),
 	)
 	if err == nil && len(f.load) > 0 {
-		err = load(ctx, cmd, f.load, &g)
+		err = load(ctx, cmd, f.load, &g, loopback)
 	}
 	return g, err
 }
