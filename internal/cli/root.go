@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/check"
 	"github.com/topi-auth/topi/internal/cli/ops"
 	"github.com/topi-auth/topi/internal/cli/serve"
+	"github.com/topi-auth/topi/internal/cli/signers"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -21,7 +22,7 @@ func sections() []section {
 		{"Ask about permissions:", []func() []*cobra.Command{
 			check.Commands,
 
-			// who, audit
+			signers.Commands,
 
 			// ui
 		}},
