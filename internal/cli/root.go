@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/cli/check"
+	"github.com/topi-auth/topi/internal/cli/cleos"
 	"github.com/topi-auth/topi/internal/cli/ops"
 	"github.com/topi-auth/topi/internal/cli/serve"
 	"github.com/topi-auth/topi/internal/cli/signers"
@@ -30,7 +31,7 @@ func sections() []section {
 			// export, plan, apply, test
 		}},
 		{"Work with accounts, as with cleos:", []func() []*cobra.Command{
-			// cleos
+			cleos.Commands,
 		}},
 		{"Run a chain:", []func() []*cobra.Command{
 			// serve

@@ -1,0 +1,229 @@
+package cleos
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// A call is one run of a command. The methods that read its arguments keep the
+// first error in err and do nothing after it, so a command reads them all and
+// then checks once.
+type call struct {
+	*send.Session
+	cmd   *cobra.Command
+	args  []string
+	flags *send.Flags // nil unless the command is transacting
+	err   error
+}
+
+// arg returns "" for an optional argument that was left out.
+func (c *call) arg(i int) string {
+	if i >= len(c.args) {
+		return ""
+	}
+	return strings.TrimSpace(c.args[i])
+}
+
+// read parses argument i, and names it in any error.
+func read[T any](c *call, i int, parse func(string) (T, error)) (v T) {
+	if c.err != nil {
+		return v
+	}
+	v, err := parse(c.arg(i))
+	if err != nil {
+		names, _ := parameters(c.cmd)
+		c.err = fmt.Errorf("%s: %w", names[i], err)
+	}
+	return v
+}
+
+// optionalName is zero if the argument is empty or left out.
+func (c *call) optionalName(i int) antelope.Name { return read(c, i, antelope.ParseName) }
+
+func (c *call) name(i int) antelope.Name {
+	return read(c, i, func(text string) (antelope.Name, error) {
+		if text == "" {
+			return 0, errors.New("it is empty")
+		}
+		return antelope.ParseName(text)
+	})
+}
+
+func (c *call) dialect() (d antelope.Dialect) {
+	if c.err == nil {
+		d, c.err = c.Dialect()
+	}
+	return d
+}
+
+// authorization is -p, or else the actor's active permission.
+func (c *call) authorization(actor antelope.Name) (levels []antelope.Level) {
+	if c.err == nil {
+		levels, c.err = c.flags.Authorization(actor)
+	}
+	return levels
+}
+
+// authority reads a key, a level, JSON or a file, and puts its lists in order.
+func (c *call) authority(i int) antelope.Authority {
+	return read(c, i, func(arg string) (auth antelope.Authority, err error) {
+		_, noFile := os.Stat(arg)
+		switch {
+		case send.IsJSON(arg) || arg == "-" || noFile == nil:
+		case strings.Contains(arg, "@"):
+			level, err := antelope.ParseLevel(arg)
+			return antelope.LevelAuthority(level), err
+		case len(arg) >= 45 && !strings.ContainsAny(arg, `./\`):
+			key, err := antelope.ParsePublicKey(arg)
+			return antelope.KeyAuthority(key), err
+		default:
+			return auth, fmt.Errorf("%q is not a public key, an actor@permission, JSON or an existing file", arg)
+		}
+		err = send.ReadJSON(c.cmd, arg, func(text []byte) error {
+			var permission struct { // as copied from get_account
+				Authority json.RawMessage `json:"required_auth"`
+			}
+			if json.Unmarshal(text, &permission) == nil && permission.Authority != nil {
+				text = permission.Authority
+			}
+			if err := json.Unmarshal(text, &auth); err != nil {
+				return err
+			}
+			auth = auth.Sorted()
+			return auth.Validate()
+		})
+		return auth, err
+	})
+}
+
+// levels reads actor@permission, several of them with commas between, or JSON or
+// a file that holds one level or an array of them.
+func (c *call) levels(i int) []antelope.Level { return read(c, i, c.parseLevels) }
+
+func (c *call) parseLevels(arg string) (levels []antelope.Level, err error) {
+	if info, noFile := os.Stat(arg); !send.IsJSON(arg) && arg != "-" && (noFile != nil || info.IsDir()) {
+		if strings.HasSuffix(arg, ".json") {
+			return nil, noFile
+		}
+		return (&send.Flags{Permissions: []string{arg}}).Authorization(0)
+	}
+	err = send.ReadJSON(c.cmd, arg, func(text []byte) error {
+		items := []json.RawMessage{text}
+		if text[0] == '[' {
+			items = nil
+			if err := json.Unmarshal(text, &items); err != nil {
+				return err
+			}
+		}
+		for _, item := range items {
+			var word string
+			var level antelope.Level
+			if json.Unmarshal(item, &word) == nil {
+				level, err = send.ParseLevel(word)
+			} else if err = json.Unmarshal(item, &level); err == nil && (level.Actor == 0 || level.Permission == 0) {
+				err = errors.New(`a level needs both "actor" and "permission"`)
+			}
+			if err != nil {
+				return err
+			}
+			levels = append(levels, level)
+		}
+		return nil
+	})
+	return levels, err
+}
+
+func (c *call) level(i int) antelope.Level {
+	return read(c, i, func(arg string) (antelope.Level, error) {
+		levels, err := c.parseLevels(arg)
+		if err == nil && len(levels) != 1 {
+			err = fmt.Errorf("expected one level, found %d", len(levels))
+		}
+		if err != nil {
+			return antelope.Level{}, err
+		}
+		return levels[0], nil
+	})
+}
+
+// transaction reads a transaction in any form, and tells whether it was packed.
+func (c *call) transaction(i int) (trx *antelope.SignedTransaction, packed bool) {
+	read(c, i, func(arg string) (struct{}, error) {
+		return struct{}{}, send.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
+			var form struct {
+				Packed string `json:"packed_trx"`
+			}
+			packed = json.Unmarshal(text, &form) == nil && form.Packed != ""
+			trx, err = antelope.UnmarshalTransaction(text, c.Codec.Pack)
+			return err
+		})
+	})
+	return trx, packed
+}
+
+// actionData reads an action's arguments as JSON, a file or hexadecimal.
+func (c *call) actionData(i int, contract, action antelope.Name) antelope.Bytes {
+	return read(c, i, func(arg string) (data antelope.Bytes, err error) {
+		if _, noFile := os.Stat(arg); noFile != nil && data.UnmarshalText([]byte(arg)) == nil {
+			return data, nil
+		}
+		err = send.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
+			data, err = c.Codec.Build(contract, action, text)
+			return err
+		})
+		return data, err
+	})
+}
+
+// runNative sends native actions as the actor, unless reading the arguments failed.
+func (c *call) runNative(actor antelope.Name, data ...antelope.Native) error {
+	levels, d := c.authorization(actor), c.dialect()
+	if c.err != nil {
+		return c.err
+	}
+	actions := make([]antelope.Action, len(data))
+	for i, v := range data {
+		actions[i] = d.Action(v, levels...)
+	}
+	return c.Run(c.flags, actions...)
+}
+
+// ask calls an endpoint under /v1/chain, unless reading the arguments failed.
+func ask[Request any](c *call, endpoint string, request Request) (reply json.RawMessage, err error) {
+	if c.err != nil {
+		return nil, c.err
+	}
+	err = c.Client.Call(c.Context(), "/v1/chain/"+endpoint, request, &reply)
+	return reply, c.Failed(err)
+}
+
+// relay prints an endpoint's reply as the node gave it.
+func relay[Request any](c *call, endpoint string, request Request) error {
+	reply, err := ask(c, endpoint, request)
+	if err != nil {
+		return err
+	}
+	return term.JSON(c.Out(), reply)
+}
+
+// about puts the failure of a question about an account in plain words.
+func (c *call) about(account antelope.Name, err error) error {
+	if errors.Is(err, client.ErrNoAccount) {
+		return c.noAccount(account)
+	}
+	return err
+}
+
+func (c *call) noAccount(account antelope.Name) error {
+	return term.ExitWith(term.No, fmt.Errorf("there is no account %s at %s", account, c.Client.URL()))
+}

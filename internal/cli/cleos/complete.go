@@ -1,0 +1,68 @@
+package cleos
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/proposals"
+)
+
+// complete goes by the name of the argument being typed.
+func complete(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	names, _ := parameters(cmd)
+	if len(args) >= len(names) {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	var list func(*send.Session) []string
+	switch names[len(args)] {
+	case "AUTHORITY", "OWNER", "ACTIVE", "TRANSACTION", "DATA", "FOLDER", "WASM", "ABI", "REQUESTED", "DECLARED":
+		return nil, cobra.ShellCompDirectiveDefault
+	case "LEVEL":
+		return send.CompleteLevel(cmd, typed), cobra.ShellCompDirectiveNoFileComp
+	case "ACCOUNT", "CONTRACT", "CREATOR", "SENDER", "RECIPIENT", "PROPOSER", "CANCELER", "EXECUTER":
+		list = func(s *send.Session) []string { return s.AccountNames(typed) }
+	case "PERMISSION", "PARENT":
+		list = func(s *send.Session) []string { return s.PermissionNames(args[0], "") }
+	case "ACTION":
+		list = func(s *send.Session) []string { return abiNames(s, args[len(args)-1], false) }
+	case "TABLE":
+		list = func(s *send.Session) []string { return abiNames(s, args[0], true) }
+	case "PROPOSAL":
+		list = func(s *send.Session) []string { return proposalNames(s, args[0]) }
+	default:
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return send.Complete(cmd, typed, list), cobra.ShellCompDirectiveNoFileComp
+}
+
+// abiNames lists a contract's tables, or else its actions.
+func abiNames(s *send.Session, contract string, tables bool) (words []string) {
+	name, _ := antelope.ParseName(contract)
+	def, _ := s.Client.ABI(s.Context(), name)
+	switch {
+	case def == nil:
+	case tables:
+		for _, t := range def.Tables {
+			words = append(words, t.Name.String())
+		}
+	default:
+		for _, a := range def.Actions {
+			words = append(words, a.Name.String())
+		}
+	}
+	return words
+}
+
+func proposalNames(s *send.Session, proposer string) (words []string) {
+	name, _ := antelope.ParseName(proposer)
+	if d, err := s.Dialect(); err == nil {
+		for p, err := range (proposals.Reader{Client: s.Client, Dialect: d}).By(s.Context(), name) {
+			if err != nil {
+				break
+			}
+			words = append(words, p.Name.String())
+		}
+	}
+	return words
+}

@@ -1,0 +1,69 @@
+package cleos
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+)
+
+func createKey() *cobra.Command {
+	var r1, toConsole bool
+	var file string
+	cmd := local("key", "Make a key pair.\n\nTo make one that never leaves the wallet, use 'topi wallet create_key'.",
+		func(c *call) error {
+			if toConsole == (file != "") {
+				return errors.New("say where the private key goes: --to-console or --file FILE")
+			}
+			key, err := antelope.GenerateKey(map[bool]antelope.KeyType{false: antelope.K1, true: antelope.R1}[r1])
+			if err != nil {
+				return err
+			}
+			text := fmt.Sprintf("Public key: %s\n", antelope.EOSIO.FormatKey(key.Public()))
+			pair := fmt.Sprintf("Private key: %s\n%s", key.WIF(), text)
+			if toConsole {
+				text = pair
+			} else if err := writeSecret(file, pair); err != nil {
+				return err
+			}
+			_, err = io.WriteString(c.Out(), text)
+			return err
+		},
+		"create key --to-console", "create key --r1 --file key.txt")
+	cmd.Flags().BoolVar(&r1, "r1", false, "use the R1 curve in place of K1")
+	cmd.Flags().BoolVar(&toConsole, "to-console", false, "print the private key")
+	cmd.Flags().StringVarP(&file, "file", "f", "", "write the pair to a new `FILE` that only you can read")
+	return cmd
+}
+
+// writeSecret never replaces a file: it could hold the only copy of another secret.
+func writeSecret(path, text string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s already exists, and is left as it is: name a new file", path)
+	} else if err != nil {
+		return err
+	}
+	_, err = f.WriteString(text)
+	return errors.Join(err, f.Sync(), f.Close())
+}
+
+func createAccount() *cobra.Command {
+	return transacting("account CREATOR NAME OWNER [ACTIVE]",
+		"Create an account.\n\nOWNER and ACTIVE are each a public key, an actor@permission, or an authority as JSON\nor in a file. ACTIVE is the same as OWNER if left out.",
+		"CREATOR@active",
+		func(c *call) error {
+			v := &antelope.NewAccount{Creator: c.name(0), Name: c.name(1), Owner: c.authority(2)}
+			if v.Active = v.Owner; c.arg(3) != "" {
+				v.Active = c.authority(3)
+			}
+			return c.runNative(v.Creator, v)
+		},
+		"create account eosio alice EOS6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5GDW5CV",
+		"create account eosio team alice@owner alice@active")
+}

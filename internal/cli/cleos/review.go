@@ -1,0 +1,167 @@
+package cleos
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/actiondata"
+	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/analysis/show"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+func review() *cobra.Command {
+	var asJSON bool
+	cmd := command("review PROPOSER PROPOSAL",
+		"Show what a proposal does, who has approved and who is missing.\n\nIf it edits permissions, this also shows who would gain and lose control.",
+		func(c *call) error {
+			p := c.proposal()
+			if c.err != nil {
+				return c.err
+			}
+			held, err := c.WalletKeys()
+			if err != nil {
+				c.Notef("note: your own keys are not taken into account: %v", err)
+			}
+			effects, unchecked := c.Effects(p.Transaction.Actions, held)
+			if asJSON {
+				return c.reviewJSON(p, effects, unchecked)
+			}
+			w, style := c.Out(), term.StyleFor(c.Out())
+			c.describe(w, p)
+			src, _ := c.Source()
+			for _, e := range effects {
+				title := "What it would change"
+				if e.Proposal != nil {
+					title += ", once the proposal " + e.Proposal.String() + " is executed too"
+				}
+				fmt.Fprintln(w, style.Bold(title))
+				show.New(w, src).Impact(e.Report)
+			}
+			if unchecked != nil {
+				fmt.Fprintln(w, style.Warn("What it does to permissions cannot be checked:"), term.SafeLines(unchecked.Error()))
+			} else if len(effects) == 0 {
+				fmt.Fprintln(w, "None of its actions edits a permission or a link.")
+			}
+			return nil
+		},
+		"multisig review alice pay", "multisig review alice pay -j")
+	cmd.Flags().BoolVarP(&asJSON, "json", "j", false, "print JSON")
+	cmd.Flags().Bool("show-approvals", true, "")
+	_ = cmd.Flags().MarkHidden("show-approvals") // they always are
+	return cmd
+}
+
+// progress may be called once a proposal has been read, which needs both of these.
+func (c *call) progress(p *proposals.Proposal) proposals.Progress {
+	src, _ := c.Source()
+	info, _ := c.Info()
+	return p.Progress(src.Checker(), info.HeadBlockTime.Time())
+}
+
+func (c *call) reviewJSON(p *proposals.Proposal, effects []send.Effect, unchecked error) error {
+	out := struct {
+		*proposals.Proposal
+		Transaction *actiondata.Transaction `json:"transaction"`
+		proposals.Progress
+		Effects   []send.Effect `json:"effects"`
+		Unchecked string        `json:"unchecked,omitempty"`
+	}{
+		Proposal: p, Transaction: c.Readable(&antelope.SignedTransaction{Transaction: p.Transaction}),
+		Progress: c.progress(p), Effects: append([]send.Effect{}, effects...),
+	}
+	if unchecked != nil {
+		out.Unchecked = unchecked.Error()
+	}
+	return term.JSON(c.Out(), out)
+}
+
+// describe shows a proposal's actions and approvals.
+func (c *call) describe(w io.Writer, p *proposals.Proposal) {
+	style, trx, progress := term.StyleFor(w), &p.Transaction, c.progress(p)
+	fmt.Fprintf(w, "%s %s: %s\n", style.Bold("Proposal"), style.Name(p.ID.String()), stateText(style, p, progress))
+	fmt.Fprintf(w, "  hash     %s\n  expires  %s UTC\n", p.Hash, trx.Expiration)
+	if trx.DelaySec > 0 {
+		fmt.Fprintf(w, "  delay    %s from when the approvals suffice\n", explain.Duration(trx.Delay()))
+	}
+	fmt.Fprintln(w, "\n"+style.Bold("Actions"))
+	for i, a := range c.Codec.Decode(slices.Concat(trx.ContextFreeActions, trx.Actions), c.dialect()) {
+		as := "as " + send.JoinLevels(a.Authorization)
+		if len(a.Authorization) == 0 {
+			as = "with no authorization"
+		}
+		fmt.Fprintf(w, "  %d. %s %s\n", i+1, style.Name(a.Account.String()+"::"+a.Name.String()), as)
+		for _, line := range fieldLines(a.Data) {
+			fmt.Fprintln(w, "      ", term.Safe(line))
+		}
+		if a.Caveat != "" {
+			fmt.Fprintln(w, "      ", style.Warn("Take care: "+term.Safe(a.Caveat)))
+		}
+	}
+	fmt.Fprintln(w, "\n"+style.Bold("Approvals"))
+	for _, l := range progress.Levels {
+		sign, text := style.Bad("✗"), fmt.Sprintf("weight %d of %d", l.Reached, l.Threshold)
+		switch {
+		case l.Met && l.Threshold == 0:
+			sign, text = style.Good("✓"), "approved"
+		case l.Met:
+			sign = style.Good("✓")
+		case l.Threshold == 0:
+			text = "it does not exist, or could not be read"
+		case len(l.Missing) > 0:
+			text += "; missing " + send.JoinLevels(l.Missing)
+		}
+		fmt.Fprintf(w, "  %s %s  %s\n", sign, style.Name(l.Level.String()), text)
+	}
+	for _, list := range []struct {
+		title  string
+		levels []antelope.Level
+	}{{"approved by", p.Provided}, {"invalidated", p.Voided}, {"not yet by ", p.Requested}} {
+		if len(list.levels) > 0 {
+			fmt.Fprintf(w, "  %s  %s\n", list.title, send.JoinLevels(list.levels))
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+func stateText(style term.Style, p *proposals.Proposal, progress proposals.Progress) string {
+	switch progress.State {
+	case proposals.Ready:
+		return style.Good("ready to execute")
+	case proposals.Waiting:
+		return style.Warn("waiting for approvals")
+	case proposals.TimeLocked:
+		return style.Warn("approved, and can be executed from " + p.EarliestExec.String() + " UTC")
+	case proposals.Expired:
+		return style.Bad("expired")
+	case proposals.Refused:
+		return style.Bad("cannot be executed: " + term.Safe(progress.Reason))
+	}
+	return style.Warn("its state is unknown: " + term.Safe(progress.Reason))
+}
+
+// fieldLines gives each of an object's members a line, and any other value one.
+func fieldLines(data json.RawMessage) (lines []string) {
+	d := json.NewDecoder(bytes.NewReader(data))
+	if open, _ := d.Token(); open != json.Delim('{') {
+		return []string{strings.Trim(string(data), `"`)}
+	}
+	for d.More() {
+		name, _ := d.Token()
+		var value json.RawMessage
+		if d.Decode(&value) != nil {
+			break
+		}
+		lines = append(lines, fmt.Sprintf("%s: %s", name, value))
+	}
+	return lines
+}

@@ -1,0 +1,284 @@
+package cleos
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/wallet"
+)
+
+type privateKeys = []antelope.PrivateKey
+
+func walletCommands() []*cobra.Command {
+	commands := []*cobra.Command{walletCreate(), walletImport(), walletCreateKey(), walletKeys(), walletPrivateKeys(), walletList(), walletRemoveKey()}
+	// Tutorials have these between other lines, so they say why they are not needed.
+	for _, name := range []string{"open", "unlock", "lock", "lock_all"} {
+		cmd := walletCommand(name, "Not needed: a wallet is open only while a command signs.", func(c *call, _ wallet.Wallet) error {
+			c.Notef("topi keeps no wallet open. A command that signs asks for the passphrase, or reads --password-file or TOPI_WALLET_PASSWORD.")
+			return nil
+		})
+		cmd.Flags().String("password", "", "ignored")
+		cmd.Hidden, cmd.Example = true, ""
+		commands = append(commands, cmd)
+	}
+	return commands
+}
+
+// walletCommand is like local, for one that works on the wallet named by -n.
+func walletCommand(usage, help string, run func(*call, wallet.Wallet) error, examples ...string) *cobra.Command {
+	var name string
+	cmd := local(usage, help, func(c *call) error {
+		dir, err := wallet.Dir()
+		if err != nil {
+			return err
+		}
+		w, err := wallet.In(dir, name)
+		if err != nil {
+			return err
+		}
+		return run(c, w)
+	}, examples...)
+	cmd.Flags().StringVarP(&name, "name", "n", wallet.DefaultName, "the wallet's `NAME`")
+	return cmd
+}
+
+func (c *call) passphrase(w wallet.Wallet) (string, error) {
+	if !w.Exists() {
+		return "", w.Missing()
+	}
+	return send.Passphrase(c.cmd, w)
+}
+
+func (c *call) updateWallet(w wallet.Wallet, change func(privateKeys) (privateKeys, error)) error {
+	passphrase, err := c.passphrase(w)
+	if err != nil {
+		return err
+	}
+	return w.Update(passphrase, change)
+}
+
+// spell writes a key as cleos does, since no chain is in view.
+func spell(key antelope.PublicKey) string { return antelope.EOSIO.FormatKey(key) }
+
+func walletCreate() *cobra.Command {
+	var toConsole bool
+	var file string
+	cmd := walletCommand("create",
+		"Create a wallet.\n\nIts passphrase is that in --password-file or TOPI_WALLET_PASSWORD. With neither, you are\nasked for one, unless --to-console or --file has one made for you.",
+		func(c *call, w wallet.Wallet) error {
+			if w.Exists() {
+				return fmt.Errorf("the wallet %s already exists, at %s", w.Name, w.Path)
+			}
+			passphrase, err := send.GivenPassphrase(c.cmd)
+			made := false
+			switch {
+			case err != nil:
+			case passphrase != "" && (toConsole || file != ""):
+				c.Notef("note: the passphrase is the one you gave, so none is made or written")
+			case toConsole || file != "":
+				if passphrase, made = "PW"+rand.Text(), true; file != "" {
+					err = writeSecret(file, passphrase+"\n")
+				}
+			case passphrase == "":
+				passphrase, err = c.askNewPassphrase()
+			}
+			if err != nil {
+				return err
+			}
+			if err := w.Create(passphrase); err != nil {
+				if made && file != "" {
+					_ = os.Remove(file)
+				}
+				return err
+			}
+			fmt.Fprintf(c.Out(), "Created the wallet %s at %s\nWithout its passphrase, its keys cannot be recovered.\n", w.Name, term.Safe(w.Path))
+			if made && toConsole {
+				fmt.Fprintf(c.Out(), "%q\n", passphrase)
+			}
+			return nil
+		},
+		"wallet create", "wallet create -n ci --file ci-passphrase.txt")
+	cmd.Flags().BoolVar(&toConsole, "to-console", false, "make up a passphrase and print it")
+	cmd.Flags().StringVarP(&file, "file", "f", "", "make up a passphrase and write it to a new `FILE`")
+	return cmd
+}
+
+func (c *call) askNewPassphrase() (string, error) {
+	passphrase, err := send.Ask(c.cmd, "New passphrase: ")
+	switch {
+	case errors.Is(err, send.ErrNoTerminal):
+		return "", errors.New("a wallet needs a passphrase: give --password-file or TOPI_WALLET_PASSWORD, or have one made with --to-console or --file")
+	case err != nil:
+		return "", err
+	case passphrase == "":
+		return "", errors.New("the passphrase cannot be empty")
+	}
+	again, err := send.Ask(c.cmd, "The same again: ")
+	if err == nil && again != passphrase {
+		err = errors.New("the two passphrases differ, so no wallet was made")
+	}
+	return passphrase, err
+}
+
+func indexOfKey(keys privateKeys, public antelope.PublicKey) int {
+	return slices.IndexFunc(keys, func(k antelope.PrivateKey) bool { return k.Public() == public })
+}
+
+func walletImport() *cobra.Command {
+	var value string
+	cmd := walletCommand("import", "Put private keys in a wallet.\n\nThey are read from a prompt, or from standard input, one to a line.",
+		func(c *call, w wallet.Wallet) error {
+			if !w.Exists() {
+				return w.Missing()
+			}
+			if c.arg(0) != "" {
+				value = c.arg(0)
+			}
+			keys, err := send.PrivateKeys(c.cmd, value)
+			if err != nil {
+				return err
+			}
+			var report strings.Builder
+			err = c.updateWallet(w, func(held privateKeys) (privateKeys, error) {
+				has := map[antelope.PublicKey]bool{}
+				for _, k := range held {
+					has[k.Public()] = true
+				}
+				for _, k := range keys {
+					if has[k.Public()] {
+						fmt.Fprintln(&report, "already in the wallet:", spell(k.Public()))
+						continue
+					}
+					held, has[k.Public()] = append(held, k), true
+					fmt.Fprintln(&report, "imported private key for:", spell(k.Public()))
+				}
+				return held, nil
+			})
+			if err == nil {
+				fmt.Fprint(c.Out(), report.String())
+			}
+			return err
+		},
+		"wallet import", "wallet import < key.txt")
+	// In cleos the flag's value is optional, so here it may arrive as an argument.
+	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.Flags().StringVar(&value, "private-key", "-", "take this `KEY`, which leaves it in the shell's history")
+	cmd.Flags().Lookup("private-key").NoOptDefVal = "-"
+	return cmd
+}
+
+func walletCreateKey() *cobra.Command {
+	return walletCommand("create_key [TYPE]", "Make a key in a wallet, and print its public half.\n\nTYPE is K1 (the default) or R1 or, for Wire, EM or ED.",
+		func(c *call, w wallet.Wallet) error {
+			types := map[string]antelope.KeyType{"": antelope.K1, "K1": antelope.K1, "R1": antelope.R1, "EM": antelope.EM, "ED": antelope.ED}
+			keyType, ok := types[strings.ToUpper(c.arg(0))]
+			if !ok {
+				return fmt.Errorf("TYPE is K1, R1, EM or ED, not %q", c.arg(0))
+			}
+			key, err := antelope.GenerateKey(keyType)
+			if err == nil {
+				err = c.updateWallet(w, func(held privateKeys) (privateKeys, error) { return append(held, key), nil })
+			}
+			if err == nil {
+				fmt.Fprintf(c.Out(), "Created new private key with a public key of: %q\n", spell(key.Public()))
+			}
+			return err
+		},
+		"wallet create_key", "wallet create_key R1")
+}
+
+func walletRemoveKey() *cobra.Command {
+	return walletCommand("remove_key KEY", "Take a key out of a wallet, for good.\n\n'topi who --key KEY' shows what still depends on it.",
+		func(c *call, w wallet.Wallet) error {
+			key := read(c, 0, antelope.ParsePublicKey)
+			if c.err != nil {
+				return c.err
+			}
+			err := c.updateWallet(w, func(held privateKeys) (privateKeys, error) {
+				at := indexOfKey(held, key)
+				if at < 0 {
+					return nil, term.ExitWith(term.No, fmt.Errorf("the wallet %s does not hold %s", w.Name, spell(key)))
+				}
+				return slices.Delete(held, at, at+1), nil
+			})
+			if err == nil {
+				fmt.Fprintln(c.Out(), "removed private key for:", spell(key))
+			}
+			return err
+		},
+		"wallet remove_key EOS6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5GDW5CV")
+}
+
+func walletPrivateKeys() *cobra.Command {
+	return walletCommand("private_keys", "Print a wallet's private keys, each after its public key.",
+		func(c *call, w wallet.Wallet) error {
+			passphrase, err := c.passphrase(w)
+			if err != nil {
+				return err
+			}
+			keys, err := w.Open(passphrase)
+			if err != nil {
+				return err
+			}
+			pairs := [][2]string{}
+			for _, k := range keys {
+				pairs = append(pairs, [2]string{spell(k.Public()), k.WIF()})
+			}
+			return term.JSON(c.Out(), pairs)
+		},
+		"wallet private_keys -n ci")
+}
+
+func allWallets() ([]wallet.Wallet, error) {
+	dir, err := wallet.Dir()
+	if err != nil {
+		return nil, err
+	}
+	return wallet.List(dir)
+}
+
+func walletKeys() *cobra.Command {
+	return local("keys", "List the public keys in all wallets.",
+		func(c *call) error {
+			wallets, err := allWallets()
+			if err != nil {
+				return err
+			}
+			keys, err := wallet.NewRing(wallets, c.passphrase).PublicKeys()
+			if err != nil {
+				return err
+			}
+			texts := []string{}
+			for _, k := range keys {
+				texts = append(texts, spell(k))
+			}
+			return term.JSON(c.Out(), texts)
+		},
+		"wallet keys")
+}
+
+func walletList() *cobra.Command {
+	return local("list", "List the wallets.",
+		func(c *call) error {
+			wallets, err := allWallets()
+			if err != nil {
+				return err
+			}
+			names := []string{}
+			for _, w := range wallets {
+				names = append(names, w.Name)
+			}
+			fmt.Fprintln(c.Out(), "Wallets:")
+			return term.JSON(c.Out(), names)
+		},
+		"wallet list")
+}

@@ -1,0 +1,125 @@
+package send
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+)
+
+// Flags are cleos's options for a command that makes a transaction. The zero
+// value signs and sends, with the default expiration.
+type Flags struct {
+	Permissions []string // -p
+
+	// The header, unless the transaction is already signed.
+	Expiration  uint32 // seconds
+	DelaySec    uint32
+	ForceUnique bool
+	RefBlock    string
+	MaxCPUMS    uint8
+	MaxNetBytes uint32
+
+	AllowLockout bool
+	SkipSign     bool
+	SignWith     string // a public key or a JSON array of them
+	DropUnneeded bool   // remove signatures that the chain would call irrelevant
+
+	// What becomes of the transaction.
+	DontBroadcast     bool
+	DryRun            bool
+	ReadOnly          bool
+	Compression       string
+	OldRPC            bool
+	OldSendRPC        bool
+	FailureTrace      bool
+	RetryIrreversible bool
+	RetryBlocks       uint16
+
+	// How the result is printed.
+	JSON         bool
+	JSONFile     string
+	ReturnPacked bool
+	UnpackData   bool
+}
+
+const defaultExpiration = 30
+
+// Add defines the flags on cmd. The text says what -p defaults to, if anything.
+func (f *Flags) Add(cmd *cobra.Command, defaultPermission string) {
+	if defaultPermission != "" {
+		defaultPermission = " (default " + defaultPermission + ")"
+	}
+	set := cmd.Flags()
+	set.SortFlags = false
+	set.StringArrayVarP(&f.Permissions, "permission", "p", nil, "authorize as `ACCOUNT[@PERMISSION]`; repeatable"+defaultPermission)
+	set.BoolVarP(&f.JSON, "json", "j", false, "print the result as JSON")
+	set.BoolVarP(&f.DontBroadcast, "dont-broadcast", "d", false, "print the transaction and do not send it")
+	set.BoolVarP(&f.SkipSign, "skip-sign", "s", false, "do not sign")
+	set.Uint32VarP(&f.Expiration, "expiration", "x", defaultExpiration, "expire after this many `SECONDS`")
+	set.BoolVarP(&f.ForceUnique, "force-unique", "f", false, "add a nonce, so that a repeat is not a duplicate")
+	set.Uint32Var(&f.DelaySec, "delay-sec", 0, "run after this many `SECONDS`")
+	set.BoolVar(&f.DryRun, "dry-run", false, "run it on the node, unsigned, and keep nothing")
+	f.AddGuard(cmd)
+	set.StringVar(&f.SignWith, "sign-with", "", "sign with these public `KEYS`, one or a JSON array, in place of those needed")
+	set.StringVar(&f.JSONFile, "json-file", "", "also save the result as JSON in `FILE`")
+	set.BoolVar(&f.ReturnPacked, "return-packed", false, "with -d, print the packed form")
+	set.BoolVar(&f.UnpackData, "unpack-action-data", false, "with -d, print actions' data as JSON")
+	set.StringVarP(&f.RefBlock, "ref-block", "r", "", "refer to this `BLOCK`, by number or id (default the last irreversible one)")
+	set.StringVar(&f.Compression, "compression", "", "`none` or zlib")
+	set.Uint8Var(&f.MaxCPUMS, "max-cpu-usage-ms", 0, "fail rather than use more CPU than this many `MS`")
+	set.Uint32Var(&f.MaxNetBytes, "max-net-usage", 0, "fail rather than use more NET than this many `BYTES`")
+
+	// These choose among nodeos's endpoints, which topi otherwise does itself.
+	set.BoolVar(&f.OldRPC, "use-old-rpc", false, "")
+	set.BoolVar(&f.OldSendRPC, "use-old-send-rpc", false, "")
+	set.BoolVarP(&f.FailureTrace, "return-failure-trace", "t", false, "")
+	set.BoolVar(&f.RetryIrreversible, "retry-irreversible", false, "")
+	set.Uint16Var(&f.RetryBlocks, "retry-num-blocks", 0, "")
+	for _, name := range []string{"use-old-rpc", "use-old-send-rpc", "return-failure-trace", "retry-irreversible", "retry-num-blocks"} {
+		_ = set.MarkHidden(name)
+	}
+	// cleos gives these two a value: "-t false".
+	set.Lookup("return-failure-trace").NoOptDefVal, set.Lookup("retry-irreversible").NoOptDefVal = "", ""
+
+	_ = cmd.RegisterFlagCompletionFunc("compression", cobra.FixedCompletions([]string{"none", "zlib"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("permission", func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		return CompleteLevel(cmd, typed), cobra.ShellCompDirectiveNoFileComp
+	})
+}
+
+// AddGuard defines --allow-lockout alone.
+func (f *Flags) AddGuard(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.AllowLockout, "allow-lockout", false, "go on although this could lock someone out, or could not be checked")
+}
+
+// Authorization returns the levels given with -p, or else the actor's active
+// permission. With neither it returns none.
+func (f *Flags) Authorization(actor antelope.Name) ([]antelope.Level, error) {
+	var levels []antelope.Level
+	for _, flag := range f.Permissions {
+		for text := range strings.SplitSeq(flag, ",") {
+			level, err := ParseLevel(text)
+			if err != nil {
+				return nil, fmt.Errorf("-p: %w", err)
+			}
+			levels = append(levels, level)
+		}
+	}
+	if levels == nil && actor != 0 {
+		levels = []antelope.Level{{Actor: actor, Permission: antelope.Active}}
+	}
+	return levels, nil
+}
+
+func (f *Flags) compression() (antelope.Compression, error) {
+	switch strings.ToLower(f.Compression) {
+	case "", "none":
+		return antelope.Uncompressed, nil
+	case "zlib":
+		return antelope.Zlib, nil
+	}
+	return 0, fmt.Errorf("--compression is none or zlib, not %q", f.Compression)
+}

@@ -1,0 +1,113 @@
+package send
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/analysis/show"
+	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// An Effect is what would happen to permissions, at once or through a proposal.
+type Effect struct {
+	Proposal *proposals.ID  `json:"proposal,omitempty"` // nil if it happens at once
+	Report   *impact.Report `json:"report"`
+}
+
+// Effects simulates every edit that the actions make, propose, approve or
+// execute. After an error, the effects returned are not all there are.
+func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey) ([]Effect, error) {
+	src, err := s.Source()
+	if err != nil {
+		return nil, err
+	}
+	d := src.Chain().Dialect
+	f := follower{dialect: d, fetch: s.Proposal, proposed: map[proposals.ID]*proposals.Proposal{}}
+	outcomes, err := f.outcomes(nil, nil, actions)
+	if err != nil {
+		return nil, err
+	}
+	var effects []Effect
+	for _, o := range outcomes {
+		if !impact.Edits(d, o.actions) {
+			continue
+		}
+		report, err := impact.Simulate(src, slices.Concat(o.before, o.actions), impact.Options{Wallet: wallet})
+		if err != nil && o.proposal != nil {
+			// It is not refused now, and may be valid by the time it is executed.
+			return effects, errors.New("the proposal " + o.proposal.String() + " cannot run on the accounts as they are: " + err.Error())
+		} else if err != nil {
+			return effects, err
+		}
+		effects = append(effects, Effect{o.proposal, report})
+	}
+	return effects, nil
+}
+
+// Guard shows who would gain and lose control. Unless --allow-lockout is given,
+// it stops the command if anyone would be locked out, or if it cannot tell.
+func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
+	// Most transactions edit nothing in any dialect, and need no node for this.
+	if !mayEdit(antelope.EOSIO, actions) && !mayEdit(antelope.Wire, actions) {
+		return nil
+	}
+	held, err := s.WalletKeys()
+	var effects []Effect
+	if err == nil {
+		effects, err = s.Effects(actions, held)
+	}
+	w := s.cmd.ErrOrStderr()
+	var reports []*impact.Report
+	for _, e := range effects {
+		reports = append(reports, e.Report)
+		if e.Report.Empty() || isRoutine(e.Report, s.source.Chain().Dialect, actions) {
+			continue
+		}
+		if e.Proposal != nil {
+			fmt.Fprintln(w, term.StyleFor(w).Bold("Once the proposal "+e.Proposal.String()+" is executed:"))
+		}
+		show.New(w, s.source).Impact(e.Report)
+		fmt.Fprintln(w)
+	}
+	_, refused := errors.AsType[*authz.Refusal](err)
+	switch {
+	case err == nil:
+		return s.StopIfBlocked(f, reports...)
+	case f.AllowLockout:
+		s.Notef("Going on unchecked, as --allow-lockout says: %v", err)
+		return nil
+	case refused:
+		return s.wouldRefuse(&antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}, nil, err)
+	case errors.Is(err, proposals.ErrNotFound):
+		return term.ExitWith(term.No, err)
+	}
+	return term.ExitWith(term.No, fmt.Errorf("stopped, because what this does to permissions cannot be checked: %w\nTo go on all the same, add --allow-lockout", err))
+}
+
+// StopIfBlocked is the guard's verdict on reports that the user has been shown.
+func (s *Session) StopIfBlocked(f *Flags, reports ...*impact.Report) error {
+	switch {
+	case !slices.ContainsFunc(reports, (*impact.Report).Blocked):
+	case f.AllowLockout:
+		s.Notef("Going on, as --allow-lockout says.")
+	default:
+		return term.ExitWith(term.No, errors.New("stopped by the lock-out guard: nothing was signed or sent\nIf this is what you mean to do, add --allow-lockout"))
+	}
+	return nil
+}
+
+func mayEdit(d antelope.Dialect, actions []antelope.Action) bool {
+	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool { return carries(d, a) })
+}
+
+// isRoutine reports whether a report only repeats that one account is created as asked.
+func isRoutine(r *impact.Report, d antelope.Dialect, actions []antelope.Action) bool {
+	data, _ := d.Native(actions[0])
+	_, creates := data.(*antelope.NewAccount)
+	return creates && len(actions) == 1 && len(r.Lockouts)+len(r.Warnings) == 0
+}

@@ -1,0 +1,122 @@
+package send
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// Failed adds what to do about a failed request. A node's refusal exits with 1.
+func (s *Session) Failed(err error) error {
+	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
+		return fmt.Errorf("no node answers at %s (%w)\nStart one with 'topi serve', or name one with -u or TOPI_URL", s.Client.URL(), op.Err)
+	}
+	if errors.Is(err, client.ErrUnsupported) {
+		return fmt.Errorf("%w: %w", client.ErrUnsupported, err)
+	}
+	if isRefusal(err) {
+		return term.ExitWith(term.No, err)
+	}
+	return err
+}
+
+// isRefusal tells a node's "no" from its being too busy or broken to say.
+func isRefusal(err error) bool {
+	e, ok := errors.AsType[*client.Error](err)
+	return ok && e.Name != "" && e.Status <= 500
+}
+
+// check explains trx as if the extra keys had signed too. It returns nil unless
+// the rules refuse it.
+func (s *Session) check(trx *antelope.SignedTransaction, extra keys) *explain.Report {
+	src, err := s.Source()
+	if err != nil {
+		return nil
+	}
+	checker := src.Checker()
+	checker.Waiting = s.waiting
+	report, err := explain.Check(checker, explain.Question{
+		Transaction: trx, ChainID: s.info.ChainID, Keys: extra, NoDelays: src.Chain().NoDelays, Spell: src.KeyText,
+	})
+	if err != nil || report.Verdict != explain.Refused {
+		return nil
+	}
+	return report
+}
+
+func (s *Session) render(report *explain.Report) {
+	w := s.cmd.ErrOrStderr()
+	fmt.Fprintln(w, report.Render(term.StyleFor(w)))
+}
+
+// wouldRefuse explains a refusal that was found before asking the node.
+func (s *Session) wouldRefuse(trx *antelope.SignedTransaction, signed keys, refusal error) error {
+	if _, unknown := errors.AsType[*authz.UnknownError](refusal); unknown {
+		return refusal
+	}
+	chain := s.source.Chain()
+	ledger := explain.Ledger{Checker: s.source.Checker(), ChainID: chain.ID, NoDelays: chain.NoDelays}
+	text := refusal.Error()
+	if more := ledger.Transaction(trx, signed, refusal); more != "" {
+		text += "\n" + more
+	}
+	return term.ExitWith(term.No, errors.New("the chain would refuse this, so nothing was sent\n"+text))
+}
+
+// refused explains a node's refusal. The explanation is worked out here, so that
+// it is as good against nodeos; where there is none, the node's words are given.
+func (s *Session) refused(trx *antelope.SignedTransaction, e *client.Error) error {
+	details := e.Details
+	switch kind := fault.Kind(e.Code); {
+	case kind == fault.TxDuplicate:
+		details = []string{"It has already been accepted. " + explain.Duplicate}
+	case kind == fault.AssertMessage && len(trx.Actions) == 1:
+		details = s.explainProposal(trx.Actions[0], details)
+	case kind/1000 == fault.Authorization/1000:
+		if report := s.check(trx, nil); report != nil {
+			s.render(report)
+			if details = nil; kind == fault.TxIrrelevantSig && report.Code == kind.Code() {
+				details = []string{"'topi push transaction FILE --drop-unneeded' leaves out surplus signatures."}
+			}
+		}
+	}
+	head := fmt.Sprintf("the chain refused the transaction: %s (%d %s)", e.What, e.Code, e.Name)
+	return term.ExitWith(term.No, errors.New(strings.Join(append([]string{head}, details...), "\n")))
+}
+
+// explainProposal explains the multisig contract's refusal of an approval or an
+// execution. It returns the details that are still worth giving.
+func (s *Session) explainProposal(a antelope.Action, details []string) []string {
+	d, err := s.Dialect()
+	if err != nil {
+		return details
+	}
+	call, _ := proposals.ReadCall(d, a)
+	if call == nil || call.Proposed != nil {
+		return details
+	}
+	p, err := s.Proposal(call.ID)
+	switch {
+	case err != nil:
+	case a.Name == proposals.ExecAction:
+		report := explain.Proposal(s.source.Checker(), &p.Transaction, p.Provided, slices.Concat(p.Requested, p.Voided))
+		if report.Verdict == explain.Refused && len(details) > 0 {
+			s.render(report)
+			return details[:1]
+		}
+	case !slices.Contains(p.Requested, call.Level):
+		approval := explain.Approval{Proposer: p.Proposer, Proposal: p.Name, Level: call.Level, Requested: p.Requested, Provided: slices.Concat(p.Provided, p.Voided)}
+		return []string{approval.Refusal()}
+	}
+	return details
+}

@@ -1,0 +1,241 @@
+// Package send is the one way that a command reaches a chain with a
+// transaction: build it, guard against lock-outs, sign with exactly the keys
+// needed, and send or print it.
+//
+//	send.AddNodeFlags(cmd)
+//	var flags send.Flags
+//	flags.Add(cmd, "ACCOUNT@active")
+//	…
+//	s, err := send.Connect(cmd)
+//	return s.Run(&flags, actions...)
+//
+// [Session.Run] is made of [Session.Prepare], [Session.Guard], [Session.Sign] and
+// [Session.Broadcast], for a command that does its own printing.
+package send
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/url"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/actiondata"
+	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/wallet"
+)
+
+// AddNodeFlags defines, on cmd and all below it, the flags that [Connect] reads.
+func AddNodeFlags(cmd *cobra.Command) {
+	f := cmd.PersistentFlags()
+	f.StringP("url", "u", "", "the node's `URL` (default $TOPI_URL, else "+from.LocalServer+")")
+	f.StringArray("header", nil, "send this HTTP `'NAME: VALUE'` to the node; repeatable")
+	f.StringArray("abi-file", nil, "use a local ABI, given as `CONTRACT:FILE`; repeatable")
+	f.String("password-file", "", "read the wallet's passphrase from `FILE` (default $TOPI_WALLET_PASSWORD, else ask)")
+	f.String("wallet-url", "", "")
+	_ = f.MarkDeprecated("wallet-url", "topi signs with its own wallet, not keosd's")
+}
+
+// A Session is one command's dealings with a node and the wallets. It contacts
+// neither until it has to.
+type Session struct {
+	Client *client.Client
+	Codec  *actiondata.Codec
+
+	cmd       *cobra.Command
+	ring      *wallet.Ring
+	offline   *antelope.Checksum256 // the chain id, if the user gave it
+	info      *client.Info
+	source    *source.Source
+	proposals map[proposals.ID]*proposals.Proposal
+}
+
+// Local starts a session that has no node, and can only print.
+func Local(cmd *cobra.Command) *Session { return &Session{cmd: cmd} }
+
+// Connect starts a session with the node that cmd's flags name.
+func Connect(cmd *cobra.Command) (*Session, error) {
+	address, _ := cmd.Flags().GetString("url")
+	headers, _ := cmd.Flags().GetStringArray("header")
+	var options []client.Option
+	for _, h := range headers {
+		name, value, ok := strings.Cut(h, ":")
+		if !ok {
+			return nil, errors.New("--header takes 'NAME: VALUE'")
+		}
+		options = append(options, client.WithHeader(strings.TrimSpace(name), strings.TrimSpace(value)))
+	}
+	if cmd.Flags().Changed("url") && address == "" {
+		return nil, errors.New("-u is empty: it takes a node's URL")
+	}
+	if retry := cmd.Flags(); retry.Changed("retry-irreversible") || retry.Changed("retry-num-blocks") {
+		options = append(options, client.WithTimeout(0)) // the node answers when the block is final, or on expiry
+	}
+	c, err := client.New(cmp.Or(address, strings.TrimSpace(os.Getenv("TOPI_URL")), from.LocalServer), options...)
+	if err != nil {
+		return nil, fmt.Errorf("-u or TOPI_URL: %w", err)
+	}
+	s := &Session{Client: c, Codec: actiondata.New(cmd.Context(), c), cmd: cmd}
+	s.forget()
+	files, _ := cmd.Flags().GetStringArray("abi-file")
+	for _, spec := range files {
+		if err := s.useABI(spec); err != nil {
+			return nil, fmt.Errorf("--abi-file: %w", err)
+		}
+	}
+	return s, nil
+}
+
+func (s *Session) useABI(spec string) error {
+	contract, path, ok := strings.Cut(spec, ":")
+	if !ok {
+		return fmt.Errorf("%q is not CONTRACT:FILE", spec)
+	}
+	name, err := antelope.ParseName(contract)
+	if err != nil {
+		return err
+	}
+	def, err := ReadABI(s.cmd, path)
+	if err != nil {
+		return err
+	}
+	return s.Codec.Use(name, def)
+}
+
+// forget drops what was read from the chain, once a transaction has changed it.
+func (s *Session) forget() {
+	s.info, s.source, s.proposals = nil, nil, map[proposals.ID]*proposals.Proposal{}
+}
+
+// Context bounds the session's requests.
+func (s *Session) Context() context.Context { return s.cmd.Context() }
+
+// Out is where results go.
+func (s *Session) Out() io.Writer { return s.cmd.OutOrStdout() }
+
+// Notef tells the user something beside the result.
+func (s *Session) Notef(format string, args ...any) {
+	fmt.Fprintln(s.cmd.ErrOrStderr(), term.SafeLines(fmt.Sprintf(format, args...)))
+}
+
+// Info returns the node's get_info, asked once.
+func (s *Session) Info() (*client.Info, error) {
+	if s.info == nil {
+		info, err := s.Client.Info(s.Context())
+		if err != nil {
+			return nil, s.Failed(err)
+		}
+		s.info = info
+	}
+	return s.info, nil
+}
+
+// SetChainID names the chain to sign for, so that signing needs no node.
+func (s *Session) SetChainID(id antelope.Checksum256) { s.offline = &id }
+
+// ChainID returns the id that signatures are made for.
+func (s *Session) ChainID() (antelope.Checksum256, error) {
+	if s.offline != nil {
+		return *s.offline, nil
+	}
+	info, err := s.Info()
+	if err != nil {
+		return antelope.Checksum256{}, err
+	}
+	return info.ChainID, nil
+}
+
+// Source returns the chain's accounts, each read once until the next broadcast.
+func (s *Session) Source() (*source.Source, error) {
+	if s.source != nil {
+		return s.source, nil
+	}
+	info, err := s.Info()
+	if err != nil {
+		return nil, err
+	}
+	if s.offline != nil && *s.offline != info.ChainID {
+		return nil, fmt.Errorf("%s serves the chain %s, not %s", s.Client.URL(), info.ChainID, s.offline)
+	}
+	src, err := source.Dial(s.Context(), s.Client)
+	if err == nil {
+		s.source = src
+	}
+	return src, err
+}
+
+// Dialect returns the chain's dialect.
+func (s *Session) Dialect() (antelope.Dialect, error) {
+	src, err := s.Source()
+	if err != nil {
+		return 0, err
+	}
+	return src.Chain().Dialect, nil
+}
+
+// Proposal reads a proposal once, so that what is shown, what is guarded and
+// what is approved are the same.
+func (s *Session) Proposal(id proposals.ID) (*proposals.Proposal, error) {
+	if p := s.proposals[id]; p != nil {
+		return p, nil
+	}
+	d, err := s.Dialect()
+	if err != nil {
+		return nil, err
+	}
+	p, err := proposals.Reader{Client: s.Client, Dialect: d}.Get(s.Context(), id)
+	s.proposals[id] = p
+	return p, err
+}
+
+// Ring returns the keys of every wallet, and the development key on a
+// development chain.
+func (s *Session) Ring() (*wallet.Ring, error) {
+	if s.ring != nil {
+		return s.ring, nil
+	}
+	dir, err := wallet.Dir()
+	var wallets []wallet.Wallet
+	if err == nil { // with no home folder there are no wallets
+		if wallets, err = wallet.List(dir); err != nil {
+			return nil, err
+		}
+	}
+	development, err := s.Development()
+	if err != nil {
+		return nil, err
+	}
+	s.ring = wallet.NewRing(wallets, func(w wallet.Wallet) (string, error) { return Passphrase(s.cmd, w) })
+	if development {
+		s.ring.Add(antelope.DevelopmentKey())
+	}
+	return s.ring, nil
+}
+
+// Development reports whether the node is a development chain on this machine.
+func (s *Session) Development() (bool, error) {
+	id, err := s.ChainID()
+	return err == nil && isDevelopment(s.Client.URL(), id), err
+}
+
+// isDevelopment reports whether the node is on this machine and is not a public
+// chain's, as one reached through a tunnel might be.
+func isDevelopment(nodeURL string, id antelope.Checksum256) bool {
+	u, err := url.Parse(nodeURL)
+	if _, public := network.ByID(id); public || err != nil {
+		return false
+	}
+	return strings.EqualFold(u.Hostname(), "localhost") || net.ParseIP(u.Hostname()).IsLoopback()
+}

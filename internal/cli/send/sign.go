@@ -1,0 +1,196 @@
+package send
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// Sign adds the signatures that trx still needs and keeps those it has. If the
+// wallets cannot complete it, that is an error; but with -d they add what they
+// can, for the next person to go on from.
+func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
+	switch {
+	case f.SkipSign || f.ReadOnly || f.DryRun && f.SignWith == "":
+		return s.dropUnneeded(f, trx)
+	case f.SignWith != "":
+		chosen, err := ReadKeys(s.cmd, f.SignWith)
+		if err != nil {
+			return fmt.Errorf("--sign-with: %w", err)
+		}
+		return s.SignWith(trx, chosen)
+	}
+	c, signed, err := s.chooser(trx)
+	if err != nil {
+		return err
+	}
+	if err := c.checker.Declared(&trx.Transaction); err != nil {
+		return s.wouldRefuse(trx, signed, err)
+	}
+	if _, err := c.used(signed); err == nil {
+		return s.dropUnneeded(f, trx)
+	}
+	held, err := s.WalletKeys()
+	if err != nil {
+		return err
+	}
+	chosen, err := c.complete(signed, held)
+	if _, refused := errors.AsType[*authz.Refusal](err); refused {
+		if chosen = c.helpful(signed, held); !f.DontBroadcast || len(chosen) == 0 {
+			return s.cannotSign(f, trx, signed, held, chosen)
+		}
+		defer s.stillNeeds(trx)
+	} else if err != nil {
+		return fmt.Errorf("the keys to sign with cannot be worked out: %w\nName them with --sign-with", err)
+	}
+	if err := s.SignWith(trx, chosen); err != nil {
+		return err
+	}
+	return s.dropUnneeded(f, trx)
+}
+
+// WalletKeys returns every key that the session can sign with.
+func (s *Session) WalletKeys() ([]antelope.PublicKey, error) {
+	ring, err := s.Ring()
+	if err != nil {
+		return nil, err
+	}
+	return ring.PublicKeys()
+}
+
+// SignWith signs with exactly these keys, unless they have signed already.
+func (s *Session) SignWith(trx *antelope.SignedTransaction, chosen []antelope.PublicKey) error {
+	id, err := s.ChainID()
+	if err != nil {
+		return err
+	}
+	ring, err := s.Ring()
+	if err != nil {
+		return err
+	}
+	private := make([]antelope.PrivateKey, len(chosen))
+	for i, key := range chosen {
+		if private[i], err = ring.PrivateKey(key); err != nil {
+			return err
+		}
+	}
+	return trx.Sign(id, private...)
+}
+
+// chooser also returns the keys that have signed, in the signatures' order.
+func (s *Session) chooser(trx *antelope.SignedTransaction) (chooser, keys, error) {
+	src, err := s.Source()
+	if err != nil {
+		return chooser{}, nil, err
+	}
+	signed, err := trx.Keys(s.info.ChainID)
+	if err != nil {
+		return chooser{}, nil, s.wouldRefuse(trx, nil, err)
+	}
+	c := chooser{src.Checker(), trx.Actions, trx.Delay()}
+	c.checker.Waiting = s.waiting
+	var actors []antelope.Name
+	for _, a := range trx.Actions {
+		for _, level := range a.Authorization {
+			actors = append(actors, level.Actor)
+		}
+	}
+	src.Prefetch(actors...)
+	// Whoever could send a transaction with its delay can cancel it.
+	if len(trx.Actions) == 1 {
+		data, _ := c.checker.Dialect.Native(trx.Actions[0])
+		if cancel, ok := data.(*antelope.CancelDelay); ok {
+			if original, _ := s.waiting(cancel.ID); original != nil {
+				c.delay = max(c.delay, original.Delay())
+			}
+		}
+	}
+	return c, signed, nil
+}
+
+func (s *Session) waiting(id antelope.Checksum256) (*antelope.Transaction, error) {
+	for scheduled, err := range s.Client.ScheduledTransactions(s.Context()) {
+		if err != nil {
+			return nil, err
+		}
+		if scheduled.ID == id {
+			d := antelope.NewDecoder(scheduled.Packed)
+			return new(d.Transaction()), d.Err()
+		}
+	}
+	return nil, nil
+}
+
+func (s *Session) dropUnneeded(f *Flags, trx *antelope.SignedTransaction) error {
+	if !f.DropUnneeded {
+		return nil
+	}
+	c, signed, err := s.chooser(trx)
+	if err != nil {
+		return err
+	}
+	needed, err := c.complete(nil, signed)
+	if err != nil {
+		return nil // they do not suffice yet, so any of them may be needed
+	}
+	var kept []antelope.Signature
+	for i, key := range signed {
+		if slices.Contains(needed, key) {
+			kept = append(kept, trx.Signatures[i])
+		} else {
+			s.Notef("Left out the signature of %s, which is not needed.", s.source.KeyText(key))
+		}
+	}
+	trx.Signatures = kept
+	return nil
+}
+
+// cannotSign says what the wallets lack.
+func (s *Session) cannotSign(f *Flags, trx *antelope.SignedTransaction, signed, held, helpful keys) error {
+	advice := "Import a key with 'topi wallet import'"
+	switch {
+	case len(helpful) > 0:
+		advice += ", or add -d -x 3600 to print it partly signed for the next signer"
+	case f.DontBroadcast && s.cmd.Flags().Lookup("skip-sign") != nil:
+		advice += ", or add -s to print it unsigned"
+	}
+	if report := s.check(trx, s.related(trx, without(held, signed...), helpful)); report != nil {
+		s.render(report)
+	}
+	return term.ExitWith(term.No, fmt.Errorf("your keys cannot authorize this, so nothing was sent\n%s", advice))
+}
+
+// related narrows the keys held to those worth a mention: the helpful ones, and
+// those in other permissions of the declared accounts.
+func (s *Session) related(trx *antelope.SignedTransaction, held, helpful keys) keys {
+	near := slices.Clone(helpful)
+	for _, a := range trx.Actions {
+		for _, level := range a.Authorization {
+			account, _ := s.source.Account(level.Actor)
+			if account == nil {
+				continue
+			}
+			for _, p := range account.Permissions {
+				for _, k := range p.Authority.Keys {
+					near = append(near, k.Key)
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(held, func(k antelope.PublicKey) bool { return !slices.Contains(near, k) })
+}
+
+// stillNeeds tells whoever passes a partly signed transaction on what is left to do.
+func (s *Session) stillNeeds(trx *antelope.SignedTransaction) {
+	if signed, err := trx.Keys(s.info.ChainID); err == nil && len(signed) > 0 {
+		if report := s.check(trx, nil); report != nil {
+			s.Notef("%s", report.Brief())
+		}
+		s.Notef("Partly signed, with %s. The next signer runs 'topi sign FILE', or 'topi push transaction FILE' to finish.\nIt expires at %s UTC.",
+			plural(len(signed), "signature"), trx.Expiration)
+	}
+}
