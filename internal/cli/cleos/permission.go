@@ -88,7 +88,7 @@ func (c *call) permission(account, name antelope.Name) *authz.Permission {
 }
 
 func (c *call) ownerHasNoParent(account antelope.Name) error {
-	words := []string{c.cmd.CommandPath(), account.String(), "owner"}
+	words := []string{"set account permission", account.String(), "owner"}
 	if c.arg(2) != "" {
 		words = append(words, term.Quote(c.arg(2)))
 	}
@@ -97,10 +97,7 @@ func (c *call) ownerHasNoParent(account antelope.Name) error {
 			words = append(words, "--"+flag)
 		}
 	}
-	if c.cmd.Flags().Changed("url") {
-		words = append(words, "-u", term.Quote(c.Client.URL()))
-	}
-	return term.ExitWith(term.No, fmt.Errorf("owner has no parent, so leave PARENT out:\n  %s -p %s@owner", strings.Join(words, " "), account))
+	return term.ExitWith(term.No, fmt.Errorf("owner has no parent, so leave PARENT out:\n  %s -p %s@owner", c.CommandLine(words...), account))
 }
 
 // changeCode adds a code level with enough weight to act alone, or removes it.

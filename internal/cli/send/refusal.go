@@ -67,7 +67,9 @@ func (s *Session) wouldRefuse(trx *antelope.SignedTransaction, signed keys, refu
 	chain := s.source.Chain()
 	ledger := explain.Ledger{Checker: s.source.Checker(), ChainID: chain.ID, NoDelays: chain.NoDelays}
 	text := refusal.Error()
-	if more := ledger.Transaction(trx, signed, refusal); more != "" {
+	if more := s.mendEdit(refusal); more != "" {
+		text += "\n" + more
+	} else if more := ledger.Transaction(trx, signed, refusal); more != "" {
 		text += "\n" + more
 	}
 	return term.ExitWith(term.No, errors.New("the chain would refuse this, so nothing was sent\n"+text))

@@ -1,0 +1,59 @@
+package send
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// CommandLine writes a command for the user to run against the same node. The
+// words must already be quoted for a shell.
+func (s *Session) CommandLine(words ...string) string {
+	line := "topi "
+	if s.cmd.Flags().Changed("url") {
+		line += "-u " + term.Quote(s.Client.URL()) + " "
+	}
+	return line + strings.Join(words, " ")
+}
+
+// mendEdit gives the commands that get round a refused edit, if there are any.
+func (s *Session) mendEdit(err error) string {
+	refusal, ok := errors.AsType[*authz.Refusal](err)
+	if !ok {
+		return ""
+	}
+	account, _ := s.source.Account(refusal.Level.Actor)
+	switch {
+	case account.Permission(refusal.Level.Permission) == nil:
+	case refusal.Reason == authz.InUse:
+		return "To delete it with all that rests on it, in this order:\n  " + strings.Join(s.deletions(account, refusal.Level.Permission, map[antelope.Name]bool{}), "\n  ")
+	case refusal.Reason == authz.ParentChanged:
+		return fmt.Sprintf("To keep it where it is, leave PARENT out. To move it with its links and children, run\n"+
+			"'topi export %s > FILE', change its parent there, and run 'topi apply FILE'.", account.Name)
+	}
+	return ""
+}
+
+// deletions removes a permission's children, then its links, then itself.
+func (s *Session) deletions(a *authz.Account, name antelope.Name, seen map[antelope.Name]bool) (commands []string) {
+	seen[name] = true
+	for _, p := range a.Permissions {
+		if p.Parent == name && !seen[p.Name] {
+			commands = append(commands, s.deletions(a, p.Name, seen)...)
+		}
+	}
+	as := ""
+	if !a.Covers(antelope.Active, name) {
+		as = fmt.Sprintf(" -p %s@owner", a.Name)
+	}
+	for _, l := range a.Links {
+		if l.Permission == name {
+			commands = append(commands, s.CommandLine("set action permission", a.Name.String(), l.Contract.String(), term.Quote(l.Action.String()), "NULL"+as))
+		}
+	}
+	return append(commands, s.CommandLine("set account permission", a.Name.String(), name.String(), "NULL"+as))
+}
