@@ -74,7 +74,10 @@ func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
 		show.New(w, s.source).Impact(e.Report)
 		fmt.Fprintln(w)
 	}
-	_, refused := errors.AsType[*authz.Refusal](err)
+	refusal, refused := errors.AsType[*authz.Refusal](err)
+	if refused && refusal.Reason == authz.MissingLink && !s.source.LinksKnown(refusal.Level.Actor) {
+		refused, err = false, errors.New("this node does not report links")
+	}
 	switch {
 	case err == nil:
 		return s.StopIfBlocked(f, reports...)
