@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
 )
 
 // A Decoder reads the binary format. After the first error every read returns
@@ -110,6 +111,10 @@ func (d *Decoder) Bytes() Bytes { return d.Raw(d.Count(1)) }
 // decodeList reads a length and that many items. An empty list is nil.
 func decodeList[T any](d *Decoder, itemSize int, item func(*Decoder) T) []T {
 	n := d.Count(itemSize)
+	if n > limits.ListItems {
+		d.fail(fault.OutOfRange, "a list of %d items is over the limit of %d", n, limits.ListItems)
+		return nil
+	}
 	if n == 0 {
 		return nil
 	}

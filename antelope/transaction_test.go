@@ -83,6 +83,15 @@ func TestInflationLimit(t *testing.T) {
 	}
 }
 
+func TestListLimit(t *testing.T) {
+	for items, refused := range map[int]bool{limits.ListItems: false, limits.ListItems + 1: true} {
+		trx := antelope.SignedTransaction{ContextFreeData: make([]antelope.Bytes, items)}
+		if _, err := trx.Pack(antelope.Zlib).Unpack(); (err != nil) != refused {
+			t.Errorf("%d items: %v", items, err)
+		}
+	}
+}
+
 func TestSignKeepsSignatures(t *testing.T) {
 	trx, chain := sample(), antelope.Checksum256{1}
 	a, b := testenv.Key("a"), testenv.Key("b")

@@ -25,6 +25,11 @@ const (
 	// inflated. Protocol rule.
 	InflatedBytes = 1 << 20
 
+	// ListItems bounds each list in a transaction or an authority. Our choice:
+	// an empty item takes one byte packed and 24 in memory. No valid authority
+	// has more, and only empty context-free items could fit in a transaction.
+	ListItems = AuthorityFactors
+
 	// Signatures bounds the signatures on one transaction. Our choice: each
 	// costs a key recovery before anything is known about the sender.
 	Signatures = 256
