@@ -132,7 +132,7 @@ func (w *world) check(from crash) (err error) {
 	defer func() { err = errors.Join(err, c.Close()) }()
 	for _, p := range from.acknowledged[max(0, len(from.acknowledged)-3):] {
 		if _, err := c.Submit(w.t.Context(), p.request); !errors.Is(err, fault.TxDuplicate) {
-			return fmt.Errorf("transaction %d was not refused as a duplicate: %w", p.n, err)
+			return errors.Join(fmt.Errorf("transaction %d was not refused as a duplicate", p.n), err)
 		}
 	}
 	v, err := c.View(w.t.Context())
