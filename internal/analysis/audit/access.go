@@ -82,6 +82,8 @@ func (p *permission) whyLocked() string {
 	switch {
 	case contracts > 0 && len(a.Keys)+len(a.Accounts) > 1:
 		return "it needs a contract's code together with another signer, and an inline action carries neither keys nor other code"
+	case len(a.Waits) > 0 && len(a.Keys) > 0 && who.RefusesDelays(p.checker.State):
+		return "it needs a wait beside a key, and this chain refuses delayed transactions"
 	case len(a.Keys) == 0 && len(a.Accounts) == 1 && a.Accounts[0].Level == p.ref.Level:
 		return "it needs itself"
 	case len(a.Keys) == 0 && len(a.Accounts) == 1:

@@ -63,8 +63,8 @@ func (p *permission) namedBy(higher *permission) bool {
 		severity = Warning // a recovery route, perhaps
 	}
 	higher.find(Escalation, severity, w,
-		fmt.Sprintf("Whoever holds the lower %s can satisfy it%s, and so replace it.", p.ref, p.through(way)),
-		fmt.Sprintf("Take %s out of the authorities that it rests on, or require a second signer beside it.", p.ref))
+		fmt.Sprintf("Whoever holds the lower %s can satisfy %s%s, and so replace it.", p.ref, higher.ref, p.through(way)),
+		fmt.Sprintf("Take %s out of what %s rests on, or require a second signer beside it.", p.ref, higher.ref))
 	return true
 }
 
@@ -129,7 +129,7 @@ func (p *permission) sharesSigners(higher *permission, ownWays func() []who.Way)
 		if p.Name == antelope.Active {
 			remedy = "Give owner keys of its own and keep them offline, so that it can recover a stolen active."
 		}
-		higher.find(Escalation, severity, w, fmt.Sprintf("%s the lower %s can satisfy it too%s.", signers, p.ref, p.through(a.Way)), remedy)
+		higher.find(Escalation, severity, w, fmt.Sprintf("%s the lower %s can also satisfy %s%s.", signers, p.ref, higher.ref, p.through(a.Way)), remedy)
 		return true
 	}
 	return false
@@ -147,8 +147,8 @@ func (p *permission) deploysFor(higher *permission) bool {
 		return false
 	}
 	higher.find(Escalation, Warning, Witness{Lower: p.ref, Way: &a.Way},
-		fmt.Sprintf("The lower %s may replace the account's code, and that code can act as it%s.", p.ref, p.through(a.Way)),
-		fmt.Sprintf("Guard %s as closely as %s, or move %s@%s below it.", p.ref, higher.ref, own, p.checker.Dialect.Code()))
+		fmt.Sprintf("The lower %s may replace the account's code, and that code can act as %s%s.", p.ref, higher.ref, p.through(a.Way)),
+		fmt.Sprintf("Guard %s as closely as %s, or give %s@%s a lower permission.", p.ref, higher.ref, own, p.checker.Dialect.Code()))
 	return true
 }
 

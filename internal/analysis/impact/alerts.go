@@ -48,7 +48,11 @@ func (k *comparison) lockouts(c Change) {
 		if after.RestsOnOthers() {
 			message = "Nobody could sign for %s, and nothing above it can repair it."
 		}
-		k.lockout(OwnerLocked, p, "Its authority must keep a key or an account that someone can sign for.", message, p)
+		remedy := "Its authority must keep a key or an account that someone can sign for."
+		if c.After != nil && len(c.After.Waits) > 0 && who.RefusesDelays(k.after.checker.State) {
+			remedy = "This chain refuses delayed transactions, so a wait cannot count beside a key."
+		}
+		k.lockout(OwnerLocked, p, remedy, message, p)
 	}
 	if open := after.Can(anyone); open.Verdict == who.Yes && before.Allows(open.Way).Verdict != who.Yes {
 		k.lockout(NoSignature, p, "Raise the threshold above the sum of the waits' weights.",

@@ -145,6 +145,24 @@ func TestUnreadableAccountBlocks(t *testing.T) {
 	}
 }
 
+type undelayed struct{ *source.Source }
+
+func (undelayed) RefusesDelays() bool      { return true }
+func (u undelayed) Checker() authz.Checker { return authz.Checker{State: u} }
+
+func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
+	src := undelayed{sketch.Source("alice@owner = A; bob@active = A")}
+	for authority, want := range map[string]string{
+		"2: A 1h":          "[owner-locked] []",
+		"2: bob@active 1h": "[] [only-by-proposal]",
+		"A 1h":             "[no-signature] [no-time-lock]",
+	} {
+		if _, alerts, _ := simulate(t, src, "A", set("alice@owner", authority)); alerts != want {
+			t.Errorf("%s: got %s, want %s", authority, alerts, want)
+		}
+	}
+}
+
 func TestOutOfWorkBlocks(t *testing.T) {
 	src := sketch.Source("alice@guard = A; vault@owner = alice@guard")
 	for work := int64(1); work < 5000; work += 20 {

@@ -15,19 +15,24 @@ func (p *Printer) Audit(r *audit.Report) {
 	}
 	var counts []string
 	for _, s := range []audit.Severity{audit.Error, audit.Warning} {
-		counts = append(counts, strings.Replace(" "+count(r.Count(s), string(s)), " 0 ", " no ", 1)[1:])
+		if n := r.Count(s); n > 0 {
+			counts = append(counts, count(n, string(s)))
+		} else {
+			counts = append(counts, "no "+string(s)+"s")
+		}
 	}
 	if n := r.Count(audit.Info); n > 0 {
 		counts = append(counts, number(n)+" for information")
 	}
 	summary := strings.Join(counts, ", ")
+	audited := count(r.Accounts, "account")
 	switch {
 	case !r.Complete:
-		summary += " in what could be examined"
+		audited += p.style.Warn(" in part")
 	case len(r.Findings) == 0:
 		summary = p.style.Good("nothing to report")
 	}
-	p.line("Audited %s: %s.", count(r.Accounts, "account"), summary)
+	p.line("Audited %s: %s.", audited, summary)
 	if len(r.LinksUnknown) > 0 {
 		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", list(r.LinksUnknown))
 	}
@@ -37,7 +42,7 @@ func (p *Printer) Audit(r *audit.Report) {
 	if len(r.Unfinished) > 0 {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", list(r.Unfinished)))
 	}
-	p.unknown(r.Unknown, "what rests on that is not known to be safe")
+	p.unknown(r.Unknown, "there may be more to find")
 }
 
 func (p *Printer) finding(indent string, f audit.Finding) {
@@ -51,9 +56,9 @@ func (p *Printer) finding(indent string, f audit.Finding) {
 	p.line("%s%s %s %s", indent, paint(string(f.Severity)+":"), p.name(f.Permission), p.style.Dim("["+string(f.Rule)+"]"))
 	indent += "  "
 	p.prose(indent, f.Message)
-	label := func(word string) string { return indent + p.style.Dim(fmt.Sprintf("%-8s", word)) }
+	label := func(word string) string { return indent + p.style.Dim(fmt.Sprintf("%-9s", word)) }
 	if w := f.Witness.Way; w != nil && w.Signers() > 0 && f.Rule != audit.ContractControl {
-		p.way(label("signed"), *w, f.Permission.Level, len(w.Keys) == 1)
+		p.way(label("witness"), *w, f.Permission.Level, len(w.Keys) == 1)
 	}
 	if path := f.Witness.Path; len(path) > 0 && f.Rule != audit.Dangling {
 		steps := []string{p.name(path[0])}

@@ -22,6 +22,10 @@ func height(f *who.Formula) int {
 	return n
 }
 
+func waits(f *who.Formula) bool {
+	return slices.ContainsFunc(f.Terms, func(t who.Term) bool { return t.WaitSec > 0 || t.Member != nil && waits(t.Member) })
+}
+
 func (p *Printer) formula(f *who.Formula, have []antelope.PublicKey) {
 	d := drawing{p, have, !p.All && height(f) > tallest}
 	p.write(d.permission(f, true).Render(p.style, ""))

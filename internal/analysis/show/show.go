@@ -2,6 +2,8 @@
 package show
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -171,10 +173,11 @@ func (p *Printer) unknown(names []antelope.Name, consequence string) {
 	if len(names) == 0 {
 		return
 	}
-	p.prose(p.style.Warn("unknown: "), fmt.Sprintf("%s could not be read, so %s.", list(names), consequence))
+	var why string
 	if _, err := p.chain.Checker().State.Account(names[0]); err != nil {
-		p.prose("         ", term.Safe(err.Error()))
+		why = " (" + term.Safe(cmp.Or(errors.Unwrap(err), err).Error()) + ")"
 	}
+	p.prose(p.style.Warn("unknown: "), fmt.Sprintf("%s could not be read%s, so %s.", list(names), why, consequence))
 }
 
 // list joins the first few of some things as in a sentence.

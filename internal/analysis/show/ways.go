@@ -178,6 +178,12 @@ func (p *Printer) caveats(r *who.Report) {
 	if slices.ContainsFunc(r.Sets, func(w who.Way) bool { return w.DelaySec > 0 && len(w.Contracts) == 0 }) {
 		notes = append(notes, fmt.Sprintf("Leap 5 and later refuse delayed transactions; there a wait counts only through %s, beside accounts and never beside keys.", p.dialect.Msig()))
 	}
+	if r.NoDelays && slices.ContainsFunc(r.Formulas, waits) {
+		notes = append(notes, fmt.Sprintf("This chain refuses delayed transactions: a wait counts only through %s, beside accounts and never beside keys.", p.dialect.Msig()))
+	}
+	if slices.ContainsFunc(r.Sets, func(w who.Way) bool { return len(w.Keys) > 0 && len(w.Have) < len(r.Have) }) {
+		notes = append(notes, "A node refuses surplus signatures, so leave out those at hand that the chosen way does not use.")
+	}
 	if len(r.Strangers) > 0 && len(r.Formulas) > 0 {
 		var keys []string
 		for _, k := range r.Strangers {

@@ -166,7 +166,7 @@ func (s *Subject) fewest(listed []Way, complete bool, have []int) (ways []Way, p
 		return smallest(listed), true
 	}
 	ways, proven = slices.Clone(listed), true
-	for _, delay := range s.delays(s.graph) {
+	for _, delay := range s.directDelays(math.MaxUint32) {
 		guesses, floor := s.guessFewest(have, delay)
 		ways = smallest(append(ways, guesses...))
 		best := len(s.graph.atoms) + 1

@@ -56,6 +56,14 @@ func ParseSubject(subject, action string) (q Query, err error) {
 // when it names a permission that does not exist; whatever could not be read is
 // in the report.
 func Find(c authz.Checker, q Query) (*Report, error) {
+	r, err := find(c, q)
+	if err == nil {
+		r.NoDelays = RefusesDelays(c.State)
+	}
+	return r, err
+}
+
+func find(c authz.Checker, q Query) (*Report, error) {
 	if q.Limit < 0 {
 		return nil, fmt.Errorf("the limit is %d, and must be above 0", q.Limit)
 	}

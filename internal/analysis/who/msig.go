@@ -28,7 +28,9 @@ func (s *Subject) wide() *graph {
 // node accepts every minimal set whose weights suffice, so proposals add nothing.
 func (s *Subject) mayNeedProposal() bool {
 	g := s.graph
-	return g.deep || g.shared || s.checker.ParentsSatisfy || slices.ContainsFunc(g.atoms, func(a atom) bool { return isContract(a.signer) })
+	return g.deep || g.shared || s.checker.ParentsSatisfy ||
+		len(s.directDelays(math.MaxUint32)) < len(s.delays(g)) ||
+		slices.ContainsFunc(g.atoms, func(a atom) bool { return isContract(a.signer) })
 }
 
 func (s *Subject) member(level antelope.Level) *Subject {

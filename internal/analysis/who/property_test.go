@@ -66,6 +66,11 @@ func tangle(r *rand.Rand) (authz.Checker, []antelope.Level) {
 	return authz.Checker{State: accounts, ParentsSatisfy: r.IntN(5) == 0}, levels
 }
 
+// undelayed is a chain that refuses delayed transactions.
+type undelayed struct{ authz.State }
+
+func (undelayed) RefusesDelays() bool { return true }
+
 // A hand is a set of the world's signers, one bit each with the keys first, and a delay.
 type hand struct {
 	signers uint
@@ -141,6 +146,9 @@ func bruteForce(c authz.Checker, levels []antelope.Level) (direct, proposed map[
 	for _, l := range levels {
 		direct[l] = everyHand(func(h hand) bool {
 			e := h.evidence()
+			if _, refused := c.State.(undelayed); refused && h.delay > 0 {
+				return false
+			}
 			return (len(e.Approved) == 0 || len(e.Approved) == 1 && len(e.Keys) == 0) && c.CheckLevel(l, e) == nil
 		})
 	}
@@ -193,6 +201,9 @@ func TestWaysEqualBruteForce(t *testing.T) {
 	for seed := range uint64(150) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		c, levels := tangle(r)
+		if seed%5 == 0 {
+			c.State = undelayed{c.State}
+		}
 		direct, proposed := bruteForce(c, levels)
 		for _, level := range levels {
 			for _, have := range []uint{0, r.UintN(allKeys) & r.UintN(allKeys)} {

@@ -128,6 +128,8 @@ type Report struct {
 	// those of them that no authority involved lists.
 	Have      []antelope.PublicKey `json:"have,omitempty"`
 	Strangers []antelope.PublicKey `json:"strangers,omitempty"`
+	// NoDelays is set if the chain refuses delayed transactions, so that only proposals can wait.
+	NoDelays bool `json:"no_delays,omitempty"`
 	// Refusal says why no signatures at all can authorize a transaction.
 	Refusal string `json:"refusal,omitempty"`
 	// Formulas describes the permission, each permission that may be declared

@@ -47,7 +47,9 @@ func TestReverse(t *testing.T) {
 		"a@owner = A; b@owner = a@active; c@active = b@active": "alone a@owner; takes a@owner; takes b@owner (a@owner rewrites a@active); " +
 			"takes c@active (a@owner rewrites a@active) (b@owner rewrites b@active)",
 		"a@ci = A; a@ci -> eosio::setcode; a@active = B a@eosio.code; b@owner = a@eosio.code": "alone a@ci; takes a@active (a@ci deploys); takes b@owner (a@ci deploys)",
-		"a@ci = A; a@active = B a@eosio.code":                                                 "alone a@ci",
+		"a@owner = A; b@owner = A; c@owner = 2: a@active b@active 1h": "alone a@owner; alone b@owner; takes a@owner; takes b@owner; " +
+			"takes c@owner (a@owner rewrites a@active) (b@owner rewrites b@active)",
+		"a@ci = A; a@active = B a@eosio.code": "alone a@ci",
 	} {
 		r, err := who.Reverse(sketch.Source(world), sketch.Key("A"), 0)
 		if err != nil {

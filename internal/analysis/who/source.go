@@ -50,6 +50,15 @@ func Dependants(src Source, accounts []antelope.Name) (all []antelope.Name, shor
 	return all, ""
 }
 
+// RefusesDelays reports whether the state is of a chain on which only a proposal can wait.
+func RefusesDelays(state authz.State) bool {
+	if o, ok := state.(Overlay); ok {
+		return RefusesDelays(o.Base)
+	}
+	chain, ok := state.(interface{ RefusesDelays() bool })
+	return ok && chain.RefusesDelays()
+}
+
 // An Overlay is a state in which some accounts have been replaced.
 type Overlay struct {
 	Base     authz.State

@@ -86,6 +86,14 @@ func (s *Subject) delays(g *graph) []uint32 {
 	return g.delays
 }
 
+// directDelays returns the delays up to limit that a transaction can have.
+func (s *Subject) directDelays(limit uint32) []uint32 {
+	if RefusesDelays(s.checker.State) {
+		limit = 0
+	}
+	return s.delaysUpTo(s.graph, limit)
+}
+
 func (s *Subject) delaysUpTo(g *graph, limit uint32) []uint32 {
 	delays := s.delays(g)
 	i, found := slices.BinarySearch(delays, limit)
@@ -109,7 +117,7 @@ func (s *Subject) direct(set []int, limit uint32) (proof, bool) {
 		return proof{}, false
 	}
 	keys := slices.DeleteFunc(slices.Clone(set), func(a int) bool { return isContract(g.atoms[a].signer) })
-	for _, delay := range s.delaysUpTo(g, limit) {
+	for _, delay := range s.directDelays(limit) {
 		if used, ok := s.byKeys(keys, delay); ok {
 			return proof{used, delay}, true
 		}

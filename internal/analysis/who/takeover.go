@@ -128,7 +128,7 @@ func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []ant
 	}
 	for i := len(needed) - 1; i >= 0; i-- {
 		rest := without(needed, i)
-		if a := Open(Seized(t.checker, t.key, rest...), level, t.budget).Can(holder); a.Verdict == Yes {
+		if a := Open(Seized(t.checker, t.key, rest...), level, t.budget).Can(holder); a.Verdict == Yes && a.Way.DelaySec <= way.DelaySec {
 			needed, way = rest, a.Way
 		}
 	}

@@ -78,7 +78,7 @@ func (s *Subject) directWays(have []int, limit int) (ways []Way, complete bool) 
 			return ways, false
 		}
 	}
-	g.minimal(g.where(isKey), have, s.delays(g), s.budget, s.signs, func(set []int, delay uint32) bool {
+	g.minimal(g.where(isKey), have, s.directDelays(math.MaxUint32), s.budget, s.signs, func(set []int, delay uint32) bool {
 		if len(have) > 0 {
 			p, ok := s.direct(set, delay)
 			return ok && add(p)
