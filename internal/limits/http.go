@@ -31,14 +31,15 @@ const (
 	// and console output, since every notification repeats the data.
 	TraceBytes = 16 << 20
 
-	// Connections is how many may be open. One more closes the longest idle.
+	// Connections is how many may be open. One more closes the one that
+	// has been idle or stalled longest.
 	Connections = 4096
 	// TransactionsInFlight is how many may be under way before 429 is answered.
 	TransactionsInFlight = 2048
 	// ReadQueue is how many reads may wait for a core before 429 is answered.
 	ReadQueue = 1024
-	// SlowQueue is the same for whole blocks, batches and /v1/topi, which may
-	// each take a core for a noticeable time.
+	// SlowQueue is the same for whole blocks, trial runs, /v1/topi and the
+	// advice on refusals, which may each take a core for a noticeable time.
 	SlowQueue = 64
 
 	// TransactionBatch is the most that push_transactions takes (as nodeos).

@@ -3,6 +3,7 @@ package server
 import (
 	"cmp"
 	"encoding/binary"
+	"encoding/hex"
 	"strconv"
 
 	"github.com/topi-auth/topi/antelope"
@@ -23,8 +24,10 @@ func findBlock(v *ledger.View, numOrID text) (*ledger.Block, error) {
 	if num, err := strconv.ParseUint(string(numOrID), 10, 64); err == nil && len(numOrID) < idDigits {
 		return v.Block(uint32(min(num, maxCount)))
 	}
-	id, err := antelope.ParseChecksum256(string(numOrID))
-	if err != nil {
+	var id antelope.Checksum256
+	if digits, err := hex.DecodeString(string(numOrID)); err == nil && len(digits) > 0 && len(digits) <= len(id) {
+		copy(id[:], digits) // like nodeos, take a short id as padded with zeros
+	} else {
 		return nil, fault.BlockIDType.Errorf("block_num_or_id is neither a number nor %d hexadecimal digits", idDigits)
 	}
 	block, err := v.Block(binary.BigEndian.Uint32(id[:]))

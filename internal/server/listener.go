@@ -49,12 +49,12 @@ func Serve(ctx context.Context, ln net.Listener, handler http.Handler, tlsConfig
 }
 
 // connections is a listener that bounds how many are open. When it is full, a
-// newcomer takes the place of the one idle longest, so that holding
-// connections open locks nobody out.
+// newcomer takes the place of the one that has gone longest without starting
+// or finishing a request, so that idle or stalled connections lock nobody out.
 type connections struct {
 	net.Listener
 	max  int
-	tick atomic.Int64 // orders the moments at which connections fell idle
+	tick atomic.Int64 // orders the connections' last signs of life
 
 	mu   sync.Mutex
 	open map[*connection]struct{}
@@ -62,43 +62,36 @@ type connections struct {
 
 type connection struct {
 	net.Conn
-	owner     *connections
-	idleSince atomic.Int64 // zero during a request
-	used      atomic.Bool
+	owner *connections
+	moved atomic.Int64 // the tick of its last sign of life
+	used  atomic.Bool
 }
 
 func (l *connections) Accept() (net.Conn, error) {
-	for {
-		raw, err := l.Listener.Accept()
-		if err != nil {
-			return nil, err
-		}
-		c := &connection{Conn: raw, owner: l}
-		c.idleSince.Store(l.tick.Add(1))
-		evicted := l.add(c)
-		if evicted != nil {
-			_ = evicted.Close() // its reader sees the error
-		}
-		if evicted != c {
-			return c, nil
-		}
+	raw, err := l.Listener.Accept()
+	if err != nil {
+		return nil, err
 	}
+	c := &connection{Conn: raw, owner: l}
+	c.moved.Store(l.tick.Add(1))
+	if evicted := l.add(c); evicted != nil {
+		_ = evicted.Close() // its reader sees the error
+	}
+	return c, nil
 }
 
-// add returns the connection to close, if any: c itself when all others are busy.
+// add returns the connection that must make room for c, if any.
 func (l *connections) add(c *connection) (evict *connection) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.open[c] = struct{}{}
-	if len(l.open) <= l.max {
-		return nil
-	}
-	evict, oldest := c, c.idleSince.Load()
-	for other := range l.open {
-		if since := other.idleSince.Load(); since != 0 && since < oldest {
-			evict, oldest = other, since
+	if len(l.open) >= l.max {
+		for other := range l.open {
+			if evict == nil || other.moved.Load() < evict.moved.Load() {
+				evict = other
+			}
 		}
 	}
+	l.open[c] = struct{}{}
 	return evict
 }
 
@@ -106,12 +99,10 @@ func (l *connections) track(conn net.Conn, state http.ConnState) {
 	if secure, ok := conn.(*tls.Conn); ok {
 		conn = secure.NetConn()
 	}
-	switch c := conn.(*connection); state {
-	case http.StateActive:
-		c.idleSince.Store(0)
+	c := conn.(*connection)
+	c.moved.Store(l.tick.Add(1))
+	if state == http.StateActive {
 		c.used.Store(true)
-	case http.StateIdle:
-		c.idleSince.Store(l.tick.Add(1))
 	}
 }
 

@@ -30,7 +30,7 @@ func dial(t *testing.T, ln net.Listener) net.Conn {
 	return c
 }
 
-func TestNewcomerEvictsTheLongestIdle(t *testing.T) {
+func TestNewcomerEvictsTheLongestStill(t *testing.T) {
 	l := &connections{Listener: listen(t), max: 3, open: map[*connection]struct{}{}}
 	connect := func() (client, accepted net.Conn) {
 		client = dial(t, l)
@@ -40,14 +40,16 @@ func TestNewcomerEvictsTheLongestIdle(t *testing.T) {
 		}
 		return client, accepted
 	}
-	_, busy := connect()
-	_, reused := connect()
+	_, working := connect()
 	idle, _ := connect()
-	l.track(busy, http.StateActive)
-	l.track(reused, http.StateIdle)
-	connect()
-	if _, err := idle.Read(make([]byte, 1)); !errors.Is(err, io.EOF) {
-		t.Errorf("the idle connection reads %v", err)
+	stalled, midRequest := connect()
+	l.track(midRequest, http.StateActive)
+	l.track(working, http.StateIdle)
+	for _, evicted := range []net.Conn{idle, stalled} {
+		connect()
+		if _, err := evicted.Read(make([]byte, 1)); !errors.Is(err, io.EOF) {
+			t.Errorf("the connection reads %v", err)
+		}
 	}
 	if len(l.open) != 3 {
 		t.Errorf("%d are open", len(l.open))

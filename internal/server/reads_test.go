@@ -196,7 +196,7 @@ func TestBlocks(t *testing.T) {
 	}
 	for numOrID, want := range map[string]string{
 		"0": "unknown_block_exception", fmt.Sprint(uint64(1<<32 + 361)): "unknown_block_exception",
-		blockID[:8] + strings.Repeat("0", 56): "unknown_block_exception", "head": "block_id_type_exception", "": "block_id_type_exception",
+		blockID[:8] + strings.Repeat("0", 56): "unknown_block_exception", "deadbeef": "unknown_block_exception", "head": "block_id_type_exception", "": "block_id_type_exception",
 	} {
 		if got := n.Post("get_block", `{"block_num_or_id":"`+numOrID+`"}`).Get("error.name"); got != want {
 			t.Errorf("block %q gives %s, want %s", numOrID, got, want)

@@ -59,8 +59,8 @@ type Server struct {
 	mounts  []*route
 	missing *route
 
-	reads, slow, writes, unpacking *lane
-	bytesInFlight                  atomic.Int64
+	reads, slow, writes, unpacking, advising *lane
+	bytesInFlight                            atomic.Int64
 }
 
 // route is an endpoint and how it is admitted.
@@ -86,6 +86,7 @@ func New(l *ledger.Ledger, o Options) *Server {
 		reads:     newLane("reads", 4*cores, limits.ReadQueue),
 		slow:      newLane("slow requests", cores, limits.SlowQueue),
 		writes:    newLane("transactions", limits.TransactionsInFlight, 0),
+		advising:  newLane("refusals", cores, limits.SlowQueue),
 		unpacking: newLane("compressed or large transactions", limits.Unpacking, limits.TransactionsInFlight),
 	}
 	s.metrics = newMetrics(s, cmp.Or(o.Metrics, prometheus.NewRegistry()))

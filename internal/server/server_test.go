@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 	st "github.com/topi-auth/topi/internal/server/servertest"
@@ -120,6 +121,18 @@ func TestFullLanesRefuse(t *testing.T) {
 	n.server.slow.leave()
 	for range limits.SlowQueue {
 		(<-waiters).Want(t, 200)
+	}
+}
+
+func TestRefusalWithoutAdviceWhenBusy(t *testing.T) {
+	n := funded(t)
+	body := st.JSON(n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{pay("1.0000 EOS", "")}}, "bob").Pack(antelope.Uncompressed))
+	const message = "error.details.0.message"
+	advised := n.Post("send_transaction", body).Want(t, 401).Get(message)
+	n.server.advising = newLane("refusals", 0, 0)
+	bare := n.Post("send_transaction", body).Want(t, 401).Get(message)
+	if !strings.HasPrefix(advised, strings.TrimSuffix(bare, ".")) || len(advised) <= len(bare) {
+		t.Errorf("with advice: %s\nwithout: %s", advised, bare)
 	}
 }
 

@@ -147,8 +147,7 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 		c.server.metrics.accepted.Inc()
 	}
 	if refused {
-		err = c.explain(err, request)
-		c.closeView() // the next of a batch must see a newer state
+		err = c.explainInTurn(err, request)
 		// nodeos turns these two away before it starts a trace.
 		early := d.mode != ledger.ReadOnly && (kind == fault.ExpiredTx || kind == fault.TxDuplicate)
 		if trace == nil || early || !d.failureTrace {
@@ -157,4 +156,14 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 	}
 	c.trace(trace, err, d.tree)
 	return nil
+}
+
+// explainInTurn keeps the work of explaining from taking every core. A refusal
+// that finds the queue full goes out without advice.
+func (c *call) explainInTurn(refusal error, request *ledger.Request) error {
+	if c.server.advising.enter(c.ctx) != nil {
+		return refusal
+	}
+	defer c.server.advising.leave()
+	return c.explain(refusal, request)
 }
