@@ -11,9 +11,10 @@ const (
 	// costInterpreted is for an instruction of a module too hard to compile.
 	costInterpreted = 16
 
-	costPerRun  = 2000
-	costPerPage = 4000
-	costPerCall = 50
+	costPerRun       = 2000
+	costPerPage      = 4000
+	costPerGrownPage = 40_000
+	costPerCall      = 50
 
 	// copiedBytesPerUnit applies to every range of memory that a host function
 	// is given.

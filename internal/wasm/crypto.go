@@ -23,6 +23,7 @@ func cryptoFunctions() hostFunctions {
 		"recover_key":        {"iiiii:i", anyone, recoverKey},
 		"assert_recover_key": {"iiiii", anyone, void(assertRecoverKey)},
 		"k1_recover":         {"iiiiii:i", anyone, k1Recover},
+		"blake2_f":           {"iiiiiiiiiiii:i", anyone, blake2F},
 		"mod_exp":            {"iiiiiiii:i", anyone, modExp},
 		"sha3": {"iiiii", anyone, void(func(r *run, a args) {
 			var h hash.Hash = sha3.New256()

@@ -3,11 +3,15 @@ package wasm
 import (
 	"bytes"
 	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/binary"
 	"encoding/hex"
 	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"golang.org/x/crypto/blake2b"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
@@ -181,6 +185,23 @@ func TestHashes(t *testing.T) {
 		c.holds(100, "01bd")
 		c.returns(-1, "mod_exp", 0, 1, 1, 1, 2, 2, 100, 1)
 		c.fails(fault.TxCPUUsageExceeded, "mod_exp", 0, memorySize, 0, memorySize, 0, memorySize, 0, memorySize)
+	})
+}
+
+func TestBlake2FinishesAHash(t *testing.T) {
+	withCaller(t, func(c *caller) {
+		message := bytes.Repeat([]byte("0123456789"), 13)[:128]
+		for i, word := range blake2Start {
+			binary.LittleEndian.PutUint64(c.memory[8*i:], word)
+		}
+		subtle.XORBytes(c.memory, c.memory, []byte{64, 0, 1, 1}) // an unkeyed hash of 64 bytes
+		c.put(100, message)
+		c.put(300, []byte{128})
+		c.returns(0, "blake2_f", 12, 0, 64, 100, 128, 300, 8, 308, 8, 1, 0, 64)
+		want := blake2b.Sum512(message)
+		c.holds(0, hex.EncodeToString(want[:]))
+		c.returns(-1, "blake2_f", 12, 0, 64, 100, 127, 300, 8, 308, 8, 1, 0, 64)
+		c.fails(fault.TxCPUUsageExceeded, "blake2_f", math.MaxUint32, 0, 64, 100, 128, 300, 8, 308, 8, 1, 0, 64)
 	})
 }
 

@@ -100,7 +100,8 @@ func (in *instance) apply(host contracts.Host) error {
 		reason, _, _ := strings.Cut(strings.TrimPrefix(trap.Error(), "wasm error: "), "\n")
 		return fault.WASMExecution.Errorf("contract %s trapped: %s", r.call.Receiver, reason)
 	}
-	return r.meter.Spend(r.burnt(in.fuel.Get()) + costPerRun + int64(in.pages())*costPerPage)
+	first := in.program.module.Pages
+	return r.meter.Spend(r.burnt(in.fuel.Get()) + int64(costPerRun+first*costPerPage+(in.pages()-first)*costPerGrownPage))
 }
 
 // checkpoint is prepare.Checkpoint.
