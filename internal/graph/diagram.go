@@ -185,7 +185,7 @@ func (a *Account) remark() string {
 		parts = append(parts, "links unknown")
 	}
 	if a.Hidden > 0 {
-		parts = append(parts, fmt.Sprintf("+%d not shown", a.Hidden))
+		parts = append(parts, fmt.Sprintf("%d more not shown", a.Hidden))
 	}
 	return strings.Join(parts, ", ")
 }

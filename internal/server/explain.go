@@ -12,19 +12,36 @@ import (
 )
 
 // explain is where every refused transaction passes on its way to the client.
+func (c *call) explain(refusal error, request *ledger.Request) error {
+	return advised(refusal, c.advise(refusal, request))
+}
+
+// explainKeys does the same for get_required_keys, where cleos and eosjs stop before they send anything.
+func explainKeys(view *ledger.View, t *antelope.Transaction, available []antelope.PublicKey, err error) error {
+	if !errors.Is(err, fault.UnsatisfiedAuthorization) {
+		return err
+	}
+	return advised(err, explainer(view).Wallet(t, available, err))
+}
+
+func explainer(view *ledger.View) explain.Ledger {
+	return explain.Ledger{Checker: view.Checker(), ChainID: view.Chain().ID, NoDelays: view.Chain().NoDelays}
+}
+
+// advised gives a refusal its details.
 //
 // Many clients show the first detail only, so the advice follows the refusal's
 // own words there. A contract's assertion, which clients compare, stays as it
 // is and gets the advice as a second detail.
-func (c *call) explain(refusal error, request *ledger.Request) error {
-	message, advice := refusal.Error(), c.advise(refusal, request)
-	switch {
+func advised(refusal error, advice string) error {
+	switch message := refusal.Error(); {
 	case advice == "":
 		return &explained{refusal, []string{message}}
 	case strings.HasPrefix(message, assertionPrefix):
 		return &explained{refusal, []string{message, advice}}
+	default:
+		return &explained{refusal, []string{strings.TrimSuffix(message, ".") + ". " + advice}}
 	}
-	return &explained{refusal, []string{strings.TrimSuffix(message, ".") + ". " + advice}}
 }
 
 // advise returns the cause of a refusal and its remedy, or "" if the refusal says it all.
@@ -46,7 +63,7 @@ func (c *call) advise(refusal error, request *ledger.Request) string {
 		return ""
 	}
 	defer c.closeView() // the next transaction of a batch needs a newer one
-	l := explain.Ledger{Checker: view.Checker(), ChainID: view.Chain().ID, NoDelays: view.Chain().NoDelays}
+	l := explainer(view)
 	switch {
 	case isProposal && proposal.Action == antelope.MustName("propose"):
 		return l.Propose(&proposal.Transaction, proposal.Levels)

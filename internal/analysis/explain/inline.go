@@ -14,9 +14,6 @@ import (
 func (in *inquiry) missingGrant() {
 	in.report.Reason = MissingGrant
 	code, failing := in.codeLevel(), in.failing()
-	if in.parent != nil {
-		in.because("While handling %s, %s sent %s inline.", *in.parent, code.Actor, in.asked.actions[0])
-	}
 	levels := series(texts(failing, func(s *authz.Step) string { return s.Level.String() }), "and")
 	if slices.Contains(in.surveyed().code, code) {
 		in.because("Signatures do not reach inline actions: only %s counts, and with it %s.", code, in.shortfall())

@@ -96,7 +96,7 @@ func (in *inquiry) belowMinimum() {
 			continue
 		}
 		action := in.asked.actions[d.Action]
-		if len(in.causes) == 0 {
+		if len(raise.clauses) == 0 {
 			in.because("%s may not be declared for %s: %s.", d.Level, action, in.minimum(d).Text)
 		}
 		if !in.meter.spend(len(in.asked.actions)) {

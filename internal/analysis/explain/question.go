@@ -60,7 +60,6 @@ type inquiry struct {
 
 	asked     attempt
 	contracts []antelope.Name            // those of the actions that declare nothing themselves
-	parent    *antelope.Action           // what the contract was handling when it sent an inline action
 	requested []antelope.Level           // the approvals that a proposal may still get
 	proposing bool                       // the proposal is being made, so more may be requested
 	signature map[antelope.PublicKey]int // each signing key's place, from 1

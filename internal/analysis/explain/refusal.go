@@ -1,7 +1,6 @@
 package explain
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -67,7 +66,25 @@ func (l Ledger) Transaction(t *antelope.SignedTransaction, keys []antelope.Publi
 		in.report.ChainID = l.ChainID
 		in.signedBy(keys)
 	}
-	return brief(in.answer(flaw), refusal)
+	in.answer(flaw)
+	return in.brief(refusal)
+}
+
+// Wallet explains why the keys that a wallet has cannot sign a transaction.
+// This is the first refusal that a client meets if it asks which keys to use.
+func (l Ledger) Wallet(t *antelope.Transaction, available []antelope.PublicKey, refusal error) string {
+	q := l.question()
+	q.Transaction = &antelope.SignedTransaction{Transaction: *t}
+	in := newInquiry(l.Checker, q, t.Actions)
+	in.asked = in.asked.lenient()
+	in.addKeys(slices.DeleteFunc(slices.Clone(available), in.stranger))
+	if len(in.asked.evidence.Keys) == 0 {
+		in.because("None of the keys on offer (%d) belongs to the accounts involved.", len(available))
+	}
+	if in.answer(nil).Reason != Reason(authz.BelowMinimum) {
+		return in.brief(refusal)
+	}
+	return in.brief(nil) // choosing keys ignores minimums, but the transaction itself will not
 }
 
 // Inline explains an action that sender was refused while it handled parent.
@@ -75,12 +92,11 @@ func (l Ledger) Inline(sender antelope.Name, parent *antelope.Action, actions []
 	q := l.question()
 	q.Transaction, q.Code, q.Delay = &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}, sender, delay
 	in := newInquiry(l.Checker, q, actions)
-	in.parent = parent
-	r := in.answer(nil)
-	if r.Reason != MissingGrant && parent != nil && len(actions) > 0 {
-		r.Cause = fmt.Sprintf("While handling %s, %s sent %s inline. %s", *parent, sender, actions[0], r.Cause)
+	if parent != nil && len(actions) > 0 {
+		in.because("While handling %s, %s sent %s inline.", *parent, sender, actions[0])
 	}
-	return brief(r, refusal)
+	in.answer(nil)
+	return in.brief(refusal)
 }
 
 // Propose explains why the requested levels could not authorize a proposal, even if all approved.
@@ -88,7 +104,8 @@ func (l Ledger) Propose(t *antelope.Transaction, requested []antelope.Level) str
 	in := newProposal(l.Checker, l.question(), t, requested)
 	in.proposing = true
 	in.because("Even with every requested approval, it could not run.")
-	return brief(in.answer(nil), nil)
+	in.answer(nil)
+	return in.brief(nil)
 }
 
 // Exec explains why a proposal cannot run yet. voided are approvals that their account has since invalidated.
@@ -102,23 +119,25 @@ func (l Ledger) Exec(t *antelope.Transaction, provided, requested, voided []ante
 	if len(r.Remedies) > 0 && len(r.Remedies[0].Approve) < len(requested) {
 		r.Cause += fmt.Sprintf(" Yet to approve: %s.", all(requested))
 	}
-	return brief(r, nil)
+	return in.brief(nil)
 }
 
 // Duplicate explains a transaction that was sent twice.
 const Duplicate = "This very transaction will not run twice. To do the same again, make a distinct one: " +
 	"give it a later expiration, a newer reference block or another memo (--force-unique in topi and cleos)."
 
-// brief words a report, unless it tells of something other than the refusal in hand, or only repeats it.
-func brief(r *Report, refusal error) string {
-	if r.Verdict != Refused {
+// brief words the report as a sequel to a refusal's own message, leaving out
+// what that has said. It returns "" if the report tells of something else.
+func (in *inquiry) brief(refusal error) string {
+	r := in.report
+	known := refusalOf(refusal)
+	if r.Verdict != Refused || known != nil && known.Code != r.Code {
 		return ""
 	}
-	if known, ok := errors.AsType[*authz.Refusal](refusal); ok {
-		if r.Code != known.Code {
-			return ""
-		}
-		r.Cause = strings.TrimSpace(strings.Replace(r.Cause, prose(known.Message), "", 1))
+	if known != nil {
+		r.Cause = strings.Join(slices.DeleteFunc(in.causes, func(cause string) bool {
+			return cause == prose(known.Message) || len(in.failing()) == 1 && cause == sentence(in.shortfall())
+		}), " ")
 	}
 	return strings.TrimSpace(r.Brief())
 }

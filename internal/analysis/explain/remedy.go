@@ -190,7 +190,7 @@ func (in *inquiry) addition(done completion, instead bool) (clause string, items
 		verb, things = "get the approval of", "permissions"
 	case instead:
 		verb = "sign instead with"
-	case len(done.evidence.Keys) > done.size():
+	case slices.ContainsFunc(done.evidence.Keys, in.counts):
 		verb = "also sign with"
 	}
 	items = texts(done.added, func(s signer) string {
@@ -206,6 +206,12 @@ func (in *inquiry) addition(done completion, instead bool) (clause string, items
 		return verb + " any one of these:", items
 	}
 	return fmt.Sprintf("%s %d %s, such as these:", verb, len(items), things), items
+}
+
+// counts reports whether a key was given, and is in one of the authorities.
+func (in *inquiry) counts(key antelope.PublicKey) bool {
+	_, listed := in.surveyed().holder[key]
+	return listed && slices.Contains(in.asked.evidence.Keys, key)
 }
 
 // offerOtherPermissions tries declaring, in place of level, another permission that the keys already satisfy.

@@ -133,7 +133,11 @@ func (r *Report) renderRemedies(b *strings.Builder, s term.Style) {
 	if len(r.Remedies) == 0 {
 		return
 	}
-	b.WriteString("\n" + s.Bold(plural(len(r.Remedies), "To make it pass:", "To make it pass, do one of these:")) + "\n")
+	heading := "To make it pass"
+	if r.Verdict == Unknown {
+		heading += " in any case"
+	}
+	b.WriteString("\n" + s.Bold(heading+plural(len(r.Remedies), ":", ", do one of these:")) + "\n")
 	for i, remedy := range r.Remedies {
 		first, rest := "  ", "  "
 		if len(r.Remedies) > 1 {

@@ -173,6 +173,7 @@ func (in *inquiry) diagnoseUnknown(err error) {
 			in.because("The rest reaches the threshold, but a node looks at %s first, and might then have no use for one of the keys.",
 				plural(len(r.Unread), "that account", "those accounts"))
 		}
+		in.offer(change{attempt: in.asked}) // some changes pass before the walk comes to them
 	default:
 		if r.Reason = NoAnswer; errors.Is(err, errSpent) {
 			err = errSpent
