@@ -39,6 +39,9 @@ var (
 	}
 )
 
+// fixtureBlock1000 is the id of an empty block, which is derived and not stored.
+const fixtureBlock1000 = "000003e88935045c4d88dc46cd6e3912d73339339d3d27a96d61e042796d1dd1"
+
 func openAt(dir string, after time.Duration) *testchain.Chain {
 	return must(testchain.Open(store.Options{Dir: dir}, func() time.Time { return fixtureTime.Add(after) }))
 }
@@ -90,6 +93,9 @@ func TestFixturesOfVersion1(t *testing.T) {
 		a := must(v.Account(alice))
 		if p := a.Permission(pay); p == nil || !p.Authority.Equal(payAuthority) || len(a.Links) != 1 || a.Links[0].Permission != pay {
 			t.Errorf("alice is %+v", a)
+		}
+		if id := must(v.Block(1000)).ID.String(); id != fixtureBlock1000 {
+			t.Errorf("the id of block 1000 has become %s", id)
 		}
 		check(t, ledger.Verify(v.Reader()))
 		v.Close()
