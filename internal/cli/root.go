@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/check"
 	"github.com/topi-auth/topi/internal/cli/cleos"
 	"github.com/topi-auth/topi/internal/cli/ops"
+	"github.com/topi-auth/topi/internal/cli/permissions"
 	"github.com/topi-auth/topi/internal/cli/serve"
 	"github.com/topi-auth/topi/internal/cli/signers"
 	"github.com/topi-auth/topi/internal/term"
@@ -28,7 +29,7 @@ func sections() []section {
 			// ui
 		}},
 		{"Keep permissions in a file:", []func() []*cobra.Command{
-			// export, plan, apply, test
+			permissions.Commands,
 		}},
 		{"Work with accounts, as with cleos:", []func() []*cobra.Command{
 			cleos.Commands,

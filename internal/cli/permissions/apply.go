@@ -1,0 +1,194 @@
+package permissions
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// An application is one run of topi apply.
+type application struct {
+	choices
+	flags             send.Flags
+	yes               bool
+	unsigned          string
+	propose, proposer string
+
+	cmd *cobra.Command
+	*target
+}
+
+func applyCommand() *cobra.Command {
+	a := &application{}
+	cmd := &cobra.Command{
+		Use:   "apply FILE",
+		Short: "Make the chain match a permission file",
+		Long: "Show the plan for a permission file, or a plan saved by 'topi plan --out', ask, and carry it out.\n" +
+			"Nothing is sent unless the wallet can sign every transaction, the lock-out guard lets it pass,\n" +
+			"and the accounts are still as the plan found them. If it is interrupted, run it again.",
+		Example: "  topi apply permissions.yaml\n" +
+			"  topi apply permissions.yaml --propose rotate --proposer alice\n" +
+			"  topi apply permissions.yaml --unsigned to-sign/",
+		Args:              oneFile,
+		ValidArgsFunction: completeFiles,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			a.cmd = cmd
+			return a.run(args[0])
+		},
+	}
+	send.AddNodeFlags(cmd)
+	hide(cmd, "abi-file")
+	a.add(cmd)
+	a.flags.AddGuard(cmd)
+	set := cmd.Flags()
+	set.BoolVarP(&a.yes, "yes", "y", false, "do not ask before sending")
+	set.StringVar(&a.unsigned, "unsigned", "", "send nothing, and write the transactions unsigned into `FOLDER`")
+	set.StringVar(&a.propose, "propose", "", "make a multisig proposal with this `NAME` instead")
+	set.StringVar(&a.proposer, "proposer", "", "propose as `ACCOUNT[@PERMISSION]` (default the first -p)")
+	set.Uint32Var(&a.flags.DelaySec, "delay-sec", 0, "delay the transaction by this many `SECONDS`, to meet a wait")
+	set.Uint32VarP(&a.flags.Expiration, "expiration", "x", 0, "expire after this many `SECONDS` (default 30; unsigned, an hour; proposed, a week)")
+	cmd.MarkFlagsMutuallyExclusive("unsigned", "propose")
+	return cmd
+}
+
+func (a *application) run(path string) error {
+	in, err := readInput(a.cmd, path)
+	if err != nil {
+		return err
+	}
+	options, err := a.planOptions(in)
+	if err != nil {
+		return err
+	}
+	deliver, err := a.delivery(options)
+	if err != nil {
+		return err
+	}
+	if err := a.connect(in); err != nil {
+		return err
+	}
+	p, err := a.makePlan(in, options)
+	if err != nil {
+		return err
+	}
+	if err := a.show(a.cmd, p); err != nil {
+		return err
+	}
+	if len(p.Transactions) == 0 {
+		return problems(p)
+	}
+	a.say("")
+	if err := a.session.StopIfBlocked(&a.flags, p.Impact); err != nil {
+		return err
+	}
+	return deliver(p)
+}
+
+func (a *application) planOptions(in *planInput) (plan.Options, error) {
+	if in.saved == nil {
+		return a.options()
+	}
+	if i := slices.IndexFunc(choiceFlags, a.cmd.Flags().Changed); i >= 0 {
+		return plan.Options{}, fmt.Errorf("--%s would change the saved plan; give it to 'topi plan'", choiceFlags[i])
+	}
+	return in.saved.Options, nil
+}
+
+// delivery returns what the flags say to do with the plan.
+func (a *application) delivery(o plan.Options) (func(*plan.Plan) error, error) {
+	// An empty value, as from a variable that is not set, must not turn into sending.
+	for _, name := range []string{"unsigned", "propose"} {
+		if flag := a.cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
+			return nil, fmt.Errorf("--%s is empty", name)
+		}
+	}
+	switch {
+	case a.propose != "":
+		return a.proposal(o)
+	case a.proposer != "":
+		return nil, errors.New("--proposer goes with --propose NAME")
+	case a.unsigned != "":
+		return a.writeUnsigned, nil
+	}
+	return a.sendAll, nil
+}
+
+func (a *application) connect(in *planInput) error {
+	s, err := send.Connect(a.cmd)
+	if err != nil {
+		return err
+	}
+	src, err := s.Source()
+	if err != nil {
+		return err
+	}
+	if id := src.Chain().ID; in.saved != nil && in.saved.ChainID != id {
+		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", chainName(in.saved.ChainID), s.Client.URL(), chainName(id))
+	}
+	a.target, err = newTarget(src, s, in.file)
+	return err
+}
+
+// makePlan opens the wallet only once it is clear that there is something to sign.
+func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error) {
+	p, err := a.plan(in.file, o)
+	if err != nil || len(p.Differences)+len(p.Problems) == 0 {
+		return p, err
+	}
+	if in.saved != nil {
+		if err := in.saved.stillHolds(a.target, p); err != nil {
+			return nil, err
+		}
+	}
+	if len(p.Problems) > 0 || a.unsigned != "" {
+		return p, nil
+	}
+	ring, err := a.session.Ring()
+	if err != nil {
+		return nil, err
+	}
+	for _, k := range in.file.Keys {
+		if k.Throwaway && a.development {
+			ring.Add(permfile.ThrowawayKey(k.Name))
+		}
+	}
+	if o.Wallet, err = ring.PublicKeys(); err != nil {
+		return nil, err
+	}
+	if in.saved == nil && a.propose == "" {
+		o.SignWith, o.DelaySec = append([]antelope.PublicKey{}, o.Wallet...), a.flags.DelaySec
+	}
+	return a.plan(in.file, o)
+}
+
+func (a *application) say(format string, args ...any) {
+	fmt.Fprintf(a.cmd.OutOrStdout(), format+"\n", args...)
+}
+
+func (a *application) confirm(question string) error {
+	if a.yes {
+		return nil
+	}
+	fmt.Fprintf(a.cmd.ErrOrStderr(), "%s [y/N] ", question)
+	answer, err := bufio.NewReader(a.cmd.InOrStdin()).ReadString('\n')
+	if err != nil || !term.IsTerminal(a.cmd.InOrStdin()) {
+		fmt.Fprintln(a.cmd.ErrOrStderr())
+	}
+	switch answer = strings.ToLower(strings.TrimSpace(answer)); {
+	case answer == "y" || answer == "yes":
+		return nil
+	case answer == "" && err != nil:
+		return term.ExitWith(term.No, errors.New("there was no answer, so nothing was sent; --yes goes on without asking"))
+	}
+	return term.ExitWith(term.No, errors.New("nothing was sent"))
+}

@@ -1,0 +1,181 @@
+package permissions
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+const proposalLife = 7 * 24 * time.Hour
+
+func transactionOf(actions ...antelope.Action) *antelope.SignedTransaction {
+	return &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}
+}
+
+func (a *application) sendAll(p *plan.Plan) error {
+	for i, t := range p.Transactions {
+		if err := a.session.CouldSign(t.Before, t.Actions(), time.Duration(a.flags.DelaySec)*time.Second); err != nil {
+			return term.ExitWith(term.No, fmt.Errorf("your keys cannot authorize transaction %d of %d, so nothing was sent: %w\n"+
+				"Import a key with 'topi wallet import', meet a wait with --delay-sec, or gather the signers with --propose or --unsigned",
+				i+1, len(p.Transactions), err))
+		}
+	}
+	if err := a.confirm(fmt.Sprintf("Send %s to %s?", summary(p), a.session.Client.URL())); err != nil {
+		return err
+	}
+	for i, t := range p.Transactions {
+		trx := transactionOf(t.Actions()...)
+		err := a.unchanged(p, i)
+		if err == nil {
+			err = a.broadcast(&a.flags, trx)
+		}
+		if err != nil && i > 0 {
+			a.session.Notef("Stopped after %d of %d transactions. Run 'topi apply' on the permission file again to go on from here.", i, len(p.Transactions))
+		}
+		if err != nil {
+			return err
+		}
+		if trx.DelaySec > 0 {
+			a.say("Transaction %d of %d will run in %d s: %s", i+1, len(p.Transactions), trx.DelaySec, trx.ID())
+			a.sayWhatRemains(p, "it has run")
+			return nil
+		}
+		a.say("Transaction %d of %d is executed: %s", i+1, len(p.Transactions), trx.ID())
+	}
+	if err := a.unchanged(p, len(p.Transactions)); err != nil {
+		return fmt.Errorf("all was sent, but %w", err)
+	}
+	a.say("%s", term.StyleFor(a.cmd.OutOrStdout()).Good("The accounts now match the file."))
+	return nil
+}
+
+func (a *application) sayWhatRemains(p *plan.Plan, once string) {
+	if n := len(p.Transactions) - 1; n > 0 {
+		a.say("Once %s, run 'topi apply' on the permission file again for the other %s.", once, plan.Count(n, "transaction"))
+	}
+}
+
+// unchanged reads the accounts afresh, and requires them to be as the plan
+// expects once so many transactions have run.
+func (a *application) unchanged(p *plan.Plan, sent int) error {
+	basis := p.Basis(sent)
+	for attempt := 1; ; attempt++ {
+		a.session.Refresh()
+		src, err := a.session.Source()
+		if err != nil {
+			return err
+		}
+		changed := basis.Changed(src)
+		if len(changed) == 0 {
+			return nil
+		}
+		if sent == 0 || attempt == limits.ApplyAttempts {
+			return chainChanged(changed)
+		}
+		time.Sleep(limits.ApplyPause)
+	}
+}
+
+// broadcast has no guard of its own, since the whole plan has passed it.
+func (a *application) broadcast(f *send.Flags, trx *antelope.SignedTransaction) error {
+	if err := a.session.Prepare(f, trx); err != nil {
+		return err
+	}
+	if err := a.session.Sign(f, trx); err != nil {
+		return err
+	}
+	_, err := a.session.Broadcast(f, trx)
+	return err
+}
+
+// proposal returns the delivery for --propose. Only a plan's first transaction
+// can be proposed, since the contract checks it against the present accounts.
+func (a *application) proposal(o plan.Options) (func(*plan.Plan) error, error) {
+	name, err := antelope.ParseName(a.propose)
+	if err != nil {
+		return nil, fmt.Errorf("--propose: %w", err)
+	}
+	var proposer antelope.Level
+	switch {
+	case a.proposer != "":
+		if proposer, err = send.ParseLevel(a.proposer); err != nil {
+			return nil, fmt.Errorf("--proposer: %w", err)
+		}
+	case len(a.permissions) > 0:
+		proposer = o.Declare[0]
+	default:
+		return nil, errors.New("--propose needs --proposer ACCOUNT, who signs and pays for the proposal")
+	}
+	return func(p *plan.Plan) error {
+		id := proposals.ID{Proposer: proposer.Actor, Name: name}
+		if err := a.confirm(fmt.Sprintf("Propose transaction 1 of %d as %s on %s?", len(p.Transactions), id, a.session.Client.URL())); err != nil {
+			return err
+		}
+		if err := a.unchanged(p, 0); err != nil {
+			return err
+		}
+		expiration, err := a.session.After(cmp.Or(time.Duration(a.flags.Expiration)*time.Second, proposalLife+time.Duration(a.flags.DelaySec)*time.Second))
+		if err != nil {
+			return err
+		}
+		proposed := antelope.Transaction{Expiration: expiration, DelaySec: a.flags.DelaySec, Actions: p.Transactions[0].Actions()}
+		action, err := a.session.Propose([]antelope.Level{proposer}, id, nil, proposed)
+		if err == nil {
+			err = a.broadcast(&send.Flags{}, transactionOf(action))
+		}
+		if err != nil {
+			return err
+		}
+		a.say("Proposed transaction 1 of %d. It expires at %s UTC.", len(p.Transactions), expiration)
+		a.say("  topi multisig review %s %s\n  topi multisig approve %[1]s %[2]s ACCOUNT@PERMISSION\n  topi multisig exec %[1]s %[2]s -p ACCOUNT", id.Proposer, id.Name)
+		a.sayWhatRemains(p, "it is executed")
+		return nil
+	}, nil
+}
+
+func (a *application) writeUnsigned(p *plan.Plan) error {
+	const prefix = "transaction-"
+	if err := os.MkdirAll(a.unsigned, 0o777); err != nil {
+		return fmt.Errorf("--unsigned: %w", err)
+	}
+	entries, err := os.ReadDir(a.unsigned)
+	if err != nil {
+		return fmt.Errorf("--unsigned: %w", err)
+	}
+	for _, e := range entries {
+		if strings.HasPrefix(e.Name(), prefix) {
+			return fmt.Errorf("--unsigned: %s already holds %s, which may have signatures; name another folder", a.unsigned, e.Name())
+		}
+	}
+	flags := a.flags
+	flags.Expiration = cmp.Or(flags.Expiration, limits.TransactionLifetimeSec)
+	for i, t := range p.Transactions {
+		trx := transactionOf(t.Actions()...)
+		var text bytes.Buffer
+		path := filepath.Join(a.unsigned, fmt.Sprintf("%s%d.json", prefix, i+1))
+		if err := cmp.Or(a.session.Prepare(&flags, trx), term.JSON(&text, trx)); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, text.Bytes(), 0o666); err != nil {
+			return err
+		}
+		a.say("Wrote %s, which expires at %s UTC.", term.Safe(path), trx.Expiration)
+	}
+	a.say("Each signer runs 'topi sign FILE', and the last 'topi push transaction FILE'.")
+	if len(p.Transactions) > 1 {
+		a.say("Send each transaction before signing the next.")
+	}
+	return nil
+}

@@ -1,0 +1,88 @@
+package permissions
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/permfile"
+)
+
+func exportCommand() *cobra.Command {
+	var f from.Flags
+	var secrets bool
+	cmd := &cobra.Command{
+		Use:   "export [ACCOUNT…]",
+		Short: "Write accounts as a permission file",
+		Long: "Print the accounts' permissions and links as a permission file, in YAML or with --json in JSON.\n" +
+			"With no account, print all that the source can list.",
+		Example: "  topi export alice treasury > permissions.yaml\n" +
+			"  topi export --from saved-accounts/\n" +
+			"  topi export --from examples/treasury.yaml --throwaway-secrets | topi wallet import",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			file, err := export(cmd, &f, args)
+			if err != nil {
+				return err
+			}
+			if secrets {
+				return printSecrets(cmd.OutOrStdout(), file)
+			}
+			write := file.YAML
+			if f.JSON {
+				write = file.JSON
+			}
+			text, err := write()
+			if err != nil {
+				return err
+			}
+			for _, a := range file.Accounts {
+				if a.LinksUnknown {
+					fmt.Fprintf(cmd.ErrOrStderr(), "note: the source does not show the links of %s. It is marked links_unknown, so that no plan removes them.\n", a.Name)
+				}
+			}
+			_, err = cmd.OutOrStdout().Write(text)
+			return err
+		},
+	}
+	addSourceFlags(cmd, &f)
+	cmd.Flags().BoolVar(&secrets, "throwaway-secrets", false, "print instead the private halves of the accounts' throw-away keys, for 'topi wallet import'")
+	cmd.MarkFlagsMutuallyExclusive("throwaway-secrets", "json")
+	return cmd
+}
+
+func export(cmd *cobra.Command, f *from.Flags, args []string) (*permfile.File, error) {
+	names, err := parseNames(args)
+	if err != nil {
+		return nil, err
+	}
+	src, _, err := open(cmd, f)
+	if err == nil && len(names) == 0 {
+		names, err = src.Names()
+	}
+	if err != nil {
+		return nil, err
+	}
+	src.Prefetch(names...)
+	file, err := permfile.Export(src, names)
+	if known, public := network.ByID(src.Chain().ID); public && err == nil {
+		file.Chain = known.ID
+	}
+	return file, err
+}
+
+func printSecrets(w io.Writer, file *permfile.File) error {
+	keys := file.Throwaways()
+	if len(keys) == 0 {
+		return errors.New("these accounts hold no throw-away keys; only a permission file, given with --from, has any")
+	}
+	for _, k := range keys {
+		if _, err := fmt.Fprintf(w, "# %s\n%s\n", k.Name, permfile.ThrowawayKey(k.Name).Secret()); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,184 @@
+package permissions
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/analysis/show"
+	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// choices are the flags that shape a plan.
+type choices struct {
+	creator     string
+	permissions []string
+	only        []string
+}
+
+var choiceFlags = []string{"creator", "permission", "only"}
+
+func (c *choices) add(cmd *cobra.Command) {
+	set := cmd.Flags()
+	set.StringVar(&c.creator, "creator", "", "create missing accounts as this `ACCOUNT`, unless they have created_by (default the system account)")
+	set.StringArrayVarP(&c.permissions, "permission", "p", nil, "authorize an account's actions as `ACCOUNT@PERMISSION`; repeatable")
+	set.StringSliceVar(&c.only, "only", nil, "leave out all but these `ACCOUNTS` of the file")
+}
+
+func (c *choices) options() (o plan.Options, err error) {
+	if o.Creator, err = antelope.ParseName(c.creator); err != nil {
+		return o, fmt.Errorf("--creator: %w", err)
+	}
+	if o.Only, err = parseNames(c.only); err != nil {
+		return o, fmt.Errorf("--only: %w", err)
+	}
+	o.Declare, err = (&send.Flags{Permissions: c.permissions}).Authorization(0)
+	return o, err
+}
+
+type planFlags struct {
+	from.Flags
+	choices
+	out      string
+	detailed bool
+}
+
+// The exit codes of --detailed-exitcode, which are Terraform's.
+const (
+	exitFailed = 1
+	exitDrift  = 2
+)
+
+func planCommand() *cobra.Command {
+	var f planFlags
+	cmd := &cobra.Command{
+		Use:   "plan FILE",
+		Short: "Show what applying a permission file would do",
+		Long: "Compare a permission file with the chain. Show what differs, the transactions that would make\n" +
+			"the change, who must sign them, who gains and loses control, and what an audit would newly find.\n" +
+			"Nothing is sent. The exit code is 1 if the change cannot be made.",
+		Example: "  topi plan permissions.yaml\n" +
+			"  topi plan permissions.yaml --out change.plan && topi apply change.plan\n" +
+			"  topi plan new.yaml --from old.yaml",
+		ValidArgsFunction: completeFiles,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			p, err := f.run(cmd, args)
+			switch {
+			case !f.detailed && err == nil:
+				return problems(p)
+			case !f.detailed:
+				return err
+			case err != nil:
+				return term.ExitWith(exitFailed, err)
+			case len(p.Problems) > 0:
+				return term.Exit(exitFailed)
+			case len(p.Differences) > 0:
+				return term.Exit(exitDrift)
+			}
+			return nil
+		},
+	}
+	addSourceFlags(cmd, &f.Flags)
+	f.choices.add(cmd)
+	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
+	cmd.Flags().BoolVar(&f.detailed, "detailed-exitcode", false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
+	return cmd
+}
+
+func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
+	options, err := f.options()
+	if err = cmp.Or(oneFile(cmd, args), err); err != nil {
+		return nil, err
+	}
+	in, err := readInput(cmd, args[0])
+	if err != nil {
+		return nil, err
+	}
+	if in.saved != nil {
+		return nil, fmt.Errorf("%s is a saved plan; 'topi apply' shows it again before it asks", args[0])
+	}
+	src, session, err := open(cmd, &f.Flags)
+	if err != nil {
+		return nil, err
+	}
+	if f.out != "" && session == nil {
+		return nil, errors.New("--out needs a node: a saved plan is for one chain, as it stands")
+	}
+	t, err := newTarget(src, session, in.file)
+	if err != nil {
+		return nil, err
+	}
+	p, err := t.plan(in.file, options)
+	if err != nil {
+		return nil, err
+	}
+	saves := f.out != "" && len(p.Problems) == 0
+	if saves {
+		if err := save(f.out, in.text, src.Chain().ID, options, p); err != nil {
+			return nil, fmt.Errorf("--out: %w", err)
+		}
+	}
+	if f.JSON {
+		return p, term.JSON(cmd.OutOrStdout(), p)
+	}
+	if err := t.show(cmd, p); err != nil || len(p.Transactions) == 0 {
+		return p, err
+	}
+	next := "Nothing was sent."
+	if saves {
+		next = "To make exactly this change: topi apply " + term.Quote(term.Safe(f.out))
+	}
+	if p.Impact.Blocked() {
+		next += "\nThe lock-out guard will stop 'topi apply' unless it is given --allow-lockout."
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "\n%s. %s\n", summary(p), next)
+	return p, err
+}
+
+// plan adds the notes that depend on what kind of chain the target is.
+func (t *target) plan(file *permfile.File, o plan.Options) (*plan.Plan, error) {
+	p, err := plan.Make(t.src, file, o)
+	if err != nil || t.development || len(p.Differences) == 0 {
+		return p, err
+	}
+	if len(file.Throwaways()) > 0 {
+		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")
+	}
+	if slices.ContainsFunc(p.Differences, func(d plan.Difference) bool { return d.Change == plan.CreateAccount }) {
+		p.Notes = append(p.Notes, "A plan buys no RAM. On a chain that sells it, create the new accounts first.")
+	}
+	return p, nil
+}
+
+func (t *target) show(cmd *cobra.Command, p *plan.Plan) error {
+	printer := show.New(cmd.OutOrStdout(), t.src)
+	printer.Plan(p)
+	return printer.Err()
+}
+
+// problems gives the exit code for a plan's problems, which have been printed.
+func problems(p *plan.Plan) error {
+	switch {
+	case slices.ContainsFunc(p.Problems, func(x plan.Problem) bool { return x.Kind == plan.Unreadable || x.Kind == plan.UnknownLinks }):
+		return term.Exit(term.Bad)
+	case len(p.Problems) > 0:
+		return term.Exit(term.No)
+	}
+	return nil
+}
+
+func summary(p *plan.Plan) string {
+	actions := 0
+	for _, t := range p.Transactions {
+		actions += len(t.Steps)
+	}
+	return fmt.Sprintf("%s in %s", plan.Count(actions, "action"), plan.Count(len(p.Transactions), "transaction"))
+}

@@ -1,0 +1,114 @@
+package permissions
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"reflect"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+const savedVersion = 1
+
+// A savedPlan is what "plan --out" writes. It holds no report: apply plans
+// again from the file, and goes on only if the chain and the actions are the
+// same, so what it shows is always what it sends.
+type savedPlan struct {
+	Version      int                  `json:"topi_plan"`
+	ChainID      antelope.Checksum256 `json:"chain_id"`
+	Options      plan.Options         `json:"options"`
+	Basis        plan.Basis           `json:"basis"`
+	Transactions [][]antelope.Action  `json:"transactions"`
+	File         string               `json:"file"`
+}
+
+func isSaved(text []byte) bool {
+	text = bytes.TrimSpace(text)
+	return bytes.HasPrefix(text, []byte("{")) && bytes.Contains(text, []byte(`"topi_plan"`))
+}
+
+func actionsOf(p *plan.Plan) [][]antelope.Action {
+	all := [][]antelope.Action{}
+	for _, t := range p.Transactions {
+		all = append(all, t.Actions())
+	}
+	return all
+}
+
+// save writes a plan. It replaces an earlier plan, and no other file.
+func save(path string, file []byte, chain antelope.Checksum256, o plan.Options, p *plan.Plan) error {
+	if old, err := os.ReadFile(path); err == nil && len(old) > 0 && !isSaved(old) {
+		return fmt.Errorf("%s is not a saved plan, so it is not replaced", path)
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	var out bytes.Buffer
+	if err := term.JSON(&out, savedPlan{savedVersion, chain, o, p.Basis(0), actionsOf(p), string(file)}); err != nil {
+		return err
+	}
+	return os.WriteFile(path, out.Bytes(), 0o666)
+}
+
+// A planInput is a permission file, on its own or in a saved plan.
+type planInput struct {
+	text  []byte
+	file  *permfile.File
+	saved *savedPlan
+}
+
+func readInput(cmd *cobra.Command, path string) (*planInput, error) {
+	text, err := input.File(path, cmd.InOrStdin())
+	if err != nil {
+		return nil, err
+	}
+	in, err := parseInput(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", input.Name(path), err)
+	}
+	return in, nil
+}
+
+func parseInput(text []byte) (in *planInput, err error) {
+	in = &planInput{text: text}
+	if isSaved(text) {
+		in.saved = &savedPlan{}
+		err := json.Unmarshal(text, in.saved)
+		if in.saved.Version > savedVersion {
+			return nil, fmt.Errorf("the plan has format version %d and this topi reads up to %d: use a newer topi", in.saved.Version, savedVersion)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the saved plan is damaged: %w", err)
+		}
+		in.text = []byte(in.saved.File)
+	}
+	if in.file, err = permfile.Parse(in.text); err == nil && len(in.file.Accounts) == 0 {
+		err = errors.New("it has no accounts to plan for")
+	}
+	return in, err
+}
+
+// stillHolds refuses a saved plan that is not the one just made.
+func (s *savedPlan) stillHolds(t *target, p *plan.Plan) error {
+	if changed := s.Basis.Changed(t.src); len(changed) > 0 {
+		return chainChanged(changed)
+	}
+	if !reflect.DeepEqual(actionsOf(p), s.Transactions) {
+		return term.ExitWith(term.No, errors.New("the saved actions are not those that the chain and the file now call for, so nothing was sent\nRun 'topi plan' again"))
+	}
+	return nil
+}
+
+func chainChanged(names []antelope.Name) error {
+	return term.ExitWith(term.No, fmt.Errorf("the chain has changed since the plan was made, or can no longer be read: %s\nRun 'topi plan' again",
+		listed(names, antelope.Name.String)))
+}
