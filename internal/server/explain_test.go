@@ -113,7 +113,7 @@ func TestRefusedInlineActionNamesTheGrant(t *testing.T) {
 	// The narrowest grant does what it promises.
 	grant := c.Transaction(
 		c.Action("eosio::updateauth", `{"account":"alice","permission":"ride","parent":"active",
-			"auth":{"threshold":1,"accounts":[{"permission":{"actor":"ride","permission":"eosio.code"},"weight":1}]}}`, "alice@active"),
+			"auth":{"threshold":1,"keys":[],"waits":[],"accounts":[{"permission":{"actor":"ride","permission":"eosio.code"},"weight":1}]}}`, "alice@active"),
 		c.Action("eosio::linkauth", `{"account":"alice","code":"shop","type":"charge","requirement":"ride"}`, "alice@active"))
 	if _, err := c.Send(grant, c.Key("alice.active")); err != nil {
 		t.Fatal(err)
