@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"bytes"
-	"errors"
 	"math"
 	"time"
 
@@ -137,8 +136,10 @@ func (w *writer) runDelayed(id antelope.Checksum256, due *waiting) error {
 	if failure == nil {
 		return nil
 	}
-	if _, refused := fault.KindOf(failure); !refused && !errors.Is(failure, errPanic) {
-		return failure // the store's trouble, not the transaction's: it runs later
+	// Only a store that has stopped earns it another try. Any other failure
+	// could recur, and would hold up the whole chain.
+	if err := w.store.Err(); err != nil {
+		return err
 	}
 	w.log.Info("a delayed transaction failed", "id", id, "block", w.pending, "cause", failure)
 	return retire(func() error {

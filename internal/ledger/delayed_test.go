@@ -53,6 +53,19 @@ func TestBacklogRunsInOrderAfterDowntime(t *testing.T) {
 	equal(t, "still waiting", len(n.scheduled()), 1)
 }
 
+func TestNoDelayedFailureHoldsUpTheChain(t *testing.T) {
+	n := newNode(t, Config{}).deployRelay()
+	engine := n.engine
+	for _, a := range []antelope.Action{call("eosio", "newaccount", []byte{1}, "eosio@active"), relay(ping(), "eosio@active")} {
+		trace := n.expect(nil, n.draft(a).delayed(1))
+		check(n.update(t.Context(), func(*writer) error { n.engine = nil; return nil })) // so that the relay panics
+		n.advance(2 * time.Second)
+		equal(t, "status", n.receipts(trace.BlockNum + 2)[0].Status, HardFail)
+	}
+	check(n.update(t.Context(), func(*writer) error { n.engine = engine; return nil }))
+	n.create("alice")
+}
+
 func TestCancelDelay(t *testing.T) {
 	n := newNode(t, Config{}).create("alice", "bob")
 	id := n.expect(nil, n.draft(setPermission("alice@low", "active", keyAuth("alice@low"), "alice@active")).delayed(5)).ID
