@@ -23,6 +23,7 @@ import (
 // exhaust it, while an ordinary client goes on working.
 func TestBadInputUnderMemoryCap(t *testing.T) {
 	t.Setenv(capped, "1")
+	t.Setenv("GOMAXPROCS", "2") // the cap counts every thread's stack
 	p := start(t, "--data", t.TempDir())
 	p.Send(st.NewAccount("alice"), st.NewAccount("mallory"))
 
@@ -149,12 +150,14 @@ func zlibBomb(t *testing.T, p *process) {
 		Want(t, 500, "error.name", "tx_decompression_error", "error.details.0.message", "packed_trx: it inflates to more than the limit…")
 
 	// Small ones that stay just under the limit, and unpack to many times that.
-	dense := antelope.SignedTransaction{ContextFreeData: make([]antelope.Bytes, limits.InflatedBytes-8)}
-	body := st.JSON(dense.Pack(antelope.Zlib))
+	dense := []string{
+		st.JSON(antelope.SignedTransaction{ContextFreeData: make([]antelope.Bytes, limits.InflatedBytes-8)}.Pack(antelope.Zlib)),
+		st.JSON(antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: make([]antelope.Action, 58_000)}}.Pack(antelope.Zlib)),
+	}
 	var senders sync.WaitGroup
-	for range 32 {
+	for i := range 48 {
 		senders.Go(func() {
-			if reply, err := p.Try(http.MethodPost, "send_transaction", body); err != nil || reply.Status != 500 || reply.Get("error.code") == "0" {
+			if reply, err := p.Try(http.MethodPost, "send_transaction", dense[i%2]); err != nil || reply.Status != 500 || reply.Get("error.code") == "0" {
 				t.Errorf("a dense transaction got %.200s %v", reply.Body, err)
 			}
 		})
