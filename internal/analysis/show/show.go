@@ -123,12 +123,18 @@ func (p *Printer) shortKey(k antelope.PublicKey) string {
 // permission that lists it, unless that is home.
 func (p *Printer) signers(w who.Way, home antelope.Level, fullKeys bool) []string {
 	var parts []string
-	for i, k := range w.Keys {
-		text := p.shortKey(k)
-		if fullKeys {
-			text = p.key(k)
-		}
+	spell := p.shortKey
+	if fullKeys {
+		spell = p.key
+	}
+	for i := 0; i < len(w.Keys); i++ {
+		text := spell(w.Keys[i])
 		if i < len(w.ListedBy) && w.ListedBy[i] != home && w.ListedBy[i] != w.Declare {
+			const together = 4 // keys in one pair of brackets, so that it fits a line
+			for n := 1; n < together && i+1 < len(w.ListedBy) && w.ListedBy[i+1] == w.ListedBy[i]; n++ {
+				i++
+				text += " + " + spell(w.Keys[i])
+			}
 			text = p.name(w.ListedBy[i]) + " " + p.style.Dim("("+text+")")
 		}
 		parts = append(parts, text)

@@ -155,7 +155,9 @@ func (p *Printer) proposals(r *who.Report, home antelope.Level) {
 
 func (p *Printer) approvals(indent string, approvals []who.Approval) {
 	for _, a := range approvals {
-		if len(a.Approvals) > 0 {
+		if len(a.Approvals) > 0 && len(indent) > width/4 {
+			p.line("%s%s approves by further proposals, which --json lists", indent, p.name(a.Level))
+		} else if len(a.Approvals) > 0 {
 			p.line("%s%s approves by a proposal of its own:", indent, p.name(a.Level))
 			p.approvals(indent+"  ", a.Approvals)
 		} else {

@@ -1,6 +1,7 @@
 package who
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -47,9 +48,8 @@ func (s *Subject) member(level antelope.Level) *Subject {
 type campaign struct {
 	*Subject
 	delay    uint32
-	approved []antelope.Level
-	signed   map[antelope.Level]proof // approvals given directly
-	proposed map[antelope.Level]int   // approvals given by a proposal, which approved[:n] carry
+	signed   map[antelope.Level]proof            // approvals given directly
+	proposed map[antelope.Level][]antelope.Level // approvals given by a proposal, and those that carry it
 }
 
 // canvass reports whether the atoms, which are of the wide graph, can carry a proposal.
@@ -59,7 +59,7 @@ func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
 	if !(tally{marks: g.marked(set, open), least: open, delay: delay}).run(g, met, s.budget) {
 		return nil, false
 	}
-	c := &campaign{Subject: s, delay: delay, signed: map[antelope.Level]proof{}, proposed: map[antelope.Level]int{}}
+	c := &campaign{Subject: s, delay: delay, signed: map[antelope.Level]proof{}, proposed: map[antelope.Level][]antelope.Level{}}
 	var waiting []antelope.Level
 	for n := top + 1; n < len(g.nodes); n++ {
 		if !met[n] {
@@ -69,25 +69,45 @@ func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
 		m := s.member(level)
 		s.budget.spend(int64(len(set)))
 		if p, ok := m.direct(m.graph.translate(set, g), delay); ok {
-			c.approved, c.signed[level] = append(c.approved, level), p
+			c.signed[level] = p
 		} else {
 			waiting = append(waiting, level)
 		}
 	}
-	for !s.accepts(nil, c.approved, delay) {
-		before := len(c.approved)
+	refusedWith := map[antelope.Level]int{} // one more than the approvals last tried
+	for !s.accepts(nil, c.approvedFor(s), delay) {
+		round := map[antelope.Level][]antelope.Level{}
 		waiting = slices.DeleteFunc(waiting, func(level antelope.Level) bool {
-			ok := s.member(level).accepts(nil, c.approved[:before], delay)
-			if ok {
-				c.approved, c.proposed[level] = append(c.approved, level), before
+			m := s.member(level)
+			approved := c.approvedFor(m)
+			if refusedWith[level] > len(approved) {
+				return false
 			}
-			return ok
+			if refusedWith[level] = len(approved) + 1; !m.accepts(nil, approved, delay) {
+				return false
+			}
+			round[level] = approved
+			return true
 		})
-		if len(c.approved) == before {
+		if len(round) == 0 {
 			return nil, false
 		}
+		maps.Copy(c.proposed, round)
 	}
 	return c, true
+}
+
+// approvedFor returns the approvals gathered so far that a check of the subject could meet, nearest first.
+func (c *campaign) approvedFor(s *Subject) (approved []antelope.Level) {
+	const lookupSteps = 10
+	c.budget.spend(lookupSteps * int64(len(s.graph.nodes)))
+	for _, n := range s.graph.nodes[top+1:] {
+		_, signed := c.signed[n.level]
+		if _, proposed := c.proposed[n.level]; signed || proposed {
+			approved = append(approved, n.level)
+		}
+	}
+	return approved
 }
 
 // proposes is the [test] for ways of any kind, on the wide graph.
@@ -105,7 +125,7 @@ func (s *Subject) proposal(set, have []int, delay uint32) (Way, bool) {
 	if !ok {
 		return Way{}, false
 	}
-	return c.way(c.approvals(s, c.approved), have), !s.budget.Spent()
+	return c.way(c.approvals(s, c.approvedFor(s)), have), !s.budget.Spent()
 }
 
 // way joins approvals into a way that names the signers they use.
@@ -141,7 +161,7 @@ func (c *campaign) approvals(s *Subject, levels []antelope.Level) []Approval {
 		p, signed := c.signed[level]
 		w := m.graph.way(p, nil)
 		if !signed {
-			w = c.way(c.approvals(m, c.approved[:c.proposed[level]]), nil)
+			w = c.way(c.approvals(m, c.proposed[level]), nil)
 		}
 		approvals = append(approvals, Approval{Level: level, Way: w})
 	}

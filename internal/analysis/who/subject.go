@@ -61,8 +61,8 @@ func (r readable) Account(n antelope.Name) (*authz.Account, error) {
 // accepts asks authz, which alone decides. An account that cannot be read
 // contributes nothing.
 func (s *Subject) accepts(keys []antelope.PublicKey, approved []antelope.Level, delay uint32) bool {
-	const checkSteps = 10 // for each factor
-	if !s.budget.spend(s.graph.size * int64(checkSteps+(len(keys)+len(approved))/8)) {
+	const checkSteps = 15 // for each factor and each piece of evidence
+	if !s.budget.spend(checkSteps * (readSteps + s.graph.size + int64(len(keys)+len(approved)))) {
 		return false
 	}
 	c, e := Readable(s.checker), authz.Evidence{Keys: keys, Approved: approved, Delay: time.Duration(delay) * time.Second}

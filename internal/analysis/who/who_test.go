@@ -160,6 +160,20 @@ func BenchmarkLargeQuorums(b *testing.B) {
 	}
 }
 
+func TestProposalsReachAnyDepth(t *testing.T) {
+	const length = 300
+	name := func(i int) string { return fmt.Sprintf("m%c%c@active", 'a'+i/26, 'a'+i%26) }
+	world := name(length) + " = A"
+	for i := range length {
+		world += fmt.Sprintf("; %s = %s", name(i), name(i+1))
+	}
+	r := find(t, checker(world), name(0), "", who.Query{Work: limits.WhoRequestWork})
+	if !r.Complete || len(r.Sets) != 0 || spellWays(r.Msig) != "A" {
+		t.Fatalf("%+v", r)
+	}
+	confirm(t, checker(world), antelope.MustLevel(name(0)), r.Msig[0])
+}
+
 func TestLimitIsExact(t *testing.T) {
 	c := checker(council(3, 6, "#1"))
 	if r := find(t, c, "a", "", who.Query{Limit: 20}); !r.Complete || len(r.Sets) != 20 {
