@@ -129,7 +129,7 @@ func TestVerifyFindsDamage(t *testing.T) {
 	t.Run("a flipped bit on disk", func(t *testing.T) {
 		_, at, stop := running(t)
 		stop()
-		must(Verify(t.Context(), at, quiet)) // opening it turns the log into a table
+		check(t, must(store.Open(store.Options{Dir: at.Dir})).Close()) // opening it turns the log into a table
 		table := must(filepath.Glob(filepath.Join(at.Dir, "db", "*.sst")))[0]
 		data := must(os.ReadFile(table))
 		data[100] ^= 1

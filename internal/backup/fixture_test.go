@@ -63,9 +63,7 @@ func makeFixture(t *testing.T) {
 	must(c.Submit(t.Context(), must(c.Request(3600, testchain.Transfer(alice, bob, 2, "later")))))
 	check(t, c.Close())
 
-	scratch := t.TempDir() // opening a directory changes it
-	check(t, os.CopyFS(scratch, os.DirFS(fixtureDir)))
-	file, _ := save(t, Place{Dir: scratch})
+	file, _ := save(t, Place{Dir: fixtureDir})
 	check(t, os.WriteFile(fixtureFile, file, 0o644))
 }
 

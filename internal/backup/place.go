@@ -50,7 +50,7 @@ func (s *source) open(ctx context.Context, p Place, progress Progress) (err erro
 		}
 		return db.CopyTo(ctx, s.store, func(done, total int) { progress("Fetching", int64(done), int64(total)) })
 	}
-	err = s.openStore(store.Options{Dir: p.Dir, MustExist: true, Replica: store.IsReplica(p.Dir)})
+	err = s.openStore(store.Options{Dir: p.Dir, ReadOnly: true, Replica: store.IsReplica(p.Dir)})
 	if err == nil && s.store.Seq() == 0 {
 		return fmt.Errorf("data directory %s holds no chain yet", p.Dir)
 	}

@@ -10,6 +10,7 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -34,6 +35,8 @@ type Database struct {
 	pool   *pgxpool.Pool
 	name   string
 	origin string
+
+	slowRead time.Duration // more time for batches, whose size is not known beforehand; catchUp alone uses it
 }
 
 // Connect opens the journal at url. With create, it makes the tables if they
@@ -127,12 +130,21 @@ func (d *Database) warnOfSettings(ctx context.Context, log *slog.Logger) error {
 }
 
 // exec runs one statement within the time limit, and counts the rows changed.
+// Bulk data goes last among the arguments, and earns more time.
 func (d *Database) exec(ctx context.Context, sql string, args ...any) (int64, error) {
-	ctx, cancel := context.WithTimeout(ctx, limits.ClusterQuery)
+	var data []byte
+	if len(args) > 0 {
+		data, _ = args[len(args)-1].([]byte)
+	}
+	ctx, cancel := context.WithTimeout(ctx, limits.ClusterQuery+transferTime(len(data)))
 	defer cancel()
 	tag, err := d.pool.Exec(ctx, sql, args...)
 	d.dropDeadConnections(ctx, err)
 	return tag.RowsAffected(), err
+}
+
+func transferTime(bytes int) time.Duration {
+	return time.Duration(bytes) * time.Second / limits.ClusterBytesPerSecond
 }
 
 // row runs a query within the time limit, and scans its one row into dest.

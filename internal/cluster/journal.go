@@ -98,7 +98,7 @@ type batch struct {
 // batches returns the next few batches after seq.
 func (d *Database) batches(ctx context.Context, seq uint64) ([]batch, error) {
 	const maxRows, maxBytes = 512, 8 << 20
-	ctx, cancel := context.WithTimeout(ctx, limits.ClusterQuery)
+	ctx, cancel := context.WithTimeout(ctx, limits.ClusterQuery+d.slowRead)
 	defer cancel()
 	rows, _ := d.pool.Query(ctx, `
 		SELECT seq, term, prev_term, data FROM (
@@ -110,6 +110,11 @@ func (d *Database) batches(ctx context.Context, seq uint64) ([]batch, error) {
 		return b, err
 	})
 	d.dropDeadConnections(ctx, err)
+	if err == nil {
+		d.slowRead = 0
+	} else if ctx.Err() != nil { // perhaps the batch is just large
+		d.slowRead = min(2*d.slowRead+limits.ClusterQuery, transferTime(limits.ClusterBatchBytes))
+	}
 	return all, err
 }
 

@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"sync"
@@ -101,6 +102,15 @@ func (r *reign) Term() uint64 { return r.term }
 // nothing else meanwhile. If the time runs out the term ends here, and the
 // next, whoever leads it, begins by reading the journal.
 func (r *reign) Append(last store.Position, writes []store.Write) error {
+	size := 0
+	for _, w := range writes {
+		size += len(w.Key) + len(w.Value)
+	}
+	if size > limits.ClusterBatchBytes {
+		r.end()
+		return fmt.Errorf("one commit of %d MiB is over the limit of %d MiB for PostgreSQL; start the chain with --data, then move it with topi backup and topi restore",
+			size>>20, limits.ClusterBatchBytes>>20)
+	}
 	r.sending.Store(new(time.Now()))
 	if err := r.append(last, store.EncodeChunk(writes)); err != nil {
 		r.end()
@@ -112,7 +122,7 @@ func (r *reign) Append(last store.Position, writes []store.Write) error {
 
 func (r *reign) append(last store.Position, data []byte) error {
 	n := r.node
-	ctx, cancel := context.WithTimeout(context.Background(), limits.ClusterResolve)
+	ctx, cancel := context.WithTimeout(context.Background(), limits.ClusterResolve+transferTime(len(data)))
 	defer cancel()
 	for doubt := false; ; doubt = true {
 		ok, err := n.db.append(ctx, r.term, last, data)

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/store"
 )
 
@@ -259,6 +260,12 @@ func testRefusals(t *testing.T, p *postgres, db string) {
 	check(t, a.add("n"))
 	_, err = p.tryJoin(t, p.newDatabase(), a.store, steady)
 	wantError(t, err, "a copy of another chain")
+
+	huge := must(a.store.Update(func(o *store.Overlay) error {
+		o.Set([]byte("huge"), make([]byte, limits.ClusterBatchBytes))
+		return nil
+	}))
+	wantError(t, huge.Wait(t.Context()), "over the limit")
 
 	p.sql(db, `UPDATE topi_journal SET data = set_byte(data, 2, 0)`)
 	_, err = p.tryJoin(t, db, newReplica(t), steady)

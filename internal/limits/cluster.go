@@ -23,6 +23,15 @@ const (
 	// given up for dead.
 	ClusterQuery = 5 * time.Second
 
+	// ClusterBytesPerSecond is the slowest link that topi allows for: a large
+	// batch gets that much more time.
+	ClusterBytesPerSecond = 1 << 20
+
+	// ClusterBatchBytes bounds the keys and values of one batch. UnsyncedBytes
+	// keeps transactions well below it, so only a chain that starts with some
+	// hundreds of thousands of loaded accounts meets it.
+	ClusterBatchBytes = StoredChunkBytes / 2
+
 	// ClusterResolve is how long clients are kept waiting while the leader
 	// tries to learn whether their batch was committed.
 	ClusterResolve = 10 * time.Second

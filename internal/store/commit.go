@@ -94,7 +94,7 @@ func (s *Store) refusal() error {
 	switch {
 	case s.Err() != nil:
 		return s.Err()
-	case s.closing:
+	case s.closing, s.readOnly:
 		return ErrClosed
 	case s.replicated && s.journal == nil:
 		return ErrFollower

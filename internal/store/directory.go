@@ -79,7 +79,7 @@ func inspect(o Options, want string) (fresh bool, err error) {
 	kind, err := readFormat(o.FS, o.Dir)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		if o.MustExist {
+		if o.ReadOnly {
 			return false, ErrNoStore
 		}
 		return true, checkEmpty(o.FS, o.Dir)

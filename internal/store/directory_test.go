@@ -6,6 +6,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
 )
 
 func TestDirectoryKeepsItsDataAndItsLock(t *testing.T) {
@@ -36,7 +39,7 @@ func TestDirectoryRefusals(t *testing.T) {
 		{"FORMAT", "topi replica 1\r\n", Options{}, "start with --postgres"},
 		{"FORMAT", "topi data 1\n", Options{Replica: true}, "a chain of its own"},
 		{"notes.txt", "mine", Options{}, `it holds "notes.txt"`},
-		{".DS_Store", "", Options{MustExist: true}, "holds no topi data"},
+		{".DS_Store", "", Options{ReadOnly: true}, "holds no topi data"},
 	} {
 		c.options.Dir = t.TempDir()
 		if err := os.WriteFile(filepath.Join(c.options.Dir, c.file), []byte(c.text), 0o600); err != nil {
@@ -59,8 +62,27 @@ func TestLostDatabaseIsNotAFreshChain(t *testing.T) {
 	if err := errors.Join(s.Close(), os.RemoveAll(filepath.Join(o.Dir, dbDir))); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Open(o); err == nil || !strings.Contains(err.Error(), "restore") {
-		t.Errorf("got %v", err)
+	for _, o.ReadOnly = range []bool{true, false} {
+		if _, err := Open(o); !IsDamage(err) {
+			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestReadOnlyNeedsNoSpace(t *testing.T) {
+	disk := vfs.NewMem()
+	s := open(t, Options{Dir: "data", FS: disk})
+	set(t, s, "a", "1")
+	_ = s.Close()
+	s = open(t, Options{Dir: "data", ReadOnly: true, FS: errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
+		if op.Kind == errorfs.OpCreate || op.Kind == errorfs.OpFileWrite || op.Kind == errorfs.OpMkdirAll {
+			return errorfs.ErrInjected
+		}
+		return nil
+	}))})
+	wantContents(t, s, "a=1")
+	if err := trySet(s, "b", "2").Wait(t.Context()); err == nil {
+		t.Error("it took a write")
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -52,10 +53,10 @@ var (
 
 // Options configure Open. The zero value is a store in memory.
 type Options struct {
-	Dir       string // empty: in memory
-	MustExist bool   // refuse with ErrNoStore rather than start a new store
-	Replica   bool   // take no updates until Lead, and leave durability to the Journal
-	Log       *slog.Logger
+	Dir      string // empty: in memory
+	ReadOnly bool   // change no file, and refuse with ErrNoStore rather than start a store
+	Replica  bool   // take no updates until Lead, and leave durability to the Journal
+	Log      *slog.Logger
 
 	FS          vfs.FS // for fault tests; nil is the real file system
 	BufferBytes int    // for fault tests: a small write buffer makes flushes frequent
@@ -68,6 +69,7 @@ type Store struct {
 	log        *slog.Logger
 	dir        string
 	replicated bool
+	readOnly   bool
 	syncing    *pebble.WriteOptions
 
 	mu           sync.Mutex // held by the single writer
@@ -92,7 +94,7 @@ type Store struct {
 // Open opens the store in o.Dir, creating it if the directory is new or empty.
 func Open(o Options) (*Store, error) {
 	s := &Store{
-		log: o.Log, dir: o.Dir, replicated: o.Replica, syncing: pebble.Sync,
+		log: o.Log, dir: o.Dir, replicated: o.Replica, readOnly: o.ReadOnly, syncing: pebble.Sync,
 		drained: make(chan struct{}), stopped: make(chan struct{}),
 	}
 	s.wake.L, s.idle.L = &s.mu, &s.mu
@@ -123,9 +125,10 @@ func Open(o Options) (*Store, error) {
 }
 
 func (s *Store) start(o Options, fresh bool) error {
-	db, err := pebble.Open(o.FS.PathJoin(o.Dir, dbDir), s.pebbleOptions(o, fresh))
-	if errors.Is(err, pebble.ErrDBDoesNotExist) {
-		return fmt.Errorf("has lost its database (%s); restore a backup into a new directory", dbDir)
+	path := o.FS.PathJoin(o.Dir, dbDir)
+	db, err := pebble.Open(path, s.pebbleOptions(o, fresh))
+	if _, missing := o.FS.Stat(path); errors.Is(err, pebble.ErrDBDoesNotExist) || err != nil && !fresh && errors.Is(missing, fs.ErrNotExist) {
+		return fmt.Errorf("is %w: it has lost its database (%s); restore a backup into a new directory", ErrDamaged, dbDir)
 	}
 	if err != nil {
 		return err

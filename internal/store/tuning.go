@@ -17,6 +17,7 @@ func (s *Store) pebbleOptions(o Options, fresh bool) *pebble.Options {
 		// Pinned, so that a newer Pebble never changes the files unasked.
 		FormatMajorVersion: pebble.FormatTableFormatV6,
 		DisableWAL:         s.dir == "",
+		ReadOnly:           o.ReadOnly,
 		ErrorIfNotExists:   !fresh,
 		CacheSize:          limits.StoreCacheBytes,
 		MemTableSize:       limits.StoreBufferBytes,
