@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/input"
 )
@@ -35,8 +36,8 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 	if v.JSON[0] != '{' {
 		return v.Offset, errNotAccount
 	}
-	var reply client.Account
-	if err := json.Unmarshal(v.JSON, &reply); err != nil {
+	reply, err := decodeReply(v.JSON)
+	if err != nil {
 		return v.Offset, describe(v.JSON, err)
 	}
 	if reply.Name == 0 {
@@ -53,17 +54,50 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 		}
 		return v.Offset, errNotAccount
 	}
-	r, err := fromReply(&reply, origin)
+	r, err := fromReply(reply, origin)
 	if err != nil {
 		return v.Offset, err
 	}
 	l.batch = append(l.batch, r)
 	prefix := keyPrefix(v.JSON)
-	if d, sure := dialectOf(&reply, prefix); sure {
+	if d, sure := dialectOf(reply, prefix); sure {
 		l.dialects[d]++
 	}
 	l.saved.notePrefix(prefix)
 	return 0, nil
+}
+
+// decodeReply reads only what questions need, so that a balance or a date which
+// some tool has reformatted does not cost the whole account.
+func decodeReply(text []byte) (*client.Account, error) {
+	var in struct {
+		Name          antelope.Name         `json:"account_name"`
+		Privileged    bool                  `json:"privileged"`
+		Permissions   []client.Permission   `json:"permissions"`
+		EosioAnyLinks []client.LinkedAction `json:"eosio_any_linked_actions"`
+		SysioAnyLinks []client.LinkedAction `json:"sysio_any_linked_actions"`
+
+		Created hint[antelope.TimePoint] `json:"created"`
+		SavedAt hint[antelope.TimePoint] `json:"head_block_time"`
+		Balance hint[*antelope.Asset]    `json:"core_liquid_balance"`
+	}
+	err := json.Unmarshal(text, &in)
+	return &client.Account{
+		Name: in.Name, Privileged: in.Privileged, Permissions: in.Permissions,
+		EosioAnyLinks: in.EosioAnyLinks, SysioAnyLinks: in.SysioAnyLinks,
+		Created: in.Created.value, HeadBlockTime: in.SavedAt.value, CoreLiquidBalance: in.Balance.value,
+	}, err
+}
+
+// A hint is a value that stays zero if it cannot be read.
+type hint[T any] struct{ value T }
+
+func (h *hint[T]) UnmarshalJSON(data []byte) error {
+	var value T
+	if json.Unmarshal(data, &value) == nil {
+		h.value = value
+	}
+	return nil
 }
 
 func (l *loader) loadList(list input.Value, origin string) (int, error) {
@@ -97,14 +131,17 @@ func describe(reply []byte, err error) error {
 	if outline.Name == "" {
 		return fmt.Errorf("%w (%w)", errNotAccount, err)
 	}
+	if _, nameErr := antelope.ParseName(outline.Name); nameErr != nil {
+		return fmt.Errorf("account_name: %w", nameErr)
+	}
 	for _, text := range outline.Permissions {
 		if json.Unmarshal(text, new(client.Permission)) != nil {
 			var p struct {
 				Name string `json:"perm_name"`
 			}
 			_ = json.Unmarshal(text, &p)
-			return fmt.Errorf("account %.13s, permission %.13s: %w", outline.Name, p.Name, err)
+			return fmt.Errorf("account %s, permission %.13q: %w", outline.Name, p.Name, err)
 		}
 	}
-	return fmt.Errorf("account %.13s: %w", outline.Name, err)
+	return fmt.Errorf("account %s: %w", outline.Name, err)
 }

@@ -76,11 +76,12 @@ func activeKey(t *testing.T, s *Source, account string) antelope.PublicKey {
 func TestFormsOfFile(t *testing.T) {
 	alice, bob := reply("alice", k1.String(), "", "bob"), reply("bob", antelope.EOSIO.FormatKey(k2), "")
 	for form, text := range map[string]string{
-		"array":   "[" + bob + ",\n" + alice + "]",
-		"lines":   bob + "\r\n\r\n" + alice + "\r\n",
-		"wrapped": `{"accounts":[` + alice + "," + bob + "]}",
-		"pasted":  "\ufeff$ cleos get account alice -j\n" + alice + "\n$ cleos get account bob -j\n" + bob,
-		"twice":   alice + bob + alice,
+		"array":       "[" + bob + ",\n" + alice + "]",
+		"lines":       bob + "\r\n\r\n" + alice + "\r\n",
+		"wrapped":     `{"accounts":[` + alice + "," + bob + "]}",
+		"pasted":      "\ufeff$ cleos get account alice -j\n" + alice + "\n$ cleos get account bob -j\n" + bob,
+		"reformatted": bob + reply("alice", k1.String(), `"ram_quota":13477.0,"created":"28/02/2024","core_liquid_balance":1.5,`, "bob"),
+		"twice":       alice + bob + alice,
 	} {
 		s, err := openText(t, text)
 		if err != nil {
@@ -180,7 +181,7 @@ func TestBadFiles(t *testing.T) {
 		"[" + good + ",\n {}]":     "line 2, column 2: this is not a get_account reply",
 		`{"account_name":"alice"}`: `account alice: it has no "permissions"`,
 		`{"error":{"name":"account_query_exception"}}`:       "a node's error",
-		edit(k1.String(), k1.String()+"x"):                   "account alice, permission active:",
+		edit(k1.String(), k1.String()+"x"):                   `account alice, permission "active":`,
 		edit(`"threshold":1`, `"threshold":0`):               "threshold above 0",
 		edit(`"parent":"owner"`, `"parent":"boss"`):          "the parent of active is boss",
 		edit(`"parent":""`, `"parent":"active"`):             "form a loop",

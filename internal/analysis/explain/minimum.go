@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -106,6 +107,7 @@ func (in *inquiry) belowMinimum() {
 		linkable = linkable && in.rules.Linkable(action.Account, action.Name) && in.link(&link, d.Level, action)
 	}
 	if linkable {
+		link.remedy.Caution = strings.TrimSpace("Whoever can satisfy that permission can then send the action with any arguments. " + link.remedy.Caution)
 		in.offer(link)
 	}
 	in.offer(raise)

@@ -69,6 +69,11 @@ func TestSurplusSignature(t *testing.T) {
 	want(t, r, irrelevantSig, "unused-keys", "Signature "+place+" ("+label+") is surplus", "remove signature "+place, "nobody has to sign again")
 }
 
+func TestSignersThatReplaceOthersAreOfferedToo(t *testing.T) {
+	r := newWorld("alice@active = 2: K1 K2 K3*2").check(t, explain.Question{Level: level("alice@active"), Keys: keys("K1")})
+	want(t, r, unsatisfied, "unsatisfied", "Fix: also sign with K2", "Or: sign instead with K3")
+}
+
 func TestNoLink(t *testing.T) {
 	w := newWorld("house@oracle = K1; game")
 	resolve := action("game::resolve", "house@oracle")

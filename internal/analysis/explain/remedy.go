@@ -49,7 +49,9 @@ func (in *inquiry) offer(c change) (offered bool) {
 			if done, ok := in.complete(c.attempt, candidates); ok {
 				if done.size() < fewest {
 					fewest, offered = done.size(), true
-					in.add(in.word(c, done))
+					for _, way := range append([]completion{done}, done.others...) {
+						in.add(in.word(c, way))
+					}
 				}
 				break
 			}

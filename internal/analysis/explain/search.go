@@ -3,6 +3,7 @@ package explain
 import (
 	"slices"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 )
 
@@ -35,7 +36,8 @@ func (a attempt) adding(signers ...signer) attempt {
 type completion struct {
 	attempt
 	added  []signer
-	anyOne bool // each of added does it alone, and attempt is that of the first
+	anyOne bool         // each of added does it alone, and attempt is that of the first
+	others []completion // as small, but they leave fewer of the present signatures in place
 }
 
 func (c completion) size() int {
@@ -63,8 +65,9 @@ func (in *inquiry) complete(a attempt, candidates []signer) (completion, bool) {
 	in.meter.left -= reserve
 	defer func() { in.meter.left = max(in.meter.left, 0) + reserve }()
 
-	if single, ok := in.singles(a, candidates); ok {
-		return single, true
+	if groups := in.singles(a, candidates); len(groups) > 0 {
+		groups[0].others = groups[1:min(len(groups), 2)]
+		return groups[0], true
 	}
 	// If all of them together fall short, only a cycle or the depth limit lets fewer do better.
 	most := min(len(candidates), 3)
@@ -99,23 +102,23 @@ func (in *inquiry) pare(a attempt, candidates []signer) (completion, bool) {
 	return completion{attempt: settled, added: kept}, ok
 }
 
-// singles finds the candidates that are each enough. It keeps those that leave
-// the most of the present signatures in place, and the same ones.
-func (in *inquiry) singles(a attempt, candidates []signer) (best completion, found bool) {
-	keptBy := func(settled attempt) attempt { return a.without(a.without(settled.evidence.Keys).evidence.Keys) }
+// singles finds the candidates that are each enough, grouped by the present
+// signatures that they leave in place. The group that keeps most comes first.
+func (in *inquiry) singles(a attempt, candidates []signer) (groups []completion) {
+	dropped := func(settled attempt) []antelope.PublicKey { return a.without(settled.evidence.Keys).evidence.Keys }
 	for _, s := range candidates {
 		settled, ok := in.settle(a.adding(s))
 		if !ok {
 			continue
 		}
-		switch kept, keptSoFar := keptBy(settled).evidence.Keys, keptBy(best.attempt).evidence.Keys; {
-		case !found || len(kept) > len(keptSoFar):
-			best, found = completion{attempt: settled, added: []signer{s}}, true
-		case slices.Equal(kept, keptSoFar):
-			best.added, best.anyOne = append(best.added, s), true
+		if i := slices.IndexFunc(groups, func(g completion) bool { return slices.Equal(dropped(g.attempt), dropped(settled)) }); i >= 0 {
+			groups[i].added, groups[i].anyOne = append(groups[i].added, s), true
+		} else if len(groups) < listed {
+			groups = append(groups, completion{attempt: settled, added: []signer{s}})
 		}
 	}
-	return best, found
+	slices.SortStableFunc(groups, func(g, h completion) int { return len(dropped(g.attempt)) - len(dropped(h.attempt)) })
+	return groups
 }
 
 // combinations tries chosen with every way of taking size more of the candidates.
