@@ -19,6 +19,9 @@ import (
 
 // A Codec fetches each contract's ABI once. It is not safe for concurrent use.
 type Codec struct {
+	// Offline stops it from fetching any more.
+	Offline bool
+
 	ctx       context.Context
 	client    *client.Client
 	contracts map[antelope.Name]contract
@@ -32,7 +35,7 @@ type contract struct {
 
 // New returns a codec whose requests are bounded by ctx.
 func New(ctx context.Context, c *client.Client) *Codec {
-	return &Codec{ctx, c, map[antelope.Name]contract{}}
+	return &Codec{ctx: ctx, client: c, contracts: map[antelope.Name]contract{}}
 }
 
 // Use takes def in place of the contract's ABI on the chain.
@@ -43,6 +46,9 @@ func (c *Codec) Use(name antelope.Name, def *abi.Def) error {
 }
 
 func (c *Codec) fetch(name antelope.Name) error {
+	if c.Offline {
+		return fmt.Errorf("the ABI of %s is not at hand", name)
+	}
 	raw, err := c.client.RawABI(c.ctx, name)
 	switch {
 	case errors.Is(err, client.ErrNoAccount):
@@ -152,6 +158,32 @@ func (c *Codec) Unpack(a antelope.Action, d antelope.Dialect) (json.RawMessage, 
 		}
 	}
 	return contract.AppendJSON(nil, typ, a.Data, d)
+}
+
+// CheckTwins looks through a transaction's JSON for an action whose "data" and
+// "hex_data" say different things. People read the first; the second is signed.
+// An action whose ABI cannot be had is passed over.
+func (c *Codec) CheckTwins(text []byte) error {
+	var trx struct{ Actions []Action }
+	_ = json.Unmarshal(text, &trx) // what is not of this shape has no twins
+	for i, a := range trx.Actions {
+		if a.HexData == nil || len(a.Data) == 0 || a.Data[0] != '{' && a.Data[0] != '[' {
+			continue
+		}
+		if _, _, err := c.lookup(a.Account, a.Name); err != nil {
+			continue
+		}
+		shown, err := c.Pack(a.Account, a.Name, a.Data)
+		if err == nil && bytes.Equal(shown, a.HexData) {
+			continue
+		}
+		// Printing loses a little, such as a float's last digits.
+		signed, _ := c.Unpack(antelope.Action{Account: a.Account, Name: a.Name, Data: a.HexData}, antelope.EOSIO)
+		if reprinted, _ := c.Pack(a.Account, a.Name, signed); err != nil || !bytes.Equal(shown, reprinted) {
+			return fmt.Errorf(`actions[%d]: "data" and "hex_data" disagree: remove the one that is wrong`, i)
+		}
+	}
+	return nil
 }
 
 // An Action is an action made readable.

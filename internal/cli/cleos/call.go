@@ -74,6 +74,8 @@ func (c *call) authorization(actor antelope.Name) (levels []antelope.Level) {
 	return levels
 }
 
+var errHalfLevel = errors.New(`a level needs both "actor" and "permission"`)
+
 // authority reads a key, a level, JSON or a file, and puts its lists in order.
 func (c *call) authority(i int) antelope.Authority {
 	return read(c, i, func(arg string) (auth antelope.Authority, err error) {
@@ -98,6 +100,11 @@ func (c *call) authority(i int) antelope.Authority {
 			}
 			if err := json.Unmarshal(text, &auth); err != nil {
 				return err
+			}
+			for i, l := range auth.Accounts {
+				if l.Level.Actor == 0 || l.Level.Permission == 0 {
+					return fmt.Errorf("accounts[%d]: %w", i, errHalfLevel)
+				}
 			}
 			auth = auth.Sorted()
 			return auth.Validate()
@@ -131,7 +138,7 @@ func (c *call) parseLevels(arg string) (levels []antelope.Level, err error) {
 			if json.Unmarshal(item, &word) == nil {
 				level, err = send.ParseLevel(word)
 			} else if err = json.Unmarshal(item, &level); err == nil && (level.Actor == 0 || level.Permission == 0) {
-				err = errors.New(`a level needs both "actor" and "permission"`)
+				err = errHalfLevel
 			}
 			if err != nil {
 				return err
@@ -164,8 +171,10 @@ func (c *call) transaction(i int) (trx *antelope.SignedTransaction, packed bool)
 				Packed string `json:"packed_trx"`
 			}
 			packed = json.Unmarshal(text, &form) == nil && form.Packed != ""
-			trx, err = antelope.UnmarshalTransaction(text, c.Codec.Pack)
-			return err
+			if trx, err = antelope.UnmarshalTransaction(text, c.Codec.Pack); err != nil {
+				return err
+			}
+			return c.Codec.CheckTwins(text)
 		})
 	})
 	return trx, packed

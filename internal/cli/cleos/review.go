@@ -1,12 +1,8 @@
 package cleos
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -93,21 +89,9 @@ func (c *call) describe(w io.Writer, p *proposals.Proposal) {
 	if trx.DelaySec > 0 {
 		fmt.Fprintf(w, "  delay    %s from when the approvals suffice\n", explain.Duration(trx.Delay()))
 	}
-	fmt.Fprintln(w, "\n"+style.Bold("Actions"))
-	for i, a := range c.Codec.Decode(slices.Concat(trx.ContextFreeActions, trx.Actions), c.dialect()) {
-		as := "as " + send.JoinLevels(a.Authorization)
-		if len(a.Authorization) == 0 {
-			as = "with no authorization"
-		}
-		fmt.Fprintf(w, "  %d. %s %s\n", i+1, style.Name(a.Account.String()+"::"+a.Name.String()), as)
-		for _, line := range fieldLines(a.Data) {
-			fmt.Fprintln(w, "      ", term.Safe(line))
-		}
-		if a.Caveat != "" {
-			fmt.Fprintln(w, "      ", style.Warn("Take care: "+term.Safe(a.Caveat)))
-		}
-	}
-	fmt.Fprintln(w, "\n"+style.Bold("Approvals"))
+	fmt.Fprintln(w)
+	c.listActions(w, trx, c.dialect())
+	fmt.Fprintln(w, style.Bold("Approvals"))
 	for _, l := range progress.Levels {
 		sign, text := style.Bad("✗"), fmt.Sprintf("weight %d of %d", l.Reached, l.Threshold)
 		switch {
@@ -147,21 +131,4 @@ func stateText(style term.Style, p *proposals.Proposal, progress proposals.Progr
 		return style.Bad("cannot be executed: " + term.Safe(progress.Reason))
 	}
 	return style.Warn("its state is unknown: " + term.Safe(progress.Reason))
-}
-
-// fieldLines gives each of an object's members a line, and any other value one.
-func fieldLines(data json.RawMessage) (lines []string) {
-	d := json.NewDecoder(bytes.NewReader(data))
-	if open, _ := d.Token(); open != json.Delim('{') {
-		return []string{strings.Trim(string(data), `"`)}
-	}
-	for d.More() {
-		name, _ := d.Token()
-		var value json.RawMessage
-		if d.Decode(&value) != nil {
-			break
-		}
-		lines = append(lines, fmt.Sprintf("%s: %s", name, value))
-	}
-	return lines
 }

@@ -17,9 +17,9 @@ func sign() *cobra.Command {
 	flags := &send.Flags{JSON: true}
 	cmd := command("sign TRANSACTION",
 		"Add signatures to a transaction, and print it.\n\n"+
-			"TRANSACTION is JSON, a file or -, plain or packed; nothing in it is changed. Unless a\n"+
-			"key is named, the wallets sign with those of their keys that it still needs. With\n"+
-			"--chain-id and a named key, signing needs no node.",
+			"TRANSACTION is JSON, a file or -, plain or packed; its actions are shown, and nothing in\n"+
+			"it is changed. Unless a key is named, the wallets sign with those of their keys that it\n"+
+			"still needs. With --chain-id and a named key, signing needs no node.",
 		func(c *call) error {
 			if c.arg(0) == "-" && privateKey == "-" {
 				return errors.New("the transaction and the key cannot both come from standard input")
@@ -28,7 +28,7 @@ func sign() *cobra.Command {
 			if c.err != nil {
 				return c.err
 			}
-			if trx.Expiration == 0 {
+			if trx.Expiration == 0 || trx.RefBlockPrefix == 0 {
 				return errors.New("the transaction has no expiration or reference block: 'topi push transaction FILE -d -x 3600' fills them in and signs")
 			}
 			if chainID != "" {
@@ -42,6 +42,7 @@ func sign() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			c.listActions(c.cmd.ErrOrStderr(), &trx.Transaction, antelope.EOSIO)
 			if err := c.Guard(flags, trx.Actions); err != nil {
 				return err
 			}

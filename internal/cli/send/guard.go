@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/show"
 	"github.com/topi-auth/topi/internal/proposals"
@@ -32,6 +33,7 @@ func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey
 	if err != nil {
 		return nil, err
 	}
+	development, _ := s.Development()
 	var effects []Effect
 	for _, o := range outcomes {
 		if !impact.Edits(d, o.actions) {
@@ -43,6 +45,10 @@ func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey
 			return effects, errors.New("the proposal " + o.proposal.String() + " cannot run on the accounts as they are: " + err.Error())
 		} else if err != nil {
 			return effects, err
+		}
+		if development {
+			// Here the development key is in use on purpose.
+			report.Findings = slices.DeleteFunc(report.Findings, func(f audit.Finding) bool { return f.Rule == audit.KnownKey })
 		}
 		effects = append(effects, Effect{o.proposal, report})
 	}
@@ -74,10 +80,7 @@ func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
 		show.New(w, s.source).Impact(e.Report)
 		fmt.Fprintln(w)
 	}
-	refusal, refused := errors.AsType[*authz.Refusal](err)
-	if refused && refusal.Reason == authz.MissingLink && !s.source.LinksKnown(refusal.Level.Actor) {
-		refused, err = false, errors.New("this node does not report links")
-	}
+	_, refused := errors.AsType[*authz.Refusal](err)
 	switch {
 	case err == nil:
 		return s.StopIfBlocked(f, reports...)

@@ -44,6 +44,8 @@ func AddNodeFlags(cmd *cobra.Command) {
 	f.StringArray("header", nil, "send this HTTP `'NAME: VALUE'` to the node; repeatable")
 	f.StringArray("abi-file", nil, "use a local ABI, given as `CONTRACT:FILE`; repeatable")
 	f.String("password-file", "", "read the wallet's passphrase from `FILE` (default $TOPI_WALLET_PASSWORD, else ask)")
+	f.BoolP("verbose", "v", false, "")
+	_ = f.MarkHidden("verbose") // cleos's way to see all of a console, which topi always shows
 	f.String("wallet-url", "", "")
 	_ = f.MarkDeprecated("wallet-url", "topi signs with its own wallet, not keosd's")
 }
@@ -143,7 +145,7 @@ func (s *Session) Info() (*client.Info, error) {
 }
 
 // SetChainID names the chain to sign for, so that signing needs no node.
-func (s *Session) SetChainID(id antelope.Checksum256) { s.offline = &id }
+func (s *Session) SetChainID(id antelope.Checksum256) { s.offline, s.Codec.Offline = &id, true }
 
 // ChainID returns the id that signatures are made for.
 func (s *Session) ChainID() (antelope.Checksum256, error) {
