@@ -26,7 +26,6 @@ func walletCommands() []*cobra.Command {
 			c.Notef("topi keeps no wallet open. A command that signs asks for the passphrase, or reads --password-file or TOPI_WALLET_PASSWORD.")
 			return nil
 		})
-		cmd.Flags().String("password", "", "ignored")
 		cmd.Hidden, cmd.Example = true, ""
 		commands = append(commands, cmd)
 	}
@@ -48,6 +47,8 @@ func walletCommand(usage, help string, run func(*call, wallet.Wallet) error, exa
 		return run(c, w)
 	}, examples...)
 	cmd.Flags().StringVarP(&name, "name", "n", wallet.DefaultName, "the wallet's `NAME`")
+	cmd.Flags().String("password", "", "")
+	_ = cmd.Flags().MarkHidden("password") // cleos has it, but it shows in the shell's history
 	return cmd
 }
 

@@ -67,6 +67,9 @@ func Ask(cmd *cobra.Command, prompt string) (string, error) {
 // GivenPassphrase returns the passphrase in --password-file or
 // TOPI_WALLET_PASSWORD, or "" if neither is set.
 func GivenPassphrase(cmd *cobra.Command) (string, error) {
+	if inline, _ := cmd.Flags().GetString("password"); inline != "" {
+		return inline, nil
+	}
 	path, _ := cmd.Flags().GetString("password-file")
 	if path == "" {
 		return os.Getenv("TOPI_WALLET_PASSWORD"), nil
