@@ -30,7 +30,8 @@ func errorAt(n *yaml.Node, format string, args ...any) *Error {
 	return &Error{n.Line, n.Column, term.Redact(fmt.Sprintf(format, args...))}
 }
 
-var fence = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile("(?m)^[ \t]*(```|~~~).*$|[ \t]+$") })
+// stray matches a code fence, a line that is a comment in JSON, and blanks that end a line.
+var stray = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile("(?m)^[ \t]*(```|~~~|//).*$|[ \t]+$") })
 
 // document returns the one YAML document in data. Following its aliases is safe.
 func document(data []byte) (*yaml.Node, error) {
@@ -43,7 +44,7 @@ func document(data []byte) (*yaml.Node, error) {
 	}
 	// What comes along from a chat or a web page goes, and every line keeps its number.
 	text = []byte(strings.NewReplacer("\u00a0", " ", "\u200b", "", "\ufeff", "").Replace(string(text)))
-	text = fence().ReplaceAll(text, nil)
+	text = stray().ReplaceAll(text, nil)
 
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {

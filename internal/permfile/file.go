@@ -122,7 +122,7 @@ func Read(path string, stdin io.Reader) (*File, error) {
 
 // opening matches a text whose first field is one that a permission file has.
 var opening = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|%|---|~~~|` + "```" + `).*\n)*["']?(?:\$schema|version|dialect|chain|keys|accounts|tests)["']?\s*:\s*[^\s\[]`)
+	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|//|%|---|~~~|` + "```" + `).*\n)*["']?(?:\$schema|version|dialect|chain|keys|accounts|tests)["']?\s*:\s*[^\s\[]`)
 })
 
 // accountsField matches "accounts" with a mapping as its value. In a node's reply it has a list.

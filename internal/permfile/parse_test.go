@@ -87,15 +87,17 @@ func TestAsPeopleSaveIt(t *testing.T) {
 		wide += string([]byte{byte(unit), byte(unit >> 8)})
 	}
 	for how, text := range map[string]string{
-		"byte-order mark":     "\ufeff" + clean,
-		"UTF-16":              wide,
-		"CRLF":                strings.ReplaceAll(clean, "\n", "\r\n"),
-		"trailing blanks":     strings.ReplaceAll(clean, "\n", " \t\n"),
-		"indented":            "   " + strings.ReplaceAll(clean, "\n", "\n   "),
-		"non-breaking spaces": strings.ReplaceAll(clean, " ", "\u00a0"),
-		"code fence":          "```yaml" + clean[strings.Index(clean, "\n"):] + "```\n",
-		"document marks":      "---" + clean[strings.Index(clean, "\n"):] + "---\n",
-		"other spellings":     strings.NewReplacer("wait 24h", "wait 1d", "wiki::*", "wiki", "[game::play]", "game::play", "threshold: 2", `threshold: "2"`).Replace(clean),
+		"byte-order mark":            "\ufeff" + clean,
+		"UTF-16":                     wide,
+		"CRLF":                       strings.ReplaceAll(clean, "\n", "\r\n"),
+		"trailing blanks":            strings.ReplaceAll(clean, "\n", " \t\n"),
+		"indented":                   "   " + strings.ReplaceAll(clean, "\n", "\n   "),
+		"non-breaking spaces":        strings.ReplaceAll(clean, " ", "\u00a0"),
+		"code fence":                 "```yaml" + clean[strings.Index(clean, "\n"):] + "```\n",
+		"whole numbers with a point": strings.ReplaceAll(clean, "threshold: 2", "threshold: 2.0"),
+		"comments with slashes":      strings.ReplaceAll(clean, "# ", "// "),
+		"document marks":             "---" + clean[strings.Index(clean, "\n"):] + "---\n",
+		"other spellings":            strings.NewReplacer("wait 24h", "wait 1d", "wiki::*", "wiki", "[game::play]", "game::play", "threshold: 2", `threshold: "2"`).Replace(clean),
 	} {
 		if got := mustParse(t, text); !reflect.DeepEqual(got, mustParse(t, clean)) {
 			t.Errorf("%s: read as %+v", how, got)
@@ -214,6 +216,7 @@ func TestLimits(t *testing.T) {
 func TestIs(t *testing.T) {
 	for text, want := range map[string]bool{
 		fixture(t):                                     true,
+		"// ours\n{\"accounts\": {}}":                  true,
 		"accounts:\n  jack:\n":                         true,
 		"{version: 1, accounts: {a: }}":                true,
 		`{"version":1,"accounts":{"a":null}}`:          true,

@@ -112,7 +112,8 @@ func (r *reader) refuseSecret(n *yaml.Node, text string) {
 }
 
 func (r *reader) number(n *yaml.Node, what string, least, most uint64) uint64 {
-	v, err := strconv.ParseUint(r.text(n, what), 10, 64)
+	// Programs that have only floating-point numbers write 2.0.
+	v, err := strconv.ParseUint(strings.TrimSuffix(r.text(n, what), ".0"), 10, 64)
 	if err != nil || v < least || v > most {
 		r.fail(n, "expected %s, a whole number from %d to %d, found %s", what, least, most, shape(n))
 	}

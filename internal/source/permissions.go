@@ -10,7 +10,8 @@ import (
 	"github.com/topi-auth/topi/internal/permfile"
 )
 
-var errNotPermissions = errors.New("this is not a permission file with accounts")
+// errNotPermissions adds no words to the error that it marks.
+var errNotPermissions = errors.New("")
 
 func isYAML(path string) bool {
 	ext := strings.ToLower(filepath.Ext(path))
@@ -37,7 +38,7 @@ func (l *loader) loadPermissions(text []byte, origin string) error {
 // a damaged one, whose fault is worth naming, or something else that a folder holds.
 func (l *loader) loadOtherYAML(text []byte, origin string) error {
 	if err := l.loadPermissions(text, origin); err != nil {
-		return fmt.Errorf("%w (%w)", err, errNotPermissions)
+		return fmt.Errorf("%w%w", err, errNotPermissions)
 	}
 	return nil
 }
