@@ -99,12 +99,10 @@ func (p *planner) declare(d *draft, s Step) (antelope.Level, bool) {
 
 // commit settles who authorizes each step, and adds the draft to the plan.
 func (p *planner) commit(d *draft) {
-	size := 0
-	for _, s := range d.steps {
-		size += len(s.Action.Append(nil))
-	}
-	if size > limits.PlanBytes {
-		p.problem(TooLarge, 0, "the change takes %d KiB and one transaction holds %d KiB; apply it to some of the accounts at a time", size>>10, limits.PlanBytes>>10)
+	if d.full() {
+		// Any other problem may come only from the steps that were left out.
+		p.Problems = p.Problems[:0]
+		p.problem(TooLarge, 0, "the change is larger than the %d KiB that one transaction holds; make it for some of the accounts at a time", limits.PlanBytes>>10)
 	}
 	if len(p.Problems) > 0 || len(d.steps) == 0 {
 		return

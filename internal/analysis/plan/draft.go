@@ -9,12 +9,14 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/permfile"
 )
 
 // A draft is a transaction being written. It takes only steps that authz can run.
 type draft struct {
 	steps   []Step
+	size    int
 	edited  authz.Accounts
 	before  authz.Checker // what a node will authorize it against
 	checker authz.Checker // the state after its steps so far
@@ -30,14 +32,23 @@ func (p *planner) newDraft() *draft {
 
 // add runs a step and keeps it, or returns why a node would not.
 func (d *draft) add(data antelope.Native, why string) error {
+	if d.full() {
+		return errFull
+	}
 	s := newStep(data, why)
 	s.Action = d.checker.Dialect.Action(data, s.As)
 	account, err := d.checker.Edit(s.Action)
 	if err == nil {
 		d.steps, d.edited[account.Name] = append(d.steps, s), account
+		d.size += len(s.Action.Append(nil))
 	}
 	return err
 }
+
+// errFull ends the work on a draft that no transaction could hold. It is reported once, by commit.
+var errFull = errors.New("the transaction is full")
+
+func (d *draft) full() bool { return d.size > limits.PlanBytes }
 
 // newStep describes an action. Its permission is settled once the transaction is whole.
 func newStep(data antelope.Native, why string) Step {
@@ -68,6 +79,9 @@ func (p *planner) must(d *draft, data antelope.Native, why string) {
 }
 
 func (p *planner) failed(s Step, err error) {
+	if errors.Is(err, errFull) {
+		return
+	}
 	kind := Refused
 	if _, unread := errors.AsType[*authz.UnknownError](err); unread {
 		kind = Unreadable

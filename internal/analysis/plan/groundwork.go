@@ -14,6 +14,9 @@ func (p *planner) groundwork() *draft {
 	d := p.newDraft()
 	early := p.earlyAccounts()
 	for _, want := range p.wanted {
+		if d.full() {
+			break
+		}
 		if have := p.now(want.Name); have != nil {
 			p.addParents(d, have, want.Account)
 		} else if creator := p.now(p.creator(want)); creator != nil && early[want.Name] {

@@ -49,7 +49,7 @@ type Plan struct {
 	Problems []Problem `json:"problems"`
 	// Notes say what was not compared, and what was taken on trust.
 	Notes []string `json:"notes"`
-	// Impact is the effect of the whole change. It is nil if nothing differs.
+	// Impact is the effect of the whole change. It is nil if nothing differs, or too much.
 	Impact *impact.Report `json:"impact,omitempty"`
 
 	basis Basis
@@ -164,6 +164,9 @@ func Make(src who.Source, file *permfile.File, o Options) (*Plan, error) {
 	}
 	if len(p.Problems) > 0 {
 		p.Transactions = p.Transactions[:0]
+		if p.Problems[0].Kind == TooLarge {
+			return p.Plan, nil
+		}
 	}
 
 	after := make([]*authz.Account, len(p.wanted))

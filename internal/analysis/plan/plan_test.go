@@ -217,7 +217,7 @@ func TestTooLarge(t *testing.T) {
 	for i := range 4000 {
 		f.Accounts = append(f.Accounts, permfile.Account{Account: authz.NewAccount(name("acct")+antelope.Name(i+1)<<4, key, key)})
 	}
-	if got := outline(mustMake(t, chain(""), f, plan.Options{Work: 1})); !strings.HasPrefix(got, "too-large") {
+	if got := outline(mustMake(t, chain(""), f, plan.Options{})); !strings.HasPrefix(got, "too-large") {
 		t.Errorf("got %.200s", got)
 	}
 }
