@@ -2,20 +2,21 @@
 #
 # A treasury that any two of three directors run. A server holds a hot key that
 # can run the payroll and nothing else. If directors lose their keys, one of
-# them and the recovery key can take the account over after a week.
+# them and a notary can recover the account after a week. The notary is an
+# account, not a key, because on Leap 5 and later a wait is met only through a
+# proposal, and only accounts can approve one.
 version: 1
 
 keys: # put real public keys here before using it on a real chain
   payroll-server:
-  recovery:
 
 accounts:
   treasury:
-    # All three directors; or the recovery key with two, or with one and a week.
+    # All three directors; or the notary with two, or with one and a week.
     # Two directors and a week reach only 8, and so cannot push out the third.
     owner:
       threshold: 9
-      weights: {alice@active: 3, bob@active: 3, carol@active: 3, recovery: 4, wait 7d: 2}
+      weights: {alice@active: 3, bob@active: 3, carol@active: 3, notary@active: 4, wait 7d: 2}
     active:
       threshold: 2
       signers: [alice@active, bob@active, carol@active]
@@ -25,6 +26,7 @@ accounts:
   alice:
   bob:
   carol:
+  notary:
   payroll:
 
 tests:
@@ -69,27 +71,27 @@ tests:
     as: treasury@owner
     signed: [alice-active, bob-active, carol-active]
     expect: authorized
-  - name: so can two, with the recovery key
+  - name: so can two, with the notary
     as: treasury@owner
-    signed: [alice-active, bob-active, recovery]
+    signed: [alice-active, bob-active, notary-active]
     expect: authorized
   - name: two alone cannot, however long they wait
     as: treasury@owner
     signed: [alice-active, bob-active]
     delay: 45d
     expect: unsatisfied_authorization
-  - name: one director recovers the account after a week
+  - name: one director and the notary recover the account after a week
     as: treasury@owner
-    signed: [carol-active, recovery]
+    approved: [carol@active, notary@active]
     delay: 7d
     expect: authorized
   - name: and no sooner
     as: treasury@owner
-    signed: [carol-active, recovery]
+    approved: [carol@active, notary@active]
     delay: 6d
     expect: unsatisfied_authorization
-  - name: the recovery key is useless to a thief
+  - name: the notary can do nothing alone
     as: treasury@owner
-    signed: [recovery]
+    approved: [notary@active]
     delay: 45d
     expect: unsatisfied_authorization
