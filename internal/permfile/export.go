@@ -84,6 +84,14 @@ func (f *File) nameKeys(src Source) {
 	}
 }
 
+// MarkThrowaways marks the keys that are the throw-away keys of their names.
+// It derives one for each, so it is for accounts from a development chain.
+func (f *File) MarkThrowaways() {
+	for i, k := range f.Keys {
+		f.Keys[i].Throwaway = ThrowawayKey(k.Name).Public() == k.Public
+	}
+}
+
 // TopDown returns an account's permissions as a tree is drawn: each before its
 // children, with active the first under owner and the others by name.
 func TopDown(a *authz.Account) []authz.Permission {

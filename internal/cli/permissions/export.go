@@ -59,7 +59,7 @@ func export(cmd *cobra.Command, f *from.Flags, args []string) (*permfile.File, e
 	if err != nil {
 		return nil, err
 	}
-	src, _, err := open(cmd, f)
+	src, session, err := open(cmd, f)
 	if err == nil && len(names) == 0 {
 		names, err = src.Names()
 	}
@@ -68,16 +68,22 @@ func export(cmd *cobra.Command, f *from.Flags, args []string) (*permfile.File, e
 	}
 	src.Prefetch(names...)
 	file, err := permfile.Export(src, names)
-	if known, public := network.ByID(src.Chain().ID); public && err == nil {
+	if err != nil || session == nil {
+		return file, err
+	}
+	if known, public := network.ByID(src.Chain().ID); public {
 		file.Chain = known.ID
 	}
-	return file, err
+	if local, _ := session.Development(); local { // a node that is down has no keys in the file
+		file.MarkThrowaways()
+	}
+	return file, nil
 }
 
 func printSecrets(w io.Writer, file *permfile.File) error {
 	keys := file.Throwaways()
 	if len(keys) == 0 {
-		return errors.New("these accounts hold no throw-away keys; only a permission file, given with --from, has any")
+		return errors.New("these accounts hold no throw-away keys; give their permission file with --from")
 	}
 	for _, k := range keys {
 		if _, err := fmt.Fprintf(w, "# %s\n%s\n", k.Name, permfile.ThrowawayKey(k.Name).Secret()); err != nil {
