@@ -76,10 +76,12 @@ func (p *Printer) power(power who.Power, manner string) {
 
 func (p *Printer) takeover(t who.Takeover) {
 	text := p.name(t.Permission)
-	switch t.Permission.Permission {
-	case antelope.Owner:
+	switch permission := t.Permission.Permission; {
+	case permission == antelope.Owner:
 		text = p.name(t.Permission.Actor) + ", " + p.style.Bad("for good") + ", as its owner"
-	case antelope.Active:
+	case permission == antelope.Active && t.Final:
+		text = p.name(t.Permission.Actor) + ", " + p.style.Bad("for good") + ", since nobody can sign for its owner"
+	case permission == antelope.Active:
 		text = p.name(t.Permission.Actor) + ", until its owner replaces active"
 	}
 	if manner := p.manner(t.Way); manner != "" {

@@ -14,6 +14,8 @@ type Takeover struct {
 	Steps []Step `json:"steps"`
 	// Way is how the thief then signs.
 	Way Way `json:"way"`
+	// Final is set if nobody above the permission could take it back.
+	Final bool `json:"final"`
 	// Privileged is set if the thief could deploy code on this account and the
 	// account is privileged, so that its code can act as any other.
 	Privileged bool `json:"privileged,omitempty"`
@@ -59,6 +61,9 @@ func takeovers(c authz.Checker, key antelope.PublicKey, accounts []*authz.Accoun
 			gain.Privileged = account.Privileged && t.deployer[account.Name] != antelope.Level{}
 			// A limited permission that the key has anyway is no takeover.
 			if account.Covers(level.Permission, antelope.Active) || len(gain.Steps) > 0 || gain.Privileged {
+				gain.Final = !slices.ContainsFunc(Declarable(account, level), func(above antelope.Level) bool {
+					return above != level && Open(c, above, b).Can(Holder{Everyone: true}).Verdict != No
+				})
 				found = append(found, gain)
 				if account.Covers(level.Permission, antelope.Active) {
 					break
