@@ -84,7 +84,7 @@ func (c *call) reviewJSON(p *proposals.Proposal, effects []send.Effect, unchecke
 // describe shows a proposal's actions and approvals.
 func (c *call) describe(w io.Writer, p *proposals.Proposal) {
 	style, trx, progress := term.StyleFor(w), &p.Transaction, c.progress(p)
-	fmt.Fprintf(w, "%s %s: %s\n", style.Bold("Proposal"), style.Name(p.ID.String()), stateText(style, p, progress))
+	fmt.Fprintf(w, "%s %s: %s\n", style.Bold("Proposal"), style.Name(p.String()), stateText(style, p, progress))
 	fmt.Fprintf(w, "  hash     %s\n  expires  %s UTC\n", p.Hash, trx.Expiration)
 	if trx.DelaySec > 0 {
 		fmt.Fprintf(w, "  delay    %s from when the approvals suffice\n", explain.Duration(trx.Delay()))
