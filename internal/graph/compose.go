@@ -1,10 +1,12 @@
 package graph
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
 	"github.com/topi-auth/topi/internal/graph/layered"
+	"github.com/topi-auth/topi/internal/limits"
 )
 
 const (
@@ -17,7 +19,7 @@ const (
 )
 
 // compose lays the diagram out and turns it into shapes.
-func (d *Diagram) compose() *scene {
+func (d *Diagram) compose() (*scene, error) {
 	var across, within []delegation
 	loops := make([]int, len(d.Accounts))
 	for _, e := range d.delegations() {
@@ -41,6 +43,9 @@ func (d *Diagram) compose() *scene {
 	edges := make([]layered.Edge, len(across))
 	for i, e := range across {
 		edges[i] = layered.Edge{From: e.from.account, To: e.to.account, FromY: cardAt(e.from).rowY(e.row), ToY: cardAt(e.to).headY() + 2}
+	}
+	if layered.Lanes(len(boxes), edges) > limits.GraphLanes {
+		return nil, fmt.Errorf("%w: too many arrows would pass other accounts; name fewer accounts, lower the depth, or use DOT", ErrTooLarge)
 	}
 	width, height := layered.Place(boxes, edges, layered.Spacing{Gutter: 70, Box: 18, Lane: 12})
 
@@ -83,7 +88,7 @@ func (d *Diagram) compose() *scene {
 	}
 	s.width, s.height = math.Ceil(width+2*margin), height+margin
 	s.shapes[0] = shape{outline: rounded(0, 0, s.width, s.height, 0, 0), fill: inkPaper}
-	return s
+	return s, nil
 }
 
 // title is the picture's name for a screen reader.

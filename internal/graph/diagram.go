@@ -120,14 +120,19 @@ func (f Format) MediaType() string {
 // Draw returns the picture. maxPixels bounds a PNG.
 func (d *Diagram) Draw(f Format, maxPixels int) ([]byte, error) {
 	switch f {
-	case PNG:
-		return d.compose().png(maxPixels)
 	case DOT:
 		return d.dot(), nil
 	case Mermaid:
 		return d.mermaid(), nil
 	}
-	return d.compose().svg(), nil
+	s, err := d.compose()
+	if err != nil {
+		return nil, err
+	}
+	if f == PNG {
+		return s.png(maxPixels)
+	}
+	return s.svg(), nil
 }
 
 // A delegation is a factor that names a permission in the diagram.

@@ -11,7 +11,7 @@ import (
 func (d *Diagram) dot() []byte {
 	var b bytes.Buffer
 	b.WriteString("digraph permissions {\n")
-	fmt.Fprintf(&b, "  graph [rankdir=LR, fontname=monospace, labelloc=t, labeljust=l, label=%s];\n", dotString(d.mark().sign()+d.heading()))
+	fmt.Fprintf(&b, "  graph [rankdir=LR, ranksep=1, fontname=monospace, labelloc=t, labeljust=l, label=%s];\n", dotString(d.mark().sign()+d.heading()))
 	b.WriteString("  node [shape=plain, fontname=monospace, fontsize=11];\n")
 	fmt.Fprintf(&b, "  edge [color=%q];\n", inkEdge.colour)
 	id := func(p place) string {

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/limits"
@@ -94,7 +95,7 @@ ghost(does not exist): active[]
 }
 
 func TestTextStaysInsideThePicture(t *testing.T) {
-	s := coloured(t).compose()
+	s, _ := coloured(t).compose()
 	var boxes [][4]float64
 	for _, sh := range s.shapes {
 		if sh.text == "" {
@@ -159,7 +160,7 @@ func TestTextFormatsShowMarksWithoutColour(t *testing.T) {
 
 func TestPNG(t *testing.T) {
 	d := coloured(t)
-	s := d.compose()
+	s, _ := d.compose()
 	area := int(s.width * s.height)
 	data, err := d.Draw(PNG, area)
 	if err != nil {
@@ -174,6 +175,45 @@ func TestPNG(t *testing.T) {
 	}
 	if _, err := d.Draw(PNG, area-1); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("past the limit on pixels: %v", err)
+	}
+}
+
+// web is accounts that each delegate to the next few, at some distance.
+func web(accounts, each, stride int) *Diagram {
+	member := func(i int) antelope.Name { return antelope.MustName("m") + antelope.Name(i%accounts+1)<<24 }
+	var list []*authz.Account
+	var names []antelope.Name
+	for i := range accounts {
+		authority := antelope.Authority{Threshold: 1}
+		for j := range each {
+			authority.Accounts = append(authority.Accounts, antelope.LevelWeight{Level: antelope.Level{Actor: member(i + 1 + j*stride), Permission: antelope.Active}, Weight: 1})
+		}
+		list, names = append(list, authz.NewAccount(member(i), antelope.Authority{Threshold: 1}, authority)), append(names, member(i))
+	}
+	d, _ := Build(source.Of(antelope.EOSIO, list...), names, Options{})
+	return d
+}
+
+func TestLimitOnArrows(t *testing.T) {
+	d := web(200, 15, 13)
+	if _, err := d.Draw(SVG, 0); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("SVG: %v", err)
+	}
+	if _, err := d.Draw(DOT, 0); err != nil {
+		t.Errorf("DOT: %v", err)
+	}
+}
+
+// BenchmarkDraw draws about the most that one request may ask for.
+func BenchmarkDraw(b *testing.B) {
+	for format, d := range map[Format]*Diagram{SVG: web(200, 7, 1), PNG: web(10, 9, 1)} {
+		b.Run(string(format), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := d.Draw(format, limits.GraphRequestPixels); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }
 

@@ -57,6 +57,10 @@ const (
 	GraphAccounts = 200
 	GraphRows     = 4000
 
+	// GraphLanes bounds how often, in one picture, arrows pass a column of
+	// accounts. Unbounded, it grows with the product of the two limits above.
+	GraphLanes = 10_000
+
 	// GraphPixels bounds a PNG, which takes four bytes a pixel while it is drawn.
 	GraphPixels = 64 << 20
 

@@ -28,20 +28,14 @@ func explainer(view *ledger.View) explain.Ledger {
 	return explain.Ledger{Checker: view.Checker(), ChainID: view.Chain().ID, NoDelays: view.Chain().NoDelays}
 }
 
-// advised gives a refusal its details.
-//
-// Many clients show the first detail only, so the advice follows the refusal's
-// own words there. A contract's assertion, which clients compare, stays as it
-// is and gets the advice as a second detail.
+// advised gives a refusal its details. WharfKit and eosjs show the first detail
+// only, so the advice goes there, after the words by which clients know the refusal.
 func advised(refusal error, advice string) error {
-	switch message := refusal.Error(); {
-	case advice == "":
-		return &explained{refusal, []string{message}}
-	case strings.HasPrefix(message, assertionPrefix):
-		return &explained{refusal, []string{message, advice}}
-	default:
-		return &explained{refusal, []string{strings.TrimSuffix(message, ".") + ". " + advice}}
+	message := refusal.Error()
+	if advice != "" {
+		message = strings.TrimSuffix(message, ".") + ". " + advice
 	}
+	return &explained{refusal, []string{message}}
 }
 
 // advise returns the cause of a refusal and its remedy, or "" if the refusal says it all.

@@ -25,22 +25,22 @@ func bare(action, declared string) antelope.Action {
 	return antelope.Action{Account: antelope.MustName(contract), Name: antelope.MustName(name), Authorization: []antelope.Level{antelope.MustLevel(declared)}}
 }
 
-// told requires that one detail of a refusal starts with the first phrase and goes on to the others.
-func told(t *testing.T, err error, detail int, phrases ...string) {
+// told requires that the detail which clients show starts with the first phrase and goes on to the others.
+func told(t *testing.T, err error, phrases ...string) {
 	t.Helper()
 	e, ok := errors.AsType[*client.Error](err)
-	if !ok || len(e.Details) <= detail {
+	if !ok || len(e.Details) == 0 {
 		t.Fatalf("error = %#v", err)
 	}
 	t.Log(e.Details)
-	rest, found := strings.CutPrefix(e.Details[detail], phrases[0])
+	rest, found := strings.CutPrefix(e.Details[0], phrases[0])
 	for _, phrase := range phrases[1:] {
 		if found {
 			_, rest, found = strings.Cut(rest, phrase)
 		}
 	}
 	if !found {
-		t.Errorf("the detail is %q\nwant %q", e.Details[detail], phrases)
+		t.Errorf("the detail is %q\nwant %q", e.Details[0], phrases)
 	}
 }
 
@@ -58,12 +58,12 @@ func TestRefusalsExplainThemselves(t *testing.T) {
 	post := bare("app::post", "alice@active")
 	const declares = "transaction declares authority 'alice@active'"
 
-	told(t, send("alice.owner", post), 0, declares, "alice's owner key", "declare alice@owner", spelt("alice.active"))
-	told(t, send("A B C", bare("app::post", "bank@active")), 0, "transaction bears irrelevant signatures", "is surplus", "remove signature", "nobody has to sign again")
-	told(t, send("A", bare("app::resolve", "house@oracle")), 0, "app::resolve declares irrelevant authority", "nothing links", "topi set action permission house app resolve oracle")
-	told(t, send("A", bare("app::post", "slow@active")), 0, "transaction declares", "1 of 2", "a delay of 5s")
+	told(t, send("alice.owner", post), declares, "alice's owner key", "declare alice@owner", spelt("alice.active"))
+	told(t, send("A B C", bare("app::post", "bank@active")), "transaction bears irrelevant signatures", "is surplus", "remove signature", "nobody has to sign again")
+	told(t, send("A", bare("app::resolve", "house@oracle")), "app::resolve declares irrelevant authority", "nothing links", "topi set action permission house app resolve oracle")
+	told(t, send("A", bare("app::post", "slow@active")), "transaction declares", "1 of 2", "a delay of 5s")
 	link := c.Action("eosio::linkauth", `{"account":"house","code":"app","type":"resolve","requirement":"oracle"}`, "house@active")
-	told(t, send("house.active A", link, bare("app::resolve", "house@oracle")), 0, "app::resolve declares", "only the state before", "send two transactions")
+	told(t, send("house.active A", link, bare("app::resolve", "house@oracle")), "app::resolve declares", "only the state before", "send two transactions")
 
 	trx := c.Transaction(post)
 	jungle, _ := network.ParseID("jungle4")
@@ -71,14 +71,14 @@ func TestRefusalsExplainThemselves(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err := c.Send(trx)
-	told(t, err, 0, declares, "under the id of Jungle 4 it is by "+spelt("alice.active"), c.ID().String())
+	told(t, err, declares, "under the id of Jungle 4 it is by "+spelt("alice.active"), c.ID().String())
 
 	trx = c.Transaction(post)
 	if _, err := c.Send(trx, c.Key("alice.active")); err != nil {
 		t.Fatal(err)
 	}
 	_, err = c.Send(trx, c.Key("alice.active"))
-	told(t, err, 0, "duplicate transaction", "accepted", "make a distinct one")
+	told(t, err, "duplicate transaction", "accepted", "make a distinct one")
 
 	if err := trx.Sign(c.ID(), c.Key("alice.active")); err != nil {
 		t.Fatal(err)
@@ -88,12 +88,12 @@ func TestRefusalsExplainThemselves(t *testing.T) {
 	trx.Signatures[0] = antelope.NewDecoder(raw).Signature()
 	packed := trx.Pack(antelope.Uncompressed)
 	_, err = c.Client().SendTransaction(t.Context(), &packed)
-	told(t, err, 0, "signature 1", "canonical", "Antelope library")
+	told(t, err, "signature 1", "canonical", "Antelope library")
 
 	_, err = c.Client().RequiredKeys(t.Context(), &c.Transaction(post).Transaction, sketch.Keys("alice.owner stranger"))
-	told(t, err, 0, declares, spelt("alice.owner")+" is alice's owner key", "declare alice@owner", "Or: sign with "+spelt("alice.active"))
+	told(t, err, declares, spelt("alice.owner")+" is alice's owner key", "declare alice@owner", "Or: sign with "+spelt("alice.active"))
 	_, err = c.Client().RequiredKeys(t.Context(), &c.Transaction(post).Transaction, sketch.Keys("stranger"))
-	told(t, err, 0, declares, "None of the keys on offer", "sign with "+spelt("alice.active"))
+	told(t, err, declares, "None of the keys on offer", "sign with "+spelt("alice.active"))
 }
 
 func TestRefusedInlineActionNamesTheGrant(t *testing.T) {
@@ -106,7 +106,7 @@ func TestRefusedInlineActionNamesTheGrant(t *testing.T) {
 		_, err := c.Send(c.Transaction(outer), c.Key("alice.active"))
 		return err
 	}
-	told(t, pay("alice@active"), 0, "transaction declares authority 'alice@active'", "While handling ride::pay, ride sent shop::charge inline",
+	told(t, pay("alice@active"), "transaction declares authority 'alice@active'", "While handling ride::pay, ride sent shop::charge inline",
 		"Signatures do not reach inline actions", "ride@eosio.code",
 		"topi set account permission alice ride ride@eosio.code active", "topi set action permission alice shop charge ride", "narrowest", "--add-code")
 
@@ -118,7 +118,7 @@ func TestRefusedInlineActionNamesTheGrant(t *testing.T) {
 	if _, err := c.Send(grant, c.Key("alice.active")); err != nil {
 		t.Fatal(err)
 	}
-	told(t, pay("alice@active"), 0, "transaction declares", "have the contract declare alice@ride")
+	told(t, pay("alice@active"), "transaction declares", "have the contract declare alice@ride")
 	if err := pay("alice@ride"); err != nil {
 		t.Error(err)
 	}
@@ -145,13 +145,14 @@ func TestMultisigRefusalsKeepTheAssertionAndAddAdvice(t *testing.T) {
 		return msig("approve", by, `{"proposer":"dave","proposal_name":"pay","level":`+level(by)+`}`)
 	}
 
-	told(t, propose("carol@active"), 1, "Even with every requested approval", "1 of the 2", "also request any one of these: bob@owner; dave@active")
+	const failed = "assertion failure with message: transaction authorization failed"
+	told(t, propose("carol@active"), failed, "Even with every requested approval", "1 of the 2", "also request any one of these: bob@owner; dave@active")
 	if err := errors.Join(propose("bob@owner", "carol@active", "dave@active"), approve("carol@active")); err != nil {
 		t.Fatal(err)
 	}
 	err := approve("bob@active")
-	told(t, err, 0, "assertion failure with message: approval is not on the list of requested approvals")
-	told(t, err, 1, "The proposal asks for bob@owner", "topi multisig approve dave pay bob@owner")
+	told(t, err, "assertion failure with message: approval is not on the list of requested approvals",
+		"The proposal asks for bob@owner", "topi multisig approve dave pay bob@owner")
 	err = msig("exec", "dave@active", `{"proposer":"dave","proposal_name":"pay","executer":"dave"}`)
-	told(t, err, 1, "bank@active has weight 1 of the 2", "any one of these: bob@owner; dave@active")
+	told(t, err, failed, "bank@active has weight 1 of the 2", "any one of these: bob@owner; dave@active")
 }

@@ -87,10 +87,10 @@ func (in *inquiry) pare(a attempt, candidates []signer) (completion, bool) {
 	if in.check(a.adding(candidates...).lenient()) != nil {
 		return completion{}, false
 	}
-	kept := slices.Clone(candidates)
+	kept, reserve := slices.Clone(candidates), in.meter.left/2 // the last check must not run out
 	// Leaving out runs, halving their length, takes few checks when most can go.
 	for run := max(len(kept)/2, 1); run > 0; run /= 2 {
-		for end := len(kept); end > 0; end -= run {
+		for end := len(kept); end > 0 && in.meter.left > reserve; end -= run {
 			fewer := slices.Concat(kept[:max(end-run, 0)], kept[end:])
 			if in.check(a.adding(fewer...).lenient()) == nil {
 				kept = fewer
@@ -107,6 +107,9 @@ func (in *inquiry) pare(a attempt, candidates []signer) (completion, bool) {
 func (in *inquiry) singles(a attempt, candidates []signer) (groups []completion) {
 	dropped := func(settled attempt) []antelope.PublicKey { return a.without(settled.evidence.Keys).evidence.Keys }
 	for _, s := range candidates {
+		if in.meter.spent() {
+			break
+		}
 		settled, ok := in.settle(a.adding(s))
 		if !ok {
 			continue

@@ -58,9 +58,20 @@ type tie struct {
 	at    float64
 }
 
+// Lanes returns how many times edges would pass through a column, which is what
+// can make a layout far larger than its input.
+func Lanes(boxes int, edges []Edge) (lanes int) {
+	columnOf := assignColumns(boxes, edges)
+	for _, e := range edges {
+		span := columnOf[e.To] - columnOf[e.From]
+		lanes += max(span, -span) - 1
+	}
+	return lanes
+}
+
 // Place lays out boxes and routes edges, and returns the size of the whole.
 // Earlier boxes tend to the left and the top. Time and memory grow with the
-// number of boxes plus the number of columns that edges cross.
+// number of boxes and edges, plus [Lanes].
 func Place(boxes []Box, edges []Edge, space Spacing) (width, height float64) {
 	if len(boxes) == 0 {
 		return 0, 0
