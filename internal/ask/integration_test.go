@@ -4,6 +4,7 @@ package ask_test
 
 import (
 	"bytes"
+	"compress/gzip"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/ask"
 	"github.com/topi-auth/topi/internal/graph"
@@ -82,6 +84,61 @@ func checkPermission(t *testing.T, src *source.Source, account antelope.Name, p 
 	if r, err = check.Run(src, ask.Options{}); err != nil || r.Verdict != explain.Authorized {
 		t.Errorf("%+v gives %+v, %v", check, r, err)
 	}
+}
+
+// With no keys given, the remedy is one of the smallest sets that nodeos accepted.
+func TestIntegrationRemediesAreRecordedSets(t *testing.T) {
+	f, err := os.Open(testenv.Shared(t, "conformance/signers.jsonl.gz"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	lines, err := gzip.NewReader(f)
+	if err != nil {
+		t.Fatal(err)
+	}
+	checked := 0
+	for decoder := json.NewDecoder(lines); decoder.More(); {
+		var world struct {
+			Accounts []client.Account
+			Signers  map[string][][]antelope.PublicKey
+		}
+		if err := decoder.Decode(&world); err != nil {
+			t.Fatal(err)
+		}
+		var accounts []*authz.Account
+		for _, a := range world.Accounts {
+			accounts = append(accounts, a.Authz())
+		}
+		src := source.Of(antelope.EOSIO, accounts...)
+		for permission, sets := range world.Signers {
+			checked++
+			r, err := ask.Check{Permission: permission}.Run(src, ask.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			var offered []antelope.PublicKey
+			if i := slices.IndexFunc(r.Remedies, func(r explain.Remedy) bool { return r.DelaySec == 0 }); i >= 0 {
+				if offered = r.Remedies[i].Sign; r.Remedies[i].AnyOne {
+					offered = offered[:1]
+				}
+			}
+			recorded := len(sets) == 0 && offered == nil
+			for _, set := range sets {
+				if len(set) < len(offered) {
+					t.Errorf("%s: %v is smaller than the remedy %v", permission, set, offered)
+				}
+				recorded = recorded || len(set) == len(offered) && !slices.ContainsFunc(set, func(k antelope.PublicKey) bool { return !slices.Contains(offered, k) })
+			}
+			if !recorded {
+				t.Errorf("%s: the remedy %v is not among %v", permission, offered, sets)
+			}
+		}
+	}
+	if checked == 0 {
+		t.Error("no permissions were checked")
+	}
+	t.Log(checked, "permissions")
 }
 
 // Each recorded transaction, stripped of its chain id, is traced back to its network by its signatures.

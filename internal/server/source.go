@@ -54,7 +54,9 @@ func (b viewBackend) ByKey(key antelope.PublicKey) ([]antelope.Name, error) {
 }
 
 func (b viewBackend) ByActor(actor antelope.Name) ([]antelope.Name, error) {
-	return gather(func(visit func(ledger.Authorized) bool) error { return b.view.ByLevel(antelope.Level{Actor: actor}, visit) })
+	return gather(func(visit func(ledger.Authorized) bool) error {
+		return b.view.ByLevel(antelope.Level{Actor: actor}, visit)
+	})
 }
 
 func gather(search func(func(ledger.Authorized) bool) error) (names []antelope.Name, err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"strconv"
 	"strings"
@@ -60,25 +61,24 @@ func (s *Source) attach(ctx context.Context, c *client.Client) (err error) {
 // describe asks a topi server for its options, and works them out for a nodeos.
 func (n *node) describe() Chain {
 	var chain Chain
-	var busy error
-	err := n.gate.do(func(ctx context.Context) error {
-		err := n.client.Call(ctx, ChainRoute, nil, &chain)
-		if e, ok := errors.AsType[*client.Error](err); ok && e.Status != http.StatusTooManyRequests && e.Status != http.StatusServiceUnavailable {
+	var failure error
+	_ = n.gate.do(func(ctx context.Context) error {
+		failure = n.client.Call(ctx, ChainRoute, nil, &chain)
+		if e, ok := errors.AsType[*client.Error](failure); ok && e.Status != http.StatusTooManyRequests && e.Status != http.StatusServiceUnavailable {
 			return nil // proxies refuse a route they do not know in many ways
 		}
-		busy = err
-		return err
+		return failure
 	})
-	if err == nil && chain.ID != (antelope.Checksum256{}) {
+	if failure == nil && chain.ID != (antelope.Checksum256{}) {
 		return chain
 	}
 	chain = Chain{}
 
 	var info *client.Info
 	if n.gate.do(func(ctx context.Context) (err error) { info, err = n.client.Info(ctx); return err }) == nil {
-		if busy != nil && strings.Contains(info.ServerVersion, "topi") {
+		if failure != nil && strings.Contains(info.ServerVersion, "topi") {
 			// Answering by the default rules could be wrong for this chain.
-			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", busy))
+			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
 		}
 		chain.ID = info.ChainID
 		major, _, _ := strings.Cut(strings.TrimPrefix(info.ServerVersion, "v"), ".")
@@ -112,6 +112,9 @@ func (n *node) fetch(name antelope.Name) (*record, error) {
 				}
 				return err
 			})
+			if e, ok := errors.AsType[*net.OpError](err); ok && e.Op == "dial" {
+				return nil, fmt.Errorf("nothing answers at %s (%w); start a chain there with `topi serve`, or give --from", n.client.URL(), e.Err)
+			}
 			if err != nil || reply == nil {
 				return nil, err
 			}

@@ -156,6 +156,16 @@ func TestChainOptionsComeFromTheNode(t *testing.T) {
 	}
 }
 
+func TestTopiWhoseOptionsCannotBeReadGivesNoAnswer(t *testing.T) {
+	f := &fakeNode{failures: map[string][]int{ChainRoute: {502}}, replies: map[string]string{
+		"/v1/chain/get_info": `{"head_block_num":9,"server_version_string":"topi v1"}`, "alice": reply("alice", k1.String(), ""),
+	}}
+	s, _ := mustOpen(t, f.start(t))
+	if _, err := s.Account(name("alice")); err == nil || !strings.Contains(err.Error(), "options could not be read") {
+		t.Errorf("error = %v", err)
+	}
+}
+
 func TestSavedAccountsReplaceTheNodes(t *testing.T) {
 	f := &fakeNode{replies: map[string]string{
 		"alice":                                 reply("alice", k1.String(), ""),

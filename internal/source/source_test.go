@@ -153,8 +153,10 @@ func TestCopiesOfOneAccount(t *testing.T) {
 		".git/x.json":  "not JSON",
 	})
 	s, notes := mustOpen(t, dir)
-	if activeKey(t, s, "alice") != k2 || activeKey(t, s, "alice") != k2 {
-		t.Error("the newer copy did not win")
+	for range 2 { // the note comes once
+		if activeKey(t, s, "alice") != k2 {
+			t.Error("the newer copy did not win")
+		}
 	}
 	if len(*notes) != 2 || !strings.Contains((*notes)[0], "package.json") || !strings.Contains((*notes)[1], "using the newest copy") {
 		t.Errorf("notes = %q", *notes)
