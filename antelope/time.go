@@ -16,7 +16,7 @@ const (
 // parseTime reads a node's time, which is UTC with no zone. It also takes a
 // zone, as JavaScript clients write one.
 func parseTime(text []byte) (time.Time, error) {
-	s := strings.TrimSpace(string(text))
+	s := strings.Replace(strings.TrimSpace(string(text)), " ", "T", 1)
 	t, err := time.Parse(secondLayout, s)
 	if err != nil {
 		if t, err = time.Parse(time.RFC3339, s); err != nil {

@@ -79,7 +79,7 @@ func TestAssets(t *testing.T) {
 
 func TestTimes(t *testing.T) {
 	var sec antelope.TimePointSec
-	for _, text := range []string{"2001-09-09T01:46:40", "2001-09-09T01:46:40.500", "2001-09-09T01:46:40Z", "2001-09-09T03:46:40+02:00"} {
+	for _, text := range []string{"2001-09-09T01:46:40", "2001-09-09 01:46:40", "2001-09-09T01:46:40.500", "2001-09-09T01:46:40Z", "2001-09-09T03:46:40+02:00"} {
 		if err := sec.UnmarshalText([]byte(text)); err != nil || sec != 1e9 {
 			t.Errorf("%s is %d, %v", text, sec, err)
 		}
