@@ -136,6 +136,9 @@ func (p *planner) commit(d *draft) {
 		}
 		if !declared[s.As] {
 			declared[s.As], t.Signers = true, append(t.Signers, signers(d.before, s.As))
+			if d.ranks[s.As] == roundabout {
+				p.note("Keys alone cannot sign for %s in transaction %d: it takes a delay, a proposal or a contract's approval.", s.As, len(p.Transactions)+1)
+			}
 		}
 	}
 	p.Transactions = append(p.Transactions, t)

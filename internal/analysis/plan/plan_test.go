@@ -161,6 +161,13 @@ func TestTheCreatorCanFinishANewAccount(t *testing.T) {
 	}
 }
 
+func TestAWaitIsPointedOut(t *testing.T) {
+	p := mustMake(t, chain("a@owner = 2: K 60s"), file("a"), plan.Options{})
+	if len(p.Transactions) != 1 || !strings.Contains(fmt.Sprint(p.Notes), "Keys alone cannot sign for a@owner") {
+		t.Errorf("%s %q", outline(p), p.Notes)
+	}
+}
+
 func TestBasis(t *testing.T) {
 	const before = "a@active = b@active; b@active = c@active; c; other"
 	p := mustMake(t, chain(before), file("a"), plan.Options{})

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/show"
+	"github.com/topi-auth/topi/internal/analysis/trial"
 	"github.com/topi-auth/topi/internal/cli/from"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -87,7 +88,7 @@ func planCommand() *cobra.Command {
 		},
 	}
 	addSourceFlags(cmd, &f.Flags)
-	f.choices.add(cmd)
+	f.add(cmd)
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
 	cmd.Flags().BoolVar(&f.detailed, "detailed-exitcode", false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
 	return cmd
@@ -143,11 +144,19 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	return p, err
 }
 
-// plan adds the notes that depend on what kind of chain the target is.
+// plan adds notes on the file's tests, and on the kind of chain that the target is.
 func (t *target) plan(file *permfile.File, o plan.Options) (*plan.Plan, error) {
 	p, err := plan.Make(t.src, file, o)
-	if err != nil || t.development || len(p.Differences) == 0 {
+	if err != nil || len(p.Differences) == 0 {
 		return p, err
+	}
+	if tests, err := trial.Run(file, t.src.Checker()); err != nil {
+		p.Notes = append(p.Notes, "The file's tests cannot run: "+err.Error())
+	} else if i := slices.IndexFunc(tests.Results, func(r trial.Result) bool { return r.Status == trial.Failed }); i >= 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf("The file's test at line %d would fail on this chain after the change; see 'topi test'.", tests.Results[i].Line))
+	}
+	if t.development {
+		return p, nil
 	}
 	if len(file.Throwaways()) > 0 {
 		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")

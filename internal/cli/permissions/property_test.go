@@ -170,7 +170,7 @@ func TestAnyChainToAnyFile(t *testing.T) {
 			if code, out := apply(); code != 0 || sends.Load() != sent {
 				t.Fatalf("a second apply did something:\n%s", out)
 			}
-		case code == 1 && sends.Load() == 0 && (planned == 1 && strings.Contains(said, "problem: ") || strings.Contains(out, "your keys cannot authorize")):
+		case code == 1 && sends.Load() == 0 && (planned == 1 && strings.Contains(said, "problem: ") || strings.Contains(said, "Keys alone cannot sign")):
 			t.Log(out)
 		default:
 			t.Fatalf("plan exits %d, and apply %d after %d transactions:\n%s", planned, code, sends.Load(), out)
