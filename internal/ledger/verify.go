@@ -2,6 +2,9 @@ package ledger
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
+	"hash/maphash"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/store"
@@ -12,18 +15,31 @@ import (
 // first record which does not decode, or disagrees with the indexes, the sums
 // or the digests that are kept beside it.
 func Verify(r store.Reader) error {
+	err := verify(r, false)
+	if errors.Is(err, errAuthorizers) {
+		return cmp.Or(verify(r, true), err)
+	}
+	return err
+}
+
+// The indexes of authorizers lie in another order than the accounts, so looking
+// up each entry takes many times longer than all the rest. They are compared as
+// sums of hashes, and entries are looked up only to name one that differs.
+var errAuthorizers = corrupt("the indexes of authorizers do not match the accounts")
+
+func verify(r store.Reader, lookUp bool) error {
 	c, err := ReadChain(r)
 	if err != nil {
 		return err
 	}
-	v := &verifier{Reader: r, chain: c}
+	v := &verifier{Reader: r, chain: c, lookUp: lookUp}
 	if v.sealed, err = readSeal(r); err != nil {
 		return err
 	}
 	if v.owed, err = tables.Verify(r); err != nil {
 		return err
 	}
-	for _, step := range []func() error{v.delayed, v.accounts, v.blocks, v.accepted, v.strays} {
+	for _, step := range []func() error{v.delayed, v.accounts, v.authorizers, v.blocks, v.accepted, v.strays} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -38,6 +54,36 @@ type verifier struct {
 	expected [256]int                // how many keys of each kind are accounted for
 	tip      header
 	sealed   uint32
+
+	lookUp bool
+	hash   maphash.Hash // seeded at random
+	sum    uint64       // of the entries that the accounts imply
+}
+
+func (v *verifier) hashEntry(k, value []byte) uint64 {
+	v.hash.Reset()
+	maphash.WriteComparable(&v.hash, len(k))
+	_, _ = v.hash.Write(k)
+	_, _ = v.hash.Write(value)
+	return v.hash.Sum64()
+}
+
+func (v *verifier) authorizers() error {
+	if v.lookUp {
+		return nil
+	}
+	for _, prefix := range []byte{prefixByKey, prefixByLevel} {
+		if err := scanAll(v, newKey(prefix), func(k, value []byte) error {
+			v.sum -= v.hashEntry(k, value)
+			return nil
+		}); err != nil {
+			return err
+		}
+	}
+	if v.sum != 0 {
+		return errAuthorizers
+	}
+	return nil
 }
 
 // expect checks a key that another record implies.
@@ -101,7 +147,10 @@ func (v *verifier) account(a *account) (err error) {
 	}
 	for i := range a.auth.Permissions {
 		indexEntries(name, &a.auth.Permissions[i], func(k, value []byte) {
-			if err == nil {
+			if !v.lookUp {
+				v.expected[k[0]]++
+				v.sum += v.hashEntry(k, value)
+			} else if err == nil {
 				err = v.expect(k, value)
 			}
 		})
