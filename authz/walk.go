@@ -147,12 +147,12 @@ func (w *walker) own(level antelope.Level, depth int, step *Step) Outcome {
 	if depth >= limits.AuthorityDepth {
 		return TooDeep
 	}
-	if level.Permission == w.Dialect.Code() {
-		return Missing // no account can have it, so there is no need to read one
-	}
 	if err := wellFormed(level); err != nil {
 		w.err = cmp.Or(w.err, err)
 		return Missing
+	}
+	if level.Permission == w.Dialect.Code() {
+		return Missing // no account can have it, so there is no need to read one
 	}
 	account, err := w.account(level.Actor)
 	if err != nil {

@@ -174,3 +174,12 @@ func TestImportsNoNetworkOrStorage(t *testing.T) {
 		}
 	}
 }
+
+func TestHalfALevelIsInvalid(t *testing.T) {
+	checker := authz.Checker{State: world("a@active 1 K")}
+	for _, level := range []antelope.Level{{Actor: name("a")}, {Permission: antelope.Active}, {Permission: antelope.EOSIO.Code()}} {
+		if got := verdict(checker.CheckLevel(level, authz.Evidence{})); got != "invalid_permission" {
+			t.Errorf("%q: got %s", level, got)
+		}
+	}
+}
