@@ -132,6 +132,10 @@ func TestDryRunAndReadOnly(t *testing.T) {
 
 	trace := n.expect(nil, as(ReadOnly, ping()).with(func(d *draft) { d.Expiration, d.RefBlockPrefix = 0, 0 }))
 	equal(t, "global sequence", trace.Actions[0].Receipt.GlobalSequence, 0)
+	twice := as(ReadOnly, ping())
+	check(twice.Sign(n.chain.ID, antelope.DevelopmentKey()))
+	twice.Signatures = append(twice.Signatures, twice.Signatures[0])
+	equal(t, "unread signatures", twice.request().RecoverKeys(n.chain), nil)
 	n.expect(fault.Transaction, as(ReadOnly, ping("alice@active")))
 	n.expect(fault.ActionValidate, as(ReadOnly, antelope.EOSIO.Action(&antelope.SetABI{Account: name("alice")})))
 	equal(t, "unchanged", maps.Equal(before, n.dump()), true)

@@ -174,7 +174,7 @@ func loadable(given *authz.Account) *authz.Account {
 // create stores an account of the genesis block, with its built-in contract's ABI.
 func (c *Chain) create(w store.Writer, a *authz.Account) {
 	p := profile{auth: a, created: genesisBlock}
-	m := meta{ram: accountRAM(a), limits: unlimited, billed: genesisBlock}
+	m := meta{ram: accountRAM(a) - c.freeRAM(a.Name), limits: unlimited, billed: genesisBlock}
 	if builtin := contracts.Builtin(c.Dialect, a.Name); builtin != nil {
 		w.Set(newKey(prefixABI).name(a.Name), builtin.ABI)
 		p.abiHash, p.abiSeq = hashOf(builtin.ABI), 1

@@ -27,6 +27,7 @@ func TestGenesisAccounts(t *testing.T) {
 			return names, err
 		})
 		equal(t, dialect.String(), fmt.Sprint(names), want)
+		equal(t, "producers", n.info(dialect.Prods().String()).RAMUsage, 2656)
 		equal(t, "created", n.create("alice").info("alice").RAMUsage, 2724)
 	}
 }

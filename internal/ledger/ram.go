@@ -33,6 +33,15 @@ func accountRAM(a *authz.Account) int64 {
 	return int64(size)
 }
 
+// freeRAM is the part of accountRAM that an account is never billed. nodeos
+// gives the producers' account two more permissions, of one level each, for nothing.
+func (c *Chain) freeRAM(name antelope.Name) int64 {
+	if name == c.Dialect.Prods() {
+		return 2 * (ramPerPermission + ramPerLevel)
+	}
+	return 0
+}
+
 // storedKeySize is the packed size, except that nodeos keeps a WebAuthn key as
 // its tag and a string, and so bills the string's length too.
 func storedKeySize(k antelope.PublicKey) int {

@@ -61,8 +61,12 @@ func prefixedSize(n int) int {
 	return len(appendCount(buf[:0], n)) + n
 }
 
-// RecoverKeys sets Keys from the signatures.
+// RecoverKeys sets Keys from the signatures. As on nodeos, those of a read-only
+// transaction are not looked at.
 func (r *Request) RecoverKeys(c *Chain) (err error) {
+	if r.Mode == ReadOnly {
+		return nil
+	}
 	r.Keys, err = r.Signed.Keys(c.ID)
 	return err
 }

@@ -171,7 +171,7 @@ func (v *verifier) account(a *account) (err error) {
 	if err != nil {
 		return err
 	}
-	if want := accountRAM(a.auth) + ramPerCodeByte*code + abi + v.owed[name]; a.ram != want {
+	if want := accountRAM(a.auth) - v.chain.freeRAM(name) + ramPerCodeByte*code + abi + v.owed[name]; a.ram != want {
 		return corrupt("%s is billed %d bytes of RAM for what takes %d", name, a.ram, want)
 	}
 	delete(v.owed, name)
