@@ -1,6 +1,7 @@
 package contracts
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/abi"
@@ -45,7 +46,10 @@ func (b builder) table(name antelope.Name, rowType string, fields ...string) {
 	b.def.Tables = append(b.def.Tables, abi.Table{Name: name, IndexType: "i64", Type: rowType})
 }
 
+// build lists the structs by name, as the contracts' compiler does, so that an
+// ABI has the same bytes and hash as that of the reference contract.
 func (b builder) build() *Contract {
+	slices.SortFunc(b.def.Structs, func(x, y abi.Struct) int { return strings.Compare(x.Name, y.Name) })
 	b.contract.ABI = b.def.Append(nil)
 	return b.contract
 }
