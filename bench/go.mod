@@ -7,6 +7,10 @@ require (
 	github.com/topi-auth/topi v0.0.0
 )
 
-require golang.org/x/sys v0.51.0 // indirect
+require (
+	filippo.io/nistec v0.0.4 // indirect
+	golang.org/x/crypto v0.61.0 // indirect
+	golang.org/x/sys v0.51.0 // indirect
+)
 
 replace github.com/topi-auth/topi => ../

@@ -1,0 +1,148 @@
+// Targets measures topi against each of its performance targets, with
+// libsecp256k1 in the same run, and prints a table. It needs Linux, and
+// loads only the nodes that it starts itself, on loopback.
+//
+//	go run -C bench ./targets [-soak] [-only load,accounts]
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// run is one run of the command.
+type run struct {
+	ctx     context.Context
+	root    string // the repository
+	shared  string // the reference data
+	scratch string
+	topi    string // the binary under test
+	quick   bool
+	rate    int // of the soak
+
+	rows    []row
+	omitted []string
+}
+
+// part is a group of measures that -only can name.
+type part struct {
+	name    string
+	measure func(*run) error
+	needs   string // a folder of the reference data
+}
+
+var parts = []part{
+	{"recovery", (*run).recovery, ""},
+	{"load", (*run).load, "conformance/cmd/load"},
+	{"verdict", (*run).verdict, ""},
+	{"start", (*run).start, ""},
+	{"accounts", (*run).accounts, ""},
+	{"audit", (*run).audit, ""},
+	{"wasm", (*run).wasm, "real"},
+	{"soak", (*run).soak, ""},
+}
+
+func main() {
+	log.SetFlags(log.Ltime)
+	var r run
+	only := flag.String("only", "", "run only these `PARTS`, of "+strings.Join(partNames(), ","))
+	soak := flag.Bool("soak", false, "add ten minutes of load")
+	flag.IntVar(&r.rate, "rate", 0, "pace the soak at `N` transactions a second (default: as fast as they go)")
+	flag.StringVar(&r.topi, "topi", "", "serve with this `BINARY` (default: one built from the repository)")
+	flag.BoolVar(&r.quick, "quick", false, "shrink every measure, to check that it runs; nothing is judged")
+	flag.Parse()
+
+	chosen, err := choose(*only, *soak)
+	if err == nil {
+		err = r.all(chosen)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func partNames() (names []string) {
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
+	return names
+}
+
+func choose(only string, soak bool) ([]part, error) {
+	names := strings.FieldsFunc(only, func(c rune) bool { return c == ',' || c == ' ' })
+	for _, name := range names {
+		if !slices.Contains(partNames(), name) {
+			return nil, fmt.Errorf("-only names %q; choose from %s", name, strings.Join(partNames(), ","))
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
+		wanted := p.name == "soak" && soak || p.name != "soak" && len(names) == 0
+		return !wanted && !slices.Contains(names, p.name)
+	}), nil
+}
+
+// all prints what it could measure, even if a part fails.
+func (r *run) all(chosen []part) (err error) {
+	var stop func()
+	r.ctx, stop = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	if r.scratch, err = os.MkdirTemp("", "topi-targets"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(r.scratch)
+	if err := r.prepare(); err != nil {
+		return err
+	}
+	machine := describeMachine()
+	for _, p := range chosen {
+		needed := filepath.Join(r.shared, p.needs)
+		if _, missing := os.Stat(needed); p.needs != "" && missing != nil {
+			r.omitted = append(r.omitted, fmt.Sprintf("%s: it needs %s (set TOPI_SHARED if the reference data is elsewhere)", p.name, needed))
+			continue
+		}
+		log.Print("measuring ", p.name)
+		if failure := p.measure(r); failure != nil {
+			err = errors.Join(err, fmt.Errorf("%s: %w", p.name, failure))
+		}
+		if r.ctx.Err() != nil {
+			break
+		}
+	}
+	return errors.Join(err, r.print(os.Stdout, machine))
+}
+
+func (r *run) prepare() error {
+	root, err := r.output(".", "go", "list", "-m", "-f", "{{.Dir}}", "github.com/topi-auth/topi")
+	if err != nil {
+		return err
+	}
+	r.root = strings.TrimSpace(root)
+	if r.shared, err = filepath.Abs(cmp.Or(os.Getenv("TOPI_SHARED"), filepath.Join(r.root, "..", "shared"))); err != nil || r.topi != "" {
+		return err
+	}
+	log.Print("building topi")
+	r.topi = filepath.Join(r.scratch, "topi")
+	_, err = r.output(r.root, "go", "build", "-o", r.topi, "./cmd/topi")
+	return err
+}
+
+// size picks between a measure's real size and the one for -quick.
+func size[T int | string | time.Duration](r *run, full, quick T) T {
+	if r.quick {
+		return quick
+	}
+	return full
+}
+
+func median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"log"
+	"slices"
+	"time"
+)
+
+const (
+	soakRounds     = 60
+	soakAccounts   = 10_000
+	soakKeepBlocks = "60"
+	// levelled is the most by which the last fifth of the soak may exceed the
+	// fifth before it. Steady growth from nothing would give 1.25.
+	levelled = 1.1
+)
+
+// soak loads one node for ten minutes. An id is kept for up to 308 seconds
+// past its expiry, so nothing can level off before the sixth.
+func (r *run) soak() (err error) {
+	n, err := r.serveFresh("--keep-blocks=" + soakKeepBlocks)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, n.discard()) }()
+	if err := populate(r.ctx, n, soakAccounts); err != nil {
+		return err
+	}
+	round := spread(soakAccounts, 5_000_000, size(r, 10*time.Second, 10*time.Millisecond))
+	round.rate = r.rate
+	total, start := 0, time.Now()
+	memory, disk := make([]float64, soakRounds), make([]float64, soakRounds)
+	for i := range soakRounds {
+		sent, took, err := round.send(r.ctx, n)
+		if err == nil {
+			memory[i], err = n.memory("VmRSS")
+		}
+		if err == nil {
+			disk[i], err = n.disk()
+		}
+		if err != nil {
+			return err
+		}
+		if total += sent; i%6 == 5 {
+			log.Printf("%.0f a second, %.0f MiB resident, %.0f MiB on disk", float64(sent)/took.Seconds(), memory[i], disk[i])
+		}
+	}
+	r.add("soak, load", float64(total)/1e6, "million transactions", target{}, "%.0f a second", float64(total)/time.Since(start).Seconds())
+	r.addGrowth("soak, memory", memory)
+	r.addGrowth("soak, disk", disk)
+
+	// Each transaction stores its id and its receipt, so fewer records than
+	// transactions means that both kinds have been pruned.
+	out, err := r.output(r.scratch, r.topi, "verify", "--json", "--data", n.dir)
+	if err != nil {
+		return err
+	}
+	var verified struct{ Records int }
+	if err := json.Unmarshal([]byte(out), &verified); err != nil {
+		return err
+	}
+	r.add("soak, pruning", float64(verified.Records)/float64(total), "records a transaction", under(1), "%d are left; each transaction wrote two", verified.Records)
+	return nil
+}
+
+func (r *run) addGrowth(measure string, samples []float64) {
+	var peaks []float64
+	for fifth := range slices.Chunk(samples, len(samples)/5) {
+		peaks = append(peaks, slices.Max(fifth))
+	}
+	r.add(measure, peaks[4]/peaks[3], "× two minutes earlier", atMost(levelled), "peaks of each two minutes: %.0f MiB", peaks)
+}
