@@ -76,4 +76,5 @@ func writeTitle(b *bytes.Buffer, title string) {
 	}
 }
 
-func number(v float64) string { return strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64) }
+// number keeps one decimal. The nudge rounds a half the same way on processors that fuse arithmetic.
+func number(v float64) string { return strconv.FormatFloat(math.Round(v*10+1e-6)/10, 'f', -1, 64) }

@@ -15,6 +15,7 @@ var errNotAccount = errors.New(`this is not a get_account reply: it has no "acco
 
 // loadReplies reads get_account replies: one, an array, or one after another.
 func (l *loader) loadReplies(text []byte, origin string) error {
+	l.size = len(text)
 	values, err := input.Values(text)
 	if err != nil {
 		return err
@@ -64,7 +65,18 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 		l.dialects[d]++
 	}
 	l.saved.notePrefix(prefix)
+	l.reportProgress(v.Offset + len(v.JSON))
 	return 0, nil
+}
+
+func (l *loader) reportProgress(offset int) {
+	switch {
+	case l.Progress == nil:
+	case l.inFolder:
+		l.Progress(int64(len(l.batch)), 0)
+	default:
+		l.Progress(int64(offset), int64(l.size))
+	}
 }
 
 // decodeReply reads only what questions need, so that a balance or a date which

@@ -22,6 +22,9 @@ type Options struct {
 	Stdin          io.Reader    // read for "-"
 	ParentsSatisfy bool         // forces that option on
 	Warn           func(string) // told what was skipped or replaced; may be nil
+	// Progress is told how many bytes of a file have been read. In a folder it
+	// is told the number of accounts so far, and a total of 0. It may be nil.
+	Progress func(done, total int64)
 }
 
 // Open reads each spec: a node's URL, a file, a folder, or "-" for standard
@@ -65,14 +68,17 @@ func Open(ctx context.Context, specs []string, o Options) (*Source, error) {
 type loader struct {
 	Options
 	saved    *saved
+	size     int // of the file being read
+	inFolder bool
 	batch    []*record                // the accounts of the spec being read
 	dialects map[antelope.Dialect]int // how many accounts give each away
 }
 
 func (l *loader) load(spec string) error {
-	l.batch = nil
+	l.batch, l.inFolder = nil, false
 	var err error
 	if info, statErr := os.Stat(spec); spec != "-" && statErr == nil && info.IsDir() {
+		l.inFolder = true
 		err = l.loadFolder(spec)
 	} else if err = l.loadFile(spec); errors.Is(err, fs.ErrNotExist) && looksLikeHost(spec) {
 		err = fmt.Errorf("%w; a node's URL starts with http:// or https://", err)

@@ -106,6 +106,19 @@ func TestAbsenceIsUnknownUnlessTheWorldIsClosed(t *testing.T) {
 	}
 }
 
+func TestProgress(t *testing.T) {
+	one := reply("alice", k1.String(), "")
+	dir := write(t, map[string]string{"a.json": one + one})
+	var told string
+	o := Options{Progress: func(done, total int64) { told += fmt.Sprintf("%d/%d ", done, total) }}
+	if _, err := Open(t.Context(), []string{filepath.Join(dir, "a.json"), dir}, o); err != nil {
+		t.Fatal(err)
+	}
+	if want := fmt.Sprintf("%d/%d %[2]d/%[2]d 1/0 2/0 ", len(one), 2*len(one)); told != want {
+		t.Errorf("progress = %s, want %s", told, want)
+	}
+}
+
 func TestLinksKnown(t *testing.T) {
 	s, _ := openText(t, reply("old", k1.String(), "")+reply("new", k1.String(), `"eosio_any_linked_actions":[],`))
 	if s.LinksKnown(name("old")) || !s.LinksKnown(name("new")) {

@@ -44,9 +44,15 @@ func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
 	if len(specs) == 0 {
 		specs = []string{cmp.Or(strings.TrimSpace(os.Getenv("TOPI_URL")), LocalServer)}
 	}
+	bar := term.NewProgress(cmd.ErrOrStderr(), "Reading accounts")
+	defer bar.Done()
 	return source.Open(cmd.Context(), specs, source.Options{
 		Stdin:          cmd.InOrStdin(),
 		ParentsSatisfy: f.ParentsSatisfy,
-		Warn:           func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(note)) },
+		Progress:       bar.Set,
+		Warn: func(note string) {
+			bar.Done()
+			fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(note))
+		},
 	})
 }
