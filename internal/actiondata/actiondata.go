@@ -17,13 +17,18 @@ import (
 	"github.com/topi-auth/topi/client"
 )
 
+// ABIs gives contracts' ABIs in binary form. *[client.Client] is one.
+type ABIs interface {
+	RawABI(ctx context.Context, contract antelope.Name) ([]byte, error)
+}
+
 // A Codec fetches each contract's ABI once. It is not safe for concurrent use.
 type Codec struct {
 	// Offline stops it from fetching any more.
 	Offline bool
 
 	ctx       context.Context
-	client    *client.Client
+	abis      ABIs
 	contracts map[antelope.Name]contract
 }
 
@@ -34,8 +39,8 @@ type contract struct {
 }
 
 // New returns a codec whose requests are bounded by ctx.
-func New(ctx context.Context, c *client.Client) *Codec {
-	return &Codec{ctx: ctx, client: c, contracts: map[antelope.Name]contract{}}
+func New(ctx context.Context, abis ABIs) *Codec {
+	return &Codec{ctx: ctx, abis: abis, contracts: map[antelope.Name]contract{}}
 }
 
 // Use takes def in place of the contract's ABI on the chain.
@@ -49,7 +54,7 @@ func (c *Codec) fetch(name antelope.Name) error {
 	if c.Offline {
 		return fmt.Errorf("the ABI of %s is not at hand", name)
 	}
-	raw, err := c.client.RawABI(c.ctx, name)
+	raw, err := c.abis.RawABI(c.ctx, name)
 	switch {
 	case errors.Is(err, client.ErrNoAccount):
 		return fmt.Errorf("there is no account %s", name)

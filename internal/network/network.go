@@ -3,6 +3,8 @@ package network
 
 import (
 	"fmt"
+	"net"
+	"net/url"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
@@ -64,4 +66,22 @@ func ParseID(text string) (antelope.Checksum256, error) {
 		return id, fmt.Errorf("a chain id is 64 hexadecimal digits, or one of: %s", strings.Join(aliases, ", "))
 	}
 	return id, nil
+}
+
+// IsDevelopment reports whether the node is on this machine and is not a public
+// chain's, as one reached through a tunnel might be.
+func IsDevelopment(nodeURL string, id antelope.Checksum256) bool {
+	u, err := url.Parse(nodeURL)
+	if _, public := ByID(id); public || err != nil {
+		return false
+	}
+	return strings.EqualFold(u.Hostname(), "localhost") || net.ParseIP(u.Hostname()).IsLoopback()
+}
+
+// Name returns a public chain's name, or else the id.
+func Name(id antelope.Checksum256) string {
+	if known, ok := ByID(id); ok {
+		return known.Name
+	}
+	return id.String()
 }

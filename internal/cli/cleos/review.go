@@ -8,6 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/actiondata"
+	"github.com/topi-auth/topi/internal/analysis/effect"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/show"
 	"github.com/topi-auth/topi/internal/cli/send"
@@ -64,16 +65,16 @@ func (c *call) progress(p *proposals.Proposal) proposals.Progress {
 	return p.Progress(src.Checker(), info.HeadBlockTime.Time())
 }
 
-func (c *call) reviewJSON(p *proposals.Proposal, effects []send.Effect, unchecked error) error {
+func (c *call) reviewJSON(p *proposals.Proposal, effects []effect.Effect, unchecked error) error {
 	out := struct {
 		*proposals.Proposal
 		Transaction *actiondata.Transaction `json:"transaction"`
 		proposals.Progress
-		Effects   []send.Effect `json:"effects"`
-		Unchecked string        `json:"unchecked,omitempty"`
+		Effects   []effect.Effect `json:"effects"`
+		Unchecked string          `json:"unchecked,omitempty"`
 	}{
 		Proposal: p, Transaction: c.Readable(&antelope.SignedTransaction{Transaction: p.Transaction}),
-		Progress: c.progress(p), Effects: append([]send.Effect{}, effects...),
+		Progress: c.progress(p), Effects: append([]effect.Effect{}, effects...),
 	}
 	if unchecked != nil {
 		out.Unchecked = unchecked.Error()

@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/network"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -133,7 +134,7 @@ func (a *application) connect(in *planInput) error {
 		return err
 	}
 	if id := src.Chain().ID; in.saved != nil && in.saved.ChainID != id {
-		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", chainName(in.saved.ChainID), s.Client.URL(), chainName(id))
+		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", network.Name(in.saved.ChainID), s.Client.URL(), network.Name(id))
 	}
 	a.target, err = newTarget(src, s, in.file)
 	return err
@@ -141,7 +142,7 @@ func (a *application) connect(in *planInput) error {
 
 // makePlan opens the wallet only once it is clear that there is something to sign.
 func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error) {
-	p, err := a.plan(in.file, o)
+	p, err := a.Plan(in.file, o)
 	if err != nil || len(p.Differences)+len(p.Problems) == 0 {
 		return p, err
 	}
@@ -158,7 +159,7 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 		return nil, err
 	}
 	for _, k := range in.file.Keys {
-		if k.Throwaway && a.development {
+		if k.Throwaway && a.Development {
 			ring.Add(permfile.ThrowawayKey(k.Name))
 		}
 	}
@@ -168,7 +169,7 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 	if in.saved == nil && a.propose == "" {
 		o.SignWith, o.DelaySec = append([]antelope.PublicKey{}, o.Wallet...), a.flags.DelaySec
 	}
-	return a.plan(in.file, o)
+	return a.Plan(in.file, o)
 }
 
 func (a *application) say(format string, args ...any) {

@@ -11,10 +11,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/show"
-	"github.com/topi-auth/topi/internal/analysis/trial"
 	"github.com/topi-auth/topi/internal/cli/from"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -117,7 +115,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, err := t.plan(in.file, options)
+	p, err := t.Plan(in.file, options)
 	if err != nil {
 		return nil, err
 	}
@@ -144,31 +142,8 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	return p, err
 }
 
-// plan adds notes on the file's tests, and on the kind of chain that the target is.
-func (t *target) plan(file *permfile.File, o plan.Options) (*plan.Plan, error) {
-	p, err := plan.Make(t.src, file, o)
-	if err != nil || len(p.Differences) == 0 {
-		return p, err
-	}
-	if tests, err := trial.Run(file, t.src.Checker()); err != nil {
-		p.Notes = append(p.Notes, "The file's tests cannot run: "+err.Error())
-	} else if i := slices.IndexFunc(tests.Results, func(r trial.Result) bool { return r.Status == trial.Failed }); i >= 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("The file's test at line %d would fail on this chain after the change; see 'topi test'.", tests.Results[i].Line))
-	}
-	if t.development {
-		return p, nil
-	}
-	if len(file.Throwaways()) > 0 {
-		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")
-	}
-	if slices.ContainsFunc(p.Differences, func(d plan.Difference) bool { return d.Change == plan.CreateAccount }) {
-		p.Notes = append(p.Notes, "A plan buys no RAM. On a chain that sells it, create the new accounts first.")
-	}
-	return p, nil
-}
-
 func (t *target) show(cmd *cobra.Command, p *plan.Plan) error {
-	printer := show.New(cmd.OutOrStdout(), t.src)
+	printer := show.New(cmd.OutOrStdout(), t.Source)
 	printer.Plan(p)
 	return printer.Err()
 }

@@ -99,7 +99,7 @@ func parseInput(text []byte) (in *planInput, err error) {
 
 // stillHolds refuses a saved plan that is not the one just made.
 func (s *savedPlan) stillHolds(t *target, p *plan.Plan) error {
-	if changed := s.Basis.Changed(t.src); len(changed) > 0 {
+	if changed := s.Basis.Changed(t.Source); len(changed) > 0 {
 		return chainChanged(changed)
 	}
 	if !reflect.DeepEqual(actionsOf(p), s.Transactions) {

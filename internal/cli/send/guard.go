@@ -8,62 +8,38 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/effect"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/show"
 	"github.com/topi-auth/topi/internal/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// An Effect is what would happen to permissions, at once or through a proposal.
-type Effect struct {
-	Proposal *proposals.ID  `json:"proposal,omitempty"` // nil if it happens at once
-	Report   *impact.Report `json:"report"`
-}
-
 // Effects simulates every edit that the actions make, propose, approve or
 // execute. After an error, the effects returned are not all there are.
-func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey) ([]Effect, error) {
+func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey) ([]effect.Effect, error) {
 	src, err := s.Source()
 	if err != nil {
 		return nil, err
 	}
-	d := src.Chain().Dialect
-	f := follower{dialect: d, fetch: s.Proposal, proposed: map[proposals.ID]*proposals.Proposal{}}
-	outcomes, err := f.outcomes(nil, nil, actions)
-	if err != nil {
-		return nil, err
+	effects, err := effect.Of(src, s.Proposal, actions, impact.Options{Wallet: wallet})
+	if development, _ := s.Development(); development {
+		for _, e := range effects { // here the development key is in use on purpose
+			e.Report.Findings = slices.DeleteFunc(e.Report.Findings, func(f audit.Finding) bool { return f.Rule == audit.KnownKey })
+		}
 	}
-	development, _ := s.Development()
-	var effects []Effect
-	for _, o := range outcomes {
-		if !impact.Edits(d, o.actions) {
-			continue
-		}
-		report, err := impact.Simulate(src, slices.Concat(o.before, o.actions), impact.Options{Wallet: wallet})
-		if err != nil && o.proposal != nil {
-			// It is not refused now, and may be valid by the time it is executed.
-			return effects, errors.New("the proposal " + o.proposal.String() + " cannot run on the accounts as they are: " + err.Error())
-		} else if err != nil {
-			return effects, err
-		}
-		if development {
-			// Here the development key is in use on purpose.
-			report.Findings = slices.DeleteFunc(report.Findings, func(f audit.Finding) bool { return f.Rule == audit.KnownKey })
-		}
-		effects = append(effects, Effect{o.proposal, report})
-	}
-	return effects, nil
+	return effects, err
 }
 
 // Guard shows who would gain and lose control. Unless --allow-lockout is given,
 // it stops the command if anyone would be locked out, or if it cannot tell.
 func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
 	// Most transactions edit nothing in any dialect, and need no node for this.
-	if !mayEdit(antelope.EOSIO, actions) && !mayEdit(antelope.Wire, actions) {
+	if !effect.Possible(antelope.EOSIO, actions) && !effect.Possible(antelope.Wire, actions) {
 		return nil
 	}
 	held, err := s.WalletKeys()
-	var effects []Effect
+	var effects []effect.Effect
 	if err == nil {
 		effects, err = s.Effects(actions, held)
 	}
@@ -105,10 +81,6 @@ func (s *Session) StopIfBlocked(f *Flags, reports ...*impact.Report) error {
 		return term.ExitWith(term.No, errors.New("stopped by the lock-out guard: nothing was signed or sent\nIf this is what you mean to do, add --allow-lockout"))
 	}
 	return nil
-}
-
-func mayEdit(d antelope.Dialect, actions []antelope.Action) bool {
-	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool { return carries(d, a) })
 }
 
 // isRoutine reports whether a report only repeats that one account is created as asked.

@@ -19,8 +19,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
-	"net/url"
 	"os"
 	"strings"
 
@@ -229,15 +227,5 @@ func (s *Session) Ring() (*wallet.Ring, error) {
 // Development reports whether the node is a development chain on this machine.
 func (s *Session) Development() (bool, error) {
 	id, err := s.ChainID()
-	return err == nil && isDevelopment(s.Client.URL(), id), err
-}
-
-// isDevelopment reports whether the node is on this machine and is not a public
-// chain's, as one reached through a tunnel might be.
-func isDevelopment(nodeURL string, id antelope.Checksum256) bool {
-	u, err := url.Parse(nodeURL)
-	if _, public := network.ByID(id); public || err != nil {
-		return false
-	}
-	return strings.EqualFold(u.Hostname(), "localhost") || net.ParseIP(u.Hostname()).IsLoopback()
+	return err == nil && network.IsDevelopment(s.Client.URL(), id), err
 }
