@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/permissions"
 	"github.com/topi-auth/topi/internal/cli/serve"
 	"github.com/topi-auth/topi/internal/cli/signers"
+	"github.com/topi-auth/topi/internal/cli/ui"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -26,7 +27,7 @@ func sections() []section {
 
 			signers.Commands,
 
-			// ui
+			ui.Commands,
 		}},
 		{"Keep permissions in a file:", []func() []*cobra.Command{
 			permissions.Commands,

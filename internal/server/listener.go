@@ -4,14 +4,25 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/topi-auth/topi/internal/limits"
 )
+
+// ParseListen reads the value of --listen.
+func ParseListen(text string) (*net.TCPAddr, error) {
+	address, err := net.ResolveTCPAddr("tcp", strings.TrimSpace(text))
+	if err != nil || !strings.Contains(text, ":") {
+		return nil, fmt.Errorf("--listen %q is not an address of this machine; write it as 127.0.0.1:8888", text)
+	}
+	return address, nil
+}
 
 // Serve answers on ln until ctx ends, then lets the requests under way finish.
 // With a nil tlsConfig it speaks plain HTTP.

@@ -71,6 +71,7 @@ func (s *Server) addRoutes() {
 		return refuse(http.StatusNotFound, "Unknown Endpoint; /v1/node/get_supported_apis lists those that topi has")
 	}})
 	s.mounts = append(s.mounts, s.prepare(&route{path: "/v1/", name: "unknown", always: true, handle: s.missing.handle}))
+	s.Mount("page", "/", s.page())
 }
 
 func (s *Server) prepare(r *route) *route {

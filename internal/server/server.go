@@ -79,9 +79,23 @@ type route struct {
 
 // New returns the API of l.
 func New(l *ledger.Ledger, o Options) *Server {
+	s := newServer(o)
+	s.ledger, s.chain = l, l.Chain()
+	s.addRoutes()
+	return s
+}
+
+// Guarded serves h at every path as [Server.Mount] does, without a chain.
+func Guarded(name string, h http.Handler, o Options) http.Handler {
+	s := newServer(o)
+	s.Mount(name, "", h)
+	return s
+}
+
+func newServer(o Options) *Server {
 	cores := runtime.GOMAXPROCS(0)
 	s := &Server{
-		ledger: l, chain: l.Chain(), options: o, routes: map[string]*route{},
+		options: o, routes: map[string]*route{},
 		log:       cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
 		reads:     newLane("reads", 4*cores, limits.ReadQueue),
 		slow:      newLane("slow requests", cores, limits.SlowQueue),
@@ -90,7 +104,6 @@ func New(l *ledger.Ledger, o Options) *Server {
 		unpacking: newLane("compressed or large transactions", limits.Unpacking, limits.TransactionsInFlight),
 	}
 	s.metrics = newMetrics(s, cmp.Or(o.Metrics, prometheus.NewRegistry()))
-	s.addRoutes()
 	return s
 }
 

@@ -21,7 +21,7 @@ func fromReply(reply *client.Account, origin string) (*record, error) {
 	}
 	return &record{
 		account: account, linksKnown: reply.HasLinks(),
-		origin: origin, created: reply.Created, savedAt: reply.HeadBlockTime,
+		origin: origin, created: reply.Created, savedAt: reply.HeadBlockTime, resources: ResourcesOf(reply),
 	}, nil
 }
 

@@ -32,6 +32,7 @@ type record struct {
 	origin     string             // the file, for messages
 	created    antelope.TimePoint // tells accounts of one name on different chains apart
 	savedAt    antelope.TimePoint
+	resources  *Resources
 
 	conflict error            // why the account is unknown although it was saved
 	rivals   []*authz.Account // the copies in conflict

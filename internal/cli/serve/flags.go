@@ -92,8 +92,8 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 	if c.dir, err = f.directory(cmd); err != nil {
 		return nil, err
 	}
-	if c.address, err = net.ResolveTCPAddr("tcp", strings.TrimSpace(f.listen)); err != nil || !strings.Contains(f.listen, ":") {
-		return nil, fmt.Errorf("--listen %q is not an address of this machine; write it as 127.0.0.1:8888", f.listen)
+	if c.address, err = server.ParseListen(f.listen); err != nil {
+		return nil, err
 	}
 	if f.tlsCert != "" || f.tlsKey != "" {
 		certificate, err := tls.LoadX509KeyPair(f.tlsCert, f.tlsKey)

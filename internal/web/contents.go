@@ -1,0 +1,109 @@
+package web
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/actiondata"
+	"github.com/topi-auth/topi/internal/analysis/effect"
+	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+// contents are a transaction's actions, and what they would do to permissions.
+type contents struct {
+	Actions   []action
+	More      int
+	Inexact   bool // some data was left out for want of an ABI
+	Effects   []consequence
+	Unchecked error // why Effects may not be all
+}
+
+type action struct {
+	actiondata.Action
+	Fields []field
+}
+
+type field struct{ Name, Value string }
+
+type consequence struct {
+	Proposal *proposals.ID // nil if it happens with the transaction itself
+	Impact   *impactView
+}
+
+// A codec decodes the actions of one page, within a bound on them all.
+type codec struct {
+	*actiondata.Codec
+	room int // bytes that may still be shown
+}
+
+type sourceABIs struct{ *source.Source }
+
+func (s sourceABIs) RawABI(_ context.Context, contract antelope.Name) ([]byte, error) {
+	return s.Source.RawABI(contract)
+}
+
+func (v *visit) codec() *codec {
+	return &codec{actiondata.New(v.r.Context(), sourceABIs{v.Source}), limits.DecodedData}
+}
+
+func (v *visit) contents(c *codec, t *antelope.Transaction, work int64) contents {
+	all := slices.Concat(t.ContextFreeActions, t.Actions)
+	out := contents{More: len(all)}
+	for i := 0; i < min(len(all), limits.PageActions) && c.room > 0; i++ {
+		a := c.Decode(all[i:i+1], v.dialect())[0]
+		c.room -= len(a.Data)
+		out.Actions, out.More = append(out.Actions, action{a, fields(a.Data)}), out.More-1
+	}
+	effects, err := effect.Of(v.Source, v.fetchProposal, t.Actions, impact.Options{Work: work})
+	for _, e := range effects {
+		out.Effects = append(out.Effects, consequence{e.Proposal, v.impact(e.Report)})
+	}
+	out.Unchecked = err
+	return out
+}
+
+func (v *visit) fetchProposal(id proposals.ID) (*proposals.Proposal, error) {
+	if v.Node == nil {
+		return nil, errors.New("saved accounts do not hold the proposal " + id.String())
+	}
+	return v.proposals().Get(v.r.Context(), id)
+}
+
+// fields gives an object's members in order. Anything else is one field.
+func fields(data json.RawMessage) (all []field) {
+	d := json.NewDecoder(bytes.NewReader(data))
+	if open, _ := d.Token(); open != json.Delim('{') {
+		return []field{{"data", fieldText(data)}}
+	}
+	for d.More() {
+		token, _ := d.Token()
+		name, _ := token.(string)
+		var value json.RawMessage
+		if d.Decode(&value) != nil {
+			return []field{{"data", string(data)}}
+		}
+		all = append(all, field{name, fieldText(value)})
+	}
+	return all
+}
+
+// fieldText gives a string without its quotes, and indents what is too long for a line and short enough to read.
+func fieldText(value json.RawMessage) string {
+	const line, readable = 60, 8 << 10
+	var text string
+	if value[0] == '"' && json.Unmarshal(value, &text) == nil {
+		return text
+	}
+	var out bytes.Buffer
+	if len(value) > line && len(value) < readable && json.Indent(&out, value, "", "  ") == nil && out.Len() < 4*len(value) {
+		return out.String()
+	}
+	return string(value)
+}

@@ -1,0 +1,97 @@
+package web
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+type homePage struct {
+	Chain  source.Chain
+	Prefix string
+	Names  []antelope.Name
+	Next   string // the URL of the rest of the list
+	// Empty is set for a chain with only its own accounts, and Unlisted for a node that cannot list them.
+	Empty, Unlisted bool
+	Failure         error
+	NodeURL         string
+}
+
+func home(v *visit) error {
+	p := homePage{Chain: v.Source.Chain(), Prefix: v.form.Get("prefix"), NodeURL: v.nodeURL()}
+	prefix, err := antelope.ParseName(strings.TrimRight(p.Prefix, "."))
+	if err != nil {
+		return err
+	}
+	from, err := antelope.ParseName(v.form.Get("from"))
+	if err != nil {
+		return err
+	}
+	names, err := v.Source.NamesFrom(max(prefix, from), limits.PageNames+1)
+	if p.Unlisted = errors.Is(err, source.ErrCannotList); !p.Unlisted {
+		p.Failure = err
+	}
+	p.Names = slices.DeleteFunc(names, func(n antelope.Name) bool { return !strings.HasPrefix(n.String(), p.Prefix) })
+	if len(p.Names) > limits.PageNames {
+		p.Next = address("/", url.Values{"prefix": {p.Prefix}, "from": {p.Names[limits.PageNames].String()}})
+		p.Names = p.Names[:limits.PageNames]
+	}
+	p.Empty = err == nil && v.Node != nil && prefix == 0 && from == 0 && !slices.ContainsFunc(p.Names, func(n antelope.Name) bool {
+		return !strings.HasPrefix(n.String()+".", v.dialect().System().String()+".")
+	})
+	return render(v, "home", "Accounts", p)
+}
+
+// nodeURL is what the reader's own commands must be given to reach the chain.
+func (v *visit) nodeURL() string {
+	switch {
+	case v.Node == nil:
+		return ""
+	case v.Origin != "":
+		return v.Node.URL()
+	case v.r.TLS != nil:
+		return "https://" + v.r.Host
+	}
+	return "http://" + v.r.Host
+}
+
+// search leads to an account, a key, or the names that start with the text.
+// Its form is posted, so that a private key pasted there reaches no URL.
+func search(v *visit) error {
+	text := strings.Trim(v.form.Get("q"), " \t\r\n\"'`,\u00a0\ufeff")
+	actor, _, _ := strings.Cut(strings.ToLower(text), "@")
+	name, nameErr := antelope.ParseName(strings.TrimRight(actor, "."))
+	var unknown bool
+	if nameErr == nil && name != 0 {
+		a, err := v.Source.Account(name)
+		if unknown = err != nil; a != nil && name.String() == actor {
+			v.redirect(accountURL(name), url.Values{})
+			return nil
+		}
+	}
+	k, keyErr := v.Source.ParseKey(text)
+	switch {
+	case text == "":
+		v.redirect("/", url.Values{})
+	case keyErr == nil:
+		v.redirect("/key/"+k.String(), url.Values{})
+	case nameErr != nil && len(text) > len("account.name@permission.na"):
+		return fmt.Errorf("that is too long for a name, and is not a public key: %w", keyErr)
+	case nameErr != nil:
+		return nameErr
+	default:
+		// An account that is missing or unknown has a page that says which.
+		if like, _ := v.Source.NamesFrom(name, 1); len(like) == 0 || !strings.HasPrefix(like[0].String(), actor) || unknown && like[0] == name {
+			v.redirect(accountURL(name), url.Values{})
+		} else {
+			v.redirect("/", url.Values{"prefix": {actor}})
+		}
+	}
+	return nil
+}

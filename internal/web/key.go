@@ -1,0 +1,54 @@
+package web
+
+import (
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+type keyPage struct {
+	Name, Modern, Legacy string
+	Reach                *who.Reach
+	Alone, WithOthers    powers
+	Takeovers            []who.Takeover
+	MoreTakeovers        int
+}
+
+type powers struct {
+	List []power
+	More int
+}
+
+type power struct {
+	Permission who.Ref
+	Way        way
+	Links      []link
+}
+
+func key(v *visit) error {
+	k, err := v.Source.ParseKey(v.r.PathValue("key"))
+	if err != nil {
+		return err
+	}
+	reach, err := who.Reverse(v.Source, k, limits.WhoRequestWork)
+	if err != nil {
+		return err
+	}
+	p := keyPage{
+		Name: v.Source.KeyName(k), Modern: k.String(), Legacy: v.dialect().FormatKey(k), Reach: reach,
+		Alone: v.powers(reach.Alone), WithOthers: v.powers(reach.WithOthers),
+	}
+	p.Takeovers, p.MoreTakeovers = firstOf(reach.Takeovers, limits.PageNames)
+	return render(v, "key", "Key "+v.keyWord(k).Text, p)
+}
+
+func (v *visit) powers(all []who.Power) (out powers) {
+	all, out.More = firstOf(all, limits.PageNames)
+	for _, p := range all {
+		shown := power{Permission: p.Permission, Way: v.way(p.Way, p.Permission.Level)}
+		for _, l := range p.Links {
+			shown.Links = append(shown.Links, v.link(p.Permission.Actor, l))
+		}
+		out.List = append(out.List, shown)
+	}
+	return out
+}

@@ -1,0 +1,81 @@
+package web
+
+import (
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/ask"
+	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+type transactionPage struct {
+	Text, ChainID string
+	AskChain      bool // the source does not know its chain's id
+	Failure       error
+
+	Transaction *antelope.SignedTransaction
+	Delay       string
+	Verdict     *verdict
+	Signed      []signature
+	Missing     *signing // nil if nobody is, or it cannot be told
+	Contents    contents
+}
+
+type signature struct {
+	Word word
+	Used bool
+	Text string
+}
+
+func transaction(v *visit) error {
+	p := &transactionPage{
+		Text: v.form.Get(transactionField), ChainID: v.form.Get("chain"),
+		AskChain: v.Source.Chain().ID == antelope.Checksum256{},
+	}
+	if strings.TrimSpace(p.Text) != "" && !v.withheld {
+		p.Failure = v.inspect(p)
+	}
+	return render(v, "transaction", "Transaction", p)
+}
+
+func (v *visit) inspect(p *transactionPage) error {
+	text, err := input.JSON([]byte(p.Text))
+	if err != nil {
+		return err
+	}
+	t, err := ask.ReadTransaction(v.Source, text)
+	if err != nil {
+		return err
+	}
+	now, err := v.now()
+	if err != nil {
+		return err
+	}
+	report, err := ask.Check{Transaction: text, ChainID: p.ChainID}.Run(v.Source, ask.Options{ForPeople: true, Work: limits.ExplainRequestWork, Now: now})
+	if err != nil {
+		return err
+	}
+	p.Transaction, p.Verdict = t.SignedTransaction, v.verdict(report)
+	p.Contents = v.contents(v.codec(), &t.Transaction, limits.WhoRequestWork)
+	p.Contents.Inexact = !t.Exact
+	if t.DelaySec > 0 {
+		p.Delay = explain.Duration(t.Delay())
+	}
+	for _, s := range report.Signers {
+		signed := signature{word{Icon: "key", Text: s.Label}, s.Used, s.Text}
+		if !s.Key.IsZero() {
+			signed.Word = v.keyWord(s.Key)
+		}
+		p.Signed = append(p.Signed, signed)
+	}
+	if report.Verdict != explain.Authorized {
+		// What keeps this from an answer, such as a bad signature, is the verdict's cause.
+		if r, err := (ask.Who{Transaction: text, ChainID: p.ChainID, Limit: limits.PageWays}).Run(v.Source, limits.WhoRequestWork); err == nil {
+			r.Msig = nil // a proposal would be another transaction
+			p.Missing = v.signing(r, antelope.Level{})
+		}
+	}
+	return nil
+}
