@@ -10,9 +10,9 @@ import (
 	"github.com/topi-auth/topi/internal/web"
 )
 
-// page is the page over this server's chain. It reads proposals, resources and
+// newPage returns the page over this server's chain. It reads proposals, resources and
 // the clock as any client would, so it shows the same of a remote node.
-func (s *Server) page() http.Handler {
+func (s *Server) newPage() http.Handler {
 	node, err := client.New("http://localhost", client.WithHTTPClient(&http.Client{Transport: inProcess{s}}))
 	return web.Handler(func(r *http.Request) (web.Chain, func(), error) {
 		src, done, openErr := s.Source(r)

@@ -70,8 +70,7 @@ func (s *Server) addRoutes() {
 	s.missing = s.prepare(&route{name: "unknown", always: true, handle: func(*call) error {
 		return refuse(http.StatusNotFound, "Unknown Endpoint; /v1/node/get_supported_apis lists those that topi has")
 	}})
-	s.mounts = append(s.mounts, s.prepare(&route{path: "/v1/", name: "unknown", always: true, handle: s.missing.handle}))
-	s.Mount("page", "/", s.page())
+	s.page = s.prepare(&route{name: "page", mounted: s.newPage(), lane: s.slow})
 }
 
 func (s *Server) prepare(r *route) *route {

@@ -22,6 +22,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/web"
 )
 
 // Options configure New. The zero value suits a server on loopback.
@@ -57,6 +58,7 @@ type Server struct {
 
 	routes  map[string]*route
 	mounts  []*route
+	page    *route
 	missing *route
 
 	reads, slow, writes, unpacking, advising *lane
@@ -119,6 +121,9 @@ func (s *Server) find(path string) *route {
 		if strings.HasPrefix(path, r.path) {
 			return r
 		}
+	}
+	if web.Serves(path) {
+		return s.page
 	}
 	return s.missing
 }

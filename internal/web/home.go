@@ -81,7 +81,7 @@ func search(v *visit) error {
 		v.redirect("/", url.Values{})
 	case keyErr == nil:
 		v.redirect("/key/"+k.String(), url.Values{})
-	case nameErr != nil && len(text) > len("account.name@permission.na"):
+	case nameErr != nil && len(text) > len("twelve.chars@twelve.chars"):
 		return fmt.Errorf("that is too long for a name, and is not a public key: %w", keyErr)
 	case nameErr != nil:
 		return nameErr

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"strings"
 	"sync"
 	"time"
 
@@ -36,23 +37,39 @@ type Opener func(*http.Request) (c Chain, done func(), err error)
 const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
+var pages = map[string]func(*visit) error{
+	"/{$}":                        home,
+	"/search":                     search,
+	"/account/{name}":             account,
+	"/key/{key...}":               key,
+	"/what-if":                    whatIf,
+	"/transaction":                transaction,
+	"/pending":                    pending,
+	"/proposal/{proposer}/{name}": proposal,
+	"/edit":                       edit,
+	"/":                           notFound,
+}
+
+// Serves reports whether a path is one of the page's, so that a node can answer others as nodeos does.
+func Serves(path string) bool {
+	section := func(path string) string {
+		first, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/")
+		return first
+	}
+	for pattern := range pages {
+		if section(pattern) == section(path) {
+			return true
+		}
+	}
+	return section(path) == "static"
+}
+
 // Handler serves the page at the root. It has no guards of its own against
 // foreign hosts or too many requests at once: those are for whoever mounts it.
 func Handler(open Opener) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /static/{file}", serveStatic)
-	for pattern, show := range map[string]func(*visit) error{
-		"/{$}":                        home,
-		"/search":                     search,
-		"/account/{name}":             account,
-		"/key/{key...}":               key,
-		"/what-if":                    whatIf,
-		"/transaction":                transaction,
-		"/pending":                    pending,
-		"/proposal/{proposer}/{name}": proposal,
-		"/edit":                       edit,
-		"/":                           notFound,
-	} {
+	for pattern, show := range pages {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			(&visit{w: w, r: r, status: http.StatusOK}).serve(open, show)
 		})
