@@ -139,14 +139,20 @@ func (n *node) linksKnown(name antelope.Name) bool {
 	return r == nil || r.linksKnown
 }
 
+// turnedAway reports whether a node, or a proxy before it, does not serve a route at all.
+func turnedAway(err error) bool {
+	_, refused := errors.AsType[*client.Error](err)
+	return refused && !temporary(err)
+}
+
 func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
 	var names []antelope.Name
 	for len(names) < limit {
 		var page NamesPage
 		request := NamesRequest{From: from, Limit: min(limit-len(names), limits.AccountNamesPage)}
 		err := n.gate.do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
-		if _, refused := errors.AsType[*client.Error](err); refused && !temporary(err) || err == nil && page.Accounts == nil {
-			return nil, fmt.Errorf("%w: %s is not a topi server, so name the accounts you mean", ErrCannotList, n.client.URL())
+		if turnedAway(err) || err == nil && page.Accounts == nil {
+			return nil, fmt.Errorf("%w: %s is not a topi server", ErrCannotList, n.client.URL())
 		} else if err != nil {
 			return nil, err
 		}
@@ -173,7 +179,7 @@ func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]ant
 		found, err = n.client.AccountsByAuthorizers(ctx, keys, levels)
 		return err
 	})
-	if errors.Is(err, client.ErrUnsupported) {
+	if turnedAway(err) {
 		return nil, fmt.Errorf("%w: %s does not offer get_accounts_by_authorizers", ErrCannotList, n.client.URL())
 	}
 	names := make([]antelope.Name, len(found))

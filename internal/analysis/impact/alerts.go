@@ -1,6 +1,7 @@
 package impact
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/source"
 )
 
 func (k *comparison) lockout(kind Kind, p who.Ref, remedy, format string, args ...any) {
@@ -55,6 +57,7 @@ func (k *comparison) lockouts(c Change) {
 		k.lockout(OwnerLocked, p, remedy, message, p)
 	}
 	if open := after.Can(anyone); open.Verdict == who.Yes && before.Allows(open.Way).Verdict != who.Yes {
+		k.keyless[p.Level] = true
 		k.lockout(NoSignature, p, "Raise the threshold above the sum of the waits' weights.",
 			"After %s anyone could sign for %s, with no key.", who.Wait(open.Way.DelaySec), p)
 	}
@@ -68,9 +71,49 @@ func (k *comparison) lockouts(c Change) {
 			k.warn(WalletLoses, p, "", "You will no longer be able to sign for %s, nor for a permission above it that could undo this.", p)
 		}
 	}
-	k.unreadable(p, after.Unknown())
-	if after.Spent() {
+	k.undecided(p, after)
+}
+
+// opened examines the permissions that a link newly lets send an action. One
+// that needs no key is harmless only while it may send nothing.
+func (k *comparison) opened(account *authz.Account, l authz.Link, before, after []antelope.Level) {
+	anyone := who.Holder{}
+	for _, level := range after {
+		if slices.Contains(before, level) || k.keyless[level] {
+			continue
+		}
+		p, s := who.Ref{Level: level}, k.after.subject(level)
+		open := s.Can(anyone)
+		if open.Verdict == who.Yes && !slices.ContainsFunc(before, func(old antelope.Level) bool {
+			return k.before.subject(old).Allows(open.Way).Verdict == who.Yes
+		}) {
+			k.lockout(NoSignature, p, fmt.Sprintf("First raise the threshold of %s above the sum of its waits' weights.", p),
+				"After %s anyone could send %s as %s, with no key: %s needs none.", who.Wait(open.Way.DelaySec), audit.LinkTarget(l), account.Name, p)
+		}
+		k.undecided(p, s)
+	}
+}
+
+// undecided blocks if a permission could not be read or searched in full.
+func (k *comparison) undecided(p who.Ref, s *who.Subject) {
+	k.unreadable(p, s.Unknown())
+	if s.Spent() && !slices.ContainsFunc(k.Lockouts, func(a Alert) bool { return a.Kind == Unfinished && a.Permission == p }) {
 		k.lockout(Unfinished, p, "", "Who could sign for %s is unknown: its authorities are too tangled to search in full.", p)
+	}
+}
+
+// unseen records why the search for dependent accounts fell short. A source
+// that offers no such search is only noted, or no edit could pass on it.
+func (k *comparison) unseen(err error) {
+	onlyAdds := !slices.ContainsFunc(k.Changes, func(c Change) bool { return c.Effect != Created })
+	switch {
+	case onlyAdds || errors.Is(err, source.ErrCannotList):
+		k.Unseen = err.Error()
+	case errors.Is(err, who.ErrManyDependants):
+		k.lockout(Unfinished, who.Ref{}, "", "Whether another account would be locked out is unknown: %v.", err)
+	default:
+		k.lockout(Unreadable, who.Ref{}, "Try again, or use another node.",
+			"Whether another account would be locked out is unknown: the search for those that depend on these failed: %v.", err)
 	}
 }
 

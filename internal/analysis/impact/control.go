@@ -114,6 +114,7 @@ func (k *comparison) links(old, now *authz.Account) (differ bool) {
 		c.Before, before = k.before.declarable(old, l)
 		c.After, after = k.after.declarable(now, l)
 		c.Control = k.control(before, after)
+		k.opened(now, l, before, after)
 		k.Links = append(k.Links, c)
 	}
 	return differ

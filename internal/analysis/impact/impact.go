@@ -208,6 +208,7 @@ func Compare(src who.Source, after []*authz.Account, o Options) (*Report, error)
 	src.Prefetch(slices.Concat(names, named)...)
 	pool := who.NewPool(o.Work)
 	k := &comparison{Report: newReport(), wallet: o.Wallet, before: newSide(src.Checker(), pool), after: newSide(src.Checker(), pool)}
+	k.keyless = map[antelope.Level]bool{}
 	k.after.checker.State = who.Overlay{Base: src, Replaced: replaced}
 
 	var touched, rekeyed []antelope.Name
@@ -225,8 +226,10 @@ func Compare(src who.Source, after []*authz.Account, o Options) (*Report, error)
 		}
 	}
 	if len(rekeyed) > 0 {
-		all, short := who.Dependants(src, rekeyed)
-		if k.Unseen = short; short == "" && !src.Complete() {
+		all, err := who.Dependants(src, rekeyed)
+		if err != nil {
+			k.unseen(err)
+		} else if !src.Complete() {
 			k.Unseen = "the source holds only some of the chain's accounts"
 		}
 		src.Prefetch(all...)
@@ -266,6 +269,7 @@ type comparison struct {
 	*Report
 	wallet        []antelope.PublicKey
 	before, after *side
+	keyless       map[antelope.Level]bool // those already reported as newly needing no key
 }
 
 func (k *comparison) audit(names []antelope.Name, pool *who.Pool) {

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/show"
 	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
 )
 
@@ -116,6 +117,12 @@ func TestAlerts(t *testing.T) {
 			"[owner-locked] []", ""},
 		{"a link raised to owner", "alice@active = A; t", "", actions{link("alice@owner", "t", "pay")}, "[] []", "t::pay will need alice@owner instead of alice@active loses alice@active (A)"},
 		{"a link with no minimum", "alice@ops = B; t", "", actions{link("alice@eosio.any", "t", "pay")}, "[] []", "gains alice@ops (B) warning: alice@eosio.any [any-link]"},
+		{"a link to a permission that needs no key", "alice@open = 10s; t", "", actions{link("alice@open", "t", "pay")},
+			"[no-signature] [self-edit]", "After 10s anyone could send t::pay as alice, with no key"},
+		{"no minimum, beside a permission that needs no key", "alice@open = 10s; t", "", actions{link("alice@eosio.any", "t", "pay")}, "[no-signature] []", "alice@open needs none"},
+		{"a link below a permission that needs no key", "alice@open = 10s; alice@ops/open = B; t", "", actions{link("alice@ops", "t", "")}, "[no-signature] [self-edit]", ""},
+		{"a link made along with such a permission", "alice; t", "", actions{set("alice@open", "10s"), link("alice@open", "t", "pay")}, "[no-signature] [self-edit]", ""},
+		{"a link where anyone could send it already", "alice@active = 10s; alice@open = 10s; t", "", actions{link("alice@open", "t", "pay")}, "[] [self-edit]", ""},
 		{"a quorum that one key meets", "alice; bob@active = B; carol@active = B", "", actions{set("alice@active", "2: bob@active carol@active")}, "[] []", "[weak-quorum]"},
 		{"only through a proposal", "alice; bob; app@active = app@eosio.code", "", actions{set("alice@active", "2: bob@active app@active")}, "[] [only-by-proposal]", ""},
 		{"other actions", "alice", "", actions{{Account: name("t"), Name: name("updateauth")}}, "[] []", "No permission or link changes"},
@@ -132,6 +139,7 @@ func TestAlerts(t *testing.T) {
 func TestUnreadableAccountBlocks(t *testing.T) {
 	for world, action := range map[string]antelope.Action{
 		"alice":                          set("alice@owner", "bob@active"),
+		"alice@ops = bob@active; t":      link("alice@ops", "t", "pay"),
 		"carol":                          set("bob@owner", "A"),
 		"alice; carol@active=bob@active": set("alice@owner", "A carol@active"),
 	} {
@@ -142,6 +150,37 @@ func TestUnreadableAccountBlocks(t *testing.T) {
 	}
 	if r, _, _ := simulate(t, sketch.Saved("alice@ops = bob@active"), "", set("alice@active", "A")); r.Blocked() || r.Unseen == "" {
 		t.Errorf("bob is not involved, and other accounts may be: %+v", r)
+	}
+}
+
+// searched is a source whose search for dependants gives this answer.
+type searched struct {
+	*source.Source
+	names []antelope.Name
+	err   error
+}
+
+func (s searched) ByActor(antelope.Name) ([]antelope.Name, error) { return s.names, s.err }
+
+func TestDependantsThatCannotBeFound(t *testing.T) {
+	src, busy := sketch.Source("alice"), errors.New("HTTP 503 \x1b[2J")
+	crowd := make([]antelope.Name, limits.Dependants+1)
+	for i := range crowd {
+		crowd[i] = antelope.Name(i+1) << 4
+	}
+	for _, tt := range []struct {
+		src          searched
+		level, wants string
+	}{
+		{searched{src, nil, busy}, "alice@active", "[unreadable] []"},
+		{searched{src, crowd, nil}, "alice@active", "[unfinished] []"},
+		{searched{src, nil, busy}, "alice@added", "[] []"},
+		{searched{src, nil, source.ErrCannotList}, "alice@active", "[] []"},
+	} {
+		r, alerts, text := simulate(t, tt.src, "", set(tt.level, "B"))
+		if alerts != tt.wants || r.Blocked() == (r.Unseen != "") || strings.Contains(text, "\x1b") {
+			t.Errorf("%s, %v: got %s, want %s; unseen: %q", tt.level, tt.src.err, alerts, tt.wants, r.Unseen)
+		}
 	}
 }
 

@@ -81,7 +81,7 @@ func toldByAlert(r *impact.Report, f audit.Finding) bool {
 }
 
 func (p *Printer) alert(lead string, a impact.Alert) {
-	p.prose(lead, a.Message)
+	p.prose(lead, term.Safe(a.Message))
 	if a.Remedy != "" {
 		p.prose(fmt.Sprintf("%*s", visible(lead), ""), a.Remedy)
 	}

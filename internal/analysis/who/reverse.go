@@ -60,15 +60,15 @@ func Reverse(src Source, key antelope.PublicKey, work int64) (*Reach, error) {
 	for _, account := range accounts {
 		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
 			if !b.Spent() {
-				r.weigh(Open(c, level, b), Power{Permission: Ref{level}, Links: CoveredLinks(c, account, level)})
+				r.weigh(Open(c, level, b), account, level)
 			}
 		}
 	}
 	switch {
 	case b.Spent():
 		r.Stopped = "the search reached its limit of work"
-	case short != "":
-		r.Stopped = short
+	case short != nil:
+		r.Stopped = short.Error()
 	}
 	slices.Sort(r.Unknown)
 	r.Unknown = slices.Compact(r.Unknown)
@@ -85,10 +85,12 @@ func Reverse(src Source, key antelope.PublicKey, work int64) (*Reach, error) {
 }
 
 // weigh files a permission under what the key can do for it.
-func (r *Reach) weigh(s *Subject, p Power) {
+func (r *Reach) weigh(s *Subject, account *authz.Account, level antelope.Level) {
 	if _, listed := s.wide().atomAt[signer{key: r.Key}]; !listed {
 		return
 	}
+	s.budget.spend(readSteps * int64(len(account.Links)))
+	p := Power{Permission: Ref{level}, Links: CoveredLinks(s.checker, account, level)}
 	r.Unknown = append(r.Unknown, s.Unknown()...)
 	have := []antelope.PublicKey{r.Key}
 	if a := s.Can(Holder{Keys: have}); a.Verdict == Yes && len(a.Way.Keys) > 0 {

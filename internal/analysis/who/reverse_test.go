@@ -74,3 +74,16 @@ func TestReverseWithUnknownMembers(t *testing.T) {
 		t.Errorf("%+v, %v", r, err)
 	}
 }
+
+func TestReverseChargesForLinksAndSiblings(t *testing.T) {
+	var lines []string
+	for i := range 26 * 12 {
+		name := fmt.Sprintf("p%c%c", 'a'+i/26, 'a'+i%26)
+		lines = append(lines, fmt.Sprintf("alice@%s = A; alice@%[1]s -> t::%[1]s", name))
+	}
+	// Enough for each permission by itself, but not for holding each against all the others.
+	r, err := who.Reverse(sketch.Source(strings.Join(lines, "; ")), sketch.Key("A"), 2_000_000)
+	if err != nil || r.Complete || r.Verdict == who.No {
+		t.Errorf("got %s, complete %t, %v", r.Verdict, r.Complete, err)
+	}
+}

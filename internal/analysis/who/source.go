@@ -1,6 +1,7 @@
 package who
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
@@ -24,10 +25,13 @@ type Source interface {
 	LinksKnown(antelope.Name) bool
 }
 
+// ErrManyDependants is why [Dependants] stops at its limit.
+var ErrManyDependants = errors.New("too many accounts depend on them")
+
 // Dependants returns the accounts and, nearest first, all that depend on them
 // however indirectly. If the source cannot tell, or they are too many, it
 // returns those found so far and says why.
-func Dependants(src Source, accounts []antelope.Name) (all []antelope.Name, short string) {
+func Dependants(src Source, accounts []antelope.Name) (all []antelope.Name, short error) {
 	seen := map[antelope.Name]bool{}
 	add := func(names []antelope.Name) {
 		for _, n := range names {
@@ -41,13 +45,13 @@ func Dependants(src Source, accounts []antelope.Name) (all []antelope.Name, shor
 	for i := 0; i < len(all); i++ {
 		names, err := src.ByActor(all[i])
 		if err != nil {
-			return all, err.Error()
+			return all, err
 		}
 		if add(names); len(all) > most {
-			return all[:most], "too many accounts depend on them"
+			return all[:most], ErrManyDependants
 		}
 	}
-	return all, ""
+	return all, nil
 }
 
 // RefusesDelays reports whether the state is of a chain on which only a proposal can wait.

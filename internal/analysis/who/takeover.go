@@ -102,6 +102,7 @@ func (t *theft) round(accounts []*authz.Account) (progress bool) {
 }
 
 func (t *theft) seize(account *authz.Account, as antelope.Level) {
+	t.budget.spend(readSteps * int64(len(account.Permissions)))
 	for _, p := range account.Permissions {
 		if level := (antelope.Level{Actor: account.Name, Permission: p.Name}); account.Covers(as.Permission, p.Name) {
 			if _, done := t.rewriter[level]; !done {
