@@ -29,6 +29,7 @@ func (p *parser) readTest(n *yaml.Node) Test {
 	t := Test{Line: n.Line, As: p.level(fields["as"]), Expect: Outcome(p.oneOf(fields["expect"], outcomes...))}
 	if n := fields["name"]; n != nil {
 		t.Name = p.text(n, "the test's name")
+		p.refuseSecret(n, t.Name)
 	}
 	if n := fields["action"]; n != nil {
 		if t.Contract, t.Action = p.action(n); t.Action == 0 {

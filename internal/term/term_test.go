@@ -51,3 +51,19 @@ func TestStatus(t *testing.T) {
 		}
 	}
 }
+
+func TestRedact(t *testing.T) {
+	const secret, withheld = "5KQwrPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD3", "(private key withheld)"
+	const public = "EOS5Kh9rPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD PUB_K1_5Kh9rPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD"
+	for text, want := range map[string]string{
+		secret:                       withheld,
+		secret + secret:              withheld,
+		fmt.Sprintf("%.40q", secret): `"` + withheld + `"`,
+		`"\t` + secret + `"`:         `"\t` + withheld + `"`,
+		public:                       public,
+	} {
+		if got := Redact(text); got != want {
+			t.Errorf("%s became %s", text, got)
+		}
+	}
+}

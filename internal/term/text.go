@@ -41,12 +41,15 @@ func SafeLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
+// privateKey also matches one that a message has cut short, or has quoted after an escape such as \n.
 var privateKey = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`\b(PVT_[0-9A-Za-z]{2}_[0-9A-Za-z]{20,}|5[HJK][0-9A-Za-z]{45,52}\b)`)
+	return regexp.MustCompile(`(\b|\\[nrt])(?:PVT_[0-9A-Za-z]{2}_[0-9A-Za-z]{20,}|5[HJK][0-9A-Za-z]{28,})`)
 })
 
 // Redact withholds what looks like a private key, for messages that may quote a user's mistake.
-func Redact(text string) string { return privateKey().ReplaceAllString(text, "(private key withheld)") }
+func Redact(text string) string {
+	return privateKey().ReplaceAllString(text, "${1}(private key withheld)")
+}
 
 // Quote makes text one word of a shell command.
 func Quote(text string) string {
