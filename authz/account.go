@@ -63,7 +63,7 @@ func (a *Account) Permission(name antelope.Name) *Permission {
 const shortList = 16
 
 func (a *Account) index(name antelope.Name) int {
-	if a == nil {
+	if a == nil || name == 0 { // every walk up the tree ends by asking for owner's parent
 		return -1
 	}
 	if len(a.Permissions) > shortList {
