@@ -77,7 +77,11 @@ func (n jsonNumber[T]) require(v *T, field string) error {
 func unmarshalStrict[T any](data []byte, v *T) error {
 	d := json.NewDecoder(bytes.NewReader(data))
 	d.DisallowUnknownFields()
-	return plainJSONError(d.Decode(v))
+	err := plainJSONError(d.Decode(v))
+	if err != nil && strings.HasPrefix(err.Error(), "json: unknown field") { // it has no type of its own
+		return errors.New(strings.TrimPrefix(err.Error(), "json: "))
+	}
+	return err
 }
 
 // plainJSONError rewords a type mismatch without Go's type names.

@@ -6,13 +6,13 @@ package ask
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/network"
 	"github.com/topi-auth/topi/internal/source"
@@ -88,12 +88,8 @@ func (c Check) readSubject(q *explain.Question) (err error) {
 		}
 	}
 	if text := strings.TrimSpace(c.Action); text != "" {
-		contract, action, _ := strings.Cut(text, "::")
-		if contract == "" || action == "" {
-			return errors.New("write the action as CONTRACT::ACTION, such as eosio.token::transfer")
-		}
-		if err := cmp.Or(q.Contract.UnmarshalText([]byte(contract)), q.Action.UnmarshalText([]byte(action))); err != nil {
-			return fmt.Errorf("action: %w", err)
+		if q.Contract, q.Action, err = who.ParseAction(text); err != nil {
+			return err
 		}
 	}
 	if strings.TrimSpace(c.ChainID) != "" {

@@ -11,7 +11,7 @@ import (
 // Proposal checks a proposed transaction against the approvals given so far.
 // Its remedies draw on the levels still requested, or on any if that is nil.
 func Proposal(c authz.Checker, t *antelope.Transaction, provided, requested []antelope.Level) *Report {
-	in := newProposal(c, Question{}, t, provided)
+	in := newProposal(c, Question{Spell: c.Dialect.FormatKey}, t, provided)
 	in.requested = requested
 	return in.answer(nil)
 }

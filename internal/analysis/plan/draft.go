@@ -86,7 +86,45 @@ func (p *planner) failed(s Step, err error) {
 	if _, unread := errors.AsType[*authz.UnknownError](err); unread {
 		kind = Unreadable
 	}
+	if refusal, ok := errors.AsType[*authz.Refusal](err); ok && refusal.Reason == authz.MissingAccount {
+		p.lacksAccount = true
+	}
 	p.problem(kind, s.As.Actor, "cannot %s: %v", s.Text, err)
+}
+
+// noteMissing names all the accounts that are wanting, since a step fails at its first.
+func (p *planner) noteMissing() {
+	if !p.lacksAccount {
+		return
+	}
+	seen := map[antelope.Name]bool{}
+	for _, a := range p.wanted {
+		seen[a.Name] = true
+	}
+	var missing []string
+	look := func(name antelope.Name) {
+		if seen[name] {
+			return
+		}
+		seen[name] = true
+		if account, err := p.src.Account(name); account == nil && err == nil {
+			missing = append(missing, name.String())
+		}
+	}
+	for _, a := range p.wanted {
+		for _, permission := range a.Permissions {
+			for _, m := range permission.Authority.Accounts {
+				look(m.Level.Actor)
+			}
+		}
+		for _, l := range a.Links {
+			look(l.Contract)
+		}
+	}
+	if len(missing) > 0 {
+		p.note("Named in the file, and not on the chain: %s. Create each first, or add it under \"accounts\"; on a development chain the line \"%s:\" is enough.",
+			few(missing), missing[0])
+	}
 }
 
 func update(account antelope.Name, p authz.Permission) *antelope.UpdateAuth {

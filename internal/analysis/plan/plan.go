@@ -125,6 +125,8 @@ type planner struct {
 	edited authz.Accounts
 	// assumed stands in for accounts that the file names and a partial source lacks.
 	assumed authz.Accounts
+	// lacksAccount is set once a step has failed for want of an account.
+	lacksAccount bool
 }
 
 // Make compares the file's accounts with the source's and plans the change. An
@@ -164,6 +166,7 @@ func Make(src who.Source, file *permfile.File, o Options) (*Plan, error) {
 	}
 	if len(p.Problems) > 0 {
 		p.Transactions = p.Transactions[:0]
+		p.noteMissing()
 		if p.Problems[0].Kind == TooLarge {
 			return p.Plan, nil
 		}

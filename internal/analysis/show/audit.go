@@ -32,7 +32,11 @@ func (p *Printer) Audit(r *audit.Report) {
 	case len(r.Findings) == 0:
 		summary = p.style.Good("nothing to report")
 	}
-	p.line("Audited %s: %s.", audited, summary)
+	if r.Accounts == 0 && !r.Complete {
+		p.line("Nothing could be audited.")
+	} else {
+		p.line("Audited %s: %s.", audited, summary)
+	}
 	if len(r.LinksUnknown) > 0 {
 		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", list(r.LinksUnknown))
 	}

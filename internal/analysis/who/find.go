@@ -44,12 +44,22 @@ func ParseSubject(subject, action string) (q Query, err error) {
 	if action == "" {
 		return Query{Level: antelope.Level{Actor: account, Permission: antelope.Active}}, nil
 	}
-	contract, name, _ := strings.Cut(action, "::")
-	if contract == "" || name == "" {
-		return q, errors.New("write the action as CONTRACT::ACTION, such as eosio.token::transfer")
-	}
 	q.Account = account
-	return q, cmp.Or(q.Contract.UnmarshalText([]byte(contract)), q.Action.UnmarshalText([]byte(name)))
+	q.Contract, q.Action, err = ParseAction(action)
+	return q, err
+}
+
+// ParseAction reads "contract::action".
+func ParseAction(text string) (contract, action antelope.Name, err error) {
+	before, after, _ := strings.Cut(text, "::")
+	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
+	if before == "" || after == "" || after == "*" {
+		return 0, 0, errors.New("write the action as CONTRACT::ACTION, such as eosio.token::transfer")
+	}
+	if err = cmp.Or(contract.UnmarshalText([]byte(before)), action.UnmarshalText([]byte(after))); err != nil {
+		return 0, 0, fmt.Errorf("action: %w", err)
+	}
+	return contract, action, nil
 }
 
 // Find lists the ways to sign. An error means that the question is wrong, as

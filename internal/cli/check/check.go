@@ -29,6 +29,7 @@ type checkFlags struct {
 
 func (f *checkFlags) add(cmd *cobra.Command) {
 	f.Add(cmd)
+	f.AddURL(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&f.check.Keys, "key", "k", nil, "a public `KEY` that signs, or its name in a permission file; repeatable")
 	flags.StringArrayVar(&f.check.Approved, "approved", nil, "take `PERMISSION` as satisfied, as a multisig approval is; repeatable")

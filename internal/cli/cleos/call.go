@@ -76,6 +76,9 @@ func (c *call) authorization(actor antelope.Name) (levels []antelope.Level) {
 
 var errHalfLevel = errors.New(`a level needs both "actor" and "permission"`)
 
+// shortestKey is the length of the key of zeros, whose text is shorter than any other's.
+const shortestKey = len("EOS1111111111111111111111111111111114T1Anm")
+
 // authority reads a key, a level, JSON or a file, and puts its lists in order.
 func (c *call) authority(i int) antelope.Authority {
 	return read(c, i, func(arg string) (auth antelope.Authority, err error) {
@@ -85,7 +88,7 @@ func (c *call) authority(i int) antelope.Authority {
 		case strings.Contains(arg, "@"):
 			level, err := antelope.ParseLevel(arg)
 			return antelope.LevelAuthority(level), err
-		case len(arg) >= 45 && !strings.ContainsAny(arg, `./\`):
+		case len(arg) >= shortestKey && !strings.ContainsAny(arg, `./\`):
 			key, err := antelope.ParsePublicKey(arg)
 			return antelope.KeyAuthority(key), err
 		default:

@@ -4,6 +4,7 @@ package from
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -38,6 +39,16 @@ func (f *Flags) AddSource(cmd *cobra.Command) {
 		"let a parent satisfy its child, as on a chain created with this option")
 }
 
+// AddURL makes -u, which names the node in cleos's commands, one more --from.
+func (f *Flags) AddURL(cmd *cobra.Command) {
+	cmd.Flags().FuncP("url", "u", "the same as --from `URL`", func(url string) error {
+		if !strings.Contains(url, "://") {
+			return errors.New("a node's URL starts with http:// or https://")
+		}
+		return cmd.Flags().Set("from", url)
+	})
+}
+
 // Open reads the accounts that the flags name. Notes go to standard error.
 func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
 	specs := f.From
@@ -52,7 +63,7 @@ func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
 		Progress:       bar.Set,
 		Warn: func(note string) {
 			bar.Done()
-			fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(note))
+			fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(term.Redact(note)))
 		},
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -56,6 +57,19 @@ const (
 	exitDrift  = 2
 )
 
+// FailureCode returns the exit code of a command line whose flags could not be
+// parsed. Under --detailed-exitcode, wherever it stands, 2 would read as drift.
+func FailureCode(cmd *cobra.Command, args []string) int {
+	if cmd.Flags().Lookup(detailedFlag) != nil && slices.ContainsFunc(args, func(arg string) bool {
+		return strings.HasPrefix(arg, "--"+detailedFlag)
+	}) {
+		return exitFailed
+	}
+	return term.Bad
+}
+
+const detailedFlag = "detailed-exitcode"
+
 func planCommand() *cobra.Command {
 	var f planFlags
 	cmd := &cobra.Command{
@@ -88,7 +102,7 @@ func planCommand() *cobra.Command {
 	addSourceFlags(cmd, &f.Flags)
 	f.add(cmd)
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
-	cmd.Flags().BoolVar(&f.detailed, "detailed-exitcode", false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
+	cmd.Flags().BoolVar(&f.detailed, detailedFlag, false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
 	return cmd
 }
 

@@ -68,6 +68,7 @@ func testCommand() *cobra.Command {
 		},
 	}
 	f.Add(cmd)
+	f.AddURL(cmd)
 	cmd.Flags().Lookup("from").Usage = "read the accounts that the file does not define from `SOURCE`; repeatable (default stand-ins)"
 	return cmd
 }

@@ -158,7 +158,11 @@ func (s *Session) cannotSign(f *Flags, trx *antelope.SignedTransaction, signed, 
 	case f.DontBroadcast && s.cmd.Flags().Lookup("skip-sign") != nil:
 		advice += ", or add -s to print it unsigned"
 	}
-	if report := s.check(trx, s.related(trx, without(held, signed...), helpful)); report != nil {
+	mentioned := helpful
+	if len(signed) == 0 { // else it is too late to declare another permission
+		mentioned = s.related(trx, held, helpful)
+	}
+	if report := s.check(trx, mentioned); report != nil {
 		s.render(report)
 	}
 	return term.ExitWith(term.No, fmt.Errorf("your keys cannot authorize this, so nothing was sent\n%s", advice))
@@ -181,7 +185,7 @@ func (s *Session) related(trx *antelope.SignedTransaction, held, helpful keys) k
 			}
 		}
 	}
-	return slices.DeleteFunc(held, func(k antelope.PublicKey) bool { return !slices.Contains(near, k) })
+	return slices.DeleteFunc(slices.Clone(held), func(k antelope.PublicKey) bool { return !slices.Contains(near, k) })
 }
 
 // stillNeeds tells whoever passes a partly signed transaction on what is left to do.

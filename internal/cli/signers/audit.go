@@ -44,6 +44,7 @@ could not be read or examined, and 0 if all was.`,
 		RunE: f.run,
 	}
 	f.Add(cmd)
+	f.AddURL(cmd)
 	cmd.Flags().StringVar(&f.failOn, "fail-on", string(audit.Error), "exit 1 from this `SEVERITY` up: error, warning, info or never")
 	_ = cmd.RegisterFlagCompletionFunc("fail-on", // fails only for a flag that does not exist
 		cobra.FixedCompletions([]string{"error", "warning", "info", "never"}, cobra.ShellCompDirectiveNoFileComp))
