@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -56,11 +57,34 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	code, report := term.Status(root.Execute())
+	err := misplacedFlag(root, args)
+	if err == nil {
+		err = root.Execute()
+	}
+	code, report := term.Status(err)
 	if report != nil {
 		fmt.Fprintln(stderr, term.StyleFor(stderr).Bad("topi:"), term.SafeLines(term.Redact(report.Error())))
 	}
 	return code
+}
+
+// misplacedFlag names a flag that stands before the command and takes no value.
+// cobra would take the command for its value, and call the next word unknown.
+func misplacedFlag(root *cobra.Command, args []string) error {
+	if _, _, err := root.Find(args); err == nil {
+		return nil
+	}
+	for i, arg := range args {
+		cmd, _, err := root.Find(args[i+1:])
+		if strings.HasPrefix(arg, "-") && err == nil && cmd != root && !strings.HasPrefix(args[i+1], "-") {
+			err = fmt.Errorf("%s cannot stand before the command\nRun '%s --help' for its flags", arg, cmd.CommandPath())
+			return term.ExitWith(permissions.FailureCode(cmd, args), err)
+		}
+		if cmd, _, _ := root.Find(args[i : i+1]); cmd != root {
+			break
+		}
+	}
+	return nil
 }
 
 func newRoot(args []string) *cobra.Command {
@@ -74,6 +98,8 @@ func newRoot(args []string) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.InitDefaultVersionFlag() // so that -v before a command is known to take no value
+	root.PersistentFlags().Bool("no-auto-keosd", false, "")
+	_ = root.PersistentFlags().MarkHidden("no-auto-keosd") // common in cleos's scripts, and always so here
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return term.ExitWith(permissions.FailureCode(cmd, args), fmt.Errorf("%w\nRun '%s --help' for usage", err, cmd.CommandPath()))
 	})
