@@ -89,7 +89,7 @@ func choose(copies []*record) *record {
 			newest.note = fmt.Sprintf("%s is saved more than once; using the newest copy, in %s, and not the one in %s",
 				r.account.Name, newest.origin, r.origin)
 		default:
-			newest.conflict = fmt.Errorf("%s and %s disagree about it; name the right file in a later --from", r.origin, newest.origin)
+			newest.conflict = fmt.Errorf("%s and %s disagree about it; name the right file after them, as a source of its own", r.origin, newest.origin)
 			newest.rivals = append(newest.rivals, r.account)
 		}
 	}

@@ -38,13 +38,13 @@ func (p *Printer) Audit(r *audit.Report) {
 		p.line("Audited %s: %s.", audited, summary)
 	}
 	if len(r.LinksUnknown) > 0 {
-		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", list(r.LinksUnknown))
+		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", List(r.LinksUnknown))
 	}
 	if len(r.Sampled) > 0 {
-		p.note("There are too many ways to sign for %s to try each against the permissions above.", list(r.Sampled))
+		p.note("There are too many ways to sign for %s to try each against the permissions above.", List(r.Sampled))
 	}
 	if len(r.Unfinished) > 0 {
-		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", list(r.Unfinished)))
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", List(r.Unfinished)))
 	}
 	p.unknown(r.Unknown, "there may be more to find")
 }

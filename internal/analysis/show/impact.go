@@ -91,7 +91,7 @@ func (p *Printer) change(c impact.Change) {
 	name := p.name(c.Permission)
 	switch {
 	case c.Effect == impact.Indirect:
-		p.prose("", fmt.Sprintf("%s changes too, as it rests on %s", name, list(c.Through)))
+		p.prose("", fmt.Sprintf("%s changes too, as it rests on %s", name, List(c.Through)))
 	case c.Effect == impact.Deleted:
 		p.line("%s is deleted", name)
 	case c.Effect == impact.Created && c.Parent != 0:

@@ -29,7 +29,7 @@ func (p *Printer) Reach(r *who.Reach) {
 	}
 	if len(r.Idle) > 0 {
 		p.heading("It is listed under these, and never needed:")
-		p.prose("  ", list(r.Idle))
+		p.prose("  ", List(r.Idle))
 	}
 	if len(r.Takeovers) > 0 {
 		p.heading("Its thief could take over:")

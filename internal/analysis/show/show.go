@@ -183,11 +183,11 @@ func (p *Printer) unknown(names []antelope.Name, consequence string) {
 	if _, err := p.chain.Checker().State.Account(names[0]); err != nil {
 		why = " (" + term.Safe(cmp.Or(errors.Unwrap(err), err).Error()) + ")"
 	}
-	p.prose(p.style.Warn("unknown: "), fmt.Sprintf("%s could not be read%s, so %s.", list(names), why, consequence))
+	p.prose(p.style.Warn("unknown: "), fmt.Sprintf("%s could not be read%s, so %s.", List(names), why, consequence))
 }
 
-// list joins the first few of some things as in a sentence.
-func list[T fmt.Stringer](things []T) string {
+// List joins the first few of some things as in a sentence.
+func List[T fmt.Stringer](things []T) string {
 	const most = 10
 	var words []string
 	for _, t := range things[:min(len(things), most)] {
@@ -211,7 +211,7 @@ func targets(links []authz.Link) string {
 	for i, l := range links {
 		all[i] = target(l)
 	}
-	return list(all)
+	return List(all)
 }
 
 func number(n int) string {

@@ -200,7 +200,7 @@ func (p *Printer) caveats(r *who.Report) {
 		p.note("%s", n)
 	}
 	if len(r.LinksUnknown) > 0 {
-		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The source omits the links of %s, so another permission may be the minimum.", list(r.LinksUnknown)))
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The source omits the links of %s, so another permission may be the minimum.", List(r.LinksUnknown)))
 	}
 	if r.Verdict == who.Yes {
 		p.unknown(r.Unknown, "there may be other ways")

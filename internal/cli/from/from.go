@@ -63,7 +63,12 @@ func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
 		Progress:       bar.Set,
 		Warn: func(note string) {
 			bar.Done()
-			fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(term.Redact(note)))
+			Notes(cmd)(note)
 		},
 	})
+}
+
+// Notes returns a function that prints a remark on a source, which may quote it, to standard error.
+func Notes(cmd *cobra.Command) func(string) {
+	return func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(term.Redact(note))) }
 }
