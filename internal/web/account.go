@@ -191,7 +191,9 @@ func (v *visit) dependants(name antelope.Name) dependants {
 	all, short := who.Dependants(v.Source, []antelope.Name{name})
 	all = slices.DeleteFunc(all, func(n antelope.Name) bool { return n == name || slices.Contains(direct, n) })
 	d.Indirect, d.More = firstOf(all, limits.PageNames)
-	d.Short = short
+	if short != nil {
+		d.Short = short.Error()
+	}
 	return d
 }
 
