@@ -11,9 +11,9 @@ import (
 	"github.com/topi-auth/topi/internal/actiondata"
 	"github.com/topi-auth/topi/internal/analysis/effect"
 	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/contracts"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/proposals"
-	"github.com/topi-auth/topi/internal/source"
 )
 
 // contents are a transaction's actions, and what they would do to permissions.
@@ -21,6 +21,7 @@ type contents struct {
 	Actions   []action
 	More      int
 	Inexact   bool // some data was left out for want of an ABI
+	Assumed   bool // see [codec.RawABI]
 	Effects   []consequence
 	Unchecked error // why Effects may not be all
 }
@@ -40,17 +41,25 @@ type consequence struct {
 // A codec decodes the actions of one page, within a bound on them all.
 type codec struct {
 	*actiondata.Codec
-	room int // bytes that may still be shown
+	visit   *visit
+	assumed bool // an ABI was not the source's own
+	room    int  // bytes that may still be shown
 }
 
-type sourceABIs struct{ *source.Source }
-
-func (s sourceABIs) RawABI(_ context.Context, contract antelope.Name) ([]byte, error) {
-	return s.Source.RawABI(contract)
+// RawABI implements [actiondata.ABIs]. Saved accounts come without ABIs, so
+// for them the token and multisig contracts are taken to be the standard ones.
+func (c *codec) RawABI(_ context.Context, contract antelope.Name) ([]byte, error) {
+	if standard := contracts.Builtin(c.visit.dialect(), contract); c.visit.Node == nil && standard != nil {
+		c.assumed = true
+		return standard.ABI, nil
+	}
+	return c.visit.Source.RawABI(contract)
 }
 
 func (v *visit) codec() *codec {
-	return &codec{actiondata.New(v.r.Context(), sourceABIs{v.Source}), limits.DecodedData}
+	c := &codec{visit: v, room: limits.DecodedData}
+	c.Codec = actiondata.New(v.r.Context(), c)
+	return c
 }
 
 func (v *visit) contents(c *codec, t *antelope.Transaction, work int64) contents {
@@ -65,7 +74,7 @@ func (v *visit) contents(c *codec, t *antelope.Transaction, work int64) contents
 	for _, e := range effects {
 		out.Effects = append(out.Effects, consequence{e.Proposal, v.impact(e.Report)})
 	}
-	out.Unchecked = err
+	out.Assumed, out.Unchecked = c.assumed, err
 	return out
 }
 
