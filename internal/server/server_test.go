@@ -28,13 +28,14 @@ func wantHeader(t *testing.T, r st.Reply, name, want string) {
 
 func TestRouting(t *testing.T) {
 	n := start(t, ledger.Genesis{}, Options{})
-	n.server.Mount("page", "/", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	n.server.Mount("echo", "/echo/", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusTeapot)
 		_, _ = io.Copy(w, r.Body)
 	}))
 	wantHeader(t, n.Do("GET", "get_info", "").Want(t, 200), "Content-Type", "application/json")
 	n.Post("//v1/chain/get_info", "{}").Want(t, 200)
-	n.Post("/account/alice", "echo").Want(t, 418, "", "echo")
+	n.Post("/echo/alice", "echo").Want(t, 418, "", "echo")
+	wantHeader(t, n.Do("GET", "/", "").Want(t, 200), "Content-Type", "text/html; charset=utf-8")
 	n.Post("get_nothing", "").Want(t, 404, "error.details.0.message", "Unknown Endpoint…")
 	n.Do("DELETE", "get_info", "").Want(t, 405)
 	n.Do("GET", "/v1/node/get_supported_apis", "").Want(t, 200, "apis.0", "/v1/chain/abi_bin_to_json")

@@ -119,7 +119,7 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 	b.open(w.root + "/edit?account=treasury")
 	file := b.eval(`document.querySelector("#file").value`)
 	b.paste("#file", strings.Replace(file, "threshold: 9", "threshold: 99", 1))
-	b.shows("It cannot be done")
+	b.shows("below the threshold of 99")
 	b.paste("#file", lockedOut)
 	b.shows("Lock-out.")
 	b.inspect("edit-lockout")

@@ -35,17 +35,17 @@ func TestAccount(t *testing.T) {
 	w.get("/account/nobody").want(404, "There is no account nobody")
 	w.get("/account/UPPER").want(400)
 
-	serveText(t, "version: 1\naccounts:\n  a: {active: {signers: [b@active]}}\n  b: {active: {signers: [c@active]}}\n  c:\n").
+	serveText(t, "version: 1\naccounts:\n  a: {owner: {signers: [a@active]}, active: {signers: [b@active]}}\n  b: {owner: {signers: [b@active]}, active: {signers: [c@active]}}\n  c:\n").
 		get("/account/c").want(200, "b@active active weighs 1 of 1", "Through those: a")
 	serveText(t, lockedOut+"  alice:\n  bob:\n").get("/account/treasury").want(200, "Nobody can sign", "error treasury@owner", "!Nothing to report")
 }
 
 func TestWhatIsUnknownNeverLooksSafe(t *testing.T) {
-	s := serveText(t, "version: 1\naccounts:\n  vault: {active: {signers: [ghost@active]}}\n")
+	s := serveText(t, "version: 1\nkeys: {mine: }\naccounts:\n  vault: {owner: {signers: [mine]}, active: {signers: [ghost@active]}}\n")
 	s.get("/account/ghost").want(422, "Nothing is known about ghost", "It may well exist")
 	s.get("/account/vault").want(200, "Audited only in part", "Who can sign is unknown", "!Nothing to report", "!Nobody can sign")
 	s.get("/what-if?permission=vault").want(200, "Unknown", "ghost could not be read", "!Authorized", "!Refused")
-	s.get("/what-if?permission=ghost&key=vault-owner").want(200, "Unknown", "!Authorized")
+	s.get("/what-if?permission=ghost&key=mine").want(200, "Unknown", "!Authorized")
 	s.get("/edit?account=ghost").want(422)
 	s.post("/edit?account=vault", "file", "version: 1\naccounts:\n  vault:\n    owner: {signers: [ghost@active]}\n    active: {signers: [ghost@active]}\n").
 		want(200, "A lock-out cannot be ruled out")
@@ -175,7 +175,7 @@ func TestEdit(t *testing.T) {
 
 func TestAnEditDoesNotRenameOthersKeys(t *testing.T) {
 	s := savedTreasury(t)
-	s.post("/edit?account=alice", "file", "version: 1\nkeys:\n  recovery: "+testenv.Key("thief").Public().String()+"\naccounts:\n  alice: {owner: {signers: [recovery]}}\n").
+	s.post("/edit?account=alice", "file", "version: 1\nkeys:\n  recovery: "+testenv.Key("thief").Public().String()+"\naccounts:\n  alice: {owner: {signers: [recovery]}, active: {signers: [recovery]}}\n").
 		want(200, "Gains control recovery")
 	s.post("/search", "q", "recovery").at("/key/" + permfile.ThrowawayKey("recovery").Public().String())
 }
