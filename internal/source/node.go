@@ -115,6 +115,9 @@ func (n *node) fetch(name antelope.Name) (*record, error) {
 			if e, ok := errors.AsType[*net.OpError](err); ok && e.Op == "dial" {
 				return nil, fmt.Errorf("nothing answers at %s (%w); start a chain there with `topi serve`, or give --from", n.client.URL(), e.Err)
 			}
+			if e, ok := errors.AsType[net.Error](err); ok && e.Timeout() {
+				return nil, fmt.Errorf("%s did not answer in time", n.client.URL())
+			}
 			if err != nil || reply == nil {
 				return nil, err
 			}

@@ -7,12 +7,14 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -182,4 +184,29 @@ func TestSavedAccountsReplaceTheNodes(t *testing.T) {
 	wantNames(t, "Names", names, err, "alice bob carol")
 	names, err = s.ByKey(k1)
 	wantNames(t, "ByKey", names, err, "bob carol")
+}
+
+func TestSilentNode(t *testing.T) {
+	done := make(chan struct{})
+	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { <-done }))
+	defer server.Close()
+	defer close(done)
+	c, err := client.New(server.URL, client.WithTimeout(time.Millisecond))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, _ := Dial(t.Context(), c)
+	if _, err := s.Account(name("alice")); err == nil || !strings.Contains(err.Error(), "did not answer in time") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSearchThatIsNotOfferedOrFails(t *testing.T) {
+	for status, offered := range map[int]bool{403: false, 404: false, 429: true, 503: true} {
+		f := &fakeNode{failures: map[string][]int{"/v1/chain/get_accounts_by_authorizers": slices.Repeat([]int{status}, limits.FetchAttempts)}}
+		s, _ := mustOpen(t, f.start(t))
+		if _, err := s.ByActor(name("alice")); err == nil || errors.Is(err, ErrCannotList) == offered {
+			t.Errorf("%d: %v", status, err)
+		}
+	}
 }
