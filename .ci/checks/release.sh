@@ -10,7 +10,7 @@ export CGO_ENABLED=0 GOWORK=off
 module=$(go list -m)
 archive=${1:+$(realpath "$1")}
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+trap 'wait; rm -rf "$work"' EXIT
 
 fail() {
 	echo "$*" >&2
@@ -50,14 +50,16 @@ if [ -z "$archive" ]; then
 fi
 go test -c -o "$work/manual.test" ./internal/manual
 
-# follow DIR PROGRAM PAGES runs the pages under DIR, which the test finds by a go.mod.
-follow() { (cd "$1" && touch -a go.mod && "$work/manual.test" -topi "$2" -test.run "^Test($3)\$"); }
+# follow PROGRAM PAGES runs the archive's own copy of the pages.
+follow() { (cd "$work/unpacked" && "$work/manual.test" -topi "$1" -test.run "^Test($2)\$"); }
 
 echo "following the manual in the archive"
 mkdir "$work/unpacked"
 tar -xzf "$archive" -C "$work/unpacked" --strip-components 1
 grep -q topi "$work/unpacked/completions/topi.bash" || fail "the archive has no completions"
-follow "$work/unpacked" "$work/unpacked/topi" 'Tutorial|Readme|Concepts'
+touch "$work/unpacked/go.mod" # which is how the test finds the pages
+follow "$work/unpacked/topi" 'Tutorial|Readme|Concepts' &
+archived=$!
 
 echo "following the tutorial after go install"
 export GOPRIVATE=$module GIT_ALLOW_PROTOCOL=file GIT_CONFIG_COUNT=1
@@ -67,9 +69,12 @@ cp .ci/release/use_test.go go.sum "$work/user"
 cd "$work/user"
 GOBIN=$work/bin go install "$module/cmd/topi@$commit"
 [[ $("$work/bin/topi" version) == *"${commit:0:12} "* ]] || fail "the installed binary does not know its version"
-follow "$work/unpacked" "$work/bin/topi" Tutorial
+follow "$work/bin/topi" Tutorial &
+installed=$!
 
 echo "importing the packages from another module"
 go mod init example.com/user
 go mod edit -require "$module@$("$work/bin/topi" version | cut -d' ' -f2)"
 go test -mod=mod -count=1 .
+wait "$archived"
+wait "$installed"
