@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -140,6 +141,19 @@ func (c *call) builderAs(level antelope.Level) proposals.Builder {
 	return b
 }
 
+// vote gives or withdraws an approval, and then says where the proposal stands.
+// It says nothing if the node does not show the change, as with a delay.
+func (c *call) vote(a antelope.Action, id proposals.ID, level antelope.Level, approves bool) error {
+	if err := c.runAction(a); err != nil || c.flags.DontBroadcast || c.flags.DryRun {
+		return err
+	}
+	if p, err := c.Proposal(id); err == nil && slices.Contains(p.Provided, level) == approves {
+		w := c.cmd.ErrOrStderr()
+		fmt.Fprintf(w, "The proposal now: %s\n", stateText(term.StyleFor(w), p, c.progress(p)))
+	}
+	return nil
+}
+
 func approve() *cobra.Command {
 	return transacting("approve PROPOSER PROPOSAL LEVEL [HASH]",
 		"Show a proposal and approve it.\n\n"+
@@ -158,7 +172,7 @@ func approve() *cobra.Command {
 				return c.err
 			}
 			c.describe(c.cmd.ErrOrStderr(), p)
-			return c.Run(c.flags, b.Approve(p, level))
+			return c.vote(b.Approve(p, level), p.ID, level, true)
 		},
 		"multisig approve alice pay bob@active",
 		`multisig approve alice pay '{"actor": "bob", "permission": "active"}' -p bob`)
@@ -168,7 +182,7 @@ func unapprove() *cobra.Command {
 	return transacting("unapprove PROPOSER PROPOSAL LEVEL", "Withdraw an approval.", "LEVEL",
 		func(c *call) error {
 			id, level := c.proposalID(), c.level(2)
-			return c.runAction(c.builderAs(level).Unapprove(id, level))
+			return c.vote(c.builderAs(level).Unapprove(id, level), id, level, false)
 		},
 		"multisig unapprove alice pay bob@active")
 }
