@@ -2,7 +2,8 @@
 // uses. It is a module of its own because it needs cgo and that library
 // (libsecp256k1-dev on Debian); topi itself needs neither.
 //
-//	go test -C bench -bench .
+//	go test -C bench -bench .   # each way to recover keys
+//	go run -C bench ./targets   # every performance target
 package bench
 
 /*

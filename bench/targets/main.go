@@ -101,10 +101,13 @@ func (r *run) all(chosen []part) (err error) {
 		return err
 	}
 	defer os.RemoveAll(r.scratch)
+	machine := describeMachine()
 	if err := r.prepare(); err != nil {
 		return err
 	}
-	machine := describeMachine()
+	if r.quick {
+		r.omitted = append(r.omitted, "the targets: -quick uses sizes far below those named, so its figures mean nothing")
+	}
 	for _, p := range chosen {
 		needed := filepath.Join(r.shared, p.needs)
 		if _, missing := os.Stat(needed); p.needs != "" && missing != nil {
