@@ -9,6 +9,11 @@ const (
 	// StoreCacheBytes is the memory for cached blocks and write buffers.
 	StoreCacheBytes = 112 << 20
 
+	// RecentRecords is how many records the writer remembers having read, and
+	// RecentRecordBytes the largest of them.
+	RecentRecords     = 1024
+	RecentRecordBytes = 1 << 10
+
 	// StoreBufferBytes is the size of one write buffer. A start after a crash
 	// replays at most two of them.
 	StoreBufferBytes = 24 << 20

@@ -23,7 +23,7 @@ import (
 // how fast topi is, never what it accepts or answers.
 var tuning = strings.Fields(`
 	ClusterBytesPerSecond ClusterPoll CheckpointBytes DelayedPerUpdate PrunedPerUpdate
-	FetchAhead IDFilterBytes IDFilterLoad StoreBufferBytes Unpacking WorkPerMicrosecond`)
+	FetchAhead IDFilterBytes IDFilterLoad RecentRecords RecentRecordBytes StoreBufferBytes Unpacking WorkPerMicrosecond`)
 
 // TestLimits holds each row of docs/limits.md against internal/limits. The first
 // quantities in a row's second cell are the values of the constants in its last.

@@ -14,6 +14,7 @@ type Overlay struct {
 	entries map[string]*entry
 	order   order
 	gaps    gaps
+	recent  recent
 	spare   *pebble.Iterator // kept between scans, since a new one costs more than a seek
 
 	dirty []*entry // the entries of the open batch
@@ -54,7 +55,7 @@ func (o *Overlay) Get(key []byte) ([]byte, error) {
 	if e, ok := o.entries[string(key)]; ok {
 		return e.value, nil
 	}
-	return get(o.db, key)
+	return o.recent.get(key, func(key []byte) ([]byte, error) { return get(o.db, key) })
 }
 
 // Set implements Writer.
@@ -140,6 +141,7 @@ func (o *Overlay) cut() ([]Write, []*entry) {
 func (o *Overlay) retire(entries []*entry) {
 	for _, e := range entries {
 		if !e.dirty {
+			o.recent.stored(e.key, e.value)
 			o.drop(e)
 		}
 	}
