@@ -103,7 +103,7 @@ func TestFailureTrace(t *testing.T) {
 		"processed.error_code", genericErrorCode,
 		"processed.action_traces.0.except.code", "3050003",
 		"processed.action_traces.0.receipt", "null")
-	n.Post("send_transaction2", `{"transaction":`+n.Signer().Body(st.Call("eosio.token::nothing", "alice"))+"}").Want(t, 202,
+	n.Post("send_transaction2", `{"transaction":`+n.Signer().Body(st.Call("eosio.msig::nothing", "alice"))+"}").Want(t, 202,
 		"processed.except.name", "eosio_assert_code_exception", "processed.error_code", "8000000000000000000")
 }
 
