@@ -17,7 +17,7 @@ type Contract struct {
 
 	actions map[antelope.Name]func(turn) error
 	// open lets unknown actions pass, as the system account must let the
-	// native ones.
+	// native ones, and as the token that comes with Leap does.
 	open bool
 }
 
@@ -69,8 +69,6 @@ func (c *Contract) Apply(host Host) error {
 		return nil
 	case !ok:
 		return fault.AssertCode.Errorf("assertion failure with error code: %d (%s has no action %s)", uint64(unknownAction), c.Account, call.Action.Name)
-	case call.ContextFree:
-		return fault.UnaccessibleAPI.Errorf("%s cannot be a context-free action", call.Action)
 	}
 	if err := host.Meter().Spend(costPerAction + costPerDataByte*int64(len(call.Action.Data))); err != nil {
 		return err

@@ -16,6 +16,7 @@ func tokenContract(d antelope.Dialect, account antelope.Name) *Contract {
 	b.action("transfer", transfer, "from name", "to name", "quantity asset", "memo string")
 	b.table(AccountsTable, "account", "balance asset")
 	b.table(StatsTable, "currency_stats", "supply asset", "max_supply asset", "issuer name")
+	b.contract.open = true
 	return b.build()
 }
 

@@ -96,7 +96,11 @@ func TestTokenRefusals(t *testing.T) {
 	transfer.Data = transfer.Data[:32]
 	_ = c.Refuses("read past the end", transfer)
 	transfer.Name = antelope.MustName("burn")
-	_ = c.Refuses("eosio.token has no action burn", transfer)
+	if _, err := c.Ledger.Submit(context.Background(), c.Request(ledger.Commit, transfer)); err != nil {
+		t.Errorf("an action that the token does not have: %v", err)
+	}
+	transfer.Account = antelope.EOSIO.Msig()
+	_ = c.Refuses("eosio.msig has no action burn", transfer)
 
 	request := c.Request(ledger.ReadOnly, c.Action("eosio.token::close", "", `["bob","2,TOK"]`))
 	if _, err := c.Ledger.Submit(context.Background(), request); !errors.Is(err, fault.MissingAuth) {

@@ -1,6 +1,8 @@
 package contracts
 
 import (
+	"cmp"
+
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/tables"
@@ -36,6 +38,25 @@ func check(ok bool, message string) error {
 	return Assertion(message)
 }
 
+// stateful fails in a context-free action, which may ask for no authorization
+// and read no table. Checks of the arguments alone come first if they do in the
+// real contract.
+func (t turn) stateful() error {
+	if t.ContextFree {
+		return fault.UnaccessibleAPI.Errorf("%s cannot be a context-free action", t.Action)
+	}
+	return nil
+}
+
+// RequireAuth and RequireLevel are the call's, for an action that may ask.
+func (t turn) RequireAuth(actor antelope.Name) error {
+	return cmp.Or(t.stateful(), t.Call.RequireAuth(actor))
+}
+
+func (t turn) RequireLevel(level antelope.Level) error {
+	return cmp.Or(t.stateful(), t.Call.RequireLevel(level))
+}
+
 func (t turn) requireAccount(name antelope.Name, message string) error {
 	_, ok, err := t.host.Account(name)
 	if err != nil {
@@ -59,7 +80,7 @@ func (t turn) find(table, scope antelope.Name, primary uint64) (slot, error) {
 	if err == nil {
 		err = t.host.Meter().Spend(int64(len(row.Data)) * costPerDataByte)
 	}
-	return slot{t, index, row, exists}, err
+	return slot{t, index, row, exists}, cmp.Or(t.stateful(), err)
 }
 
 // load finds a row and decodes it. It fails with the message missing if there is

@@ -212,3 +212,19 @@ func TestFullQueueIsBusy(t *testing.T) {
 	n.waiting.Add(-1)
 	n.expect(nil, d)
 }
+
+func TestBuiltinsAsContextFreeActions(t *testing.T) {
+	n := newNode(t, Config{}).create("alice", "bob")
+	n.issue("alice")
+	free := func(a antelope.Action) *draft {
+		a.Authorization = nil
+		return n.draft(ping("alice@active")).with(func(d *draft) { d.ContextFreeActions = []antelope.Action{a} })
+	}
+	n.expect(fault.UnaccessibleAPI, free(transfer("alice", "bob", "1 TOK")))
+	n.expect(fault.UnaccessibleAPI, free(call("eosio.token", "retire", append(asset("1 NONE"), 0))))
+	n.expect(fault.UnaccessibleAPI, free(call("eosio.msig", "unapprove", make([]byte, 32))))
+	n.expect(fault.UnaccessibleAPI, free(setLimits("alice", 1, 1, 1)))
+	// These fail before the contract asks for anything.
+	n.expect(fault.AssertMessage, free(transfer("alice", "alice", "1 TOK")))
+	n.expect(fault.AssertMessage, free(call("eosio", "reqauth", nil)))
+}

@@ -182,6 +182,8 @@ func randomTokenAction(random *rand.Rand, c *contracttest.Chain) antelope.Action
 		action.Data = action.Data[:at]
 	case 1:
 		action.Data[at] ^= 0x40
+	case 2:
+		action.Name = antelope.MustName("unknown")
 	}
 	return action
 }
