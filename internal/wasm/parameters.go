@@ -3,11 +3,9 @@ package wasm
 import (
 	"bytes"
 	"encoding/binary"
-	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 // A system contract sets the chain's parameters and expects to read them back.
@@ -34,51 +32,17 @@ func parameterFunctions() hostFunctions {
 	}
 }
 
-// setting is a packed structure in the store.
-type setting struct {
-	key     string
-	initial []byte
-}
-
-func words(values ...uint32) (packed []byte) {
-	for _, v := range values {
-		packed = binary.LittleEndian.AppendUint32(packed, v)
-	}
-	return packed
-}
-
-// chainSetting starts as nodeos's defaults.
-var chainSetting = setting{"wchain", words(
-	1<<20, 0, 1000, 1<<19, 12, 500, 20, 100, // NET; the first has 64 bits
-	200_000, 1000, limits.TransactionWork/limits.WorkPerMicrosecond, 100, // CPU
-	3600, 600, uint32(limits.TransactionDelay/time.Second), // times
-	512<<10, 4|limits.AuthorityDepth<<16, // inline size; two depths of 16 bits
-	limits.ReturnValueBytes,
-)}
-
 // parameterOffsets are where chainSetting's fields start, by id, then its end.
 var parameterOffsets = [...]int{0, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60, 64, 66, 68, 72}
 
 // firstVersionSize leaves out the field that was added later.
 const firstVersionSize = 68
 
-var wasmSetting = setting{"wwasm", words(
-	0, // the version
-	limits.WASMGlobalBytes, limits.WASMTableEntries, limits.WASMSectionEntries, limits.WASMDataBytes,
-	limits.WASMLocalBytes, limits.WASMNesting, limits.WASMSymbolBytes, limits.WASMCodeBytes, limits.WASMCodeBytes,
-	limits.WASMPages, limits.WASMCallDepth,
-)}
-
 // setting returns a copy that the caller may change.
 func (r *run) setting(s setting) []byte {
 	r.spend(costLookup)
-	packed, err := r.host.State().Get([]byte(s.key))
-	switch r.check(err); {
-	case packed == nil:
-		packed = s.initial
-	case len(packed) != len(s.initial):
-		r.failf(fault.Database, "the stored record %q is damaged", s.key)
-	}
+	packed, err := s.read(r.host.State())
+	r.check(err)
 	return bytes.Clone(packed)
 }
 
