@@ -16,7 +16,8 @@ import (
 const unsigned = "SIG_K1_111111111111111111111111111111111111111111111111111111111111111116uk5ne"
 
 type blockParams struct {
-	NumOrID text `json:"block_num_or_id"`
+	NumOrID    text `json:"block_num_or_id"`
+	Extensions flag `json:"include_extensions"`
 }
 
 func findBlock(v *ledger.View, numOrID text) (*ledger.Block, error) {
@@ -63,22 +64,53 @@ func getBlock(c *call, v *ledger.View, p *blockParams) error {
 		return err
 	}
 	c.blockHeader("{", block)
-	c.raw(`,"new_producers":null,"transactions":[`)
+	c.raw(`,"new_producers":null`)
+	err = c.receipts(v, block, func(t ledger.BlockTransaction) error { return c.blockTransaction(v, t) })
+	c.blockIdentity(block)
+	return err
+}
+
+// getRawBlock leaves transactions packed, each as a pair of its case and its value.
+func getRawBlock(c *call, v *ledger.View, p *blockParams) error {
+	block, err := findBlock(v, p.NumOrID)
+	if err != nil {
+		return err
+	}
+	c.blockHeader("{", block)
+	c.raw(`,"header_extensions":[]`)
+	err = c.receipts(v, block, func(t ledger.BlockTransaction) (err error) {
+		if t.Packed == nil {
+			c.hex(`,"trx":[0,`, t.ID[:])
+		} else {
+			c.raw(`,"trx":[1,`)
+			t.Packed.Signatures = list(t.Packed.Signatures)
+			err = c.json(t.Packed)
+		}
+		c.raw("]")
+		return err
+	})
+	c.raw(`,"block_extensions":[]}`)
+	return err
+}
+
+// receipts adds a block's list of transactions. trx adds that field to each.
+func (c *call) receipts(v *ledger.View, block *ledger.Block, trx func(ledger.BlockTransaction) error) error {
+	c.raw(`,"transactions":[`)
 	var failed error
-	err = v.BlockTransactions(block.Num, func(t ledger.BlockTransaction) bool {
-		failed = cmp.Or(c.blockTransaction(v, t), c.hold(c.unheldReply()))
+	err := v.BlockTransactions(block.Num, func(t ledger.BlockTransaction) bool {
+		c.comma()
+		c.receipt("{", &t.Receipt)
+		failed = cmp.Or(trx(t), c.hold(c.unheldReply()))
+		c.raw("}")
 		return failed == nil
 	})
 	c.raw("]")
-	c.blockIdentity(block)
 	return cmp.Or(err, failed)
 }
 
 func (c *call) blockTransaction(v *ledger.View, t ledger.BlockTransaction) error {
-	c.comma()
-	if c.receipt("{", &t.Receipt); t.Packed == nil {
+	if t.Packed == nil {
 		c.hex(`,"trx":`, t.ID[:])
-		c.raw("}")
 		return nil
 	}
 	signed, err := t.Packed.Unpack()
@@ -100,7 +132,7 @@ func (c *call) blockTransaction(v *ledger.View, t ledger.BlockTransaction) error
 	}
 	c.hex(`],"packed_trx":`, t.Packed.PackedTransaction)
 	err = c.transaction(`,"transaction":`, v, &signed.Transaction)
-	c.raw("}}")
+	c.raw("}")
 	return err
 }
 
@@ -156,7 +188,10 @@ func getBlockHeader(c *call, v *ledger.View, p *blockParams) error {
 	}
 	c.hex(`{"id":`, block.ID[:])
 	c.blockHeader(`,"signed_block_header":{`, block)
-	c.raw(headerEnd + "}")
+	if c.raw(headerEnd); p.Extensions {
+		c.raw(`,"block_extensions":[]`)
+	}
+	c.raw("}")
 	return nil
 }
 

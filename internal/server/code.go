@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
@@ -12,8 +13,8 @@ import (
 )
 
 type codeParams struct {
-	AccountName antelope.Name         `json:"account_name"`
-	ABIHash     *antelope.Checksum256 `json:"abi_hash"`
+	AccountName antelope.Name  `json:"account_name"`
+	ABIHash     antelope.Bytes `json:"abi_hash"`
 }
 
 // deployed is what an account holds of a contract, apart from the code itself.
@@ -63,7 +64,7 @@ func getRawABI(c *call, v *ledger.View, p *codeParams) error {
 	if err != nil {
 		return err
 	}
-	if p.ABIHash != nil && *p.ABIHash == d.abiHash {
+	if bytes.Equal(p.ABIHash, d.abiHash[:]) {
 		d.rawABI = nil // the client has it
 	}
 	return c.json(struct {

@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/version"
+	"github.com/topi-auth/topi/internal/wasm"
 )
 
 type infoReply struct {
@@ -55,6 +56,18 @@ func getInfo(c *call) error {
 		VirtualBlockNETLimit: limits.BlockNETBytes, BlockNETLimit: limits.BlockNETBytes,
 		TotalCPUWeight: wide(weights.CPU), TotalNETWeight: wide(weights.NET),
 	})
+}
+
+func getConsensusParameters(c *call) error {
+	v, err := c.snapshot()
+	if err != nil {
+		return err
+	}
+	parameters, err := wasm.ReadParameters(v.Reader())
+	if err != nil {
+		return err
+	}
+	return c.json(parameters)
 }
 
 type statusParams struct {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/topi-auth/topi/internal/fault"
@@ -35,8 +36,9 @@ func (c *count) UnmarshalJSON(data []byte) error {
 	if data[0] == 'n' {
 		return nil
 	}
-	n, err := strconv.ParseInt(string(bytes.Trim(data, `" `)), 10, 64)
-	if err != nil {
+	// Languages with one type of number may write 10 as 10.0 or 1e1.
+	n, err := strconv.ParseFloat(string(bytes.Trim(data, `" `)), 64)
+	if err != nil || n != math.Trunc(n) {
 		return notA("a whole number", data)
 	}
 	if n < 0 || n > maxCount {

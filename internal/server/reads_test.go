@@ -144,7 +144,10 @@ func TestTables(t *testing.T) {
 	rows(`,"json":"true","limit":"1","lower_bound":66,"upper_bound":null`).Want(t, 200, "rows", `[{"balance":"2 B"}]`, "more", "true", "next_key", "5459781")
 	rows(`,"json":1,"reverse":true,"show_payer":true,"limit":1`).Want(t, 200, "rows", `[{"data":{"balance":"100.0000 EOS"},"payer":"alice"}]`, "next_key", "66")
 	rows(`,"limit":1`).Want(t, 200, "rows.0", "01000000000000000041000000000000")
+	rows(`,"limit":2.0`).Want(t, 200, "rows.#", "2")
+	rows(`,"limit":18446744073709551615`).Want(t, 200, "rows.#", "3")
 	rows(`,"limit":"many"`).Want(t, 400)
+	rows(`,"limit":"NaN"`).Want(t, 400)
 	rows(`,"table":"nothing"`).Want(t, 500, "error.name", "contract_table_query_exception")
 	rows(`,"code":"nobody"`).Want(t, 500, "error.name", "account_query_exception")
 	n.Post("get_table_by_scope", `{"code":"eosio.token","table":"stat","limit":1}`).Want(t, 200, "rows.0.count", "1", "more", "...........42")
@@ -190,6 +193,9 @@ func TestBlocks(t *testing.T) {
 	n.Post("get_block", `{"block_num_or_id":"`+blockID+`"}`).Want(t, 200, "", string(block.Body))
 	n.Post("get_block_info", `{"block_num":`+num+"}").Want(t, 200, "id", blockID, "ref_block_prefix", block.Get("ref_block_prefix"))
 	n.Post("get_block_header", `{"block_num_or_id":`+num+"}").Want(t, 200, "signed_block_header.previous", block.Get("previous"))
+	n.Post("get_block_header", `{"include_extensions":true,"block_num_or_id":`+num+"}").Want(t, 200, "block_extensions", "[]")
+	n.Post("get_raw_block", `{"block_num_or_id":`+num+"}").Want(t, 200, "previous", block.Get("previous"), "id", "absent",
+		"transactions.3.status", "executed", "transactions.3.trx.0", "1", "transactions.3.trx.1.packed_trx", block.Get("transactions.3.trx.packed_trx"))
 	n.Post("get_block_header_state", `{"block_num_or_id":362}`).Want(t, 200, "header.previous", blockID, "id", n.Post("get_info", "").Get("head_block_id"))
 	if _, err := antelope.ParseSignature(block.Get("producer_signature")); err != nil {
 		t.Error(err)
@@ -202,6 +208,10 @@ func TestBlocks(t *testing.T) {
 			t.Errorf("block %q gives %s, want %s", numOrID, got, want)
 		}
 	}
+}
+
+func TestEmptyABIHashMatchesNothing(t *testing.T) {
+	start(t, ledger.Genesis{}, Options{}).Post("get_raw_abi", `{"account_name":"eosio.null","abi_hash":""}`).Want(t, 200, "abi", "")
 }
 
 func TestABIs(t *testing.T) {
@@ -230,6 +240,13 @@ func TestProtocolFeatures(t *testing.T) {
 	n.Post(endpoint, `{"lower_bound":10}`).Want(t, 200, rows+".1.specification.0.value", "WEBAUTHN_KEY", "more", "absent")
 	n.Post(endpoint, `{"upper_bound":3,"reverse":true,"limit":3}`).Want(t, 200, rows+".0.dependencies.#", "1", "more", "0")
 	n.Post(endpoint, `{"lower_bound":2,"search_by_block_num":true}`).Want(t, 200, rows, "[]")
+}
+
+func TestConsensusParameters(t *testing.T) {
+	start(t, ledger.Genesis{}, Options{}).Post("get_consensus_parameters", "").Want(t, 200,
+		"chain_config.max_block_net_usage", "1048576", "chain_config.max_transaction_delay", "3888000",
+		"chain_config.max_inline_action_depth", "4", "chain_config.max_authority_depth", "6",
+		"wasm_config.max_mutable_global_bytes", "1024", "wasm_config.max_call_depth", "251")
 }
 
 func TestRegisteredProducers(t *testing.T) {

@@ -30,6 +30,7 @@ func (s *Server) addRoutes() {
 	})
 	chain(s.slow, false, map[string]func(*call) error{
 		"get_block":                  read(getBlock),
+		"get_raw_block":              read(getRawBlock),
 		"compute_transaction":        trial(ledger.DryRun),
 		"send_read_only_transaction": trial(ledger.ReadOnly),
 	})
@@ -45,6 +46,7 @@ func (s *Server) addRoutes() {
 		"get_block_info":                  read(getBlockInfo),
 		"get_code":                        read(getCode),
 		"get_code_hash":                   read(getCodeHash),
+		"get_consensus_parameters":        getConsensusParameters,
 		"get_currency_balance":            read(getCurrencyBalance),
 		"get_currency_stats":              read(getCurrencyStats),
 		"get_producer_schedule":           getProducerSchedule,

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -100,6 +101,8 @@ func (c *call) parsePacked(data []byte) (none antelope.PackedTransaction, err er
 	var envelope struct {
 		Signatures  json.RawMessage       `json:"signatures"`
 		Compression *antelope.Compression `json:"compression"`
+		Packed      string                `json:"packed_trx"`
+		FreeData    string                `json:"packed_context_free_data"`
 	}
 	if len(data) == 0 {
 		return none, errors.New(`the request has no "transaction"`)
@@ -115,7 +118,15 @@ func (c *call) parsePacked(data []byte) (none antelope.PackedTransaction, err er
 	if err != nil {
 		return none, err
 	}
-	return signed.Pack(*envelope.Compression), nil
+	// What came packed is billed, and kept in its block, as it was sent.
+	packed := signed.Pack(*envelope.Compression)
+	if envelope.Packed != "" {
+		err = packed.PackedTransaction.UnmarshalText([]byte(strings.TrimSpace(envelope.Packed)))
+		if envelope.FreeData != "" {
+			err = cmp.Or(err, packed.PackedContextFreeData.UnmarshalText([]byte(strings.TrimSpace(envelope.FreeData))))
+		}
+	}
+	return packed, err
 }
 
 // retype gives err a kind unless it has one of the chain's own, as nodeos does

@@ -56,6 +56,17 @@ func TestFormsOfATransaction(t *testing.T) {
 	n.wantBalance("bob", `["7.0000 EOS"]`)
 }
 
+func TestPackedBytesAreKeptAsSent(t *testing.T) {
+	n := funded(t)
+	packed := n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{pay("1.0000 EOS", "")}}, "alice").Pack(antelope.Uncompressed)
+	packed.PackedTransaction = append(packed.PackedTransaction, make([]byte, 800)...)
+	// The field that nodeos ignores takes it off the usual path.
+	sent := n.Post("send_transaction", strings.Replace(st.JSON(packed), "{", `{"id":"",`, 1)).Want(t, 202, "processed.net_usage", "928")
+	n.wait(time.Second)
+	n.Post("get_block", `{"block_num_or_id":`+sent.Get("processed.block_num")+"}").Want(t, 200,
+		"transactions.3.trx.packed_trx", packed.PackedTransaction.String())
+}
+
 func TestRefusals(t *testing.T) {
 	n := funded(t)
 	sent := n.Signer().Body(pay("1.0000 EOS", ""))
