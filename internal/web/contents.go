@@ -31,7 +31,15 @@ type action struct {
 	Fields []field
 }
 
-type field struct{ Name, Value string }
+type field struct {
+	Name, Value string
+	// An authority in a native action is shown as these.
+	Threshold uint32
+	Factors   []factor
+}
+
+// Long reports whether the value is folded away at first, as a contract's code should be.
+func (f field) Long() bool { return len(f.Value) > 2000 }
 
 type consequence struct {
 	Proposal *proposals.ID // nil if it happens with the transaction itself
@@ -68,7 +76,7 @@ func (v *visit) contents(c *codec, t *antelope.Transaction, work int64) contents
 	for i := 0; i < min(len(all), limits.PageActions) && c.room > 0; i++ {
 		a := c.Decode(all[i:i+1], v.dialect())[0]
 		c.room -= len(a.Data)
-		out.Actions, out.More = append(out.Actions, action{a, fields(a.Data)}), out.More-1
+		out.Actions, out.More = append(out.Actions, action{a, v.withAuthorities(all[i], fields(a.Data))}), out.More-1
 	}
 	effects, err := effect.Of(v.Source, v.fetchProposal, t.Actions, impact.Options{Work: work})
 	for _, e := range effects {
@@ -85,20 +93,37 @@ func (v *visit) fetchProposal(id proposals.ID) (*proposals.Proposal, error) {
 	return v.proposals().Get(v.r.Context(), id)
 }
 
+func (v *visit) withAuthorities(a antelope.Action, all []field) []field {
+	var authorities map[string]antelope.Authority
+	data, err := v.dialect().Native(a)
+	switch data := data.(type) {
+	case *antelope.UpdateAuth:
+		authorities = map[string]antelope.Authority{"auth": data.Authority}
+	case *antelope.NewAccount:
+		authorities = map[string]antelope.Authority{"owner": data.Owner, "active": data.Active}
+	}
+	for i, f := range all {
+		if authority, ok := authorities[f.Name]; ok && err == nil {
+			all[i].Threshold, all[i].Factors = authority.Threshold, v.factors(authority)
+		}
+	}
+	return all
+}
+
 // fields gives an object's members in order. Anything else is one field.
 func fields(data json.RawMessage) (all []field) {
 	d := json.NewDecoder(bytes.NewReader(data))
 	if open, _ := d.Token(); open != json.Delim('{') {
-		return []field{{"data", fieldText(data)}}
+		return []field{{Name: "data", Value: fieldText(data)}}
 	}
 	for d.More() {
 		token, _ := d.Token()
 		name, _ := token.(string)
 		var value json.RawMessage
 		if d.Decode(&value) != nil {
-			return []field{{"data", string(data)}}
+			return []field{{Name: "data", Value: string(data)}}
 		}
-		all = append(all, field{name, fieldText(value)})
+		all = append(all, field{Name: name, Value: fieldText(value)})
 	}
 	return all
 }

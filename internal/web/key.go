@@ -1,6 +1,9 @@
 package web
 
 import (
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -35,15 +38,18 @@ func key(v *visit) error {
 	}
 	p := keyPage{
 		Name: v.Source.KeyName(k), Modern: k.String(), Legacy: v.dialect().FormatKey(k), Reach: reach,
-		Alone: v.powers(reach.Alone), WithOthers: v.powers(reach.WithOthers),
+		Alone: v.powers(k, reach.Alone), WithOthers: v.powers(k, reach.WithOthers),
 	}
 	p.Takeovers, p.MoreTakeovers = firstOf(reach.Takeovers, limits.PageNames)
 	return render(v, "key", "Key "+v.keyWord(k).Text, p)
 }
 
-func (v *visit) powers(all []who.Power) (out powers) {
+func (v *visit) powers(k antelope.PublicKey, all []who.Power) (out powers) {
 	all, out.More = firstOf(all, limits.PageNames)
 	for _, p := range all {
+		if slices.Contains(p.Way.Keys, k) { // it signs alone, and needs no mention
+			p.Way.Keys, p.Way.Have = nil, p.Way.Keys
+		}
 		shown := power{Permission: p.Permission, Way: v.way(p.Way, p.Permission.Level)}
 		for _, l := range p.Links {
 			shown.Links = append(shown.Links, v.link(p.Permission.Actor, l))

@@ -20,7 +20,6 @@ import (
 
 type pendingPage struct {
 	NoNode    bool
-	NodeURL   string
 	Proposer  antelope.Name
 	Proposals listing[*proposalCard]
 	Waiting   listing[*waitingCard]
@@ -76,7 +75,7 @@ func pending(v *visit) error {
 		v.redirect("/pending", query)
 		return nil
 	}
-	p := pendingPage{NoNode: v.Node == nil, NodeURL: v.nodeURL(), Proposer: proposer}
+	p := pendingPage{NoNode: v.Node == nil, Proposer: proposer}
 	if p.NoNode {
 		return render(v, "pending", "Pending", p)
 	}

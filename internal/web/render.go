@@ -30,6 +30,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"level":   levelWord,
 		"whatIf":  whatIfURL,
 		"safe":    term.SafeLines,
+		"quote":   term.Quote,
 		"count":   plan.Count,
 		"next":    func(i int) int { return i + 1 },
 		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
@@ -24,9 +25,9 @@ type transactionPage struct {
 }
 
 type signature struct {
-	Word word
-	Used bool
-	Text string
+	Word   word
+	Counts bool
+	Text   string
 }
 
 func transaction(v *visit) error {
@@ -64,7 +65,7 @@ func (v *visit) inspect(p *transactionPage) error {
 		p.Delay = explain.Duration(t.Delay())
 	}
 	for _, s := range report.Signers {
-		signed := signature{word{Icon: "key", Text: s.Label}, s.Used, s.Text}
+		signed := signature{word{Icon: "key", Text: s.Label}, counts(report.Tree, s.Key), s.Text}
 		if !s.Key.IsZero() {
 			signed.Word = v.keyWord(s.Key)
 		}
@@ -78,4 +79,11 @@ func (v *visit) inspect(p *transactionPage) error {
 		}
 	}
 	return nil
+}
+
+// counts reports whether the walk counted a key anywhere, even below a threshold that is not reached yet.
+func counts(nodes []*explain.Node, k antelope.PublicKey) bool {
+	return slices.ContainsFunc(nodes, func(n *explain.Node) bool {
+		return n.Counted && n.Kind == "key" && n.Key == k || counts(n.Factors, k) || counts(n.Ancestors, k)
+	})
 }

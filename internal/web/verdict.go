@@ -11,6 +11,7 @@ type verdict struct {
 	*explain.Report
 	State, Heading string
 	Steps          []*step
+	Repeats        bool // the cause starts with the subject
 }
 
 // The states that the style sheet knows. Each has an icon of the same name.
@@ -35,7 +36,7 @@ type step struct {
 }
 
 func (v *visit) verdict(r *explain.Report) *verdict {
-	out := &verdict{Report: r, State: stateUnknown, Heading: "Unknown"}
+	out := &verdict{Report: r, State: stateUnknown, Heading: "Unknown", Repeats: strings.HasPrefix(r.Cause, r.Subject+" ")}
 	switch r.Verdict {
 	case explain.Authorized:
 		out.State, out.Heading = stateYes, "Authorized"
@@ -80,12 +81,4 @@ func (v *visit) step(n *explain.Node) *step {
 		s.Below = append(s.Below, above)
 	}
 	return s
-}
-
-// Sentence is the report's subject with a capital letter, unless it starts with a name.
-func (v *verdict) Sentence() string {
-	if rest, ok := strings.CutPrefix(v.Subject, "the "); ok {
-		return "The " + rest
-	}
-	return v.Subject
 }

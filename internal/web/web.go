@@ -6,6 +6,7 @@
 package web
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -71,7 +72,9 @@ func Handler(open Opener) http.Handler {
 	mux.HandleFunc("GET /static/{file}", serveStatic)
 	for pattern, show := range pages {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-			(&visit{w: w, r: r, status: http.StatusOK}).serve(open, show)
+			ctx, cancel := context.WithTimeout(r.Context(), limits.ReplyTimeout)
+			defer cancel()
+			(&visit{w: w, r: r.WithContext(ctx), status: http.StatusOK}).serve(open, show)
 		})
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -162,7 +165,7 @@ func (v *visit) readForm() error {
 }
 
 func (v *visit) redirect(path string, query url.Values) {
-	if v.withheld {
+	if v.withheld || v.form.Has(withheldField) {
 		query.Set(withheldField, "1")
 	}
 	http.Redirect(v.w, v.r, address(path, query), http.StatusSeeOther)

@@ -99,7 +99,7 @@ func TestWhatIf(t *testing.T) {
 		"treasury&approved=alice&approved=bob@active":              {"Authorized"},
 		"treasury@hot&key=payroll-server&action=payroll::run":      {"Authorized"},
 		"treasury@hot&key=payroll-server&action=eosio.token::burn": {"Refused", "irrelevant_auth_exception"},
-		"treasury@hot&key=payroll-server&delay=soon":               {"soon", "!Authorized"},
+		"treasury@hot&key=payroll-server&delay=soon":               {"a delay is a number", "!Authorized"},
 		"treasury@hot&key=payroll-server&key=nonsense":             {"not a public key", "!Authorized"},
 		"treasury@gone": {"!Authorized"},
 		"NOT A NAME":    {"!Authorized"},
@@ -119,7 +119,7 @@ func TestTransaction(t *testing.T) {
 	paste(w.signed(w.pay("rent"), "alice")).want(200, "Refused", "quantity 1200.0000 EOS memo rent", "counts for alice@active",
 		"Who still must", "bob@active", "None of its actions edits")
 	paste("\ufeff"+w.signed(w.pay("rent"), "alice", "bob")+"\r\n").want(200, "Authorized", "!Who still must")
-	paste(w.signed(w.rewrite("active", "owner", 1, "alice"))).want(200, "Nobody yet", "threshold 2 → 1", "Gains control")
+	paste(w.signed(w.rewrite("active", "owner", 1, "alice"))).want(200, "Nobody yet", "auth threshold 1 +1 alice@active", "threshold 2 → 1", "Gains control")
 	paste("{\n  \"actions\": [,]}").want(200, "line 2", "!Authorized")
 
 	page := paste(w.signed(w.pay(hostileMemo), "alice")).want(200, `<script>document.title="broken"</script>`, `\u202e`)
