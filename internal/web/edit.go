@@ -21,16 +21,18 @@ import (
 )
 
 type editPage struct {
-	Account      antelope.Name
-	Text         string
-	AllowLockout bool
-	NoNode       bool
-	Failure      error
-	Held         string // why a download was not given
+	Account antelope.Name
+	Text    string
+	NoNode  bool
+	Failure error
+	Held    string // why a download was not given
 
-	Plan         *plan.Plan
-	Impact       *impactView
-	Blocked      bool
+	Plan    *plan.Plan
+	Impact  *impactView
+	Blocked bool
+	// Consent names the plan, so that allowing one lock-out does not allow the next.
+	Consent      string
+	AllowLockout bool
 	Transactions []plannedTransaction
 }
 
@@ -48,7 +50,7 @@ type need struct {
 }
 
 func edit(v *visit) error {
-	p := &editPage{Text: v.form.Get(fileField), AllowLockout: v.form.Has("allow-lockout"), NoNode: v.Node == nil}
+	p := &editPage{Text: v.form.Get(fileField), NoNode: v.Node == nil}
 	var err error
 	if p.Account, err = antelope.ParseName(strings.ToLower(strings.TrimSpace(v.form.Get("account")))); err != nil {
 		return err
@@ -133,8 +135,9 @@ func (v *visit) plan(p *editPage) error {
 			n.Ways.More = n.Ways.More || s.More
 			shown.Needs = append(shown.Needs, n)
 		}
-		p.Transactions = append(p.Transactions, shown)
+		p.Transactions, p.Consent = append(p.Transactions, shown), p.Consent+shown.Digest
 	}
+	p.AllowLockout = v.form.Get("allow-lockout") == p.Consent
 	return nil
 }
 

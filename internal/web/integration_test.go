@@ -29,7 +29,7 @@ func TestIntegrationWhatIfInABrowser(t *testing.T) {
 	b.open(s.root)
 	b.inspect("home")
 	b.keys(".hero input", "Treasury\r")
-	b.shows("needs 9 of 15")
+	b.shows("needs weight 9 of 15")
 	b.inspect("account")
 	b.click(`#p-owner .title-row a`)
 	b.shows("0 of 9")
@@ -141,5 +141,5 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 	}
 	must(w.Send(&trx, activeKeys("alice", "bob")...))
 	b.open(w.root + "/account/treasury")
-	b.shows("needs 3 of 3")
+	b.shows("needs weight 3 of 3")
 }

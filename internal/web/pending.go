@@ -7,6 +7,7 @@ import (
 	"iter"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -161,7 +162,18 @@ func proposal(v *visit) error {
 	}
 	card := v.proposalCard(v.codec(), p, now, limits.WhoRequestWork)
 	card.Steps = v.verdict(explain.Proposal(v.Source.Checker(), &p.Transaction, p.Provided, p.Requested)).Steps
+	withoutKeys(card.Steps)
 	return render(v, "proposal", "Proposal "+id.String(), card)
+}
+
+// withoutKeys tidies the walk of a proposal, where only approvals count.
+func withoutKeys(steps []*step) {
+	for _, s := range steps {
+		s.Below = slices.DeleteFunc(s.Below, func(below *step) bool { return below.Word.Icon == "key" })
+		if withoutKeys(s.Below); s.Gauge != nil && len(s.Below) == 0 && s.State == stateNo {
+			s.Gauge, s.Text = nil, "has not approved"
+		}
+	}
 }
 
 func (v *visit) proposalCard(c *codec, p *proposals.Proposal, now time.Time, work int64) *proposalCard {

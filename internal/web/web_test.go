@@ -26,7 +26,7 @@ func savedTreasury(t *testing.T) site { return serveSaved(t, source.OfFile(treas
 
 func TestAccount(t *testing.T) {
 	s := savedTreasury(t)
-	s.get("/account/treasury").want(200, "owner needs 9 of 15", "+4 recovery", "+2 wait 7d", "active needs 2 of 3",
+	s.get("/account/treasury").want(200, "owner needs weight 9 of 15", "+4 recovery", "+2 wait 7d", "active needs weight 2 of 3",
 		"May send payroll::run", "alice-active + bob-active", "None of the saved accounts", "!Resources").find(`(<svg[^>]*topi-graph)`)
 	s.get("/account/bob").want(200, "treasury@owner active weighs 3 of 9", "treasury@active active weighs 1 of 2")
 
@@ -69,7 +69,7 @@ func TestSearch(t *testing.T) {
 	s.get("/?prefix=ca").want(200, "carol", "!alice")
 	s.post("/search", "q", k.String()[:40]).want(400, "not a public key")
 	s.get("/key/payroll-server").want(200, "Alone it can sign for treasury@hot may send payroll::run")
-	s.get("/key/recovery").want(200, "With others it can sign for treasury@owner with")
+	s.get("/key/recovery").want(200, "With others it can sign for treasury@owner for example with")
 }
 
 func TestHome(t *testing.T) {
@@ -141,7 +141,7 @@ func TestPending(t *testing.T) {
 	w.post("/pending", "proposer", " Bob").at("/pending?proposer=bob").want(200, "dropcarol", "!Office rent")
 	w.get("/pending?skip=1").want(200, "dropcarol", "!Office rent", "!Runs in")
 	w.get(fmt.Sprintf("/pending?skip=%d", limits.PageSkip+1)).want(400)
-	w.get("/proposal/bob/dropcarol").want(200, "Approved bob@active", "Not yet alice@active, carol@active", "topi multisig approve bob dropcarol")
+	w.get("/proposal/bob/dropcarol").want(200, "Approved bob@active", "alice@active has not approved", "Not yet alice@active, carol@active", "topi multisig approve bob dropcarol")
 	w.get("/proposal/bob/other").want(404, "executed or cancelled")
 	w.Advance(100 * time.Hour)
 	w.get("/pending").want(200, "rent by alice Expired", "!Ready to execute", "No transaction is waiting")
@@ -163,7 +163,9 @@ func TestEdit(t *testing.T) {
 
 	locking := w.post(path, "file", lockedOut).want(200, "Lock-out.").digest()
 	w.post(path, "file", lockedOut, "download", locking).want(200, "The lock-out guard stopped it")
-	w.post(path, "file", lockedOut, "download", locking, "allow-lockout", "on").want(200, `"updateauth"`, "!Lock-out")
+	w.post(path, "file", lockedOut, "download", locking, "allow-lockout", digest).want(200, "The lock-out guard stopped it")
+	consent := w.post(path, "file", lockedOut).find(`name="allow-lockout" value="(\w+)"`)
+	w.post(path, "file", lockedOut, "download", locking, "allow-lockout", consent).want(200, `"updateauth"`, "!Lock-out")
 
 	var trx antelope.SignedTransaction
 	if err := json.Unmarshal([]byte(w.post(path, "file", file, "download", digest).body), &trx); err != nil || len(trx.Signatures) > 0 {

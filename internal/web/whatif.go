@@ -109,11 +109,10 @@ func (c *chooser) room(list []*tick) bool {
 
 // offer adds the keys and the waits of one permission.
 func (c *chooser) offer(l antelope.Level, aside bool) {
-	a, _ := c.Source.Account(l.Actor) // the verdict says which could not be read
-	if a == nil || a.Permission(l.Permission) == nil {
+	authority := c.authority(l)
+	if authority == nil {
 		return
 	}
-	authority := a.Permission(l.Permission).Authority
 	for _, k := range authority.Keys {
 		if c.keys[k.Key] == nil && c.room(c.Keys) {
 			t := c.key(k.Key)

@@ -113,7 +113,7 @@ func TestAccountsDoNotGoStale(t *testing.T) {
 	now = now.Add(limits.PageFreshness)
 	see("alice bob")
 
-	write(t, file, "version: 1\naccounts: [")
+	write(t, file, "version: 1\naccounts:\n  UPPER:\n")
 	now = now.Add(limits.PageFreshness)
 	if _, _, err := k.open(nil); err == nil || !strings.Contains(err.Error(), "a.yaml") {
 		t.Errorf("a broken file gives %v", err)
