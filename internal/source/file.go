@@ -92,12 +92,20 @@ func decodeReply(text []byte) (*client.Account, error) {
 		Created hint[antelope.TimePoint] `json:"created"`
 		SavedAt hint[antelope.TimePoint] `json:"head_block_time"`
 		Balance hint[*antelope.Asset]    `json:"core_liquid_balance"`
+
+		CodeUpdated hint[antelope.TimePoint] `json:"last_code_update"`
+		RAMQuota    hint[client.Int]         `json:"ram_quota"`
+		RAMUsage    hint[client.Int]         `json:"ram_usage"`
+		NET         hint[client.Usage]       `json:"net_limit"`
+		CPU         hint[client.Usage]       `json:"cpu_limit"`
 	}
 	err := json.Unmarshal(text, &in)
 	return &client.Account{
 		Name: in.Name, Privileged: in.Privileged, Permissions: in.Permissions,
 		EosioAnyLinks: in.EosioAnyLinks, SysioAnyLinks: in.SysioAnyLinks,
 		Created: in.Created.value, HeadBlockTime: in.SavedAt.value, CoreLiquidBalance: in.Balance.value,
+		LastCodeUpdate: in.CodeUpdated.value, RAMQuota: in.RAMQuota.value, RAMUsage: in.RAMUsage.value,
+		NetLimit: in.NET.value, CPULimit: in.CPU.value,
 	}, err
 }
 

@@ -14,7 +14,7 @@ type Resources struct {
 
 // ResourcesOf returns nil for a reply that was cut down to its permissions.
 func ResourcesOf(a *client.Account) *Resources {
-	if a.RAMQuota == 0 && a.RAMUsage == 0 {
+	if a.RAMQuota == 0 {
 		return nil
 	}
 	return &Resources{a.Created, a.LastCodeUpdate, a.CoreLiquidBalance, client.Usage{Used: a.RAMUsage, Max: a.RAMQuota}, a.NetLimit, a.CPULimit}

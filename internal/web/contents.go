@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
@@ -51,6 +52,7 @@ type codec struct {
 	*actiondata.Codec
 	visit   *visit
 	assumed bool // an ABI was not the source's own
+	loaded  int  // ABIs
 	room    int  // bytes that may still be shown
 }
 
@@ -60,6 +62,9 @@ func (c *codec) RawABI(_ context.Context, contract antelope.Name) ([]byte, error
 	if standard := contracts.Builtin(c.visit.dialect(), contract); c.visit.Node == nil && standard != nil {
 		c.assumed = true
 		return standard.ABI, nil
+	}
+	if c.loaded++; c.loaded > limits.PageItems {
+		return nil, fmt.Errorf("one page reads the ABIs of up to %d contracts", limits.PageItems)
 	}
 	return c.visit.Source.RawABI(contract)
 }

@@ -40,6 +40,14 @@ func TestAccount(t *testing.T) {
 	serveText(t, lockedOut+"  alice:\n  bob:\n").get("/account/treasury").want(200, "Nobody can sign", "error treasury@owner", "!Nothing to report")
 }
 
+func TestResourcesOfASavedReply(t *testing.T) {
+	saved := `{"account_name": "alice", "ram_quota": "8192", "ram_usage": 2048, "core_liquid_balance": "1.5000 EOS",
+		"net_limit": {"used": -1, "max": -1}, "cpu_limit": {"used": 250, "max": 1500},
+		"permissions": [{"perm_name": "owner", "required_auth": {"threshold": 1, "waits": [{"wait_sec": 1, "weight": 1}]}}]}`
+	page := serveSaved(t, must(source.Open(t.Context(), []string{"-"}, source.Options{Stdin: strings.NewReader(saved)}))).get("/account/alice")
+	page.want(200, "Balance 1.5000 EOS", "RAM 2.0 KiB of 8.0 KiB", "NET no limit", "CPU 250 µs of 1.5 ms", "the source omits them").find(`(width="25%")`)
+}
+
 func TestWhatIsUnknownNeverLooksSafe(t *testing.T) {
 	s := serveText(t, "version: 1\nkeys: {mine: }\naccounts:\n  vault: {owner: {signers: [mine]}, active: {signers: [ghost@active]}}\n")
 	s.get("/account/ghost").want(422, "Nothing is known about ghost", "It may well exist")
@@ -173,6 +181,12 @@ func TestEdit(t *testing.T) {
 	}
 	must(w.Send(&trx, activeKeys("alice", "bob")...))
 	w.post(path, "file", file).want(200, "No changes")
+}
+
+func TestANewKeyDoesNotPassForItsPermission(t *testing.T) {
+	w, key := newWorld(t), antelope.EOSIO.FormatKey(testenv.Key("thief").Public())
+	swap := w.Action("eosio::updateauth", `["bob", "active", "owner", {"threshold": 1, "keys": [{"key": "`+key+`", "weight": 1}], "accounts": [], "waits": []}]`, "bob@active")
+	w.post("/transaction", "transaction", w.signed(swap)).want(200, key, "treasury@active changes too", key[len(key)-5:]+" bob@active")
 }
 
 func TestAnEditDoesNotRenameOthersKeys(t *testing.T) {

@@ -108,7 +108,7 @@ func (v *visit) way(w who.Way, home antelope.Level) way {
 		s := signer{Word: v.keyWord(k)}
 		if i < len(w.ListedBy) && w.ListedBy[i] != home && v.Source.KeyName(k) == "" {
 			s.Of = w.ListedBy[i]
-			if a := v.authority(s.Of); a != nil && len(a.Keys) == 1 { // the permission is as good as a name
+			if a := v.authority(s.Of); a != nil && len(a.Keys) == 1 && a.Keys[0].Key == k { // the permission is as good as a name
 				s = signer{Word: word{Icon: "key", Text: s.Of.String(), Full: s.Word.Full, URL: s.Word.URL}}
 			}
 		}
