@@ -1,6 +1,8 @@
 package store
 
 import (
+	"strings"
+
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
@@ -30,7 +32,18 @@ func (g guardFS) file(open func() (vfs.File, error)) (f vfs.File, _ error) {
 	return guardFile{f, g}, nil
 }
 
+// beforeMarker syncs the directory before a marker file comes or goes. To
+// change manifests Pebble creates one, creates its marker and removes the old
+// marker, and only then syncs. A power cut could keep a later step without an
+// earlier one, and the database would not open.
+func (g guardFS) beforeMarker(name string) {
+	if strings.HasPrefix(g.PathBase(name), "marker.") {
+		g.do(func() error { return syncDir(g.FS, g.PathDir(name)) })
+	}
+}
+
 func (g guardFS) Create(name string, c vfs.DiskWriteCategory) (vfs.File, error) {
+	g.beforeMarker(name)
 	return g.file(func() (vfs.File, error) { return g.FS.Create(name, c) })
 }
 
@@ -52,6 +65,7 @@ func (g guardFS) Rename(old, name string) error {
 }
 
 func (g guardFS) Remove(name string) error {
+	g.beforeMarker(name)
 	g.do(func() error { return nil })
 	return g.FS.Remove(name) // Pebble copes with a file that stays
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -189,5 +190,39 @@ func TestPowerLoss(t *testing.T) {
 	t.Logf("%d crash points, %d of them under load; %d transactions", checked, loaded, acknowledged)
 	if loaded < checked/2 {
 		t.Errorf("only %d of %d crashes followed a new transaction", loaded, checked)
+	}
+}
+
+// Every start changes manifests, so this crashes at each step of that change,
+// with many choices of which unsynced names survive.
+func TestPowerLossWhileChangingManifests(t *testing.T) {
+	w := &world{t: t, rng: rand.New(rand.NewPCG(1, 9))}
+	files := vfs.NewCrashableMem()
+	disk := errorfs.Wrap(files, errorfs.InjectorFunc(func(op errorfs.Op) error {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		if strings.Contains(op.Path, "marker.manifest") && len(w.acknowledged) > 0 {
+			for range 20 {
+				w.crashes = append(w.crashes, crash{op.Path, files.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 50, RNG: w.rng}), w.promises})
+			}
+		}
+		return nil
+	}))
+	for range 2 {
+		c, err := testchain.Open(store.Options{Dir: "var/data", FS: disk}, w.now)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := errors.Join(w.send(c), c.Close()); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if len(w.crashes) == 0 {
+		t.Fatal("no manifest was changed")
+	}
+	for _, c := range w.crashes {
+		if err := w.check(c); err != nil {
+			t.Fatalf("power lost at %s: %v", c.at, err)
+		}
 	}
 }

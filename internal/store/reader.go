@@ -32,16 +32,7 @@ type Writer interface {
 
 // First returns a copy of the lowest pair in [lo, hi), or a nil key.
 func First(r Reader, lo, hi []byte) (key, value []byte, err error) {
-	return one(r.Scan, lo, hi)
-}
-
-// Last returns a copy of the highest pair in [lo, hi), or a nil key.
-func Last(r Reader, lo, hi []byte) (key, value []byte, err error) {
-	return one(r.ScanReverse, lo, hi)
-}
-
-func one(scan func(lo, hi []byte, visit func(k, v []byte) bool) error, lo, hi []byte) (key, value []byte, err error) {
-	err = scan(lo, hi, func(k, v []byte) bool {
+	err = r.Scan(lo, hi, func(k, v []byte) bool {
 		key, value = clone(k), clone(v)
 		return false
 	})
