@@ -11,6 +11,7 @@ import (
 // Info is a reply of get_info.
 type Info struct {
 	ServerVersion            string               `json:"server_version_string"`
+	ServerFullVersion        string               `json:"server_full_version_string"`
 	ChainID                  antelope.Checksum256 `json:"chain_id"`
 	HeadBlockNum             uint32               `json:"head_block_num"`
 	HeadBlockID              antelope.Checksum256 `json:"head_block_id"`

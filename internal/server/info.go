@@ -48,7 +48,7 @@ func getInfo(c *call) error {
 	}
 	release := "topi-" + version.String()
 	return c.json(infoReply{
-		ServerVersion: "00000000", Version: release, FullVersion: release,
+		ServerVersion: "00000000", Version: release, FullVersion: optionsOf(v.Chain()).FullVersion(release),
 		ChainID: v.Chain().ID, HeadProducer: v.Chain().Dialect.System(), EarliestNum: earliest,
 		HeadNum: head.Num, HeadID: head.ID, HeadTime: head.Time, ForkHeadNum: head.Num, ForkHeadID: head.ID,
 		IrreversibleNum: head.Num, IrreversibleID: head.ID, IrreversibleTime: head.Time,

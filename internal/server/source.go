@@ -18,9 +18,11 @@ func (s *Server) Source(r *http.Request) (src *source.Source, done func(), err e
 	if err != nil {
 		return nil, nil, err
 	}
-	c := view.Chain()
-	chain := source.Chain{ID: c.ID, Dialect: c.Dialect, ParentsSatisfy: c.ParentsSatisfy, NoDelays: c.NoDelays}
-	return source.Over(viewBackend{view, authz.Accounts{}}, chain), view.Close, nil
+	return source.Over(viewBackend{view, authz.Accounts{}}, optionsOf(view.Chain())), view.Close, nil
+}
+
+func optionsOf(c *ledger.Chain) source.Chain {
+	return source.Chain{ID: c.ID, Dialect: c.Dialect, ParentsSatisfy: c.ParentsSatisfy, NoDelays: c.NoDelays}
 }
 
 // A viewBackend serves one goroutine. It keeps what it has decoded, since a

@@ -77,6 +77,10 @@ func (n *node) describe() Chain {
 	var info *client.Info
 	if n.gate.do(func(ctx context.Context) (err error) { info, err = n.client.Info(ctx); return err }) == nil {
 		if failure != nil && strings.Contains(info.ServerVersion, "topi") {
+			if chain, ok := optionsIn(info.ServerFullVersion); ok {
+				chain.ID = info.ChainID
+				return chain
+			}
 			// Answering by the default rules could be wrong for this chain.
 			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
 		}

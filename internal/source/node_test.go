@@ -147,6 +147,8 @@ func TestChainOptionsComeFromTheNode(t *testing.T) {
 	for want, replies := range map[string]map[string]string{
 		"wire true false":   {ChainRoute: `{"chain_id":"` + id + `","dialect":"wire","parents_satisfy":true}`},
 		"proton false true": {"/v1/chain/get_info": info("384da888112027f0321850a169f737c33e53b388aad48b5adace4bab97f437e0", "v5.0.3")},
+		"wire true true": {"/v1/chain/get_info": fmt.Sprintf(`{"chain_id":%q,"head_block_num":9,"server_version_string":"topi-v1","server_full_version_string":%q}`,
+			id, Chain{Dialect: antelope.Wire, ParentsSatisfy: true, NoDelays: true}.FullVersion("topi-v1"))},
 		"wire false false":  {"/v1/chain/get_info": info(id, "v3.1.0"), "sysio": reply("sysio", k1.String(), "")},
 		"eosio false false": {"/v1/chain/get_info": info(id, "v4.0.6"), "eosio": reply("eosio", k1.String(), ""), "sysio": reply("sysio", k1.String(), "")},
 	} {
@@ -160,7 +162,7 @@ func TestChainOptionsComeFromTheNode(t *testing.T) {
 
 func TestTopiWhoseOptionsCannotBeReadGivesNoAnswer(t *testing.T) {
 	f := &fakeNode{failures: map[string][]int{ChainRoute: {502}}, replies: map[string]string{
-		"/v1/chain/get_info": `{"head_block_num":9,"server_version_string":"topi v1"}`, "alice": reply("alice", k1.String(), ""),
+		"/v1/chain/get_info": `{"head_block_num":9,"server_version_string":"topi v1","server_full_version_string":"topi v1 (eosio newer-option)"}`, "alice": reply("alice", k1.String(), ""),
 	}}
 	s, _ := mustOpen(t, f.start(t))
 	if _, err := s.Account(name("alice")); err == nil || !strings.Contains(err.Error(), "options could not be read") {
@@ -209,4 +211,15 @@ func TestSearchThatIsNotOfferedOrFails(t *testing.T) {
 			t.Errorf("%d: %v", status, err)
 		}
 	}
+}
+
+func FuzzOptionsIn(f *testing.F) {
+	f.Add("topi-v1 (wire parents-satisfy no-delays)")
+	f.Fuzz(func(t *testing.T, text string) {
+		if c, ok := optionsIn(text); ok {
+			if again, ok := optionsIn(c.FullVersion("topi")); !ok || again != c {
+				t.Errorf("%+v came back as %+v", c, again)
+			}
+		}
+	})
 }
