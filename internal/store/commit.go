@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -116,6 +117,10 @@ func (s *Store) commitLoop() {
 			s.mu.Unlock()
 			return
 		}
+		if s.gather(); s.open == nil { // abandoned meanwhile
+			s.mu.Unlock()
+			continue
+		}
 		s.flying, s.open = s.open, nil
 		writes, entries := s.overlay.cut()
 		journal := s.journal
@@ -133,6 +138,22 @@ func (s *Store) commitLoop() {
 		}
 		s.idle.Broadcast()
 		s.mu.Unlock()
+	}
+}
+
+// gatherYields bounds how often a batch lets others go first.
+const gatherYields = 8
+
+// gather lets the goroutines that are ready to run join the open batch, for as
+// long as some do: a sync costs as much processor time as several transactions.
+// With nothing else to run it returns at once, so a lone update never waits for
+// company. The caller holds mu, which is released meanwhile.
+func (s *Store) gather() {
+	for seen, n := 0, 0; n < gatherYields && seen != len(s.overlay.dirty); n++ {
+		seen = len(s.overlay.dirty)
+		s.mu.Unlock()
+		runtime.Gosched()
+		s.mu.Lock()
 	}
 }
 
