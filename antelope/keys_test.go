@@ -99,7 +99,7 @@ func TestWebAuthnKeysOrderByPartyNotItsLength(t *testing.T) {
 func TestPrivateKeysAreNeverShown(t *testing.T) {
 	key := testenv.Key("a")
 	secret := sha256.Sum256([]byte("topi test key a"))
-	shown := fmt.Sprintf("%v %+v %#v %x %s", key, struct{ k antelope.PrivateKey }{key}, key, key, must(json.Marshal(key)))
+	shown := fmt.Sprintf("%v %+v %#v %x %s", key, struct{ k antelope.PrivateKey }{key}, key, key, must(json.Marshal([]any{key})))
 	for _, text := range []string{key.Secret(), key.WIF(), key.WIF()[:50], key.Secret() + "0"} {
 		_, asKey := antelope.ParsePublicKey(text)
 		_, asName := antelope.ParseName(text)
@@ -108,7 +108,7 @@ func TestPrivateKeysAreNeverShown(t *testing.T) {
 		_, asPrivate := antelope.ParsePrivateKey(text + "x")
 		shown += fmt.Sprint(asKey, asName, asLevel, asSignature, asPrivate)
 	}
-	for _, form := range []string{key.Secret()[7:19], key.WIF()[:12], fmt.Sprintf("%x", secret[:6]), fmt.Sprint(secret[:4])[1:12]} {
+	for _, form := range []string{key.Secret()[7:19], key.WIF()[:12], fmt.Sprintf("%x", secret[:6]), fmt.Sprintf("%d %d %d", secret[0], secret[1], secret[2])} {
 		if strings.Contains(strings.ToLower(shown), strings.ToLower(form)) {
 			t.Errorf("%s appears in %s", form, shown)
 		}
