@@ -5,67 +5,59 @@ import (
 	"time"
 )
 
-// scale is what a chain of some size did.
-type scale struct {
-	rate    float64
-	startup time.Duration // the longest, each after a crash
-	peak    float64       // MiB
-	disk    float64       // MiB
+// chain is a node with so many accounts, and what it has done.
+type chain struct {
+	*node
+	accounts int
+	rates    []float64
+	slowest  time.Duration // of its starts, each after a crash
+	peak     float64       // MiB
 }
 
-func (r *run) accounts() error {
-	few, err := r.scaleOf(size(r, 100_000, 250))
-	if err != nil {
+// accounts lets two chains take turns under load, so that both meet the same noise.
+func (r *run) accounts() (err error) {
+	few, many := &chain{accounts: size(r, 100_000, 250)}, &chain{accounts: size(r, 1_000_000, 2500)}
+	for _, c := range []*chain{few, many} {
+		if c.node, err = r.serveFresh(); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, c.discard()) }()
+		if err := populate(r.ctx, c.node, c.accounts); err != nil {
+			return err
+		}
+		if err := r.restart(c); err != nil {
+			return err
+		}
+	}
+	for range 5 {
+		for _, c := range []*chain{many, few} {
+			sent, took, err := spread(c.accounts, size(r, 100_000, 100), time.Minute).send(r.ctx, c.node)
+			if err != nil {
+				return err
+			}
+			c.rates = append(c.rates, float64(sent)/took.Seconds())
+		}
+	}
+	if err := errors.Join(r.restart(few), r.restart(many)); err != nil {
 		return err
 	}
-	many, err := r.scaleOf(size(r, 1_000_000, 2500))
-	if err != nil {
-		return err
-	}
-	r.add("1,000,000 accounts, load", many.rate/few.rate, "× the rate of 100,000", atLeast(0.75), "%.0f a second, against %.0f", many.rate, few.rate)
-	r.add("1,000,000 accounts, start", many.startup.Seconds(), "s after a crash", under(2), "%.2f s with 100,000; %.0f MiB on disk", few.startup.Seconds(), many.disk)
+	r.add("1,000,000 accounts, load", median(many.rates)/median(few.rates), "× the rate of 100,000", atLeast(0.75),
+		"%.0f a second of %.0f, against %.0f of %.0f", median(many.rates), many.rates, median(few.rates), few.rates)
+	r.add("1,000,000 accounts, start", many.slowest.Seconds(), "s after a crash", under(2), "%.2f s with 100,000", few.slowest.Seconds())
 	r.add("1,000,000 accounts, memory", many.peak, "MiB resident at the peak", under(512), "%.0f MiB with 100,000", few.peak)
 	return nil
 }
 
-// scaleOf creates the accounts, kills and restarts the node, spreads three
-// loads over them, and kills and restarts it again.
-func (r *run) scaleOf(accounts int) (s scale, err error) {
-	n, err := r.serveFresh()
+// restart kills the chain's node and starts another.
+func (r *run) restart(c *chain) error {
+	peak, err := c.memory("VmHWM")
 	if err != nil {
-		return s, err
-	}
-	defer func() { err = errors.Join(err, n.discard()) }()
-	restart := func() error {
-		peak, err := n.memory("VmHWM")
-		if err != nil {
-			return err
-		}
-		n.crash()
-		next, err := r.serve(n.dir)
-		if err == nil {
-			n, s.peak, s.startup = next, max(s.peak, peak), max(s.startup, next.startup)
-		}
 		return err
 	}
-	if err := populate(r.ctx, n, accounts); err != nil {
-		return s, err
+	c.crash()
+	next, err := r.serve(c.dir)
+	if err == nil {
+		c.node, c.peak, c.slowest = next, max(c.peak, peak), max(c.slowest, next.startup)
 	}
-	if err := restart(); err != nil {
-		return s, err
-	}
-	var rates []float64
-	for range 3 {
-		sent, took, err := spread(accounts, size(r, 200_000, 200), time.Minute).send(r.ctx, n)
-		if err != nil {
-			return s, err
-		}
-		rates = append(rates, float64(sent)/took.Seconds())
-	}
-	s.rate = median(rates)
-	if s.disk, err = n.disk(); err != nil {
-		return s, err
-	}
-	err = restart()
-	return s, err
+	return err
 }

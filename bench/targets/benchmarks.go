@@ -56,7 +56,7 @@ func figuresIn(out string, units ...string) ([]float64, error) {
 
 // yardstick is how long libsecp256k1 takes to recover one key just now.
 func (r *run) yardstick() (time.Duration, error) {
-	f, err := r.benchmark(r.benchModule(), "Recover/libsecp256k1", "1s", "ns/key")
+	f, err := r.benchmark(r.benchModule(), "Recover/libsecp256k1", "500ms", "ns/key")
 	if err != nil {
 		return 0, err
 	}

@@ -29,17 +29,18 @@ func (r *run) load() error {
 		return err
 	}
 	for _, theirs := range nodeos {
-		recovery, err := r.yardstick()
-		if err != nil {
-			return err
-		}
 		runs := size(r, 3, 1)
-		rates, p99s := make([]float64, runs), make([]time.Duration, runs)
+		rates, p99s, recoveries := make([]float64, runs), make([]time.Duration, runs), make([]time.Duration, runs)
 		for i := range runs {
+			var err error
+			if recoveries[i], err = r.yardstick(); err != nil {
+				return err
+			}
 			if rates[i], p99s[i], err = r.loadOnce(tool, theirs.work); err != nil {
 				return err
 			}
 		}
+		recovery := median(recoveries)
 		slower := float64(recovery) / float64(nodeosYardstick)
 		rate, theirRate := median(rates), theirs.rate/slower
 		p99, theirP99 := median(p99s).Seconds()*1e3, theirs.p99.Seconds()*1e3*slower
