@@ -16,7 +16,7 @@ const (
 
 	// StoreBufferBytes is the size of one write buffer. A start after a crash
 	// replays at most two of them.
-	StoreBufferBytes = 24 << 20
+	StoreBufferBytes = 16 << 20
 
 	// StoredChunkBytes bounds one piece of a backup, a checkpoint or a
 	// journal once inflated, so that a damaged length cannot exhaust memory.
