@@ -109,15 +109,7 @@ func privateKeyData(s string) (KeyType, []byte, error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	var data []byte
-	switch raw, notHex := hex.DecodeString(strings.TrimPrefix(rest, "0x")); {
-	case t == ED:
-		data, err = decodeBase58(nil, rest)
-	case t == EM && notHex == nil:
-		data = raw
-	default:
-		data, err = decodeChecked(rest, t.String())
-	}
+	data, err := decodeKeyData(t, rest)
 	return t, data, err
 }
 

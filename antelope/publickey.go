@@ -110,16 +110,23 @@ func publicKeyData(s string) (KeyType, []byte, error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	var data []byte
-	switch raw, notHex := hex.DecodeString(strings.TrimPrefix(rest, "0x")); {
-	case t == ED:
-		data, err = decodeBase58(nil, rest)
-	case t == EM && notHex == nil:
-		data, err = compressPoint(raw)
-	default:
-		data, err = decodeChecked(rest, t.String())
+	data, err := decodeKeyData(t, rest)
+	if err == nil && t == EM {
+		data, err = compressPoint(data)
 	}
 	return t, data, err
+}
+
+// decodeKeyData reads what follows the type in a public or private key. An EM
+// key is hexadecimal on current Wire and base58 on classic Wire.
+func decodeKeyData(t KeyType, s string) ([]byte, error) {
+	if t == ED {
+		return decodeBase58(nil, s)
+	}
+	if raw, err := hex.DecodeString(strings.TrimPrefix(s, "0x")); t == EM && err == nil {
+		return raw, nil
+	}
+	return decodeChecked(s, t.String())
 }
 
 // compressPoint takes a secp256k1 point of 33, 64 or 65 bytes.
