@@ -8,6 +8,8 @@ import (
 	"io"
 	"regexp"
 	"sync"
+	"unicode"
+	"unicode/utf8"
 )
 
 // A Value is one JSON object or array found in a text.
@@ -53,16 +55,52 @@ func Values(text []byte) ([]Value, error) {
 	return values, nil
 }
 
+// firstValue returns the value that starts at an offset. It has the length that it has in text.
 func firstValue(text []byte, at int) ([]byte, error) {
-	var value json.RawMessage
-	err := json.NewDecoder(bytes.NewReader(text[at:])).Decode(&value)
+	value, err := leading(text[at:])
+	if err != nil {
+		value, err = leading(plainSpaces(text[at:]))
+	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return nil, At(text, at+int(syntax.Offset)-1, err)
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, At(text, len(text), errors.New("the JSON ends too early: is the file cut short?"))
 	}
-	return text[at : at+len(value)], err
+	return value, err
+}
+
+func leading(text []byte) ([]byte, error) {
+	var value json.RawMessage
+	err := json.NewDecoder(bytes.NewReader(text)).Decode(&value)
+	return text[:len(value)], err
+}
+
+// plainSpaces copies the object or array that starts text. Outside strings it
+// blanks, byte for byte, the typographic spaces that web pages indent with.
+func plainSpaces(text []byte) []byte {
+	var out []byte
+	depth, quoted, escaped := 0, false, false
+	for len(out) < len(text) && (depth > 0 || len(out) == 0) {
+		r, size := utf8.DecodeRune(text[len(out):])
+		character := text[len(out):][:size]
+		switch {
+		case escaped:
+			escaped = false
+		case r == '"':
+			quoted = !quoted
+		case quoted:
+			escaped = r == '\\'
+		case r == '{' || r == '[':
+			depth++
+		case r == '}' || r == ']':
+			depth--
+		case size > 1 && (unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff'):
+			character = []byte("   ")[:size]
+		}
+		out = append(out, character...)
+	}
+	return out
 }
 
 // JSON returns the one JSON value in data, however it was saved or pasted.
