@@ -85,11 +85,7 @@ func (n *node) describe() Chain {
 			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
 		}
 		chain.ID = info.ChainID
-		major, _, _ := strings.Cut(strings.TrimPrefix(info.ServerVersion, "v"), ".")
-		const firstWithoutDelays = 5 // Leap's; Spring counts from 1 again and cannot be told by its number
-		if version, err := strconv.Atoi(major); err == nil && version >= firstWithoutDelays {
-			chain.NoDelays = true
-		}
+		chain.NoDelays = refusesDelays(info)
 		if known, ok := network.ByID(chain.ID); ok {
 			chain.Dialect = known.Dialect
 			return chain
@@ -101,6 +97,14 @@ func (n *node) describe() Chain {
 		}
 	}
 	return chain
+}
+
+// refusesDelays recognises Leap 5 and Spring. Spring counts its versions from 1
+// again; unlike EOSIO 1 and 2 it reports its earliest block, as Leap 3 began to.
+func refusesDelays(info *client.Info) bool {
+	major, _, _ := strings.Cut(strings.TrimPrefix(info.ServerVersion, "v"), ".")
+	version, err := strconv.Atoi(major)
+	return err == nil && (version >= 5 || version <= 2 && info.EarliestBlockNum > 0)
 }
 
 // fetch returns nil for an account that the node does not have.

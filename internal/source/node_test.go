@@ -223,3 +223,18 @@ func FuzzOptionsIn(f *testing.F) {
 		}
 	})
 }
+
+func TestWhichNodesRefuseDelays(t *testing.T) {
+	for info, want := range map[client.Info]bool{
+		{ServerVersion: "v1.8.16"}:                          false,
+		{ServerVersion: "v2.0.13"}:                          false,
+		{ServerVersion: "v4.0.6", EarliestBlockNum: 1}:      false,
+		{ServerVersion: "v5.0.3", EarliestBlockNum: 1}:      true,
+		{ServerVersion: "v1.2.2", EarliestBlockNum: 1}:      true,
+		{ServerVersion: "topi-v1.0.0", EarliestBlockNum: 1}: false,
+	} {
+		if refusesDelays(&info) != want {
+			t.Errorf("%s: want %v", info.ServerVersion, want)
+		}
+	}
+}
