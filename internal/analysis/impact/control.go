@@ -120,6 +120,24 @@ func (k *comparison) links(old, now *authz.Account) (differ bool) {
 	return differ
 }
 
+// movedLinks examines the links that stay while a permission moves, since the
+// permissions above it, which may send its actions, are then other ones.
+func (k *comparison) movedLinks(old, now *authz.Account) {
+	if !slices.ContainsFunc(now.Permissions, func(p authz.Permission) bool {
+		was := old.Permission(p.Name)
+		return was != nil && was.Parent != p.Parent
+	}) {
+		return
+	}
+	for _, l := range now.Links {
+		if was := old.Link(l.Contract, l.Action); was != nil && *was == l {
+			_, before := k.before.declarable(old, l)
+			_, after := k.after.declarable(now, l)
+			k.opened(now, l, before, after)
+		}
+	}
+}
+
 // declarable returns the minimum for what the link is about, and the permissions that cover it.
 func (s *side) declarable(account *authz.Account, l authz.Link) (antelope.Name, []antelope.Level) {
 	if account == nil {

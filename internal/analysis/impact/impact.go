@@ -219,6 +219,7 @@ func Compare(src who.Source, after []*authz.Account, o Options) (*Report, error)
 		}
 		permissions, links := k.permissions(old, account), k.links(old, account)
 		if permissions {
+			k.movedLinks(old, account)
 			rekeyed = append(rekeyed, account.Name)
 		}
 		if permissions || links {

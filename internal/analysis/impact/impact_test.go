@@ -136,6 +136,21 @@ func TestAlerts(t *testing.T) {
 	}
 }
 
+func TestMovingALinkedPermissionUnderOneThatNeedsNoKey(t *testing.T) {
+	for parent, blocked := range map[string]bool{"open": true, "side": false} {
+		src := sketch.Source("alice@open = 10s; alice@side = A; alice@ops = B; t")
+		before, _ := src.Account(name("alice"))
+		before.Links = []authz.Link{{Contract: name("t"), Action: name("pay"), Permission: name("ops")}}
+		after := *before
+		after.Permissions = slices.Clone(before.Permissions)
+		after.Permission(name("ops")).Parent = name(parent)
+		r, err := impact.Compare(src, []*authz.Account{&after}, impact.Options{})
+		if err != nil || r.Blocked() != blocked || blocked && !strings.Contains(r.Lockouts[0].Message, "anyone could send t::pay") {
+			t.Errorf("under %s: %+v, %v", parent, r, err)
+		}
+	}
+}
+
 func TestUnreadableAccountBlocks(t *testing.T) {
 	for world, action := range map[string]antelope.Action{
 		"alice":                          set("alice@owner", "bob@active"),
