@@ -5,9 +5,10 @@ set -euo pipefail
 
 go test -tags purego ./internal/secp256k1
 
+# Without optimization or debug information, which saves a third of the time.
 for target in linux/arm64 darwin/arm64 windows/amd64; do
 	echo "building for $target"
-	CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -o /dev/null ./cmd/topi
+	CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -gcflags='all=-N -l -dwarf=false' -ldflags=-s -o /dev/null ./cmd/topi
 done
 
 copy=$(mktemp -d)
