@@ -12,11 +12,11 @@ import (
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func realABIs(t *testing.T) map[string]*abi.ABI {
-	files, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "real/abis"), "*.json"))
+	files, _ := filepath.Glob(filepath.Join(testkit.Shared(t, "real/abis"), "*.json"))
 	abis := map[string]*abi.ABI{"": compile(t, define())}
 	for _, file := range files {
 		text, err := os.ReadFile(file)
@@ -39,7 +39,7 @@ func realABIs(t *testing.T) map[string]*abi.ABI {
 func TestIntegrationVectors(t *testing.T) {
 	abis := realABIs(t)
 	for _, name := range []string{"real/abi-vectors.jsonl", "real/type-vectors.jsonl"} {
-		text, err := os.ReadFile(testenv.Shared(t, name))
+		text, err := os.ReadFile(testkit.Shared(t, name))
 		if err != nil || len(text) == 0 {
 			t.Fatalf("%s is empty: %v", name, err)
 		}

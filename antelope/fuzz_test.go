@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // stableText checks that whatever parses prints as text that parses to the same.
@@ -29,7 +29,7 @@ func FuzzText(f *testing.F) {
 		f.Add(key.Public().String())
 		f.Add(must(key.Sign(antelope.Checksum256{})).String())
 	}
-	for _, seed := range []string{"alice", "a@b", "4,EOS", "-1.5 A", "2020-02-29T00:00:00.500", testenv.Key("a").WIF()} {
+	for _, seed := range []string{"alice", "a@b", "4,EOS", "-1.5 A", "2020-02-29T00:00:00.500", testkit.Key("a").WIF()} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -70,7 +70,7 @@ func stableBinary[T interface{ Append([]byte) []byte }](t *testing.T, data []byt
 func FuzzBinary(f *testing.F) {
 	f.Add(sample().Append(nil))
 	f.Add(sample().Pack(antelope.Zlib).Append(nil))
-	f.Add(antelope.KeyAuthority(testenv.Key("a").Public()).Append(nil))
+	f.Add(antelope.KeyAuthority(testkit.Key("a").Public()).Append(nil))
 	for i := range 8 {
 		f.Add(genSignature.Example(i).Append(nil))
 	}
@@ -94,7 +94,7 @@ func FuzzBinary(f *testing.F) {
 func FuzzJSON(f *testing.F) {
 	f.Add(must(json.Marshal(sample())))
 	f.Add(must(json.Marshal(sample().Pack(antelope.Zlib))))
-	f.Add(must(json.Marshal(antelope.KeyAuthority(testenv.Key("a").Public()))))
+	f.Add(must(json.Marshal(antelope.KeyAuthority(testkit.Key("a").Public()))))
 	f.Add([]byte(`{"actions":[{"account":"eosio","name":"deleteauth","data":{"account":"a","permission":"b"}}],"transaction_extensions":[[1,"00"]]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if trx, err := antelope.UnmarshalTransaction(data, nil); err == nil {

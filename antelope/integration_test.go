@@ -13,12 +13,12 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func TestIntegrationRealTransactions(t *testing.T) {
 	count := 0
-	for line := range bytes.Lines(must(os.ReadFile(testenv.Shared(t, "real/transactions.jsonl")))) {
+	for line := range bytes.Lines(must(os.ReadFile(testkit.Shared(t, "real/transactions.jsonl")))) {
 		count++
 		var want struct {
 			antelope.PackedTransaction
@@ -70,7 +70,7 @@ func TestIntegrationKeyVectors(t *testing.T) {
 		Signatures []signature
 		Refused    []signature `json:"refused_signatures"`
 	}
-	if err := json.Unmarshal(must(os.ReadFile(testenv.Shared(t, "real/key-vectors.json"))), &vectors); err != nil {
+	if err := json.Unmarshal(must(os.ReadFile(testkit.Shared(t, "real/key-vectors.json"))), &vectors); err != nil {
 		t.Fatal(err)
 	}
 	if len(vectors.Keys) == 0 || len(vectors.Signatures) == 0 || len(vectors.Refused) == 0 {

@@ -20,7 +20,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 var signingTypes = []antelope.KeyType{antelope.K1, antelope.R1, antelope.EM, antelope.ED}
@@ -97,7 +97,7 @@ func TestWebAuthnKeysOrderByPartyNotItsLength(t *testing.T) {
 }
 
 func TestPrivateKeysAreNeverShown(t *testing.T) {
-	key := testenv.Key("a")
+	key := testkit.Key("a")
 	secret := sha256.Sum256([]byte("topi test key a"))
 	shown := fmt.Sprintf("%v %+v %#v %x %s", key, struct{ k antelope.PrivateKey }{key}, key, key, must(json.Marshal([]any{key})))
 	for _, text := range []string{key.Secret(), key.WIF(), key.WIF()[:50], key.Secret() + "0"} {
@@ -125,7 +125,7 @@ func malleate(sig antelope.Signature, n *big.Int) antelope.Signature {
 
 func TestRecoverKeysRefuses(t *testing.T) {
 	digest := sha256.Sum256([]byte("digest"))
-	k1, r1 := testenv.Key("a"), must(antelope.NewPrivateKey(antelope.R1, digest))
+	k1, r1 := testkit.Key("a"), must(antelope.NewPrivateKey(antelope.R1, digest))
 	a, b := must(k1.Sign(digest)), must(r1.Sign(digest))
 	if keys := must(antelope.RecoverKeys(digest, []antelope.Signature{b, a})); keys[0] != r1.Public() || keys[1] != k1.Public() {
 		t.Error(keys)

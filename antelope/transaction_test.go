@@ -14,7 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 var genTransaction = rapid.Custom(func(t *rapid.T) antelope.SignedTransaction {
@@ -94,7 +94,7 @@ func TestListLimit(t *testing.T) {
 
 func TestSignKeepsSignatures(t *testing.T) {
 	trx, chain := sample(), antelope.Checksum256{1}
-	a, b := testenv.Key("a"), testenv.Key("b")
+	a, b := testkit.Key("a"), testkit.Key("b")
 	if err := errors.Join(trx.Sign(chain, a), trx.Sign(chain, b, a, b)); err != nil {
 		t.Fatal(err)
 	}
@@ -136,7 +136,7 @@ func TestActionData(t *testing.T) {
 }
 
 func TestNativeActionsRoundTrip(t *testing.T) {
-	authority := antelope.KeyAuthority(testenv.Key("a").Public())
+	authority := antelope.KeyAuthority(testkit.Key("a").Public())
 	for _, want := range []antelope.Native{
 		&antelope.NewAccount{Creator: 1, Name: 2, Owner: authority, Active: antelope.LevelAuthority(antelope.MustLevel("a@b"))},
 		&antelope.UpdateAuth{Account: 1, Permission: 2, Parent: 3, Authority: authority},

@@ -10,10 +10,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
-func init() { testenv.SeedRapid() }
+func init() { testkit.SeedRapid() }
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -119,7 +119,7 @@ func TestTextRoundTrips(t *testing.T) {
 }
 
 func TestAuthorityValidity(t *testing.T) {
-	a, b := testenv.Key("a").Public(), testenv.Key("b").Public()
+	a, b := testkit.Key("a").Public(), testkit.Key("b").Public()
 	if a.Compare(b) > 0 {
 		a, b = b, a
 	}
@@ -147,7 +147,7 @@ func TestAuthorityValidity(t *testing.T) {
 }
 
 func TestAuthorityJSON(t *testing.T) {
-	key := testenv.Key("a").Public()
+	key := testkit.Key("a").Public()
 	var got antelope.Authority
 	text := `{"threshold":"1","keys":[{"key":"` + antelope.Wire.FormatKey(key) + `","weight":1}]}`
 	if err := json.Unmarshal([]byte(text), &got); err != nil || !got.Equal(antelope.KeyAuthority(key)) {

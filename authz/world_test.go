@@ -9,10 +9,10 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
-func init() { testenv.SeedRapid() }
+func init() { testkit.SeedRapid() }
 
 var (
 	name  = antelope.MustName
@@ -23,7 +23,7 @@ var (
 func key(label string) antelope.PublicKey {
 	k, ok := cache.Load(label)
 	if !ok {
-		k = testenv.Key(label).Public()
+		k = testkit.Key(label).Public()
 		cache.Store(label, k)
 	}
 	return k.(antelope.PublicKey)

@@ -13,11 +13,11 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func TestIntegrationRealAccounts(t *testing.T) {
-	files, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "real/accounts"), "*.json"))
+	files, _ := filepath.Glob(filepath.Join(testkit.Shared(t, "real/accounts"), "*.json"))
 	if len(files) == 0 {
 		t.Fatal("no accounts")
 	}
@@ -41,7 +41,7 @@ func TestIntegrationRealAccounts(t *testing.T) {
 
 // Each reply that nodeos gave to cleos is served to the method for its endpoint.
 func TestIntegrationNodeosReplies(t *testing.T) {
-	text, err := os.ReadFile(testenv.Shared(t, "conformance/cleos-traffic.jsonl"))
+	text, err := os.ReadFile(testkit.Shared(t, "conformance/cleos-traffic.jsonl"))
 	if err != nil {
 		t.Fatal(err)
 	}

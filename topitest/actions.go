@@ -14,7 +14,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // lifetime is how long a transaction from Chain.Transaction stays valid.
@@ -24,7 +24,7 @@ const lifetime = 30 * time.Minute
 // sign with it. The keys of an account from CreateAccount have the labels
 // "alice@owner" and "alice@active". The system's accounts have
 // [antelope.DevelopmentKey].
-func (c *Chain) Key(label string) antelope.PrivateKey { return c.remember(testenv.Key(label)) }
+func (c *Chain) Key(label string) antelope.PrivateKey { return c.remember(testkit.Key(label)) }
 
 func (c *Chain) remember(key antelope.PrivateKey) antelope.PrivateKey {
 	c.keys.Store(key.Public(), key)

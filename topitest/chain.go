@@ -27,9 +27,9 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/server"
-	"github.com/topi-auth/topi/internal/store"
 )
 
 // An Option changes how a chain starts.

@@ -48,7 +48,7 @@ if [ -z "$archive" ]; then
 		tar -czf "$archive" --transform 's,^,topi/,' topi $files
 	)
 fi
-go test -c -o "$work/manual.test" ./internal/manual
+go test -c -o "$work/manual.test" ./checks/manual
 
 # follow PROGRAM PAGES runs the archive's own copy of the pages.
 follow() { (cd "$work/unpacked" && "$work/manual.test" -topi "$1" -test.run "^Test($2)\$"); }

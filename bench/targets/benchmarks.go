@@ -105,7 +105,7 @@ func (r *run) audit() error {
 }
 
 func (r *run) wasm() error {
-	f, err := r.benchmark(filepath.Join(r.root, "internal/wasm"), "Transfer", "3s", "wasm/builtin", "wasm-ns/transfer", "builtin-ns/transfer")
+	f, err := r.benchmark(filepath.Join(r.root, "internal/chain/wasm"), "Transfer", "3s", "wasm/builtin", "wasm-ns/transfer", "builtin-ns/transfer")
 	if err == nil {
 		r.add("transfer, WASM", f[0], "× the built-in's time", target{}, "%.1f µs in the ledger, against %.1f", f[1]/1e3, f[2]/1e3)
 	}

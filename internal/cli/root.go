@@ -9,12 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/internal/cli/check"
 	"github.com/topi-auth/topi/internal/cli/cleos"
-	"github.com/topi-auth/topi/internal/cli/ops"
+	"github.com/topi-auth/topi/internal/cli/operate"
 	"github.com/topi-auth/topi/internal/cli/permissions"
-	"github.com/topi-auth/topi/internal/cli/serve"
-	"github.com/topi-auth/topi/internal/cli/signers"
+	"github.com/topi-auth/topi/internal/cli/questions"
 	"github.com/topi-auth/topi/internal/cli/ui"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
@@ -23,31 +21,16 @@ import (
 // sections gives the commands in the order that help lists them.
 func sections() []section {
 	return []section{
-		{"Ask about permissions:", []func() []*cobra.Command{
-			check.Commands,
-
-			signers.Commands,
-
-			ui.Commands,
-		}},
-		{"Keep permissions in a file:", []func() []*cobra.Command{
-			permissions.Commands,
-		}},
-		{"Work with accounts, as with cleos:", []func() []*cobra.Command{
-			cleos.Commands,
-		}},
-		{"Run a chain:", []func() []*cobra.Command{
-			// serve
-			serve.Commands,
-
-			ops.Commands,
-		}},
+		{"Ask about permissions:", append(questions.Commands(), ui.Command())},
+		{"Keep permissions in a file:", permissions.Commands()},
+		{"Work with accounts, as with cleos:", cleos.Commands()},
+		{"Run a chain:", operate.Commands()},
 	}
 }
 
 type section struct {
-	title  string
-	groups []func() []*cobra.Command
+	title    string
+	commands []*cobra.Command
 }
 
 // Run runs one command line and returns the exit code.
@@ -105,11 +88,9 @@ func newRoot(args []string) *cobra.Command {
 	})
 	for _, s := range sections() {
 		root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
-		for _, group := range s.groups {
-			for _, cmd := range group() {
-				cmd.GroupID = s.title
-				root.AddCommand(cmd)
-			}
+		for _, cmd := range s.commands {
+			cmd.GroupID = s.title
+			root.AddCommand(cmd)
 		}
 	}
 	root.AddCommand(&cobra.Command{

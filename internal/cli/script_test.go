@@ -15,7 +15,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/topi-auth/topi/internal/cli"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func TestMain(m *testing.M) {
@@ -35,7 +35,7 @@ func TestMain(m *testing.M) {
 //
 // Set TOPI_UPDATE=1 to rewrite the files that stories compare with.
 func TestScripts(t *testing.T) {
-	root := testenv.Root(t)
+	root := testkit.Root(t)
 	testscript.Run(t, testscript.Params{
 		Dir:           filepath.Join("testdata", "script"),
 		UpdateScripts: os.Getenv("TOPI_UPDATE") != "",
@@ -91,7 +91,7 @@ func exitsCmd(ts *testscript.TestScript, _ bool, args []string) {
 
 func keyCmd(ts *testscript.TestScript, _ bool, labels []string) {
 	for _, label := range labels {
-		key := testenv.Key(label)
+		key := testkit.Key(label)
 		ts.Setenv(label, key.Public().String())
 		ts.Setenv(label+"_SECRET", key.Secret())
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 var fileFields = []string{"version", "dialect", "chain", "keys", "accounts", "tests", "$schema"}
@@ -71,10 +71,10 @@ func (p *parser) readChain(chain, dialect *yaml.Node) {
 	if chain == nil {
 		return
 	}
-	id, err := network.ParseID(p.text(chain, "a chain's name or id"))
+	id, err := publicchain.ParseID(p.text(chain, "a chain's name or id"))
 	p.check(chain, err)
 	p.file.Chain = id
-	if known, ok := network.ByID(id); ok {
+	if known, ok := publicchain.ByID(id); ok {
 		if p.file.Dialect != nil && *p.file.Dialect != known.Dialect {
 			p.fail(dialect, "the dialect of %s is %s", known.Name, known.Dialect)
 		}

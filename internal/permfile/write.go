@@ -14,7 +14,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 // YAML writes the file's keys and accounts. Its tests are left out.
@@ -98,7 +98,7 @@ func put(mapping *yaml.Node, key string, value *yaml.Node) *yaml.Node {
 func (f *File) tree() *yaml.Node {
 	root := mappingNode()
 	put(root, "version", numberNode[uint32](Version))
-	if known, ok := network.ByID(f.Chain); ok {
+	if known, ok := publicchain.ByID(f.Chain); ok {
 		put(root, "chain", textNode(known.Alias))
 	} else if f.Chain != (antelope.Checksum256{}) {
 		put(root, "chain", textNode(f.Chain.String()))

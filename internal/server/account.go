@@ -6,8 +6,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/ledger"
-	"github.com/topi-auth/topi/internal/tables"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/tables"
 )
 
 type accountParams struct {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 )
 

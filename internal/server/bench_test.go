@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 )
 
 // BenchmarkReadTransaction compares the quick reader with the general one.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 )
 
 // unsigned stands where a producer's signature would: the K1 signature of all

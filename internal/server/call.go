@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/input"
-	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 )
 
 type codeParams struct {

@@ -7,8 +7,8 @@ import (
 	"net/http"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/store"
 )
 
 // statusError is a refusal by the HTTP layer, which never reached the chain.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/contracts"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 )
 
 // explain is where every refused transaction passes on its way to the client.

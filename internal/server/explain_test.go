@@ -10,9 +10,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
-	"github.com/topi-auth/topi/internal/network"
-	"github.com/topi-auth/topi/internal/wasm/wasmtest"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/wasmtest"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -66,7 +66,7 @@ func TestRefusalsExplainThemselves(t *testing.T) {
 	told(t, send("house.active A", link, bare("app::resolve", "house@oracle")), "app::resolve declares", "only the state before", "send two transactions")
 
 	trx := c.Transaction(post)
-	jungle, _ := network.ParseID("jungle4")
+	jungle, _ := publicchain.ParseID("jungle4")
 	if err := trx.Sign(jungle, c.Key("alice.active")); err != nil {
 		t.Fatal(err)
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/features"
+	"github.com/topi-auth/topi/internal/chain/features"
 )
 
 type featureRow struct {

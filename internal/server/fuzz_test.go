@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	st "github.com/topi-auth/topi/internal/server/servertest"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 // The quick reader may decline anything, but what it accepts it must read as

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/ledger"
-	st "github.com/topi-auth/topi/internal/server/servertest"
-	"github.com/topi-auth/topi/internal/store"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 // node is a server on a chain in memory, whose clock moves only when told to.

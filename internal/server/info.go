@@ -4,11 +4,11 @@ import (
 	"cmp"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/wasm"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/version"
-	"github.com/topi-auth/topi/internal/wasm"
 )
 
 type infoReply struct {

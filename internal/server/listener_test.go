@@ -9,7 +9,7 @@ import (
 	"net/http"
 	"testing"
 
-	st "github.com/topi-auth/topi/internal/server/servertest"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 func listen(t *testing.T) net.Listener {

@@ -7,7 +7,7 @@ import (
 	"net/http"
 
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/web"
+	"github.com/topi-auth/topi/internal/server/web"
 )
 
 // newPage returns the page over this server's chain. It reads proposals, resources and

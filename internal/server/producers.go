@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/tables"
 )
 
 // A topi chain has one producer in name: the system account, with the genesis

@@ -12,11 +12,11 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/server/servertest"
-	"github.com/topi-auth/topi/internal/store"
-	"github.com/topi-auth/topi/internal/tables"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 type raw []byte

@@ -10,8 +10,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/topi-auth/topi/internal/api"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/server/topiapi"
 )
 
 const chainPath = "/v1/chain/"
@@ -68,7 +68,7 @@ func (s *Server) addRoutes() {
 		path: "/metrics", always: true, lane: s.reads,
 		mounted: promhttp.HandlerFor(s.metrics.registry, promhttp.HandlerOpts{DisableCompression: true}),
 	})
-	s.Mount("topi", api.Prefix, api.Handler(s.Source))
+	s.Mount("topi", topiapi.Prefix, topiapi.Handler(s.Source))
 	s.missing = s.prepare(&route{name: "unknown", always: true, handle: func(*call) error {
 		return refuse(http.StatusNotFound, "Unknown Endpoint; /v1/node/get_supported_apis lists those that topi has")
 	}})

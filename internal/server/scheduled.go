@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 )
 

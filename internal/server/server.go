@@ -20,9 +20,9 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/web"
+	"github.com/topi-auth/topi/internal/server/web"
 )
 
 // Options configure New. The zero value suits a server on loopback.

@@ -14,9 +14,9 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/server/servertest"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 func wantHeader(t *testing.T, r st.Reply, name, want string) {

@@ -7,11 +7,11 @@ import (
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/contracts"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/tables"
 )
 
 var (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/ledger"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 )
 

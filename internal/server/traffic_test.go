@@ -14,9 +14,9 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/ledger"
-	st "github.com/topi-auth/topi/internal/server/servertest"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/testkit"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 // ownValues are the fields whose values depend on the chain, the clock or the
@@ -32,7 +32,7 @@ var deployment = regexp.MustCompile(`net_usage|action_traces\.1\.account_ram_del
 // TestIntegrationCleosTraffic sends what cleos sent to nodeos, signed afresh,
 // and compares the replies field by field.
 func TestIntegrationCleosTraffic(t *testing.T) {
-	recorded, err := os.ReadFile(testenv.Shared(t, "conformance/cleos-traffic.jsonl"))
+	recorded, err := os.ReadFile(testkit.Shared(t, "conformance/cleos-traffic.jsonl"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/server/servertest"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
 )
 
 func TestTraces(t *testing.T) {

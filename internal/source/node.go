@@ -14,7 +14,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 // The routes by which a topi server tells a source what nodeos cannot.
@@ -86,7 +86,7 @@ func (n *node) describe() Chain {
 		}
 		chain.ID = info.ChainID
 		chain.NoDelays = refusesDelays(info)
-		if known, ok := network.ByID(chain.ID); ok {
+		if known, ok := publicchain.ByID(chain.ID); ok {
 			chain.Dialect = known.Dialect
 			return chain
 		}

@@ -10,13 +10,13 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 var (
 	name = antelope.MustName
-	k1   = testenv.Key("k1").Public()
-	k2   = testenv.Key("k2").Public()
+	k1   = testkit.Key("k1").Public()
+	k2   = testkit.Key("k2").Public()
 )
 
 // reply is a get_account reply whose active permission has key and any more factors.
@@ -211,7 +211,7 @@ func TestBadFiles(t *testing.T) {
 }
 
 func TestParseKeyNeverRepeatsAPrivateKey(t *testing.T) {
-	private := testenv.Key("k1")
+	private := testkit.Key("k1")
 	for _, text := range []string{private.Secret(), private.WIF()} {
 		_, err := Of(antelope.EOSIO).ParseKey(text)
 		if err == nil || strings.Contains(err.Error(), text[10:20]) || !strings.Contains(err.Error(), k1.String()) {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 func run(t *testing.T, src who.Source, o audit.Options) (*audit.Report, string) {

@@ -13,9 +13,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/show"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 // save writes n accounts as JSON Lines. Of every ten, one is a 2-of-3 of
@@ -78,7 +78,7 @@ func BenchmarkScale(b *testing.B) {
 		if err != nil || r.Accounts != accounts || !r.Complete {
 			b.Fatalf("%v: %+v", err, r)
 		}
-		show.New(io.Discard, src).Audit(r)
+		report.New(io.Discard, src).Audit(r)
 		return time.Since(start)
 	}
 	var ratios, seconds []float64

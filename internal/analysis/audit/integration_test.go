@@ -9,15 +9,15 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/show"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // Accounts from public chains give no errors, and nobody is said to be unable to sign for them.
 func TestIntegrationRealAccounts(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(testenv.Shared(t, "real/accounts"), "*.json"))
+	files, err := filepath.Glob(filepath.Join(testkit.Shared(t, "real/accounts"), "*.json"))
 	if err != nil || len(files) == 0 {
 		t.Fatalf("no accounts: %v", err)
 	}
@@ -31,7 +31,7 @@ func TestIntegrationRealAccounts(t *testing.T) {
 			if r.Accounts != 1 || r.Reaches(audit.Error) || len(r.Unfinished) > 0 {
 				t.Errorf("%s\n%+v", found, r)
 			}
-			p := show.New(io.Discard, src)
+			p := report.New(io.Discard, src)
 			p.Audit(r)
 			accounts, _ := src.All()
 			for _, level := range who.Declarable(accounts[0], antelope.Level{}) {

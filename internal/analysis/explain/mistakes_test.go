@@ -10,7 +10,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 const (
@@ -41,7 +41,7 @@ func TestOwnerKeyOfAMember(t *testing.T) {
 
 func TestSignedForAnotherChain(t *testing.T) {
 	w := newWorld("alice@active = K1; social")
-	wax, _ := network.ParseID("wax")
+	wax, _ := publicchain.ParseID("wax")
 	q := explain.Question{ChainID: chainID, Transaction: signed(t, wax, "K1", post)}
 	want(t, w.check(t, q), unsatisfied, explain.WrongChain, "in none of the authorities", "under the id of WAX it is by K1", "sign again", chainID.String())
 

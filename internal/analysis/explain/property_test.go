@@ -13,8 +13,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 var pool = keys("K1 K2 K3 K4 K5 K6")

@@ -8,7 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 // readSignatures adds the signing keys to the evidence. flaw is a node's
@@ -69,10 +69,10 @@ func (in *inquiry) guessChain() (antelope.Checksum256, error) {
 }
 
 // fittingChain looks for another chain under whose id one of the signatures is by a key of the accounts involved.
-func (in *inquiry) fittingChain(signatures []antelope.Signature) (network.Network, antelope.PublicKey, bool) {
-	chains := network.Known
+func (in *inquiry) fittingChain(signatures []antelope.Signature) (publicchain.Network, antelope.PublicKey, bool) {
+	chains := publicchain.Known
 	if id := in.q.ClaimedID; id != (antelope.Checksum256{}) {
-		chains = append(slices.Clone(chains), network.Network{Name: "the chain that the file names", ID: id})
+		chains = append(slices.Clone(chains), publicchain.Network{Name: "the chain that the file names", ID: id})
 	}
 	for _, n := range chains {
 		if n.ID == in.report.ChainID {
@@ -85,7 +85,7 @@ func (in *inquiry) fittingChain(signatures []antelope.Signature) (network.Networ
 			}
 		}
 	}
-	return network.Network{}, antelope.PublicKey{}, false
+	return publicchain.Network{}, antelope.PublicKey{}, false
 }
 
 // wrongChain explains signatures that were made for another chain, if there are any.
@@ -120,7 +120,7 @@ func (in *inquiry) wrongChain() bool {
 		c.attempt = c.without([]antelope.PublicKey{strangers[i], key}).adding(signer{key: key})
 	}
 	here := "chain id " + in.report.ChainID.String()
-	if n, ok := network.ByID(in.report.ChainID); ok {
+	if n, ok := publicchain.ByID(in.report.ChainID); ok {
 		here += ", which is " + n.Name
 	}
 	c.clauses = []string{fmt.Sprintf("sign again with the same %s for %s", plural(len(meant), "key", "keys"), here)}

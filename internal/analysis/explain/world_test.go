@@ -10,9 +10,9 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 var (
@@ -81,7 +81,7 @@ func signed(t *testing.T, id antelope.Checksum256, labels string, actions ...ant
 	t.Helper()
 	trx := &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}
 	for label := range strings.FieldsSeq(labels) {
-		if err := trx.Sign(id, testenv.Key(label)); err != nil {
+		if err := trx.Sign(id, testkit.Key(label)); err != nil {
 			t.Fatal(err)
 		}
 	}

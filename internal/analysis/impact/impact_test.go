@@ -12,11 +12,11 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/impact"
-	"github.com/topi-auth/topi/internal/analysis/show"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 var name = antelope.MustName
@@ -70,7 +70,7 @@ func simulate(t *testing.T, src who.Source, wallet string, actions ...antelope.A
 		return words
 	}
 	var out strings.Builder
-	show.New(&out, labelled{src}).Impact(r)
+	report.New(&out, labelled{src}).Impact(r)
 	t.Log("\n" + out.String())
 	return r, fmt.Sprint(kinds(r.Lockouts), kinds(r.Warnings)), strings.Join(strings.Fields(out.String()), " ")
 }

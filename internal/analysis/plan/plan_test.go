@@ -10,10 +10,10 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/plan"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 var name = antelope.MustName

@@ -13,7 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func spellSets(sets [][]antelope.PublicKey) []string {
@@ -32,7 +32,7 @@ func spellSets(sets [][]antelope.PublicKey) []string {
 
 // The recorded sets are those that a real node accepted with no delay.
 func TestIntegrationRecordedSigners(t *testing.T) {
-	file, err := os.Open(testenv.Shared(t, "conformance/signers.jsonl.gz"))
+	file, err := os.Open(testkit.Shared(t, "conformance/signers.jsonl.gz"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 var (

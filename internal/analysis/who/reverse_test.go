@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 func spellReach(r *who.Reach) string {

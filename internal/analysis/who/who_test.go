@@ -8,9 +8,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/sketch"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 func checker(world string) authz.Checker { return authz.Checker{State: sketch.Accounts(world)} }

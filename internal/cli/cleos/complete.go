@@ -5,7 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 // complete goes by the name of the argument being typed.

@@ -7,12 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/actiondata"
-	"github.com/topi-auth/topi/internal/analysis/effect"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/analysis/show"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source/actiondata"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -42,7 +42,7 @@ func review() *cobra.Command {
 					title += ", once the proposal " + e.Proposal.String() + " is executed too"
 				}
 				fmt.Fprintln(w, style.Bold(title))
-				show.New(w, src).Impact(e.Report)
+				report.New(w, src).Impact(e.Report)
 			}
 			if unchecked != nil {
 				fmt.Fprintln(w, style.Warn("What it does to permissions cannot be checked:"), term.SafeLines(unchecked.Error()))
@@ -65,16 +65,16 @@ func (c *call) progress(p *proposals.Proposal) proposals.Progress {
 	return p.Progress(src.Checker(), info.HeadBlockTime.Time())
 }
 
-func (c *call) reviewJSON(p *proposals.Proposal, effects []effect.Effect, unchecked error) error {
+func (c *call) reviewJSON(p *proposals.Proposal, effects []rehearsal.Effect, unchecked error) error {
 	out := struct {
 		*proposals.Proposal
 		Transaction *actiondata.Transaction `json:"transaction"`
 		proposals.Progress
-		Effects   []effect.Effect `json:"effects"`
-		Unchecked string          `json:"unchecked,omitempty"`
+		Effects   []rehearsal.Effect `json:"effects"`
+		Unchecked string             `json:"unchecked,omitempty"`
 	}{
 		Proposal: p, Transaction: c.Readable(&antelope.SignedTransaction{Transaction: p.Transaction}),
-		Progress: c.progress(p), Effects: append([]effect.Effect{}, effects...),
+		Progress: c.progress(p), Effects: append([]rehearsal.Effect{}, effects...),
 	}
 	if unchecked != nil {
 		out.Unchecked = unchecked.Error()

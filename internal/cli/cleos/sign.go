@@ -8,7 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 func sign() *cobra.Command {
@@ -32,7 +32,7 @@ func sign() *cobra.Command {
 				return errors.New("the transaction has no expiration or reference block: 'topi push transaction FILE -d -x 3600' fills them in and signs")
 			}
 			if chainID != "" {
-				id, err := network.ParseID(chainID)
+				id, err := publicchain.ParseID(chainID)
 				if err != nil {
 					return fmt.Errorf("--chain-id: %w", err)
 				}

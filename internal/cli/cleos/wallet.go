@@ -12,8 +12,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/wallet"
 )
 
 type privateKeys = []antelope.PrivateKey

@@ -12,8 +12,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/network"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -134,7 +134,7 @@ func (a *application) connect(in *planInput) error {
 		return err
 	}
 	if id := src.Chain().ID; in.saved != nil && in.saved.ChainID != id {
-		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", network.Name(in.saved.ChainID), s.Client.URL(), network.Name(id))
+		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", publicchain.Name(in.saved.ChainID), s.Client.URL(), publicchain.Name(id))
 	}
 	a.target, err = newTarget(src, s, in.file)
 	return err

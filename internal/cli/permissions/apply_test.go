@@ -10,8 +10,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/network"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -41,8 +41,8 @@ func TestTheChainChangesWhileApplyAsks(t *testing.T) {
 
 func TestChainsThatAFileIsNotFor(t *testing.T) {
 	noWallet(t)
-	own := antelope.KeyAuthority(testenv.Key("genesis").Public())
-	public := topitest.New(t, topitest.WithChainID(network.Known[0].ID))
+	own := antelope.KeyAuthority(testkit.Key("genesis").Public())
+	public := topitest.New(t, topitest.WithChainID(publicchain.Known[0].ID))
 	private := topitest.New(t, topitest.WithAccounts(authz.NewAccount(antelope.EOSIO.System(), own, own)))
 	const real = "accounts: {ann: {owner: eosio@active, active: eosio@active}}"
 	for _, c := range []struct {
@@ -68,7 +68,7 @@ func TestChainsThatAFileIsNotFor(t *testing.T) {
 
 func TestExamplesCanBeApplied(t *testing.T) {
 	noWallet(t)
-	paths, _ := filepath.Glob(filepath.Join(testenv.Root(t), "examples", "*.yaml"))
+	paths, _ := filepath.Glob(filepath.Join(testkit.Root(t), "examples", "*.yaml"))
 	if len(paths) == 0 {
 		t.Fatal("there are no examples")
 	}

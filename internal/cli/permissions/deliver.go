@@ -14,7 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 

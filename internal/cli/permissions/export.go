@@ -7,13 +7,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/internal/cli/from"
-	"github.com/topi-auth/topi/internal/network"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 func exportCommand() *cobra.Command {
-	var f from.Flags
+	var f connect.Flags
 	var secrets bool
 	cmd := &cobra.Command{
 		Use:   "export [ACCOUNT…]",
@@ -54,7 +54,7 @@ func exportCommand() *cobra.Command {
 	return cmd
 }
 
-func export(cmd *cobra.Command, f *from.Flags, args []string) (*permfile.File, error) {
+func export(cmd *cobra.Command, f *connect.Flags, args []string) (*permfile.File, error) {
 	names, err := parseNames(args)
 	if err != nil {
 		return nil, err
@@ -71,7 +71,7 @@ func export(cmd *cobra.Command, f *from.Flags, args []string) (*permfile.File, e
 	if err != nil || session == nil {
 		return file, err
 	}
-	if known, public := network.ByID(src.Chain().ID); public {
+	if known, public := publicchain.ByID(src.Chain().ID); public {
 		file.Chain = known.ID
 	}
 	if local, _ := session.Development(); local { // a node that is down has no keys in the file

@@ -12,11 +12,11 @@ import (
 
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func TestIntegrationRealAccountsRoundTrip(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "real/accounts"), "*.json"))
+	paths, _ := filepath.Glob(filepath.Join(testkit.Shared(t, "real/accounts"), "*.json"))
 	if len(paths) == 0 {
 		t.Fatal("there are no saved accounts")
 	}

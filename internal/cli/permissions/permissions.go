@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/source"
 )
@@ -22,7 +22,7 @@ func Commands() []*cobra.Command {
 }
 
 // open reads the accounts that --from or -u names. The session is nil if no node is among them.
-func open(cmd *cobra.Command, f *from.Flags) (*source.Source, *send.Session, error) {
+func open(cmd *cobra.Command, f *connect.Flags) (*source.Source, *send.Session, error) {
 	if len(f.From) > 0 && cmd.Flags().Changed("url") {
 		return nil, nil, errors.New("give -u or --from, not both; --from takes a URL too")
 	}
@@ -51,7 +51,7 @@ func open(cmd *cobra.Command, f *from.Flags) (*source.Source, *send.Session, err
 }
 
 // addSourceFlags defines the flags that [open] reads.
-func addSourceFlags(cmd *cobra.Command, f *from.Flags) {
+func addSourceFlags(cmd *cobra.Command, f *connect.Flags) {
 	f.Add(cmd)
 	send.AddNodeFlags(cmd)
 	hide(cmd, "abi-file", "password-file")

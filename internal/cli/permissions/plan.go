@@ -11,9 +11,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
-	"github.com/topi-auth/topi/internal/analysis/show"
-	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -45,7 +45,7 @@ func (c *choices) options() (o plan.Options, err error) {
 }
 
 type planFlags struct {
-	from.Flags
+	connect.Flags
 	choices
 	out      string
 	detailed bool
@@ -157,7 +157,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 }
 
 func (t *target) show(cmd *cobra.Command, p *plan.Plan) error {
-	printer := show.New(cmd.OutOrStdout(), t.Source)
+	printer := report.New(cmd.OutOrStdout(), t.Source)
 	printer.Plan(p)
 	return printer.Err()
 }

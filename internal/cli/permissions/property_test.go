@@ -13,11 +13,11 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
 
-func init() { testenv.SeedRapid() }
+func init() { testkit.SeedRapid() }
 
 func names(text string) []antelope.Name {
 	list, _ := parseNames(strings.Split(text, " "))

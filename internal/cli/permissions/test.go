@@ -13,10 +13,10 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/trial"
-	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/permfile/filetest"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -30,11 +30,11 @@ type testRun struct {
 
 type testedFile struct {
 	Path string `json:"file"`
-	*trial.Report
+	*filetest.Report
 }
 
 func testCommand() *cobra.Command {
-	var f from.Flags
+	var f connect.Flags
 	cmd := &cobra.Command{
 		Use:   "test FILE…",
 		Short: "Run the tests in permission files",
@@ -73,7 +73,7 @@ func testCommand() *cobra.Command {
 	return cmd
 }
 
-func runTests(cmd *cobra.Command, f *from.Flags, args []string) (*testRun, error) {
+func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, error) {
 	paths, err := testFiles(args)
 	if err != nil {
 		return nil, err
@@ -94,16 +94,16 @@ func runTests(cmd *cobra.Command, f *from.Flags, args []string) (*testRun, error
 		}
 		c := rules
 		c.Dialect = file.DialectOr(rules.Dialect)
-		report, err := trial.Run(file, c)
+		report, err := filetest.Run(file, c)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name(path), err)
 		}
 		run.Files = append(run.Files, testedFile{input.Name(path), report})
 		for _, r := range report.Results {
 			switch r.Status {
-			case trial.Passed:
+			case filetest.Passed:
 				run.Passed++
-			case trial.Failed:
+			case filetest.Failed:
 				run.Failed++
 			default:
 				run.Unknown++
@@ -151,7 +151,7 @@ func (run *testRun) render(s term.Style) string {
 	for _, file := range run.Files {
 		fmt.Fprintln(&b, s.Bold(term.Safe(file.Path)))
 		for _, r := range file.Results {
-			if r.Status == trial.Passed {
+			if r.Status == filetest.Passed {
 				fmt.Fprintf(&b, "  %s    %s\n", s.Good("ok"), term.Safe(r.Name))
 				if r.Caution != "" {
 					fmt.Fprintln(&b, indent+s.Warn(r.Caution))
@@ -159,7 +159,7 @@ func (run *testRun) render(s term.Style) string {
 				continue
 			}
 			mark := s.Bad("FAIL")
-			if r.Status == trial.Unknown {
+			if r.Status == filetest.Unknown {
 				mark = s.Warn("????")
 			}
 			fmt.Fprintf(&b, "  %s  %s\n%s%s:%d: expected %s, but:\n", mark, term.Safe(r.Name), indent, term.Safe(file.Path), r.Line, r.Expect)

@@ -8,21 +8,21 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/effect"
 	"github.com/topi-auth/topi/internal/analysis/impact"
-	"github.com/topi-auth/topi/internal/analysis/show"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 
 // Effects simulates every edit that the actions make, propose, approve or
 // execute. After an error, the effects returned are not all there are.
-func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey) ([]effect.Effect, error) {
+func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey) ([]rehearsal.Effect, error) {
 	src, err := s.Source()
 	if err != nil {
 		return nil, err
 	}
-	effects, err := effect.Of(src, s.Proposal, actions, impact.Options{Wallet: wallet})
+	effects, err := rehearsal.Of(src, s.Proposal, actions, impact.Options{Wallet: wallet})
 	if development, _ := s.Development(); development {
 		for _, e := range effects { // here the development key is in use on purpose
 			e.Report.Findings = slices.DeleteFunc(e.Report.Findings, func(f audit.Finding) bool { return f.Rule == audit.KnownKey })
@@ -35,11 +35,11 @@ func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey
 // it stops the command if anyone would be locked out, or if it cannot tell.
 func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
 	// Most transactions edit nothing in any dialect, and need no node for this.
-	if !effect.Possible(antelope.EOSIO, actions) && !effect.Possible(antelope.Wire, actions) {
+	if !rehearsal.Possible(antelope.EOSIO, actions) && !rehearsal.Possible(antelope.Wire, actions) {
 		return nil
 	}
 	held, err := s.WalletKeys()
-	var effects []effect.Effect
+	var effects []rehearsal.Effect
 	if err == nil {
 		effects, err = s.Effects(actions, held)
 	}
@@ -53,7 +53,7 @@ func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
 		if e.Proposal != nil {
 			fmt.Fprintln(w, term.StyleFor(w).Bold("Once the proposal "+e.Proposal.String()+" is executed:"))
 		}
-		show.New(w, s.source).Impact(e.Report)
+		report.New(w, s.source).Impact(e.Report)
 		fmt.Fprintln(w)
 	}
 	_, refused := errors.AsType[*authz.Refusal](err)

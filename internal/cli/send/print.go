@@ -12,7 +12,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/actiondata"
+	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/term"
 )
 

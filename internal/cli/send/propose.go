@@ -6,7 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 // Propose returns the action that proposes trx. With no levels requested, it

@@ -12,7 +12,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 

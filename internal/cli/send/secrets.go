@@ -14,8 +14,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/wallet"
 )
 
 // ErrNoTerminal means that there is nobody to ask for a secret.

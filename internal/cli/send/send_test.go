@@ -9,8 +9,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/network"
-	"github.com/topi-auth/topi/internal/testenv"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func TestRelaxedJSON(t *testing.T) {
@@ -44,7 +44,7 @@ func TestTheDevelopmentKeyStaysOnThisMachine(t *testing.T) {
 		"http://127.0.0.1:8888": true, "http://LocalHost": true, "http://[::1]:1": true,
 		"https://node.example.com": false, "http://127.0.0.1.example.com": false, "http://192.0.2.1": false, "http://0.0.0.0": false,
 	} {
-		if network.IsDevelopment(url, antelope.Checksum256{1}) != want || network.IsDevelopment(url, network.Known[0].ID) {
+		if publicchain.IsDevelopment(url, antelope.Checksum256{1}) != want || publicchain.IsDevelopment(url, publicchain.Known[0].ID) {
 			t.Errorf("%s: want %v, and never for a public chain", url, want)
 		}
 	}
@@ -54,7 +54,7 @@ func TestTheDevelopmentKeyStaysOnThisMachine(t *testing.T) {
 func TestChoiceLeavesNoSignatureUnused(t *testing.T) {
 	var all keys
 	for i := range 6 {
-		all = append(all, testenv.Key(fmt.Sprint(i)).Public())
+		all = append(all, testkit.Key(fmt.Sprint(i)).Public())
 	}
 	level, possible := antelope.MustLevel("team@active"), 0
 	actions := []antelope.Action{{Account: level.Actor, Authorization: []antelope.Level{level}}}

@@ -26,19 +26,19 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/actiondata"
-	"github.com/topi-auth/topi/internal/cli/from"
-	"github.com/topi-auth/topi/internal/network"
-	"github.com/topi-auth/topi/internal/proposals"
+	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/actiondata"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/wallet"
 )
 
 // AddNodeFlags defines, on cmd and all below it, the flags that [Connect] reads.
 func AddNodeFlags(cmd *cobra.Command) {
 	f := cmd.PersistentFlags()
-	f.StringP("url", "u", "", "the node's `URL` (default $TOPI_URL, else "+from.LocalServer+")")
+	f.StringP("url", "u", "", "the node's `URL` (default $TOPI_URL, else "+connect.LocalServer+")")
 	f.StringArray("header", nil, "send this HTTP `'NAME: VALUE'` to the node; repeatable")
 	f.StringArray("abi-file", nil, "use a local ABI, given as `CONTRACT:FILE`; repeatable")
 	f.String("password-file", "", "read the wallet's passphrase from `FILE` (default $TOPI_WALLET_PASSWORD, else ask)")
@@ -83,7 +83,7 @@ func Connect(cmd *cobra.Command) (*Session, error) {
 	if retry := cmd.Flags(); retry.Changed("retry-irreversible") || retry.Changed("retry-num-blocks") {
 		options = append(options, client.WithTimeout(0)) // the node answers when the block is final, or on expiry
 	}
-	c, err := client.New(cmp.Or(address, strings.TrimSpace(os.Getenv("TOPI_URL")), from.LocalServer), options...)
+	c, err := client.New(cmp.Or(address, strings.TrimSpace(os.Getenv("TOPI_URL")), connect.LocalServer), options...)
 	if err != nil {
 		return nil, fmt.Errorf("-u or TOPI_URL: %w", err)
 	}
@@ -227,5 +227,5 @@ func (s *Session) Ring() (*wallet.Ring, error) {
 // Development reports whether the node is a development chain on this machine.
 func (s *Session) Development() (bool, error) {
 	id, err := s.ChainID()
-	return err == nil && network.IsDevelopment(s.Client.URL(), id), err
+	return err == nil && publicchain.IsDevelopment(s.Client.URL(), id), err
 }

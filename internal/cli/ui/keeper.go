@@ -15,17 +15,17 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/source"
-	"github.com/topi-auth/topi/internal/web"
 )
 
 // A keeper keeps a source fresh. A source fetches each account once, which
 // suits a command; a page that stays open must see the chain and the files change.
 type keeper struct {
 	cmd    *cobra.Command
-	flags  *from.Flags
+	flags  *connect.Flags
 	origin string
 	now    func() time.Time
 
@@ -35,7 +35,7 @@ type keeper struct {
 	stamp   uint64 // of the files that src was read from
 }
 
-func newKeeper(cmd *cobra.Command, f *from.Flags) (k *keeper, err error) {
+func newKeeper(cmd *cobra.Command, f *connect.Flags) (k *keeper, err error) {
 	k = &keeper{cmd: cmd, flags: f, now: time.Now, stamp: stamp(f.From)}
 	if k.src, err = f.Open(cmd); err != nil {
 		return nil, err

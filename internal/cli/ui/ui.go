@@ -12,20 +12,20 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/server"
+	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/web"
 )
 
 type flags struct {
-	from.Flags
+	connect.Flags
 	listen string
 	hosts  []string
 }
 
-// Commands returns topi ui.
-func Commands() []*cobra.Command {
+// Command returns topi ui.
+func Command() *cobra.Command {
 	var f flags
 	cmd := &cobra.Command{
 		Use:   "ui",
@@ -42,7 +42,7 @@ func Commands() []*cobra.Command {
 	f.AddSource(cmd)
 	cmd.Flags().StringVar(&f.listen, "listen", "127.0.0.1:8889", "listen on `ADDRESS`; port 0 takes a free one")
 	cmd.Flags().StringSliceVar(&f.hosts, "allow-host", nil, "on loopback, also answer to the Host `NAME`, as behind a proxy (repeatable)")
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 func (f *flags) run(cmd *cobra.Command) error {

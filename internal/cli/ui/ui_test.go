@@ -15,9 +15,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/cli/from"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/server/servertest"
+	"github.com/topi-auth/topi/internal/testkit/servertest"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -31,7 +31,7 @@ func write(t *testing.T, path, text string) string {
 
 // start runs the command until the test ends, and returns what it printed too.
 func start(t *testing.T, args ...string) (*servertest.Node, string) {
-	cmd := Commands()[0]
+	cmd := Command()
 	said, out := io.Pipe()
 	cmd.SetOut(out)
 	cmd.SetArgs(append(args, "--listen", "127.0.0.1:0"))
@@ -85,7 +85,7 @@ func TestAccountsDoNotGoStale(t *testing.T) {
 	file := write(t, filepath.Join(folder, "a.yaml"), "version: 1\naccounts:\n  alice:\n")
 	cmd := &cobra.Command{}
 	cmd.SetContext(t.Context())
-	k, err := newKeeper(cmd, &from.Flags{From: []string{chain.URL(), folder}, ParentsSatisfy: true})
+	k, err := newKeeper(cmd, &connect.Flags{From: []string{chain.URL(), folder}, ParentsSatisfy: true})
 	if err != nil {
 		t.Fatal(err)
 	}

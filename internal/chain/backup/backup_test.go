@@ -1,0 +1,165 @@
+package backup
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+)
+
+func quiet(string, int64, int64) {}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// running starts a chain that offers backups.
+func running(t *testing.T) (c *testchain.Chain, at Place, stop func()) {
+	at = Place{Dir: t.TempDir()}
+	c = must(testchain.Open(store.Options{Dir: at.Dir}, nil))
+	withdraw := must(Offer(c.Store, slog.New(slog.DiscardHandler)))
+	stop = sync.OnceFunc(func() { withdraw(); check(t, c.Close()) })
+	t.Cleanup(stop)
+	check(t, c.Push(testchain.NewAccount(testchain.Name("first", 0))))
+	return c, at, stop
+}
+
+func save(t *testing.T, from Place) ([]byte, State) {
+	var b bytes.Buffer
+	state, err := Save(t.Context(), from, &b, quiet)
+	check(t, err)
+	return b.Bytes(), state
+}
+
+func TestBackupsUnderLoadAreWhole(t *testing.T) {
+	c, at, _ := running(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	var load sync.WaitGroup
+	defer load.Wait()
+	defer cancel()
+	load.Go(func() {
+		for n := 0; ctx.Err() == nil; n++ {
+			if err := c.Push(testchain.NewAccount(testchain.Name("user", n))); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+	var last State
+	for n := range 3 {
+		check(t, c.Push(testchain.NewAccount(testchain.Name("mark", n))))
+		file, saved := save(t, at)
+		report, err := Verify(t.Context(), Place{Backup: bytes.NewReader(file)}, quiet)
+		if err != nil || report.State != saved || saved.Hash == last.Hash || saved.Records <= last.Records {
+			t.Fatalf("saved %v after %v, and verified %v, %v", saved, last, report.State, err)
+		}
+		last = saved
+	}
+}
+
+func TestEveryCopyHasTheSameHash(t *testing.T) {
+	_, at, stop := running(t)
+	file, want := save(t, at)
+	live := must(Verify(t.Context(), at, quiet))
+	stop()
+	copied := Place{Dir: filepath.Join(t.TempDir(), "copy")}
+	restored := must(Restore(t.Context(), bytes.NewReader(file), copied, quiet))
+	for name, got := range map[string]State{
+		"running": live.State, "stopped": must(Verify(t.Context(), at, quiet)).State,
+		"restoring": restored, "restored": must(Verify(t.Context(), copied, quiet)).State,
+	} {
+		if got != want {
+			t.Errorf("%s: %v, want %v", name, got, want)
+		}
+	}
+	if _, err := Restore(t.Context(), bytes.NewReader(file), copied, quiet); err == nil || !strings.Contains(err.Error(), "already holds a chain") {
+		t.Errorf("restoring over a chain gave %v", err)
+	}
+}
+
+func TestFailedRestoreCanBeRepeated(t *testing.T) {
+	_, at, _ := running(t)
+	file, want := save(t, at)
+	to := Place{Dir: t.TempDir()}
+	if _, err := Restore(t.Context(), bytes.NewReader(file[:len(file)-1]), to, quiet); !IsDamage(err) {
+		t.Fatalf("got %v", err)
+	}
+	if _, err := Verify(t.Context(), to, quiet); err == nil || !strings.Contains(err.Error(), "holds no chain") {
+		t.Errorf("the directory then gave %v", err)
+	}
+	must(Restore(t.Context(), bytes.NewReader(file), to, quiet))
+	if got := must(Verify(t.Context(), to, quiet)).State; got != want {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestVerifyFindsDamage(t *testing.T) {
+	t.Run("a lost index entry", func(t *testing.T) {
+		c, at, _ := running(t)
+		commit := must(c.Store.Update(func(o *store.Overlay) error {
+			key, _, err := store.First(o, []byte("k"), []byte("l"))
+			o.Delete(key)
+			return err
+		}))
+		check(t, commit.Wait(t.Context()))
+		if _, err := Verify(t.Context(), at, quiet); !IsDamage(err) {
+			t.Errorf("got %v", err)
+		}
+	})
+	t.Run("a flipped bit on disk", func(t *testing.T) {
+		_, at, stop := running(t)
+		stop()
+		check(t, must(store.Open(store.Options{Dir: at.Dir})).Close()) // opening it turns the log into a table
+		table := must(filepath.Glob(filepath.Join(at.Dir, "db", "*.sst")))[0]
+		data := must(os.ReadFile(table))
+		data[100] ^= 1
+		check(t, os.WriteFile(table, data, 0o600))
+		if _, err := Verify(t.Context(), at, quiet); !IsDamage(err) {
+			t.Errorf("got %v", err)
+		}
+		if _, err := Save(t.Context(), at, io.Discard, quiet); err == nil {
+			t.Error("the damaged chain was saved")
+		}
+	})
+}
+
+func TestOnlyTheOwnerGetsABackup(t *testing.T) {
+	_, at, stop := running(t)
+	path := filepath.Join(at.Dir, accessFile)
+	if mode := must(os.Stat(path)).Mode().Perm(); mode != 0o600 && runtime.GOOS != "windows" {
+		t.Errorf("the secret's mode is %v", mode)
+	}
+	address, secret, _ := strings.Cut(strings.TrimSpace(string(must(os.ReadFile(path)))), " ")
+	for _, greeting := range []string{"GET /backup HTTP/1.1\r\nHost: localhost\r\n\r\n", secret[:len(secret)-1] + "!"} {
+		conn := must(net.Dial("tcp", address))
+		must(io.WriteString(conn, greeting))
+		if answer, _ := io.ReadAll(conn); len(answer) > 0 {
+			t.Errorf("%q got %d bytes", greeting, len(answer))
+		}
+		_ = conn.Close()
+	}
+	stop()
+	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("after the stop: %v", err)
+	}
+}

@@ -1,0 +1,69 @@
+package backup
+
+import (
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+)
+
+var (
+	sizingAccounts = flag.Int("accounts", 20_000, "how many accounts BenchmarkSizing makes")
+	sizingDir      = flag.String("keep", "", "leave BenchmarkSizing's chain in this new directory")
+)
+
+// scatteredAccount has a name and two keys that compress no better than real ones.
+func scatteredAccount(n int) antelope.Action {
+	seed := sha256.Sum256(fmt.Append(nil, n))
+	name := make([]byte, 12)
+	for i := range name {
+		name[i] = 'a' + seed[i]%26
+	}
+	key := func() antelope.Authority {
+		seed = sha256.Sum256(seed[:])
+		return antelope.KeyAuthority(antelope.NewDecoder(append([]byte{0, 2}, seed[:]...)).PublicKey())
+	}
+	system := antelope.EOSIO.System()
+	return antelope.EOSIO.Action(&antelope.NewAccount{Creator: system, Name: antelope.MustName(string(name)), Owner: key(), Active: key()}, testchain.Active(system))
+}
+
+// BenchmarkSizing makes a chain by transactions of 50 new accounts each, and
+// reports its size and the time to save, restore and verify it.
+func BenchmarkSizing(b *testing.B) {
+	for b.Loop() {
+		at, accounts := Place{Dir: *sizingDir}, float64(*sizingAccounts)
+		if at.Dir == "" {
+			at.Dir = b.TempDir()
+		}
+		c := must(testchain.Open(store.Options{Dir: at.Dir}, nil))
+		actions := make([]antelope.Action, 50)
+		for n := 0; n < *sizingAccounts; n += len(actions) {
+			for i := range actions {
+				actions[i] = scatteredAccount(n + i)
+			}
+			check(b, c.Push(actions...))
+		}
+		b.ReportMetric(float64(c.Store.Stats().DiskBytes)/accounts, "disk-B/account")
+		check(b, c.Close())
+
+		timed := func(unit string, do func()) {
+			start := time.Now()
+			do()
+			b.ReportMetric(time.Since(start).Seconds(), unit)
+		}
+		file := must(os.Create(filepath.Join(b.TempDir(), "chain.topi")))
+		timed("backup-s", func() { must(Save(b.Context(), at, file, quiet)) })
+		b.ReportMetric(float64(must(file.Stat()).Size())/accounts, "backup-B/account")
+		must(file.Seek(0, 0))
+		timed("restore-s", func() { must(Restore(b.Context(), file, Place{Dir: b.TempDir()}, quiet)) })
+		timed("verify-s", func() { must(Verify(b.Context(), at, quiet)) })
+		check(b, file.Close())
+	}
+}

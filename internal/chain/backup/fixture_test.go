@@ -1,0 +1,102 @@
+package backup
+
+import (
+	"errors"
+	"flag"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+)
+
+// testdata holds a data directory and a backup of format version 1, which every
+// later topi must read. They were written by
+//
+//	go test ./internal/chain/backup -run Fixture -write-fixture
+//
+// A change that fails this test needs a new format version and a migration,
+// with a fixture of its own beside this one.
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/v1 and testdata/v1.topi")
+
+var (
+	fixtureDir  = filepath.Join("testdata", "v1")
+	fixtureFile = filepath.Join("testdata", "v1.topi")
+	fixtureTime = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+
+	alice, bob, pay = antelope.MustName("alice"), antelope.MustName("bob"), antelope.MustName("pay")
+	payAuthority    = antelope.Authority{
+		Threshold: 2,
+		Keys:      []antelope.KeyWeight{{Key: testkit.Key("pay").Public(), Weight: 1}},
+		Accounts:  []antelope.LevelWeight{{Level: testchain.Active(bob), Weight: 2}},
+		Waits:     []antelope.WaitWeight{{Seconds: 60, Weight: 1}},
+	}
+)
+
+// fixtureBlock1000 is the id of an empty block, which is derived and not stored.
+const fixtureBlock1000 = "000003e88935045c4d88dc46cd6e3912d73339339d3d27a96d61e042796d1dd1"
+
+func openAt(dir string, after time.Duration) *testchain.Chain {
+	return must(testchain.Open(store.Options{Dir: dir}, func() time.Time { return fixtureTime.Add(after) }))
+}
+
+// makeFixture leaves some of the chain in a table and the rest in the log, as a
+// node does.
+func makeFixture(t *testing.T) {
+	check(t, errors.Join(os.RemoveAll(fixtureDir), os.RemoveAll(fixtureFile)))
+	c := openAt(fixtureDir, 0)
+	check(t, c.Push(testchain.NewAccount(alice), testchain.NewAccount(bob)))
+	check(t, c.Push(testchain.Mint(alice)...))
+	check(t, c.Push(
+		antelope.EOSIO.Action(&antelope.UpdateAuth{Account: alice, Permission: pay, Parent: antelope.Active, Authority: payAuthority}, testchain.Active(alice)),
+		antelope.EOSIO.Action(&antelope.LinkAuth{Account: alice, Contract: testchain.Token, Permission: pay}, testchain.Active(alice)),
+	))
+	check(t, c.Close())
+	c = openAt(fixtureDir, 10*time.Second)
+	check(t, c.Push(testchain.Transfer(alice, bob, 5, "now")))
+	must(c.Submit(t.Context(), must(c.Request(3600, testchain.Transfer(alice, bob, 2, "later")))))
+	check(t, c.Close())
+
+	file, _ := save(t, Place{Dir: fixtureDir})
+	check(t, os.WriteFile(fixtureFile, file, 0o644))
+}
+
+func TestFixturesOfVersion1(t *testing.T) {
+	if *writeFixture {
+		makeFixture(t)
+	}
+	copied, restored := t.TempDir(), t.TempDir()
+	check(t, os.CopyFS(copied, os.DirFS(fixtureDir)))
+	file := must(os.Open(fixtureFile))
+	defer file.Close()
+	want := must(Restore(t.Context(), file, Place{Dir: restored}, quiet))
+
+	for _, dir := range []string{copied, restored} {
+		if got := must(Verify(t.Context(), Place{Dir: dir}, quiet)).State; got != want {
+			t.Errorf("the directory holds %v, and the backup %v", got, want)
+		}
+		c := openAt(dir, 2*time.Hour)
+		// The delayed transfer has run by now, so bob holds exactly 7.
+		check(t, c.Push(testchain.Transfer(bob, alice, 7, "all")))
+		if err := c.Push(testchain.Transfer(bob, alice, 1, "more")); !errors.Is(err, fault.AssertMessage) {
+			t.Errorf("overdrawing gave %v", err)
+		}
+		v := must(c.View(t.Context()))
+		a := must(v.Account(alice))
+		if p := a.Permission(pay); p == nil || !p.Authority.Equal(payAuthority) || len(a.Links) != 1 || a.Links[0].Permission != pay {
+			t.Errorf("alice is %+v", a)
+		}
+		if id := must(v.Block(1000)).ID.String(); id != fixtureBlock1000 {
+			t.Errorf("the id of block 1000 has become %s", id)
+		}
+		check(t, ledger.Verify(v.Reader()))
+		v.Close()
+		check(t, c.Close())
+	}
+}

@@ -1,0 +1,84 @@
+package ledger
+
+import (
+	"math"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// Accepted ids are filed by the period in which they expire. A duplicate has
+// the same expiry, so it takes one lookup to find; an id alone takes one for
+// each of some thirty periods; and expired ids lie together for pruning.
+const (
+	expiryPeriodSec = 128
+	// statusAfterExpirySec is how long an id is remembered after its expiry,
+	// at least, for clients that ask what became of it.
+	statusAfterExpirySec = 180
+)
+
+func expiryPeriod(sec uint32) uint32 { return sec / expiryPeriodSec }
+
+// Accepted says where a transaction was accepted. The block may be the pending one.
+type Accepted struct {
+	BlockNum   uint32
+	Expiration antelope.TimePointSec
+}
+
+func (a *Accepted) append(b []byte) []byte {
+	return le.AppendUint32(le.AppendUint32(b, a.BlockNum), uint32(a.Expiration))
+}
+
+func (a *Accepted) decode(d *decoder) {
+	a.BlockNum, a.Expiration = d.Uint32(), antelope.TimePointSec(d.Uint32())
+}
+
+// acceptedKey builds the key in buf.
+func acceptedKey(buf key, expiration antelope.TimePointSec, id antelope.Checksum256) key {
+	return append(buf[:0], prefixAccepted).number(expiryPeriod(uint32(expiration))).id(id)
+}
+
+// findAccepted returns nil unless the transaction was accepted before.
+func (w *writer) findAccepted(expiration antelope.TimePointSec, id antelope.Checksum256) (*Accepted, error) {
+	filter, err := w.ids.of(w.overlay, expiryPeriod(uint32(expiration)))
+	if err != nil || !filter.mayHold(id) {
+		return nil, err
+	}
+	return readAccepted(w.overlay, acceptedKey(w.scratch, expiration, id))
+}
+
+func (w *writer) markAccepted(expiration antelope.TimePointSec, id antelope.Checksum256) error {
+	filter, err := w.ids.of(w.overlay, expiryPeriod(uint32(expiration)))
+	if err != nil {
+		return err
+	}
+	filter.add(id)
+	w.overlay.Set(acceptedKey(w.scratch, expiration, id), (&Accepted{w.pending, expiration}).append(make([]byte, 0, 8)))
+	return nil
+}
+
+func readAccepted(r store.Reader, k key) (*Accepted, error) {
+	a := new(Accepted)
+	if ok, err := read(r, k, a); !ok || err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+// Accepted finds a transaction from when it is acknowledged until three
+// minutes after it expires. It returns nil for any other id.
+func (v *View) Accepted(id antelope.Checksum256) (*Accepted, error) {
+	tip, err := headerAt(v.snapshot, math.MaxUint32)
+	if err != nil {
+		return nil, err
+	}
+	first := expiryPeriod(uint32(v.HeadTime()/secondMicros) - statusAfterExpirySec)
+	last := expiryPeriod(uint32(v.Chain().BlockTime(tip.num)/secondMicros) + limits.TransactionLifetimeSec)
+	for period := first; period <= last; period++ {
+		if a, err := readAccepted(v.snapshot, newKey(prefixAccepted).number(period).id(id)); a != nil || err != nil {
+			return a, err
+		}
+	}
+	return nil, nil
+}

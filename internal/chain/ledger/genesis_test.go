@@ -1,0 +1,89 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/fault"
+)
+
+func TestGenesisAccounts(t *testing.T) {
+	for dialect, want := range map[antelope.Dialect]string{
+		antelope.EOSIO:  "[eosio! eosio.msig! eosio.null eosio.prods eosio.token]",
+		antelope.Proton: "[eosio! eosio.msig! eosio.null eosio.prods eosio.token xtokens]",
+		antelope.Wire:   "[sysio! sysio.msig! sysio.null sysio.prods sysio.token]",
+	} {
+		n := newNode(t, Config{Genesis: Genesis{Dialect: &dialect}})
+		names := look(n, func(v *View) (names []string, err error) {
+			err = v.Accounts(0, func(a *authz.Account) bool {
+				names = append(names, a.Name.String()+map[bool]string{true: "!"}[a.Privileged])
+				return true
+			})
+			return names, err
+		})
+		equal(t, dialect.String(), fmt.Sprint(names), want)
+		equal(t, "producers", n.info(dialect.Prods().String()).RAMUsage, 2656)
+		equal(t, "created", n.create("alice").info("alice").RAMUsage, 2724)
+	}
+}
+
+func TestStoredChoicesHold(t *testing.T) {
+	n := newNode(t, Config{Genesis: Genesis{NoDelays: new(true), ParentsSatisfy: new(true)}}).create("alice")
+	n.restart(false, 0)
+	n.expect(fault.Transaction, n.draft(ping("alice@active")).delayed(1))
+	n.expect(nil, n.draft(ping("alice@active")).with(func(d *draft) { d.keys[0] = keyOf(level("alice@owner")) }))
+
+	for flag, g := range map[string]Genesis{
+		"--dialect=eosio":        {Dialect: new(antelope.Wire)},
+		"--chain-id=":            {ChainID: new(antelope.Checksum256)},
+		"--genesis-key=PUB_":     {Key: new(keyOf(level("alice@owner")))},
+		"--core-symbol=4,":       {CoreSymbol: new(must(antelope.ParseSymbol("2,ABC")))},
+		"--no-delays=true":       {NoDelays: new(false)},
+		"--parents-satisfy=true": {ParentsSatisfy: new(false)},
+		"loaded into a new one":  {Accounts: []*authz.Account{{}}},
+	} {
+		if _, err := Open(n.store, Config{Genesis: g}); !errors.Is(err, ErrConflict) || !strings.Contains(err.Error(), flag) {
+			t.Errorf("%s: got %v", flag, err)
+		}
+	}
+	n.config.Genesis = Genesis{NoDelays: new(true), ChainID: &n.chain.ID}
+	n.restart(false, 0)
+}
+
+func TestLoadedAccounts(t *testing.T) {
+	alice := func(change func(*authz.Account)) *authz.Account {
+		a := authz.NewAccount(name("alice"), antelope.LevelAuthority(level("gone@active")), keyAuth("alice@active"))
+		a.Permissions = append(a.Permissions, authz.Permission{Name: name("low"), Parent: antelope.Active, Authority: keyAuth("alice@low")})
+		a.Links = []authz.Link{{Contract: name("eosio.null"), Permission: name("low")}}
+		change(a)
+		return a
+	}
+	good := alice(func(*authz.Account) {})
+	system := authz.NewAccount(name("eosio"), keyAuth("alice@owner"), keyAuth("alice@owner"))
+	n := newNode(t, Config{Genesis: Genesis{Accounts: []*authz.Account{good, system}}})
+	n.push(ping("alice@low"))
+	n.expect(fault.UnsatisfiedAuthorization, n.draft(ping("eosio@active")))
+	equal(t, "privileged", n.info("eosio").Privileged, true)
+
+	for want, bad := range map[string]*authz.Account{
+		"given twice":          good,
+		"no name":              alice(func(a *authz.Account) { a.Name = 0 }),
+		"used twice":           alice(func(a *authz.Account) { a.Name, a.Permissions[2].Name = 1, antelope.Active }),
+		"do not lead to owner": alice(func(a *authz.Account) { a.Name, a.Permissions[2].Parent = 1, name("low") }),
+		"active under owner":   alice(func(a *authz.Account) { a.Name, a.Permissions = 1, nil }),
+		"does not have":        alice(func(a *authz.Account) { a.Name, a.Links[0].Permission = 1, name("gone") }),
+		"permission low":       alice(func(a *authz.Account) { a.Name, a.Permissions[2].Authority.Threshold = 1, 2 }),
+	} {
+		s := must(store.Open(store.Options{}))
+		if _, err := Open(s, Config{Genesis: Genesis{Accounts: []*authz.Account{good, bad}}}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", want, err)
+		}
+		equal(t, "batches written", s.Seq(), 0)
+		check(s.Close())
+	}
+}

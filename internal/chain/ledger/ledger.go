@@ -1,0 +1,138 @@
+// Package ledger runs transactions as nodeos does, and keeps their results in
+// a store: accounts, contracts, blocks and delayed transactions.
+//
+// Submit is the only way to change a chain, and View the only way to read one.
+// A transaction's effect depends only on the state, the transaction and its
+// block's time.
+package ledger
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/chain/wasm"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// ErrBusy says that too many transactions are waiting, and that this one was
+// not run. It is a store.ErrBusy.
+var ErrBusy = fmt.Errorf("%d transactions are already waiting: %w", limits.WaitingTransactions, store.ErrBusy)
+
+// Config configures Open. The zero value is a development chain on the system clock.
+type Config struct {
+	Genesis
+
+	// KeepBlocks is how many of the latest blocks keep their transactions.
+	// Zero keeps all.
+	KeepBlocks uint32
+	// Now is the clock. It may step either way, and is called concurrently.
+	Now func() time.Time
+	Log *slog.Logger
+}
+
+// Ledger is an open chain. It is safe for concurrent use.
+type Ledger struct {
+	store  *store.Store
+	chain  *Chain
+	now    func() time.Time
+	log    *slog.Logger
+	keep   uint32
+	engine *wasm.Engine
+	abis   abiCache
+
+	writer  *writer       // used only inside store.Update
+	sealed  atomic.Uint32 // the newest block that readers may see, unless replicated
+	waiting atomic.Int32
+
+	stop    context.CancelFunc
+	ticking sync.WaitGroup
+}
+
+// Open opens the chain in s, and starts one if s is empty. Opening an existing
+// chain writes nothing. The caller closes the Ledger, and then s.
+func Open(s *store.Store, c Config) (*Ledger, error) {
+	l := &Ledger{store: s, now: c.Now, log: c.Log, keep: c.KeepBlocks}
+	if l.now == nil {
+		l.now = time.Now
+	}
+	if l.log == nil {
+		l.log = slog.New(slog.DiscardHandler)
+	}
+	var err error
+	if l.chain, err = openChain(s, &c.Genesis, l.now()); err != nil {
+		return nil, err
+	}
+	if err := l.resumeHead(); err != nil {
+		return nil, err
+	}
+	l.engine = wasm.NewEngine()
+	l.writer = newWriter(l)
+	ctx, stop := context.WithCancel(context.Background())
+	l.stop = stop
+	l.ticking.Go(func() { l.tickLoop(ctx) })
+	return l, nil
+}
+
+// Close stops the ledger. No Submit may be under way.
+func (l *Ledger) Close() error {
+	l.stop()
+	l.ticking.Wait()
+	err := l.release()
+	l.engine.Close()
+	return err
+}
+
+// Chain is what was fixed when the chain started. The caller must not change it.
+func (l *Ledger) Chain() *Chain { return l.chain }
+
+// Waiting counts the transactions that are being run or synced.
+func (l *Ledger) Waiting() int { return int(l.waiting.Load()) }
+
+// Submit runs a transaction in the pending block, and returns once its outcome
+// is durable.
+//
+// A refused transaction changes nothing, and gives an error that fault.KindOf
+// names, together with the trace as far as it got. The trace is nil only if
+// the ledger could not decide: see store.Unavailable. If ctx ends first, the
+// transaction may still be accepted.
+func (l *Ledger) Submit(ctx context.Context, r *Request) (*Trace, error) {
+	defer l.waiting.Add(-1)
+	if l.waiting.Add(1) > limits.WaitingTransactions {
+		return nil, ErrBusy
+	}
+	var (
+		trace   *Trace
+		refusal error
+	)
+	err := l.update(ctx, func(w *writer) error {
+		trace, refusal = w.submit(r)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return trace, refusal
+}
+
+// update brings the chain up to the clock, runs fn as the single writer, and
+// waits until all that it wrote or read is durable.
+func (l *Ledger) update(ctx context.Context, fn func(*writer) error) error {
+	for {
+		var current bool
+		commit, err := l.store.Update(func(o *store.Overlay) (err error) {
+			current, err = l.writer.update(o, fn)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if err := commit.Wait(ctx); err != nil || current {
+			return err
+		}
+	}
+}

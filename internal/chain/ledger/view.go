@@ -1,0 +1,200 @@
+package ledger
+
+import (
+	"context"
+	"math"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/fault"
+)
+
+// View is the chain at one moment. It holds every transaction that had been
+// acknowledged by then, those of the pending block included, and nothing that
+// is not durable. It is an authz.State, and safe for concurrent use.
+type View struct {
+	ledger   *Ledger
+	snapshot *store.Snapshot
+	head     uint32
+}
+
+// View returns the chain as it is now. The caller must Close it. It may wait
+// for one sync; while the store takes no writes, the head stands still.
+func (l *Ledger) View(ctx context.Context) (*View, error) {
+	if !l.store.Replicated() {
+		if err := l.catchUp(ctx); err != nil && !store.Unavailable(err) {
+			return nil, err
+		}
+	}
+	return l.Peek()
+}
+
+// Peek is View without the wait: it writes nothing, and its head may be old.
+// It suits readers that show no block, such as health checks.
+func (l *Ledger) Peek() (*View, error) {
+	v := &View{ledger: l, head: l.sealed.Load()} // first, so that the snapshot holds all of that block
+	var err error
+	if v.snapshot, err = l.store.Snapshot(); err != nil {
+		return nil, err
+	}
+	if l.store.Replicated() {
+		if v.head, err = readSeal(v.snapshot); err != nil {
+			v.Close()
+			return nil, err
+		}
+	}
+	return v, nil
+}
+
+// Close releases the view.
+func (v *View) Close() { v.snapshot.Close() }
+
+// Chain is what was fixed when the chain started.
+func (v *View) Chain() *Chain { return v.ledger.chain }
+
+// Reader gives the stored state to package tables.
+func (v *View) Reader() store.Reader { return v.snapshot }
+
+// Checker decides authorization against the view.
+func (v *View) Checker() authz.Checker { return v.Chain().checker(v, v.snapshot) }
+
+// Account implements authz.State.
+func (v *View) Account(name antelope.Name) (*authz.Account, error) {
+	a, err := readAccount(v.snapshot, name)
+	return a.auth, err
+}
+
+// Accounts visits the accounts in order, starting at from, until visit returns false.
+func (v *View) Accounts(from antelope.Name, visit func(*authz.Account) bool) error {
+	return scanAccounts(v.snapshot, from, func(a *account) error { return goOn(visit(a.auth)) })
+}
+
+// AccountInfo is all that the ledger keeps about an account.
+type AccountInfo struct {
+	*authz.Account
+	Created        antelope.TimePoint
+	LastCodeUpdate antelope.TimePoint   // 0 if never
+	CodeHash       antelope.Checksum256 // zero if it has no WASM
+	RAMUsage       int64
+	Limits         contracts.Limits
+	NET, CPU       Usage
+}
+
+// AccountInfo returns nil if the account does not exist.
+func (v *View) AccountInfo(name antelope.Name) (*AccountInfo, error) {
+	a, err := readAccount(v.snapshot, name)
+	if a.auth == nil {
+		return nil, err
+	}
+	c := v.Chain()
+	info := &AccountInfo{Account: a.auth, Created: c.BlockTime(a.created), CodeHash: a.codeHash, RAMUsage: a.ram, Limits: a.limits}
+	if a.codeUpdated != 0 {
+		info.LastCodeUpdate = c.BlockTime(a.codeUpdated)
+	}
+	if info.NET, info.CPU, err = c.usage(v.snapshot, &a.meta, v.head); err != nil {
+		return nil, err
+	}
+	return info, nil
+}
+
+// ABI returns nil if the account has no ABI or does not exist.
+func (v *View) ABI(name antelope.Name) (*ABI, error) {
+	a, err := readAccount(v.snapshot, name)
+	if err != nil {
+		return nil, err
+	}
+	return v.ledger.abis.get(v.snapshot, name, a.abiHash)
+}
+
+// Code returns an account's WASM, or nil.
+func (v *View) Code(name antelope.Name) ([]byte, error) {
+	return v.snapshot.Get(newKey(prefixCode).name(name))
+}
+
+// Weights returns the sums of all accounts' weights.
+func (v *View) Weights() (Weights, error) { return readWeights(v.snapshot) }
+
+// HeadNum is the number of the newest block. Every block is final.
+func (v *View) HeadNum() uint32 { return v.head }
+
+// HeadTime is the time of the newest block.
+func (v *View) HeadTime() antelope.TimePoint { return v.Chain().BlockTime(v.head) }
+
+// Head returns the newest block's header.
+func (v *View) Head() (BlockHeader, error) {
+	h, err := headerAt(v.snapshot, v.head)
+	return BlockHeader{v.head, v.Chain().blockID(v.head, &h), v.HeadTime()}, err
+}
+
+// EarliestBlock is the oldest block that still has its transactions.
+func (v *View) EarliestBlock() (uint32, error) {
+	pruned, err := readPruned(v.snapshot)
+	return max(pruned.receipts, firstKept(v.head, v.ledger.keep)), err
+}
+
+// Block returns a block, or a fault.UnknownBlock. Blocks that transactions may
+// still refer to are known even before EarliestBlock.
+func (v *View) Block(num uint32) (*Block, error) {
+	pruned, err := readPruned(v.snapshot)
+	if err != nil {
+		return nil, err
+	}
+	if first := max(pruned.headers, 1); num < first || num > v.head {
+		return nil, fault.UnknownBlock.Errorf("there is no block %d: this node has blocks %d to %d", num, first, v.head)
+	}
+	h, err := headerAt(v.snapshot, num)
+	if err != nil {
+		return nil, err
+	}
+	c := v.Chain()
+	b := &Block{BlockHeader: BlockHeader{num, c.blockID(num, &h), c.BlockTime(num)}}
+	if h.num == num {
+		b.Transactions, b.Digest = h.receipts, h.digest
+		if h, err = headerAt(v.snapshot, num-1); err != nil {
+			return nil, err
+		}
+	}
+	if num > 1 {
+		b.Previous = c.blockID(num-1, &h)
+	}
+	return b, nil
+}
+
+// BlockTransactions visits a block's receipts in order, until visit returns
+// false. A block that was pruned or is not yet final is a fault.UnknownBlock.
+func (v *View) BlockTransactions(num uint32, visit func(BlockTransaction) bool) error {
+	first, err := v.EarliestBlock()
+	if err != nil {
+		return err
+	}
+	if num < first || num > v.head {
+		return fault.UnknownBlock.Errorf("there is no block %d: this node keeps the transactions of blocks %d to %d", num, first, v.head)
+	}
+	return scanAll(v.snapshot, newKey(prefixReceipt).number(num), func(k, value []byte) error {
+		t, err := decodeReceipt(k, value)
+		if err != nil {
+			return err
+		}
+		return goOn(visit(t))
+	})
+}
+
+// Summary describes a stored chain without opening it.
+type Summary struct {
+	*Chain
+	// Last is the newest block that holds anything, or else the genesis block.
+	Last BlockHeader
+}
+
+// Describe summarizes the chain that r holds, or returns ErrNoChain.
+func Describe(r store.Reader) (Summary, error) {
+	c, err := ReadChain(r)
+	if err != nil {
+		return Summary{}, err
+	}
+	h, err := headerAt(r, math.MaxUint32)
+	num := max(h.num, genesisBlock)
+	return Summary{c, BlockHeader{num, c.blockID(num, &h), c.BlockTime(num)}}, err
+}

@@ -1,0 +1,216 @@
+// Package tables keeps contracts' tables in the store: their rows, their
+// secondary indexes, and who pays the RAM for each.
+//
+// Numbers in keys are big-endian, so keys sort as nodeos's indexes do:
+//
+//	t code scope table                      payer, number of entries
+//	u kind code scope table primary         payer, data
+//	v kind code scope table order primary   payer, data
+//
+// The data of a secondary entry is its key as the contract gave it, and order is
+// that key in a form whose bytes sort.
+package tables
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/store"
+)
+
+const (
+	headerPrefix = 't'
+	entryPrefix  = 'u'
+	orderPrefix  = 'v'
+
+	idSize    = 24
+	payerSize = 8
+)
+
+// ID names a table. A contract's secondary index n is filed under its table's
+// name with n in the last four bits.
+type ID struct {
+	Code, Scope, Table antelope.Name
+}
+
+func (id ID) String() string {
+	return fmt.Sprintf("table %s of %s in scope %s", id.Table, id.Code, id.Scope)
+}
+
+// Index is the entries of one kind under an ID.
+type Index struct {
+	ID
+	Kind Kind
+}
+
+// Row is a row of a table, or an entry of a secondary index, whose Data is then
+// its secondary key. Data must not be changed.
+type Row struct {
+	Primary uint64
+	Payer   antelope.Name
+	Data    []byte
+}
+
+// Table describes a table, which exists while it has entries of any kind.
+type Table struct {
+	Code  antelope.Name `json:"code"`
+	Scope antelope.Name `json:"scope"`
+	Table antelope.Name `json:"table"`
+	Payer antelope.Name `json:"payer"`
+	Count uint32        `json:"count"`
+}
+
+// Describe returns a table's header; ok is false if there is no such table.
+func Describe(r store.Reader, id ID) (table Table, ok bool, err error) {
+	key := id.headerKey()
+	value, err := r.Get(key)
+	if value == nil || err != nil {
+		return Table{}, false, err
+	}
+	table, err = decodeHeader(key, value)
+	return table, err == nil, err
+}
+
+// Get returns a table's row.
+func Get(r store.Reader, id ID, primary uint64) (row Row, ok bool, err error) {
+	return Index{ID: id}.Get(r, primary)
+}
+
+// Rows visits a table's rows by ascending primary key until visit returns false.
+func Rows(r store.Reader, id ID, visit func(Row) bool) error {
+	ix := Index{ID: id}
+	return scan(r, ix.Start(), ix.End(), false, func(row Row) (bool, error) { return visit(row), nil })
+}
+
+// Get returns the entry with a primary key.
+func (ix Index) Get(r store.Reader, primary uint64) (row Row, ok bool, err error) {
+	key := ix.entryKey(primary)
+	value, err := r.Get(key)
+	if value == nil || err != nil {
+		return Row{}, false, err
+	}
+	row, err = decodeRow(key, value)
+	return row, err == nil, err
+}
+
+// Position is a place between entries, in an index's own order: by secondary
+// key if it has them, then by primary key.
+type Position []byte
+
+// Start is the position before every entry.
+func (ix Index) Start() Position {
+	if ix.Kind == Primary {
+		return ix.prefix(entryPrefix)
+	}
+	return ix.prefix(orderPrefix)
+}
+
+// End is the position after every entry.
+func (ix Index) End() Position { return store.PrefixEnd(ix.Start()) }
+
+// Before is the position just before row, which need not exist.
+func (ix Index) Before(row Row) Position {
+	return binary.BigEndian.AppendUint64(ix.Kind.appendOrder(ix.Start(), row.Data), row.Primary)
+}
+
+// After is the position just after row, which need not exist.
+func (ix Index) After(row Row) Position { return store.After(ix.Before(row)) }
+
+// Next returns the first entry after a position.
+func (ix Index) Next(r store.Reader, p Position) (row Row, ok bool, err error) {
+	return first(r, p, ix.End(), false)
+}
+
+// Previous returns the last entry before a position.
+func (ix Index) Previous(r store.Reader, p Position) (row Row, ok bool, err error) {
+	return first(r, ix.Start(), p, true)
+}
+
+func first(r store.Reader, from, to Position, reverse bool) (row Row, ok bool, err error) {
+	err = scan(r, from, to, reverse, func(found Row) (bool, error) {
+		row, ok = found, true
+		return false, nil
+	})
+	return row, ok, err
+}
+
+func scan(r store.Reader, from, to Position, reverse bool, visit func(Row) (bool, error)) error {
+	return scanKeys(r, from, to, reverse, func(key, value []byte) (bool, error) {
+		row, err := decodeRow(key, bytes.Clone(value))
+		if err != nil {
+			return false, err
+		}
+		return visit(row)
+	})
+}
+
+func scanKeys(r store.Reader, from, to []byte, reverse bool, visit func(key, value []byte) (bool, error)) error {
+	walk := r.Scan
+	if reverse {
+		walk = r.ScanReverse
+	}
+	var failure error
+	err := walk(from, to, func(key, value []byte) (more bool) {
+		more, failure = visit(key, value)
+		return more && failure == nil
+	})
+	if err != nil {
+		return err
+	}
+	return failure
+}
+
+func (id ID) append(b []byte) []byte {
+	b = binary.BigEndian.AppendUint64(b, uint64(id.Code))
+	b = binary.BigEndian.AppendUint64(b, uint64(id.Scope))
+	return binary.BigEndian.AppendUint64(b, uint64(id.Table))
+}
+
+func (id ID) headerKey() []byte {
+	return id.append(append(make([]byte, 0, 1+idSize), headerPrefix))
+}
+
+func (ix Index) prefix(first byte) []byte {
+	return ix.append(append(make([]byte, 0, 2+idSize+ix.Kind.KeySize()+8), first, byte(ix.Kind)))
+}
+
+func (ix Index) entryKey(primary uint64) []byte {
+	return binary.BigEndian.AppendUint64(ix.prefix(entryPrefix), primary)
+}
+
+func nameAt(b []byte) antelope.Name { return antelope.Name(binary.BigEndian.Uint64(b)) }
+
+func decodeID(b []byte) ID { return ID{nameAt(b), nameAt(b[8:]), nameAt(b[16:])} }
+
+func damaged(key []byte) error { return fmt.Errorf("table record %x is damaged", key) }
+
+func (t Table) encode() []byte {
+	b := binary.BigEndian.AppendUint64(make([]byte, 0, payerSize+4), uint64(t.Payer))
+	return binary.BigEndian.AppendUint32(b, t.Count)
+}
+
+func decodeHeader(key, value []byte) (Table, error) {
+	if len(key) != 1+idSize || len(value) != payerSize+4 {
+		return Table{}, damaged(key)
+	}
+	id := decodeID(key[1:])
+	return Table{id.Code, id.Scope, id.Table, nameAt(value), binary.BigEndian.Uint32(value[payerSize:])}, nil
+}
+
+func (row Row) encode() []byte {
+	b := make([]byte, 0, payerSize+len(row.Data))
+	return append(binary.BigEndian.AppendUint64(b, uint64(row.Payer)), row.Data...)
+}
+
+func decodeRow(key, value []byte) (Row, error) {
+	if len(key) < 2+idSize+8 || len(value) < payerSize {
+		return Row{}, damaged(key)
+	}
+	data := value[payerSize:]
+	if kind := Kind(key[1]); kind >= Kinds || kind != Primary && len(data) != kind.KeySize() {
+		return Row{}, damaged(key)
+	}
+	return Row{binary.BigEndian.Uint64(key[len(key)-8:]), nameAt(value), data}, nil
+}

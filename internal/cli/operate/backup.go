@@ -1,0 +1,78 @@
+package operate
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/internal/chain/backup"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+func backupCommand() *cobra.Command {
+	var force bool
+	cmd := command(&cobra.Command{
+		Use:   "backup FILE",
+		Short: "Save a chain to a file, even while its node runs",
+		Long: "Save a chain, as it is at one instant, to FILE, or to standard output for \"-\".\n" +
+			"The node may be running. You need access to its data directory or its database.",
+		Example: "  topi backup chain.topi\n" +
+			"  topi backup --data /srv/topi - | age -r age1… > chain.topi.age",
+		Args: oneFile,
+	}, func(j *job, args []string) error {
+		from, name, err := j.place()
+		if err != nil {
+			return err
+		}
+		path, out := args[0], j.cmd.OutOrStdout()
+		var state backup.State
+		if path != "-" {
+			err = writeWhole(path, force, func(f *os.File) (err error) {
+				state, err = backup.Save(j.ctx, from, f, j.progress)
+				return err
+			})
+		} else if term.IsTerminal(out) {
+			err = errors.New("a backup is not text; name a file, or pipe it somewhere")
+		} else {
+			state, err = backup.Save(j.ctx, from, out, j.progress)
+			path, out = "standard output", j.cmd.ErrOrStderr()
+		}
+		if err == nil {
+			j.report(out, fmt.Sprintf("Saved the chain in %s to %s", name, term.Safe(path)), state)
+		}
+		return err
+	})
+	cmd.Flags().BoolVar(&force, "force", false, "replace FILE if it exists")
+	return cmd
+}
+
+// writeWhole makes path appear complete and synced, or not at all.
+func writeWhole(path string, replace bool, write func(*os.File) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not an ordinary file; name one, or \"-\" for standard output", path)
+	} else if err == nil && !replace {
+		return fmt.Errorf("%s exists; choose another name, or replace it with --force", path)
+	}
+	f, err := os.CreateTemp(filepath.Dir(path), ".topi-backup-*")
+	if cause, ok := errors.AsType[*os.PathError](err); ok {
+		return fmt.Errorf("cannot write %s: %w", path, cause.Err)
+	} else if err != nil {
+		return err
+	}
+	defer os.Remove(f.Name())
+	if err := errors.Join(write(f), f.Sync(), f.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(f.Name(), path); err != nil {
+		return err
+	}
+	dir, err := vfs.Default.OpenDir(filepath.Dir(path)) // which can be synced on Windows too
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}

@@ -1,0 +1,84 @@
+package operate
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// holding is a system account for which anyone can sign, with the development key.
+type holding struct {
+	account antelope.Name
+	// privileged accounts can act as any other, the system account included.
+	privileged bool
+}
+
+// refusePublicGenesis runs before a new chain is written, so that the advice
+// to choose a key can still be followed in the same directory.
+func refusePublicGenesis(db *store.Store, c *config) error {
+	snapshot, err := db.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	if _, err := ledger.ReadChain(snapshot); !errors.Is(err, ledger.ErrNoChain) {
+		return err
+	}
+	if key := c.ledger.Key; key != nil && *key != antelope.DevelopmentKey().Public() {
+		return nil
+	}
+	return fmt.Errorf("will not listen on %s, beyond loopback: the development key would control the system account, and that key is public\n"+
+		"Make a key of your own (topi create key) and pass its public half as --genesis-key", c.address)
+}
+
+// heldByDevelopmentKey asks the rules, so it sees the key through other
+// accounts and behind waits too.
+func heldByDevelopmentKey(chain *ledger.Ledger) ([]holding, error) {
+	view, err := chain.Peek()
+	if err != nil {
+		return nil, err
+	}
+	defer view.Close()
+	keys := []antelope.PublicKey{antelope.DevelopmentKey().Public()}
+	var held []holding
+	for _, builtin := range contracts.Builtins(view.Chain().Dialect) {
+		account, err := view.Account(builtin.Account)
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range account.Permissions {
+			declared := []antelope.Action{{Authorization: []antelope.Level{{Actor: account.Name, Permission: p.Name}}}}
+			_, err := view.Checker().RequiredKeys(declared, keys, limits.TransactionDelay)
+			if !errors.Is(err, fault.UnsatisfiedAuthorization) { // a check that failed is no proof of safety
+				held = append(held, holding{account.Name, account.Privileged || account.Name == view.Chain().Dialect.System()})
+				break
+			}
+		}
+	}
+	return held, nil
+}
+
+func refuseExposed(held []holding, c *config) error {
+	privileged := slices.DeleteFunc(slices.Clone(held), func(h holding) bool { return !h.privileged })
+	if len(privileged) == 0 {
+		return nil
+	}
+	return fmt.Errorf("will not listen on %s, beyond loopback: the development key is public, and it controls %s, and so every account\n"+
+		"Serve on loopback and replace that key in each permission (topi set account permission), or start a new chain with --genesis-key", c.address, accountsOf(privileged))
+}
+
+func accountsOf(held []holding) string {
+	names := make([]string, len(held))
+	for i, h := range held {
+		names[i] = h.account.String()
+	}
+	return strings.Join(names, ", ")
+}

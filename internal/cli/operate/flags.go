@@ -1,0 +1,183 @@
+package operate
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/cluster"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/server"
+)
+
+// flags is the command line as it was typed.
+type flags struct {
+	data, listen        string
+	memory              bool
+	keepBlocks          uint32
+	origins, hosts      []string
+	tlsCert, tlsKey     string
+	logFormat, logLevel string
+
+	dialect, chainID, genesisKey, coreSymbol string
+	noDelays, parentsSatisfy                 bool
+	load                                     []string
+
+	cluster clusterFlags
+}
+
+func (f *flags) add(cmd *cobra.Command) {
+	set := cmd.Flags()
+	set.SortFlags = false
+	set.StringVar(&f.data, "data", "", "keep the chain in `DIR` (default: topi/chain in the user's data directory)")
+	set.BoolVar(&f.memory, "memory", false, "keep the chain in memory only")
+	set.Uint32Var(&f.keepBlocks, "keep-blocks", 0, "keep the transactions of the last `N` blocks only (two blocks a second; 0 keeps all)")
+	set.StringVar(&f.listen, "listen", "127.0.0.1:8888", "listen on `ADDRESS`; port 0 takes a free one")
+	set.StringSliceVar(&f.origins, "cors-origin", nil, "let the web app at `ORIGIN` call the API, or any with '*' (repeatable)")
+	set.StringSliceVar(&f.hosts, "allow-host", nil, "on loopback, also answer to the Host `NAME`, as behind a proxy (repeatable)")
+	set.StringVar(&f.tlsCert, "tls-cert", "", "serve HTTPS with the PEM certificate chain in `FILE`")
+	set.StringVar(&f.tlsKey, "tls-key", "", "the PEM private key of --tls-cert, in `FILE`")
+	set.StringVar(&f.logFormat, "log-format", "text", "write the log as `text` or json")
+	set.StringVar(&f.logLevel, "log-level", "info", "the least `LEVEL` to log: debug (every request), info, warn or error")
+	f.cluster.add(cmd)
+
+	set.StringVar(&f.dialect, "dialect", "", "follow the chain `FAMILY`: eosio (default), proton or wire")
+	set.StringVar(&f.chainID, "chain-id", "", "the chain's `ID`, in 64 hexadecimal digits (default: derived from the dialect and key)")
+	set.StringVar(&f.genesisKey, "genesis-key", "", "the public `KEY` of the system accounts (default: the development key)")
+	set.StringVar(&f.coreSymbol, "core-symbol", "", "the `SYMBOL` of core_liquid_balance, such as 4,SYS (default: the dialect's)")
+	set.BoolVar(&f.noDelays, "no-delays", false, "refuse delay_sec above 0, as Leap 5 and Spring do")
+	set.BoolVar(&f.parentsSatisfy, "parents-satisfy", false, "let a permission's ancestors satisfy it, as documented; nodes do not")
+	set.StringArrayVar(&f.load, "load", nil, "start a new chain with the accounts of `SOURCE`: saved replies, a permission file, a folder or a topi URL (repeatable)")
+
+	cmd.MarkFlagsMutuallyExclusive("data", "memory")
+	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+	_ = cmd.MarkFlagDirname("data") // fails only for an unknown flag
+	_ = cmd.RegisterFlagCompletionFunc("dialect", cobra.FixedCompletions([]string{"eosio", "proton", "wire"}, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// config is the command line once checked. Nothing is created before that.
+type config struct {
+	dir     string // empty for a chain in memory
+	address *net.TCPAddr
+	tls     *tls.Config
+	log     *slog.Logger
+	ledger  ledger.Config
+	server  server.Options
+	cluster *cluster.Options // nil for a node on its own
+}
+
+func (c *config) loopback() bool { return c.address.IP.IsLoopback() }
+
+func (c *config) scheme() string {
+	if c.tls != nil {
+		return "https"
+	}
+	return "http"
+}
+
+func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err error) {
+	c = &config{}
+	if c.log, err = newLogger(cmd.ErrOrStderr(), f.logFormat, f.logLevel); err != nil {
+		return nil, err
+	}
+	if c.dir, err = f.directory(cmd); err != nil {
+		return nil, err
+	}
+	if c.address, err = server.ParseListen(f.listen); err != nil {
+		return nil, err
+	}
+	if f.tlsCert != "" || f.tlsKey != "" {
+		certificate, err := tls.LoadX509KeyPair(f.tlsCert, f.tlsKey)
+		if err != nil {
+			return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
+		}
+		c.tls = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+	}
+	c.server = server.Options{AnyHost: !c.loopback(), Log: c.log}
+	for _, host := range f.hosts {
+		c.server.Hosts = append(c.server.Hosts, (&url.URL{Host: strings.TrimSpace(host)}).Hostname())
+	}
+	for _, text := range f.origins {
+		origin, err := parseOrigin(text)
+		if err != nil {
+			return nil, err
+		}
+		c.server.Origins = append(c.server.Origins, origin)
+	}
+	if err := f.cluster.configure(cmd, c); err != nil {
+		return nil, err
+	}
+	c.ledger = ledger.Config{KeepBlocks: f.keepBlocks, Log: c.log}
+	c.ledger.Genesis, err = f.genesis(ctx, cmd, c.loopback())
+	return c, err
+}
+
+func (f *flags) directory(cmd *cobra.Command) (string, error) {
+	switch {
+	case f.memory:
+		return "", nil
+	case f.data != "":
+		return filepath.Abs(f.data)
+	case cmd.Flags().Changed("data"): // most likely an unset shell variable
+		return "", errors.New("--data is empty; name a directory, or use --memory")
+	}
+	return defaultDirectory()
+}
+
+// parseOrigin returns an origin as a browser writes it, from a URL as people copy it.
+func parseOrigin(text string) (string, error) {
+	text = strings.ToLower(strings.TrimSpace(text))
+	if text == "*" || text == "null" {
+		return text, nil
+	}
+	u, err := url.Parse(text)
+	if err != nil || u.Scheme == "" || u.Host == "" || strings.Contains(u.Host, "*") {
+		return "", fmt.Errorf("--cors-origin %q is not an origin; write it as http://localhost:5173, or '*' for all", text)
+	}
+	if port := u.Port(); u.Scheme == "http" && port == "80" || u.Scheme == "https" && port == "443" {
+		u.Host = strings.TrimSuffix(u.Host, ":"+port)
+	}
+	return u.Scheme + "://" + u.Host, nil
+}
+
+// genesis leaves nil what was not given, so that an existing chain keeps its own.
+func (f *flags) genesis(ctx context.Context, cmd *cobra.Command, loopback bool) (g ledger.Genesis, err error) {
+	if cmd.Flags().Changed("no-delays") {
+		g.NoDelays = &f.noDelays
+	}
+	if cmd.Flags().Changed("parents-satisfy") {
+		g.ParentsSatisfy = &f.parentsSatisfy
+	}
+	err = errors.Join(
+		parseFlag(cmd, "dialect", &g.Dialect, antelope.ParseDialect),
+		parseFlag(cmd, "chain-id", &g.ChainID, antelope.ParseChecksum256),
+		parseFlag(cmd, "genesis-key", &g.Key, antelope.ParsePublicKey),
+		parseFlag(cmd, "core-symbol", &g.CoreSymbol, antelope.ParseSymbol),
+	)
+	if err == nil && len(f.load) > 0 {
+		err = load(ctx, cmd, f.load, &g, loopback)
+	}
+	return g, err
+}
+
+func parseFlag[T any](cmd *cobra.Command, name string, into **T, parse func(string) (T, error)) error {
+	flag := cmd.Flags().Lookup(name)
+	if !flag.Changed {
+		return nil
+	}
+	value, err := parse(strings.TrimSpace(flag.Value.String()))
+	if err != nil {
+		return fmt.Errorf("--%s: %w", name, err)
+	}
+	*into = &value
+	return nil
+}

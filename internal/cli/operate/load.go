@@ -1,0 +1,67 @@
+package operate
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+// load puts the accounts of some sources into g, with their dialect unless one
+// was chosen. It never takes their chain id, so that what is signed in a
+// rehearsal is worthless on the real chain.
+func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Genesis, loopback bool) error {
+	warn := connect.Notes(cmd)
+	src, err := source.Open(ctx, specs, source.Options{Stdin: cmd.InOrStdin(), Warn: warn})
+	if err == nil {
+		g.Accounts, err = src.All()
+	}
+	if err != nil {
+		return fmt.Errorf("--load: %w", err)
+	}
+	if keys := src.Throwaways(); len(keys) > 0 && (!loopback || g.Key != nil && *g.Key != antelope.DevelopmentKey().Public()) {
+		return fmt.Errorf("--load: anyone can sign with a throw-away key, such as %s, so only a development chain takes them: one on loopback, with no --genesis-key", keys[0].Name)
+	}
+	if g.Dialect == nil {
+		g.Dialect = new(src.Chain().Dialect)
+	}
+	for _, note := range gaps(src, g) {
+		warn(note)
+	}
+	return nil
+}
+
+// gaps says where the copy will answer for certain, and perhaps wrongly, what its source left unknown.
+func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
+	d := *g.Dialect
+	seen := map[antelope.Name]bool{d.System(): true, d.Token(): true, d.Msig(): true, d.Null(): true, d.Prods(): true}
+	for _, a := range g.Accounts {
+		seen[a.Name] = true
+	}
+	var absent, unlinked []antelope.Name
+	for _, a := range g.Accounts {
+		if !src.LinksKnown(a.Name) {
+			unlinked = append(unlinked, a.Name)
+		}
+		for _, p := range a.Permissions {
+			for _, m := range p.Authority.Accounts {
+				if actor := m.Level.Actor; !seen[actor] && m.Level.Permission != d.Code() {
+					seen[actor], absent = true, append(absent, actor)
+				}
+			}
+		}
+	}
+	if len(absent) > 0 && !src.Complete() {
+		notes = append(notes, fmt.Sprintf("the loaded authorities name %s, which this chain will lack, so nobody can sign for them; load them too", report.List(absent)))
+	}
+	if len(unlinked) > 0 {
+		notes = append(notes, fmt.Sprintf("the source may omit links of %s, which this chain will lack", report.List(unlinked)))
+	}
+	return notes
+}

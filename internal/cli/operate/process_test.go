@@ -1,0 +1,87 @@
+package operate_test
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"regexp"
+	"testing"
+	"time"
+
+	"github.com/topi-auth/topi/internal/cli/operate"
+	st "github.com/topi-auth/topi/internal/testkit/servertest"
+)
+
+// The tests run topi serve as a process of its own: this binary, started again.
+const asServer, capped = "TOPI_TEST_SERVE", "TOPI_TEST_CAPPED"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asServer) == "" {
+		os.Exit(m.Run())
+	}
+	if os.Getenv(capped) != "" {
+		capMemory()
+	}
+	cmd := operate.Commands()[0]
+	cmd.SilenceUsage = true
+	if cmd.Execute() != nil {
+		os.Exit(2)
+	}
+}
+
+type process struct {
+	*st.Node
+	cmd *exec.Cmd
+	log bytes.Buffer // to be read once it has ended
+}
+
+func command(t *testing.T, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(t.Context(), os.Args[0], append([]string{"--listen", "127.0.0.1:0"}, args...)...)
+	cmd.Env = append(os.Environ(), asServer+"=1")
+	return cmd
+}
+
+func start(t *testing.T, args ...string) *process {
+	t.Helper()
+	p := &process{cmd: command(t, args...)}
+	p.cmd.Stderr = &p.log
+	out, err := p.cmd.StdoutPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := p.cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if p.kill(); t.Failed() {
+			t.Logf("the server's log:\n%.4000s", &p.log)
+		}
+	})
+	line, _ := bufio.NewReader(out).ReadString('\n')
+	url := regexp.MustCompile(`https?://\S+`).FindString(line)
+	if url == "" {
+		t.Fatalf("the server did not start: %q", line)
+	}
+	go func() { _, _ = io.Copy(io.Discard, out) }()
+	p.Node = &st.Node{T: t, URL: url, HTTP: &http.Client{Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: 64}}}
+	return p
+}
+
+// kill ends the process with SIGKILL, or its like on Windows.
+func (p *process) kill() {
+	_ = p.cmd.Process.Kill()
+	_ = p.cmd.Wait()
+}
+
+// eventually waits for what must happen, however slow the machine is.
+func eventually(t *testing.T, what string, happened func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); !happened(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}

@@ -1,0 +1,178 @@
+// Package operate holds the commands that run a chain and look after its data.
+package operate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"os/signal"
+	"strings"
+	"sync"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/backup"
+	"github.com/topi-auth/topi/internal/chain/cluster"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/server"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// Commands returns topi serve, backup, restore and verify.
+func Commands() []*cobra.Command {
+	return []*cobra.Command{serveCommand(), backupCommand(), restoreCommand(), verifyCommand()}
+}
+
+func serveCommand() *cobra.Command {
+	var f flags
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run a chain that answers as nodeos does",
+		Long: "Run a chain behind nodeos's HTTP API, for WharfKit, eosjs, cleos and topi itself.\n" +
+			"A transaction is acknowledged only once it is on disk.\n\n" +
+			"The dialect, chain id, genesis key, core symbol, --no-delays and --parents-satisfy\n" +
+			"are fixed when a chain starts, and need not be given again.",
+		Example: "  topi serve\n" +
+			"  topi serve --memory --listen 127.0.0.1:0 --dialect proton\n" +
+			"  topi serve --memory --load saved-accounts/\n" +
+			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+			defer stop()
+			context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
+			config, err := f.config(ctx, cmd)
+			if err != nil {
+				return err
+			}
+			return run(ctx, config, cmd.OutOrStdout())
+		},
+	}
+	f.add(cmd)
+	return cmd
+}
+
+func run(ctx context.Context, c *config, out io.Writer) (err error) {
+	db, err := store.Open(store.Options{Dir: c.dir, Replica: c.cluster != nil, Log: c.log})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, db.Close()) }()
+	listen := sync.OnceValues(c.listen)
+	var node *cluster.Node
+	if c.cluster != nil {
+		listener, err := listen() // early, since the other nodes must be told the port
+		if err != nil {
+			return err
+		}
+		defer listener.Close()
+		if node, err = join(ctx, c, db, listener.Addr().(*net.TCPAddr)); err != nil {
+			return err
+		}
+		defer node.Close()
+	}
+	if !c.loopback() {
+		if err := refusePublicGenesis(db, c); err != nil {
+			return err
+		}
+	}
+	chain, err := openChain(ctx, db, c, node)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, chain.Close()) }()
+	exposed, err := heldByDevelopmentKey(chain)
+	if err != nil {
+		return err
+	}
+	if !c.loopback() {
+		if err := refuseExposed(exposed, c); err != nil {
+			return err
+		}
+	}
+
+	options := c.server
+	options.Alive, options.Metrics = db.Err, newRegistry(db)
+	if node != nil {
+		var failure func() error
+		ctx, failure = attach(ctx, node, &options)
+		defer func() { err = errors.Join(err, failure()) }()
+	}
+	handler := server.New(chain, options)
+	withdraw, err := backup.Offer(db, c.log)
+	if err != nil {
+		return err
+	}
+	defer withdraw()
+
+	listener, err := listen()
+	if err != nil {
+		return err
+	}
+	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), exposed, term.StyleFor(out)))
+	err = server.Serve(ctx, listener, handler, c.tls, c.log)
+	c.log.Info("stopping")
+	return err
+}
+
+func (c *config) listen() (*net.TCPListener, error) {
+	listener, err := net.ListenTCP("tcp", c.address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	return listener, nil
+}
+
+func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []holding, style term.Style) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(c.scheme()+"://"+address.String()))
+	line := func(label, value string) { fmt.Fprintf(&b, "  %s %s\n", style.Dim(fmt.Sprintf("%-9s", label)), value) }
+	if c.cluster != nil {
+		line("data", "in PostgreSQL, with a copy in "+term.Safe(cmp.Or(c.dir, "memory")))
+		line("cluster", "other nodes reach this one at "+term.Safe(c.cluster.Address))
+	} else if c.dir == "" {
+		line("data", "in memory: the chain ends with this process")
+	} else {
+		line("data", term.Safe(c.dir))
+	}
+	line("chain id", chain.ID.String())
+	rules := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
+	if chain.NoDelays {
+		rules = append(rules, "no delays")
+	}
+	if chain.ParentsSatisfy {
+		rules = append(rules, "parents satisfy")
+	}
+	line("dialect", strings.Join(rules, ", "))
+	if n := len(c.ledger.Accounts); n > 0 {
+		line("accounts", fmt.Sprintf("%d loaded", n))
+	}
+	if len(exposed) > 0 {
+		line("key", chain.Dialect.FormatKey(antelope.DevelopmentKey().Public()))
+		line("", style.Warn("the public development key; it controls "+accountsOf(exposed)))
+	}
+	return b.String()
+}
+
+func newLogger(w io.Writer, format, level string) (*slog.Logger, error) {
+	var least slog.Level
+	if least.UnmarshalText([]byte(level)) != nil {
+		return nil, fmt.Errorf("--log-level is %q; choose debug, info, warn or error", level)
+	}
+	options := &slog.HandlerOptions{Level: least}
+	switch format {
+	case "text":
+		return slog.New(slog.NewTextHandler(w, options)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(w, options)), nil
+	}
+	return nil, fmt.Errorf("--log-format is %q; choose text or json", format)
+}

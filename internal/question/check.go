@@ -1,0 +1,165 @@
+// Package question reads a question as people write it, in flags or in a request,
+// and puts it to a source. The command line, the HTTP API and the page share
+// it, so that they take the same input and give the same answers.
+package question
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+// A Check is the input of "topi check". Each field is optional, but it takes
+// either Permission or Transaction.
+type Check struct {
+	Permission  string          `json:"permission"`
+	Action      string          `json:"action"`
+	Transaction json.RawMessage `json:"transaction"`
+	ChainID     string          `json:"chain_id"`
+	Keys        []string        `json:"keys"`
+	Approved    []string        `json:"approved"`
+	Code        string          `json:"code"`
+	Delay       Text            `json:"delay"`
+}
+
+// Text is a string that JSON may also give as a number.
+type Text string
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (t *Text) UnmarshalJSON(data []byte) error {
+	var number json.Number
+	if json.Unmarshal(data, &number) == nil {
+		*t = Text(number)
+		return nil
+	}
+	return json.Unmarshal(data, (*string)(t))
+}
+
+// Options say how an answer is worked out and worded.
+type Options struct {
+	ForPeople bool      // spell keys as the source does, rather than in PUB_ form
+	Work      int       // see [explain.Question]
+	Now       time.Time // likewise
+}
+
+// Asked reports whether any field is set.
+func (c Check) Asked() bool {
+	return c.Permission+c.Action+c.ChainID+c.Code+string(c.Delay) != "" || len(c.Transaction)+len(c.Keys)+len(c.Approved) > 0
+}
+
+// Run answers the check. An error means bad input.
+func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
+	chain := src.Chain()
+	q := explain.Question{ChainID: chain.ID, NoDelays: chain.NoDelays, Work: o.Work, Now: o.Now}
+	if o.ForPeople {
+		q.Spell = src.KeyText
+	}
+	if err := cmp.Or(c.readSubject(&q), c.readEvidence(src, &q)); err != nil {
+		return nil, err
+	}
+	exact := true
+	if len(c.Transaction) > 0 {
+		t, err := ReadTransaction(src, c.Transaction)
+		if err != nil {
+			return nil, err
+		}
+		q.Transaction, q.ClaimedID, exact = t.SignedTransaction, t.ChainID, t.Exact
+	}
+	report, err := explain.Check(src.Checker(), q)
+	if err == nil && !exact {
+		report.TransactionID = antelope.Checksum256{}
+	}
+	return report, err
+}
+
+func (c Check) readSubject(q *explain.Question) (err error) {
+	if text := strings.TrimSpace(c.Permission); text != "" {
+		if q.Level, err = ParseLevel(text); err != nil {
+			return err
+		}
+	}
+	if text := strings.TrimSpace(c.Action); text != "" {
+		if q.Contract, q.Action, err = who.ParseAction(text); err != nil {
+			return err
+		}
+	}
+	if strings.TrimSpace(c.ChainID) != "" {
+		q.ChainID, err = publicchain.ParseID(c.ChainID)
+	}
+	return err
+}
+
+func (c Check) readEvidence(src *source.Source, q *explain.Question) (err error) {
+	if q.Keys, err = ParseKeys(src, c.Keys); err != nil {
+		return err
+	}
+	approved := split(c.Approved)
+	if len(approved) > limits.Signatures {
+		return fmt.Errorf("%d approvals are over the limit of %d", len(approved), limits.Signatures)
+	}
+	for _, text := range approved {
+		level, err := ParseLevel(text)
+		if err != nil {
+			return fmt.Errorf("approved: %w", err)
+		}
+		q.Approved = append(q.Approved, level)
+	}
+	code := strings.TrimSuffix(strings.TrimSpace(c.Code), "@"+src.Chain().Dialect.Code().String())
+	if q.Code, err = antelope.ParseName(code); err != nil {
+		return fmt.Errorf("code: %w", err)
+	}
+	if c.Delay != "" {
+		q.Delay, err = explain.ParseDelay(string(c.Delay))
+	}
+	return err
+}
+
+// ParseLevel reads "alice@active". An account alone stands for its active permission, as in cleos.
+func ParseLevel(text string) (antelope.Level, error) {
+	if text = strings.TrimSpace(text); !strings.Contains(text, "@") {
+		text += "@active"
+	}
+	return antelope.ParseLevel(text)
+}
+
+// ParseKeys reads public keys or their names. An item may hold several, apart by commas or spaces.
+func ParseKeys(src *source.Source, items []string) ([]antelope.PublicKey, error) {
+	texts := split(items)
+	if len(texts) > limits.Signatures {
+		return nil, fmt.Errorf("%d keys are over the limit of %d", len(texts), limits.Signatures)
+	}
+	keys := make([]antelope.PublicKey, len(texts))
+	for i, text := range texts {
+		var err error
+		if keys[i], err = src.ParseKey(text); err != nil {
+			return nil, fmt.Errorf("key %d: %w", i+1, err)
+		}
+	}
+	return keys, nil
+}
+
+// ParseNames reads account names, likewise.
+func ParseNames(items []string) ([]antelope.Name, error) {
+	texts := split(items)
+	names := make([]antelope.Name, len(texts))
+	for i, text := range texts {
+		var err error
+		if names[i], err = antelope.ParseName(text); err != nil {
+			return nil, err
+		}
+	}
+	return names, nil
+}
+
+func split(items []string) []string {
+	return strings.Fields(strings.ReplaceAll(strings.Join(items, " "), ",", " "))
+}

@@ -1,0 +1,77 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/topi-auth/topi/internal/analysis/audit"
+)
+
+// Audit prints the findings and a summary.
+func (p *Printer) Audit(r *audit.Report) {
+	for _, f := range r.Findings {
+		p.finding("", f)
+		p.line("")
+	}
+	var counts []string
+	for _, s := range []audit.Severity{audit.Error, audit.Warning} {
+		if n := r.Count(s); n > 0 {
+			counts = append(counts, count(n, string(s)))
+		} else {
+			counts = append(counts, "no "+string(s)+"s")
+		}
+	}
+	if n := r.Count(audit.Info); n > 0 {
+		counts = append(counts, number(n)+" for information")
+	}
+	summary := strings.Join(counts, ", ")
+	audited := count(r.Accounts, "account")
+	switch {
+	case !r.Complete:
+		audited += p.style.Warn(" in part")
+	case len(r.Findings) == 0:
+		summary = p.style.Good("nothing to report")
+	}
+	if r.Accounts == 0 && !r.Complete {
+		p.line("Nothing could be audited.")
+	} else {
+		p.line("Audited %s: %s.", audited, summary)
+	}
+	if len(r.LinksUnknown) > 0 {
+		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", List(r.LinksUnknown))
+	}
+	if len(r.Sampled) > 0 {
+		p.note("There are too many ways to sign for %s to try each against the permissions above.", List(r.Sampled))
+	}
+	if len(r.Unfinished) > 0 {
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", List(r.Unfinished)))
+	}
+	p.unknown(r.Unknown, "there may be more to find")
+}
+
+func (p *Printer) finding(indent string, f audit.Finding) {
+	paint := p.style.Dim
+	switch f.Severity {
+	case audit.Error:
+		paint = p.style.Bad
+	case audit.Warning:
+		paint = p.style.Warn
+	}
+	p.line("%s%s %s %s", indent, paint(string(f.Severity)+":"), p.name(f.Permission), p.style.Dim("["+string(f.Rule)+"]"))
+	indent += "  "
+	p.prose(indent, f.Message)
+	label := func(word string) string { return indent + p.style.Dim(fmt.Sprintf("%-9s", word)) }
+	if w := f.Witness.Way; w != nil && w.Signers() > 0 && f.Rule != audit.ContractControl {
+		p.way(label("witness"), *w, f.Permission.Level, len(w.Keys) == 1)
+	}
+	if path := f.Witness.Path; len(path) > 0 && f.Rule != audit.Dangling {
+		steps := []string{p.name(path[0])}
+		for _, level := range path[1:] {
+			steps = append(steps, "→ "+p.name(level))
+		}
+		p.flow(label("path"), steps)
+	}
+	if f.Remedy != audit.NothingToDo {
+		p.prose(label("remedy"), f.Remedy)
+	}
+}

@@ -1,0 +1,216 @@
+package diagram
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+// Options say what a diagram holds.
+type Options struct {
+	Depth     int             // hops of delegation to follow
+	Check     *explain.Report // colours the diagram, and adds the accounts that it declares; may be nil
+	ForPeople bool            // shorten keys and spell them as the source does
+}
+
+type builder struct {
+	Options
+	src      *source.Source
+	entries  []*entry
+	byName   map[antelope.Name]*entry
+	rows     int
+	frontier []antelope.Level // the factors of the permissions added in this round
+}
+
+// An entry is an account and the permissions of it to draw.
+type entry struct {
+	name    antelope.Name
+	account *authz.Account
+	err     error
+	whole   bool
+	shown   map[antelope.Name]bool
+}
+
+// Build makes the diagram of some accounts and those that they delegate to.
+// A named account that is missing or cannot be read is an error.
+func Build(src *source.Source, names []antelope.Name, o Options) (*Diagram, error) {
+	tooLarge := fmt.Errorf("%w: a picture holds up to %d accounts and %d rows; name fewer accounts, or lower the depth",
+		ErrTooLarge, limits.GraphAccounts, limits.GraphRows)
+	if len(names) > limits.GraphAccounts {
+		return nil, tooLarge
+	}
+	if o.Depth > 0 {
+		src.Prefetch(names...)
+	}
+	b := &builder{Options: o, src: src, byName: map[antelope.Name]*entry{}}
+	for _, name := range names {
+		e := b.entry(name)
+		if e.err != nil {
+			return nil, e.err
+		} else if e.account == nil {
+			return nil, fmt.Errorf("there is no account %s", name)
+		}
+		b.showWhole(e)
+	}
+	if o.Check != nil {
+		for _, root := range o.Check.Tree {
+			e := b.entry(root.Level.Actor)
+			if len(names) == 0 && e.account != nil {
+				b.showWhole(e)
+			}
+			b.show(e, root.Level.Permission)
+		}
+	}
+	full := func() bool { return len(b.entries) > limits.GraphAccounts || b.rows > limits.GraphRows }
+	for hop := 0; hop < o.Depth && len(b.frontier) > 0; hop++ {
+		levels := b.frontier
+		b.frontier = nil
+		for _, level := range levels {
+			if full() {
+				return nil, tooLarge
+			}
+			b.show(b.entry(level.Actor), level.Permission)
+		}
+	}
+	if full() {
+		return nil, tooLarge
+	}
+	if len(b.entries) == 0 {
+		return nil, errors.New("there are no accounts to draw")
+	}
+
+	d := &Diagram{}
+	for _, e := range b.entries {
+		d.Accounts = append(d.Accounts, b.account(e))
+	}
+	if o.Check != nil {
+		d.colour(o.Check)
+	}
+	return d, nil
+}
+
+func (b *builder) entry(name antelope.Name) *entry {
+	e := b.byName[name]
+	if e == nil {
+		e = &entry{name: name, shown: map[antelope.Name]bool{}}
+		e.account, e.err = b.src.Account(name)
+		b.byName[name], b.entries = e, append(b.entries, e)
+	}
+	return e
+}
+
+func (b *builder) showWhole(e *entry) {
+	if e.whole {
+		return
+	}
+	e.whole = true
+	b.rows += len(e.account.Links)
+	for _, p := range e.account.Permissions {
+		b.show(e, p.Name)
+	}
+}
+
+func (b *builder) show(e *entry, permission antelope.Name) {
+	if e.shown[permission] {
+		return
+	}
+	e.shown[permission] = true
+	b.rows++
+	if p := e.account.Permission(permission); p != nil {
+		b.rows += len(p.Authority.Keys) + len(p.Authority.Accounts) + len(p.Authority.Waits)
+		for _, f := range p.Authority.Accounts {
+			if f.Level.Permission != b.src.Chain().Dialect.Code() {
+				b.frontier = append(b.frontier, f.Level)
+			}
+		}
+	}
+}
+
+func (b *builder) account(e *entry) *Account {
+	a := &Account{Name: e.name, Status: Present}
+	links := map[antelope.Name][]string{}
+	switch {
+	case e.err != nil:
+		a.Status = Unread
+	case e.account == nil:
+		a.Status = Missing
+	case e.whole:
+		for _, l := range e.account.Links {
+			links[l.Permission] = append(links[l.Permission], l.Contract.String()+"::"+cmp.Or(l.Action.String(), "*"))
+		}
+		a.AnyLinks, a.LinksUnknown = links[b.src.Chain().Dialect.Any()], !b.src.LinksKnown(e.name)
+	}
+	if e.account != nil {
+		a.Privileged, a.Hidden = e.account.Privileged, len(e.account.Permissions)
+	}
+
+	children := map[antelope.Name][]*Permission{}
+	for name := range e.shown {
+		card := &Permission{Name: name, Status: Missing, Links: links[name]}
+		if e.err != nil {
+			card.Status = Unread
+		}
+		if p := e.account.Permission(name); p != nil {
+			a.Hidden--
+			card.Status, card.Threshold, card.Factors = Present, p.Authority.Threshold, b.factors(p.Authority)
+			for card.Under = p.Parent; card.Under != 0 && !e.shown[card.Under]; {
+				card.Under = e.account.Permission(card.Under).Parent
+			}
+		}
+		children[card.Under] = append(children[card.Under], card)
+	}
+	var place func(under antelope.Name, depth int)
+	place = func(under antelope.Name, depth int) {
+		slices.SortFunc(children[under], func(p, q *Permission) int {
+			// Permissions that do not exist come last.
+			return cmp.Or(cmp.Compare(q.Status, p.Status), cmp.Compare(p.Name, q.Name))
+		})
+		for _, card := range children[under] {
+			card.depth, a.Permissions = depth, append(a.Permissions, card)
+			place(card.Name, depth+1)
+		}
+	}
+	place(0, 0)
+	return a
+}
+
+func (b *builder) factors(a antelope.Authority) []Factor {
+	var factors []Factor
+	for _, k := range a.Keys {
+		f := Factor{Kind: "key", Weight: k.Weight, Key: k.Key, Label: cmp.Or(b.src.KeyName(k.Key), k.Key.String())}
+		if b.ForPeople {
+			f.full = b.src.KeyText(k.Key)
+			f.Label = shorten(f.full)
+		}
+		factors = append(factors, f)
+	}
+	for _, l := range a.Accounts {
+		f := Factor{Kind: "level", Weight: l.Weight, Level: l.Level, Label: l.Level.String()}
+		if l.Level.Permission == b.src.Chain().Dialect.Code() {
+			f.Kind = "code"
+		}
+		factors = append(factors, f)
+	}
+	for _, w := range a.Waits {
+		factors = append(factors, Factor{Kind: "wait", Weight: w.Weight, wait: w.Seconds, Label: "wait " + explain.Duration(time.Duration(w.Seconds)*time.Second)})
+	}
+	slices.SortStableFunc(factors, func(f, g Factor) int { return cmp.Compare(g.Weight, f.Weight) })
+	return factors
+}
+
+// shorten keeps enough of both ends of a key to recognise it.
+func shorten(key string) string {
+	const longest, head, tail = 32, 14, 6
+	if text := []rune(key); len(text) > longest {
+		return string(text[:head]) + "…" + string(text[len(text)-tail:])
+	}
+	return key
+}

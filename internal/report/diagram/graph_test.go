@@ -1,0 +1,231 @@
+package diagram
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"image/png"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+)
+
+const bank = `
+	bank@active = 3: A*2 bob@active carol@active 1h
+	bank@pay = bank@active app@eosio.code ghost@active bob@gone
+	bank@pay -> token::transfer; bank@pay -> shop; bank@eosio.any -> game::ping
+	bob@active = B; bob@hot = C
+	carol@active = 2: C bank@pay`
+
+func chainOf(text string) *source.Source {
+	return source.Of(antelope.EOSIO, slices.Collect(maps.Values(sketch.Accounts(text)))...)
+}
+
+func build(t *testing.T, src *source.Source, o Options, names ...string) *Diagram {
+	t.Helper()
+	var list []antelope.Name
+	for _, name := range names {
+		list = append(list, antelope.MustName(name))
+	}
+	d, err := Build(src, list, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d
+}
+
+func coloured(t *testing.T) *Diagram {
+	src := chainOf(bank)
+	r, err := explain.Check(src.Checker(), explain.Question{Level: antelope.MustLevel("bank@active"), Keys: sketch.Keys("A B")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return build(t, src, Options{Depth: limits.AuthorityDepth, Check: r, ForPeople: true})
+}
+
+// cards lists a diagram as "account(remark): permission[remark] …".
+func cards(d *Diagram) string {
+	var b strings.Builder
+	for _, a := range d.Accounts {
+		fmt.Fprintf(&b, "%s(%s):", a.Name, a.remark())
+		for _, p := range a.Permissions {
+			fmt.Fprintf(&b, " %s%s%s[%s]", strings.Repeat(">", p.depth), p.Mark.sign(), p.Name, p.remark(a))
+		}
+		b.WriteString("\n")
+	}
+	return b.String()
+}
+
+func TestWhatIsDrawn(t *testing.T) {
+	want := `bank(): owner[needs 1] >✓ active[3 of 3] >>pay[needs 1]
+bob(2 more not shown): ✓ active[1 of 1] gone[does not exist]
+carol(1 more not shown): active[needs 2]
+ghost(does not exist): active[]
+`
+	d := coloured(t)
+	if got := cards(d); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	var marks []Mark
+	for _, f := range d.Accounts[0].Permissions[1].Factors {
+		marks = append(marks, f.Mark)
+	}
+	if !slices.Equal(marks, []Mark{Counted, Counted, "", NotCounted}) {
+		t.Errorf("A, bob, carol and the wait are marked %q", marks)
+	}
+	if links := fmt.Sprint(d.Accounts[0].Permissions[2].Links, d.Accounts[0].AnyLinks); links != "[token::transfer shop::*] [game::ping]" {
+		t.Errorf("links = %s", links)
+	}
+	if n := len(d.delegations()); n != 6 {
+		t.Errorf("%d arrows, want one for each of the 6 levels that are not code", n)
+	}
+	if d := build(t, chainOf(bank), Options{}, "bank"); len(d.Accounts) != 1 {
+		t.Errorf("depth 0 gives\n%s", cards(d))
+	}
+}
+
+func TestTextStaysInsideThePicture(t *testing.T) {
+	s, _ := coloured(t).compose()
+	var boxes [][4]float64
+	for _, sh := range s.shapes {
+		if sh.text == "" {
+			continue
+		}
+		box := [4]float64{sh.at.X, sh.at.Y - sh.size*0.8, sh.at.X + textWidth(sh.text, sh.size), sh.at.Y}
+		if box[0] < 0 || box[1] < 0 || box[2] > s.width || box[3] > s.height {
+			t.Errorf("%q at %v is outside %v x %v", sh.text, box, s.width, s.height)
+		}
+		for _, other := range boxes {
+			if box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3] {
+				t.Errorf("%q at %v overlaps other text", sh.text, box)
+			}
+		}
+		boxes = append(boxes, box)
+	}
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	const label = `"]<script>&\`
+	d := coloured(t)
+	d.Accounts[0].Permissions[0].Factors[0].Label = label
+
+	svg, _ := d.Draw(SVG, 0)
+	var texts []string
+	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		if e, ok := token.(xml.StartElement); ok && !slices.Contains([]string{"svg", "title", "path", "text"}, e.Name.Local) {
+			t.Errorf("the SVG has an element %s", e.Name.Local)
+		} else if text, ok := token.(xml.CharData); ok {
+			texts = append(texts, string(text))
+		}
+	}
+	if !slices.Contains(texts, label) || !slices.Contains(texts, antelope.EOSIO.FormatKey(sketch.Key("A"))) {
+		t.Errorf("the SVG's texts lack the label or the whole key: %q", texts)
+	}
+	for _, format := range []Format{DOT, Mermaid} {
+		if text, _ := d.Draw(format, 0); bytes.Contains(text, []byte("<script>")) || bytes.Contains(text, []byte(`"]<`)) {
+			t.Errorf("the label is markup in %s:\n%s", format, text)
+		}
+	}
+}
+
+func TestTextFormatsShowMarksWithoutColour(t *testing.T) {
+	for format, wants := range map[Format][]string{
+		DOT:     {`label="✓ Authorized: bank@active"`, "✗ +1 wait 1h", `"bank@active":f1 -> "bob@active":head [`, `"bank@active":head -> "bank@pay":head`},
+		Mermaid: {"flowchart LR", "✓ <b>active</b> 3 of 3", "✗ +1 wait 1h", `a0p1 ==>|"✓ 1"| a1p0`, "a0p1 --- a0p2"},
+	} {
+		text, _ := coloured(t).Draw(format, 0)
+		for _, want := range wants {
+			if !strings.Contains(string(text), want) {
+				t.Errorf("no %s in:\n%s", want, text)
+			}
+		}
+	}
+}
+
+func TestPNG(t *testing.T) {
+	d := coloured(t)
+	s, _ := d.compose()
+	area := int(s.width * s.height)
+	data, err := d.Draw(PNG, area)
+	if err != nil {
+		t.Fatal(err)
+	}
+	picture, err := png.Decode(bytes.NewReader(data))
+	if err != nil || picture.Bounds().Dx() != int(s.width) {
+		t.Fatalf("%v, or the wrong width", err)
+	}
+	if r, g, b, _ := picture.At(margin+3, margin+10).RGBA(); fmt.Sprintf("#%02x%02x%02x", r>>8, g>>8, b>>8) != inkYes.colour {
+		t.Error("the verdict's badge is not painted")
+	}
+	if _, err := d.Draw(PNG, area-1); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("past the limit on pixels: %v", err)
+	}
+}
+
+// web is accounts that each delegate to the next few, at some distance.
+func web(accounts, each, stride int) *Diagram {
+	member := func(i int) antelope.Name { return antelope.MustName("m") + antelope.Name(i%accounts+1)<<24 }
+	var list []*authz.Account
+	var names []antelope.Name
+	for i := range accounts {
+		authority := antelope.Authority{Threshold: 1}
+		for j := range each {
+			authority.Accounts = append(authority.Accounts, antelope.LevelWeight{Level: antelope.Level{Actor: member(i + 1 + j*stride), Permission: antelope.Active}, Weight: 1})
+		}
+		list, names = append(list, authz.NewAccount(member(i), antelope.Authority{Threshold: 1}, authority)), append(names, member(i))
+	}
+	d, _ := Build(source.Of(antelope.EOSIO, list...), names, Options{})
+	return d
+}
+
+func TestLimitOnArrows(t *testing.T) {
+	d := web(200, 15, 13)
+	if _, err := d.Draw(SVG, 0); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("SVG: %v", err)
+	}
+	if _, err := d.Draw(DOT, 0); err != nil {
+		t.Errorf("DOT: %v", err)
+	}
+}
+
+// BenchmarkDraw draws about the most that one request may ask for.
+func BenchmarkDraw(b *testing.B) {
+	for format, d := range map[Format]*Diagram{SVG: web(200, 7, 1), PNG: web(10, 9, 1)} {
+		b.Run(string(format), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := d.Draw(format, limits.GraphRequestPixels); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+func TestLimitOnAccounts(t *testing.T) {
+	for members, fits := range map[int]bool{limits.GraphAccounts - 1: true, limits.GraphAccounts: false} {
+		line := "hub@active ="
+		for i := range members {
+			line += fmt.Sprintf(" %s@active", antelope.MustName("m")+antelope.Name(i+1)<<24)
+		}
+		_, err := Build(chainOf(line), []antelope.Name{antelope.MustName("hub")}, Options{Depth: 1})
+		if (err == nil) != fits || !fits && !errors.Is(err, ErrTooLarge) {
+			t.Errorf("%d members: %v", members, err)
+		}
+	}
+}

@@ -1,0 +1,92 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// Plan prints what differs, the transactions, and their effect. Problems come last.
+func (p *Printer) Plan(r *plan.Plan) {
+	if len(r.Differences) > 0 {
+		p.line("%s", p.style.Bold("Differences"))
+		for _, d := range r.Differences {
+			p.difference(d)
+		}
+	} else if len(r.Problems) == 0 {
+		p.line("No changes: the accounts match the file.")
+	}
+	for i, t := range r.Transactions {
+		p.heading("Transaction %d of %d", i+1, len(r.Transactions))
+		p.transaction(t)
+	}
+	if r.Impact != nil {
+		p.heading("Who gains and who loses")
+		p.Impact(r.Impact)
+	}
+	if len(r.Differences) > 0 && len(r.Notes)+len(r.Problems) > 0 {
+		p.line("")
+	}
+	for _, note := range r.Notes {
+		p.note("%s", term.Safe(note))
+	}
+	for _, problem := range r.Problems {
+		p.prose(p.style.Bad("problem: "), term.Safe(problem.Message))
+	}
+}
+
+func (p *Printer) difference(d plan.Difference) {
+	level := func(permission antelope.Name) string {
+		return p.name(antelope.Level{Actor: d.Account, Permission: permission})
+	}
+	added, changed, removed := p.style.Good("+"), p.style.Warn("~"), p.style.Bad("-")
+	switch d.Change {
+	case plan.CreateAccount:
+		p.line("  %s account %s", added, p.name(d.Account))
+	case plan.Create:
+		p.line("  %s %s", added, level(d.After.Name))
+	case plan.Update:
+		p.line("  %s %s", changed, level(d.After.Name))
+	case plan.Move:
+		p.line("  %s %s, from under %s to under %s", changed, level(d.After.Name), d.Before.Parent, d.After.Parent)
+	case plan.Delete:
+		p.line("  %s %s", removed, level(d.Before.Name))
+	case plan.Link:
+		p.line("  %s link of %s to %s", added, permfile.LinkText(*d.NewLink), level(d.NewLink.Permission))
+	case plan.Relink:
+		p.line("  %s link of %s, from %s to %s", changed, permfile.LinkText(*d.NewLink), level(d.OldLink.Permission), level(d.NewLink.Permission))
+	case plan.Unlink:
+		p.line("  %s link of %s to %s", removed, permfile.LinkText(*d.OldLink), level(d.OldLink.Permission))
+	}
+}
+
+func (p *Printer) transaction(t *plan.Transaction) {
+	digits := len(strconv.Itoa(len(t.Steps)))
+	for i, s := range t.Steps {
+		text := s.Text + ", as " + p.name(s.As)
+		if s.Why != "" {
+			text += " (" + s.Why + ")"
+		}
+		p.prose(fmt.Sprintf("  %*d. %-10s  ", digits, i+1, s.Name), text)
+	}
+	for _, s := range t.Signers {
+		if len(s.Ways) == 0 && s.Verdict != who.No {
+			p.line("  Who signs for %s is unknown: see 'topi who %s'.", p.name(s.Level), s.Level)
+			continue
+		}
+		lead := "       "
+		p.line("  For %s, signed by:", p.name(s.Level))
+		for _, w := range s.Ways {
+			p.way(lead, w, s.Level, singles(s.Ways))
+			lead = "    or "
+		}
+		if s.More {
+			p.line("    %s", p.style.Dim(fmt.Sprintf("and perhaps in other ways: see 'topi who %s'", s.Level)))
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/who"
+)
+
+// Reach prints what a key can do.
+func (p *Printer) Reach(r *who.Reach) {
+	p.line("Key %s", p.style.Bold(p.key(r.Key)))
+	if r.Verdict == who.No && len(r.Idle) == 0 {
+		p.line("\nNo permission in this source depends on it.")
+	}
+	if len(r.Alone) > 0 {
+		p.heading("Alone it can sign for:")
+	}
+	for _, power := range r.Alone {
+		p.power(power, p.manner(power.Way))
+	}
+	if len(r.WithOthers) > 0 {
+		p.heading("With others it can sign for:")
+	}
+	for _, power := range r.WithOthers {
+		p.power(power, "")
+		p.way("      for example with ", power.Way, power.Permission.Level, false)
+	}
+	if len(r.Idle) > 0 {
+		p.heading("It is listed under these, and never needed:")
+		p.prose("  ", List(r.Idle))
+	}
+	if len(r.Takeovers) > 0 {
+		p.heading("Its thief could take over:")
+	} else if r.Verdict == who.Yes && r.Complete {
+		p.line("\nWith this key alone, a thief could take over no account in this source.")
+	}
+	for _, t := range r.Takeovers {
+		p.takeover(t)
+	}
+	if !r.Complete || !r.WholeChain {
+		p.line("")
+	}
+	if !r.WholeChain {
+		p.note("Only the saved accounts were searched. Others on the chain may depend on this key.")
+	}
+	if r.Stopped != "" {
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The key may do more: %s.", r.Stopped))
+	}
+	p.unknown(r.Unknown, "the key may do more")
+}
+
+// manner says how a lone key signs, where that is not plainly.
+func (p *Printer) manner(w who.Way) string {
+	var how []string
+	if len(w.Approvals) > 0 {
+		how = append(how, "through "+p.dialect.Msig().String())
+	}
+	if w.DelaySec > 0 {
+		how = append(how, "after "+who.Wait(w.DelaySec))
+	}
+	return strings.Join(how, " ")
+}
+
+func (p *Printer) power(power who.Power, manner string) {
+	text := p.name(power.Permission)
+	if manner != "" {
+		text += " " + manner
+	}
+	if len(power.Links) > 0 {
+		text += ", which may send " + targets(power.Links)
+	}
+	p.prose("  • ", text)
+}
+
+func (p *Printer) takeover(t who.Takeover) {
+	text := p.name(t.Permission)
+	switch permission := t.Permission.Permission; {
+	case permission == antelope.Owner:
+		text = p.name(t.Permission.Actor) + ", " + p.style.Bad("for good") + ", as its owner"
+	case permission == antelope.Active && t.Final:
+		text = p.name(t.Permission.Actor) + ", " + p.style.Bad("for good") + ", since nobody can sign for its owner"
+	case permission == antelope.Active:
+		text = p.name(t.Permission.Actor) + ", until its owner replaces active"
+	}
+	if manner := p.manner(t.Way); manner != "" {
+		text += " (" + manner + ")"
+	}
+	p.line("  • %s", text)
+	for i, s := range t.Steps {
+		if s.Deploy != 0 {
+			p.line("      %d. as %s, replace the code of %s", i+1, p.name(s.As), p.name(s.Deploy))
+		} else {
+			p.line("      %d. as %s, give %s to the key", i+1, p.name(s.As), p.name(s.Rewrite))
+		}
+	}
+	if len(t.Steps) > 0 {
+		p.line("      %d. act as %s", len(t.Steps)+1, p.name(t.Permission))
+	}
+	if t.Privileged {
+		p.line("      %s is privileged: code put on it can act as %s.", t.Permission.Actor, p.style.Bad("every account"))
+	}
+}

@@ -1,0 +1,97 @@
+package topiapi
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/report/diagram"
+	"github.com/topi-auth/topi/internal/source"
+)
+
+func check(src *source.Source, p question.Check) (reply, error) {
+	return asJSON(p.Run(src, question.Options{Work: limits.ExplainRequestWork}))
+}
+
+type whoParams struct {
+	question.Who
+	Key string `json:"key"` // asks the reverse
+}
+
+func whoCanSign(src *source.Source, p whoParams) (reply, error) {
+	if p.Limit > limits.WhoWays {
+		return reply{}, fmt.Errorf("a request may list up to %d ways; the command has no such limit", limits.WhoWays)
+	}
+	if p.Key == "" {
+		return asJSON(p.Run(src, limits.WhoRequestWork))
+	}
+	if p.Permission+p.Action+p.ChainID != "" || len(p.Transaction)+len(p.Have) > 0 || p.Limit != 0 {
+		return reply{}, errors.New(`"key" asks what one key can do anywhere, and takes nothing else; to ask who must sign besides it, use "have"`)
+	}
+	key, err := src.ParseKey(p.Key)
+	if err != nil {
+		return reply{}, err
+	}
+	return asJSON(who.Reverse(src, key, limits.WhoRequestWork))
+}
+
+type auditParams struct {
+	Accounts []string `json:"accounts"` // none: all
+}
+
+func auditAccounts(src *source.Source, p auditParams) (reply, error) {
+	names, err := question.ParseNames(p.Accounts)
+	if err == nil && len(names) == 0 {
+		names, err = src.NamesFrom(0, limits.AuditRequestAccounts+1)
+	}
+	if err != nil {
+		return reply{}, err
+	}
+	if len(names) > limits.AuditRequestAccounts {
+		return reply{}, fmt.Errorf(`a request may audit up to %d accounts: name some under "accounts", or use the command`, limits.AuditRequestAccounts)
+	}
+	return asJSON(audit.Run(src, audit.Options{Accounts: names, Work: limits.WhoRequestWork}))
+}
+
+type graphParams struct {
+	question.Graph
+	Format string `json:"format"` // a picture's, or "json"; svg by default
+}
+
+func draw(src *source.Source, p graphParams) (reply, error) {
+	o := question.Options{Work: limits.ExplainRequestWork}
+	if p.Format == "json" {
+		return asJSON(p.Run(src, o))
+	}
+	format, err := diagram.ParseFormat(cmp.Or(p.Format, string(diagram.SVG)))
+	if err != nil {
+		return reply{}, err
+	}
+	o.ForPeople = true
+	d, err := p.Run(src, o)
+	if err != nil {
+		return reply{}, err
+	}
+	picture, err := d.Draw(format, limits.GraphRequestPixels)
+	return reply{format.MediaType(), picture}, err
+}
+
+func chain(src *source.Source, _ struct{}) (reply, error) { return asJSON(src.Chain(), nil) }
+
+func accounts(src *source.Source, p source.NamesRequest) (reply, error) {
+	if p.Limit < 0 {
+		return reply{}, errors.New("the limit cannot be negative")
+	}
+	limit := min(cmp.Or(p.Limit, limits.AccountNamesPage), limits.AccountNamesPage)
+	names, err := src.NamesFrom(p.From, limit+1)
+	page := source.NamesPage{Accounts: append([]antelope.Name{}, names...)}
+	if len(names) > limit {
+		page.Accounts, page.More = names[:limit], names[limit]
+	}
+	return asJSON(page, err)
+}

@@ -1,0 +1,163 @@
+package web
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+type editPage struct {
+	Account antelope.Name
+	Text    string
+	NoNode  bool
+	Failure error
+	Held    string // why a download was not given
+
+	Plan    *plan.Plan
+	Impact  *impactView
+	Blocked bool
+	// Consent names the plan, so that allowing one lock-out does not allow the next.
+	Consent      string
+	AllowLockout bool
+	Transactions []plannedTransaction
+}
+
+type plannedTransaction struct {
+	*plan.Transaction
+	// Digest names the actions, so that what is downloaded is what was shown.
+	Digest string
+	Needs  []need
+}
+
+type need struct {
+	Level   antelope.Level
+	Unknown bool
+	Ways    ways
+}
+
+func edit(v *visit) error {
+	p := &editPage{Text: v.form.Get(fileField), NoNode: v.Node == nil}
+	var err error
+	if p.Account, err = antelope.ParseName(strings.ToLower(strings.TrimSpace(v.form.Get("account")))); err != nil {
+		return err
+	}
+	switch {
+	case v.form.Has(fileField) && v.posted():
+	case v.posted():
+		v.redirect("/edit", url.Values{"account": {p.Account.String()}})
+		return nil
+	case p.Account == 0:
+		return render(v, "edit-start", "Edit permissions", p)
+	default:
+		if p.Text, err = v.export(p.Account); err != nil {
+			return err
+		}
+	}
+	if v.form.Has("save") && !v.withheld {
+		v.attach(cmp.Or(p.Account.String(), "permissions")+".yaml", "application/yaml")
+		_, _ = v.w.Write([]byte(strings.ReplaceAll(p.Text, "\r\n", "\n"))) // nobody is left to tell
+		return nil
+	}
+	if !v.withheld {
+		p.Failure = v.plan(p)
+	}
+	if digest := v.form.Get("download"); digest != "" && p.Plan != nil {
+		i := slices.IndexFunc(p.Transactions, func(t plannedTransaction) bool { return t.Digest == digest })
+		switch {
+		case i < 0:
+			p.Held = "The plan is no longer the one that you saw. Read it again."
+		case p.Blocked && !p.AllowLockout:
+			p.Held = "The lock-out guard stopped it. If this is what you mean to do, tick the box below."
+		default:
+			if p.Failure = v.download(p.Transactions[i], i+1); p.Failure == nil {
+				return nil
+			}
+		}
+	}
+	return render(v, "edit", "Edit "+p.Account.String(), p)
+}
+
+func (v *visit) export(name antelope.Name) (string, error) {
+	if _, err := v.existing(name.String()); err != nil {
+		return "", err
+	}
+	file, err := permfile.Export(v.Source, []antelope.Name{name})
+	if err != nil {
+		return "", err
+	}
+	text, err := file.YAML()
+	return string(text), err
+}
+
+func (v *visit) plan(p *editPage) error {
+	if len(p.Text) > limits.PageFile {
+		return fmt.Errorf("the file is over the page's limit of %d KiB; 'topi plan' takes larger ones", limits.PageFile>>10)
+	}
+	file, err := permfile.Parse([]byte(p.Text))
+	if err != nil {
+		return err
+	}
+	if len(file.Accounts) == 0 {
+		return errors.New("the file has no accounts")
+	} else if len(file.Accounts) > limits.PageItems || len(file.Tests) > limits.PageTests {
+		return fmt.Errorf("the page takes up to %d accounts and %d tests at once; 'topi plan' takes more", limits.PageItems, limits.PageTests)
+	}
+	v.Source = v.Source.WithKeyNames(file)
+	target, err := question.NewTarget(v.r.Context(), v.Source, v.Node, file)
+	if err != nil {
+		return err
+	}
+	if p.Plan, err = target.Plan(file, plan.Options{Work: limits.WhoRequestWork}); err != nil {
+		return err
+	}
+	if r := p.Plan.Impact; r != nil {
+		p.Impact, p.Blocked = v.impact(r), r.Blocked()
+	}
+	for _, t := range p.Plan.Transactions {
+		digest := sha256.Sum256(antelope.Transaction{Actions: t.Actions()}.Append(nil))
+		shown := plannedTransaction{Transaction: t, Digest: hex.EncodeToString(digest[:])}
+		for _, s := range t.Signers {
+			n := need{s.Level, len(s.Ways) == 0 && s.Verdict != who.No, v.ways(s.Ways, s.Level)}
+			n.Ways.More = n.Ways.More || s.More
+			shown.Needs = append(shown.Needs, n)
+		}
+		p.Transactions, p.Consent = append(p.Transactions, shown), p.Consent+shown.Digest
+	}
+	p.AllowLockout = v.form.Get("allow-lockout") == p.Consent
+	return nil
+}
+
+// download sends an unsigned transaction. Without a node it has no expiration
+// or reference block, which 'topi push transaction' then fills in.
+func (v *visit) download(t plannedTransaction, number int) error {
+	trx := &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: t.Actions()}}
+	if v.Node != nil {
+		info, err := v.Node.Info(v.r.Context())
+		if err != nil {
+			return err
+		}
+		trx.SetReferenceBlock(info.LastIrreversibleBlockID)
+		trx.Expiration = antelope.NewTimePointSec(info.HeadBlockTime.Time().Add(limits.TransactionLifetimeSec * time.Second))
+	}
+	v.attach(fmt.Sprintf("transaction-%d.json", number), "application/json")
+	return term.JSON(v.w, trx)
+}
+
+func (v *visit) attach(name, mediaType string) {
+	v.w.Header().Set("Content-Type", mediaType)
+	v.w.Header().Set("Content-Disposition", `attachment; filename="`+name+`"`)
+}

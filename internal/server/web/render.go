@@ -1,0 +1,108 @@
+package web
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"html/template"
+	"io"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+//go:embed templates static
+var files embed.FS
+
+// templates are parsed on first use, so that other commands do not pay for it.
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"account": accountWord,
+		"level":   levelWord,
+		"whatIf":  whatIfURL,
+		"safe":    term.SafeLines,
+		"quote":   term.Quote,
+		"count":   plan.Count,
+		"next":    func(i int) int { return i + 1 },
+		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
+		"command": func(text string) bool { return strings.HasPrefix(text, "topi ") },
+	}).ParseFS(files, "templates/*.html"))
+})
+
+// A page is what every template is given.
+type page[T any] struct {
+	Name, Title string
+	Chain       string // in a word or two
+	Origin      string
+	Withheld    bool
+	Body        T
+}
+
+// render sends nothing unless the whole page could be made.
+func render[T any](v *visit, name, title string, body T) error {
+	p := page[T]{
+		Name: name, Title: title, Origin: v.Origin, Body: body,
+		Withheld: v.withheld || v.form.Has(withheldField),
+	}
+	if v.Source != nil {
+		p.Chain = v.Source.Chain().Dialect.String() + " dialect"
+		if known, ok := publicchain.ByID(v.Source.Chain().ID); ok {
+			p.Chain = known.Name
+		}
+	}
+	var out strings.Builder
+	if err := templates().ExecuteTemplate(&out, name+".html", p); err != nil {
+		return &problem{http.StatusInternalServerError, "The page could not be made", err}
+	}
+	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	v.w.WriteHeader(v.status)
+	// An action's data may decode to a private key that no form showed.
+	_, _ = io.WriteString(v.w, term.Redact(out.String())) // nobody is left to tell
+	return nil
+}
+
+var mediaTypes = map[string]string{
+	".css": "text/css; charset=utf-8",
+	".js":  "text/javascript; charset=utf-8",
+	".svg": "image/svg+xml",
+}
+
+func serveStatic(w http.ResponseWriter, r *http.Request) {
+	name := r.PathValue("file")
+	data, err := files.ReadFile("static/" + name)
+	if err != nil {
+		http.NotFound(w, r)
+		return
+	}
+	h := w.Header()
+	h.Set("Content-Type", mediaTypes[path.Ext(name)]) // not the system's table, which on Windows is often wrong
+	h.Set("Cache-Control", "no-cache")
+	h.Set("ETag", fmt.Sprintf(`"%.8x"`, sha256.Sum256(data)))
+	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(data))
+}
+
+// readable undoes the escapes that a query does not need, since people read and send these URLs.
+var readable = strings.NewReplacer("%40", "@", "%3A", ":")
+
+func address(path string, query url.Values) string {
+	path = (&url.URL{Path: path}).EscapedPath()
+	if len(query) == 0 {
+		return path
+	}
+	return path + "?" + readable.Replace(query.Encode())
+}
+
+func accountURL(name antelope.Name) string { return "/account/" + name.String() }
+
+func whatIfURL(level antelope.Level) string {
+	return address("/what-if", url.Values{"permission": {level.String()}})
+}

@@ -1,0 +1,205 @@
+package web_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"html"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/server/web"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/topitest"
+)
+
+const hostileMemo = `</dd><script>document.title="broken"</script><img src=x onerror=alert(1)>` + "\u202e"
+
+var name = antelope.MustName
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func active(account string) antelope.Level {
+	return antelope.Level{Actor: name(account), Permission: antelope.Active}
+}
+
+func treasuryFile() *permfile.File {
+	return must(permfile.Read("testdata/treasury.yaml", nil))
+}
+
+// serveSaved serves the page as topi ui does for a file.
+func serveSaved(t *testing.T, src *source.Source) site {
+	s := httptest.NewServer(web.Handler(func(*http.Request) (web.Chain, func(), error) {
+		return web.Chain{Source: src, Origin: "treasury.yaml"}, func() {}, nil
+	}))
+	t.Cleanup(s.Close)
+	return site{t, s.URL}
+}
+
+func serveText(t *testing.T, file string) site {
+	return serveSaved(t, source.OfFile(must(permfile.Parse([]byte(file)))))
+}
+
+// A world is a node with the treasury, two proposals and a waiting transaction.
+type world struct {
+	*topitest.Chain
+	site
+}
+
+func newWorld(t *testing.T) world {
+	var accounts []*authz.Account
+	for _, a := range treasuryFile().Accounts {
+		accounts = append(accounts, a.Account)
+	}
+	chain := topitest.New(t, topitest.WithAccounts(accounts...))
+	w := world{chain, site{t, chain.URL()}}
+	directors := []antelope.Level{active("alice"), active("bob"), active("carol")}
+	as := func(account string) proposals.Builder {
+		return proposals.Builder{Authorization: []antelope.Level{active(account)}}
+	}
+	propose := func(id proposals.ID, action antelope.Action, approvers ...string) {
+		trx := antelope.Transaction{Expiration: antelope.NewTimePointSec(chain.Now().Add(72 * time.Hour)), Actions: []antelope.Action{action}}
+		w.send(0, as(id.Proposer.String()).Propose(id, directors, trx), id.Proposer.String())
+		p := must(proposals.Reader{Client: chain.Client()}.Get(t.Context(), id))
+		for _, a := range approvers {
+			w.send(0, as(a).Approve(p, active(a)), a)
+		}
+	}
+	propose(proposals.ID{Proposer: name("alice"), Name: name("rent")}, w.pay("Office rent, March"), "alice", "carol")
+	propose(proposals.ID{Proposer: name("bob"), Name: name("dropcarol")}, w.rewrite("active", "owner", 2, "alice", "bob"), "bob")
+	w.send(4*3600, w.rewrite("hot", "active", 1, "bob"), "alice", "bob")
+	chain.Advance(time.Hour)
+	return w
+}
+
+func (w world) pay(memo string) antelope.Action {
+	return w.Action("eosio.token::transfer", fmt.Sprintf(`["treasury", "bob", "1200.0000 EOS", %s]`, must(json.Marshal(memo))), "treasury@active")
+}
+
+func (w world) rewrite(permission, parent string, threshold int, members ...string) antelope.Action {
+	for i, m := range members {
+		members[i] = fmt.Sprintf(`{"permission": {"actor": %q, "permission": "active"}, "weight": 1}`, m)
+	}
+	return w.Action("eosio::updateauth", fmt.Sprintf(`["treasury", %q, %q, {"threshold": %d, "keys": [], "accounts": [%s], "waits": []}]`,
+		permission, parent, threshold, strings.Join(members, ",")), "treasury@active")
+}
+
+func activeKeys(accounts ...string) (keys []antelope.PrivateKey) {
+	for _, a := range accounts {
+		keys = append(keys, permfile.ThrowawayKey(a+"-active"))
+	}
+	return keys
+}
+
+func (w world) send(delay uint32, action antelope.Action, signers ...string) {
+	trx := w.Transaction(action)
+	trx.DelaySec = delay
+	must(w.Send(trx, activeKeys(signers...)...))
+}
+
+// signed returns a transaction as a user would paste it.
+func (w world) signed(action antelope.Action, signers ...string) string {
+	trx := w.Transaction(action)
+	if err := trx.Sign(w.ID(), activeKeys(signers...)...); err != nil {
+		w.t.Fatal(err)
+	}
+	return string(must(json.MarshalIndent(trx, "", "  ")))
+}
+
+type site struct {
+	t    *testing.T
+	root string
+}
+
+// A reply is where a request ended, after any redirects.
+type reply struct {
+	t      *testing.T
+	status int
+	header http.Header
+	url    string
+	body   string
+}
+
+func (s site) read(r *http.Response) reply {
+	defer r.Body.Close()
+	return reply{s.t, r.StatusCode, r.Header, r.Request.URL.RequestURI(), string(must(io.ReadAll(r.Body)))}
+}
+
+func (s site) get(path string) reply { return s.read(must(http.Get(s.root + path))) } //nolint:bodyclose // read does
+
+// post takes names and values in turn.
+func (s site) post(path string, fields ...string) reply {
+	form := url.Values{}
+	for i := 0; i < len(fields); i += 2 {
+		form.Add(fields[i], fields[i+1])
+	}
+	return s.read(must(http.PostForm(s.root+path, form))) //nolint:bodyclose // read does
+}
+
+var (
+	inlineTag = regexp.MustCompile(`</?(code|a|strong)\b[^>]*>`)
+	anyTag    = regexp.MustCompile(`<[^>]*>`)
+)
+
+// text is the page as it reads.
+func (r reply) text() string {
+	return strings.Join(strings.Fields(html.UnescapeString(anyTag.ReplaceAllString(inlineTag.ReplaceAllString(r.body, ""), " "))), " ")
+}
+
+// want checks the status and phrases of the text. A phrase that starts with ! must be absent.
+func (r reply) want(status int, phrases ...string) reply {
+	r.t.Helper()
+	text, failed := r.text(), r.status != status
+	for _, p := range phrases {
+		if phrase, absent := strings.CutPrefix(p, "!"); strings.Contains(text, phrase) == absent {
+			r.t.Errorf("%s: want %q", r.url, p)
+			failed = true
+		}
+	}
+	if failed {
+		r.t.Errorf("%s: status %d, want %d: %.2500s", r.url, r.status, status, text)
+	}
+	return r
+}
+
+func (r reply) at(address string) reply {
+	r.t.Helper()
+	if r.url != address {
+		r.t.Errorf("ended at %s, want %s", r.url, address)
+	}
+	return r
+}
+
+func (r reply) find(pattern string) string {
+	r.t.Helper()
+	m := regexp.MustCompile(pattern).FindStringSubmatch(r.body)
+	if m == nil {
+		r.t.Fatalf("%s: nothing matches %s in: %.2500s", r.url, pattern, r.text())
+	}
+	return html.UnescapeString(m[1])
+}
+
+func (r reply) file() string   { return r.find(`(?s)<textarea[^>]*>\n(.*)</textarea>`) }
+func (r reply) digest() string { return r.find(`name="download" value="(\w+)"`) }
+
+// lockedOut makes the treasury's owner depend on itself alone.
+const lockedOut = `version: 1
+accounts:
+  treasury:
+    owner: {signers: [treasury@owner]}
+    active: {threshold: 2, signers: [alice@active, bob@active]}
+`

@@ -1,0 +1,120 @@
+package proposals_test
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/topitest"
+)
+
+var (
+	alice, bob = antelope.MustLevel("alice@active"), antelope.MustLevel("bob@active")
+	id         = proposals.ID{Proposer: alice.Actor, Name: antelope.MustName("pay")}
+)
+
+func TestProgressAgreesWithTheContract(t *testing.T) {
+	chain := topitest.New(t)
+	chain.CreateAccount("alice", "bob")
+	reader, accounts := proposals.Reader{Client: chain.Client()}, authz.Accounts{}
+	for _, l := range []antelope.Level{alice, bob} {
+		a, err := chain.Client().Account(t.Context(), l.Actor)
+		if err != nil {
+			t.Fatal(err)
+		}
+		accounts[l.Actor] = a.Authz()
+	}
+	as := func(l antelope.Level) proposals.Builder { return proposals.Builder{Authorization: []antelope.Level{l}} }
+	push := func(a antelope.Action) {
+		t.Helper()
+		if _, err := chain.Push(a); err != nil {
+			t.Fatal(err)
+		}
+	}
+	expect := func(state proposals.State, missing string) *proposals.Proposal {
+		t.Helper()
+		p, err := reader.Get(t.Context(), id)
+		if err != nil {
+			t.Fatal(err)
+		}
+		progress := p.Progress(authz.Checker{State: accounts}, chain.Now())
+		if got := fmt.Sprint(progress.Levels[1].Missing); progress.State != state || got != missing {
+			t.Fatalf("got %s, missing %s", progress.State, got)
+		}
+		_, err = chain.Client().ComputeTransaction(t.Context(), new(chain.Transaction(as(bob).Exec(id, bob.Actor)).Pack(antelope.Uncompressed)))
+		if (err == nil) != (state == proposals.Ready) {
+			t.Fatalf("it is %s, but exec gives %v", state, err)
+		}
+		return p
+	}
+
+	trx := chain.Transaction(antelope.Action{Account: bob.Actor, Authorization: []antelope.Level{alice, bob}}).Transaction
+	trx.DelaySec, trx.ContextFreeActions = 60, nil
+	push(as(alice).Propose(id, []antelope.Level{alice, bob}, trx))
+	p := expect(proposals.Waiting, "[bob@active]")
+	push(as(alice).Approve(p, alice))
+	push(as(bob).Approve(p, bob))
+	expect(proposals.TimeLocked, "[]")
+	chain.Advance(2 * time.Minute)
+	expect(proposals.Ready, "[]")
+	push(as(bob).Invalidate(bob.Actor))
+	expect(proposals.Waiting, "[bob@active]")
+	chain.Advance(time.Hour)
+	expect(proposals.Expired, "[bob@active]")
+
+	var listed []string
+	for proposer, err := range reader.Proposers(t.Context()) {
+		for p, err2 := range reader.By(t.Context(), proposer) {
+			listed = append(listed, fmt.Sprint(p.ID, p.Hash == trx.ID(), err, err2))
+		}
+	}
+	if fmt.Sprint(listed) != "[alice pay true <nil> <nil>]" {
+		t.Errorf("listed %v", listed)
+	}
+	push(as(bob).Cancel(id, bob.Actor))
+	if _, err := reader.Get(t.Context(), id); !errors.Is(err, proposals.ErrNotFound) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheFirstContractsTables(t *testing.T) {
+	rows := map[string][]byte{
+		"proposal":  antelope.Bytes(antelope.Transaction{}.Append(nil)).Append(id.Name.Append(nil)),
+		"approvals": bob.Append(append(alice.Append(append(id.Name.Append(nil), 1)), 1)),
+	}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		for table, row := range rows {
+			if strings.Contains(string(body), `"`+table+`"`) {
+				fmt.Fprintf(w, `{"rows":[{"data":"%x"}]}`, row)
+				return
+			}
+		}
+		http.Error(w, `{"error":{"code":3060003,"name":"contract_table_query_exception"}}`, http.StatusInternalServerError)
+	}))
+	defer server.Close()
+	c, _ := client.New(server.URL)
+	p, err := proposals.Reader{Client: c}.Get(t.Context(), id)
+	if err != nil || fmt.Sprint(p.Requested, p.Provided) != "[alice@active] [bob@active]" {
+		t.Errorf("got %+v, %v", p, err)
+	}
+}
+
+func FuzzReadCall(f *testing.F) {
+	f.Add([]byte(proposals.Builder{}.Propose(id, []antelope.Level{bob}, antelope.Transaction{DelaySec: 1}).Data))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		a := antelope.Action{Account: antelope.EOSIO.Msig(), Name: proposals.ProposeAction, Data: data}
+		if call, err := proposals.ReadCall(antelope.EOSIO, a); err == nil && call.Proposed == nil {
+			t.Fatal("a proposal was read as nothing")
+		}
+	})
+}

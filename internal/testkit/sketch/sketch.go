@@ -1,0 +1,134 @@
+// Package sketch builds accounts for tests from a few readable lines:
+//
+//	bank@owner = A
+//	bank@active = 3: B*2 bob@active app@eosio.code 10s
+//	bank@pay/active = C
+//	bank@pay -> token::transfer
+//
+// A factor is a key's label, a level or a wait, with a weight after a star. The
+// threshold before the colon and the weights default to 1. An account's owner
+// and active default to keys labelled like "bank.owner". The label dev stands
+// for the development key, and null for the key of zeros. A mistake panics.
+package sketch
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testkit"
+)
+
+// Key returns the key that a label stands for.
+func Key(label string) antelope.PublicKey {
+	switch label {
+	case "dev":
+		return antelope.DevelopmentKey().Public()
+	case "null":
+		return antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
+	}
+	return testkit.Key(label).Public()
+}
+
+// Keys returns the keys for labels separated by spaces.
+func Keys(labels string) []antelope.PublicKey {
+	keys := []antelope.PublicKey{}
+	for label := range strings.FieldsSeq(labels) {
+		keys = append(keys, Key(label))
+	}
+	return keys
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// Authority reads the right side of a line.
+func Authority(text string) antelope.Authority {
+	a := antelope.Authority{Threshold: 1}
+	if threshold, rest, ok := strings.Cut(text, ":"); ok {
+		a.Threshold, text = uint32(must(strconv.Atoi(strings.TrimSpace(threshold)))), rest
+	}
+	for word := range strings.FieldsSeq(text) {
+		word, times, _ := strings.Cut(word, "*")
+		weight := uint16(must(strconv.Atoi(cmp.Or(times, "1"))))
+		if wait, err := time.ParseDuration(word); err == nil {
+			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: uint32(wait / time.Second), Weight: weight})
+		} else if strings.Contains(word, "@") {
+			a.Accounts = append(a.Accounts, antelope.LevelWeight{Level: antelope.MustLevel(word), Weight: weight})
+		} else {
+			a.Keys = append(a.Keys, antelope.KeyWeight{Key: Key(word), Weight: weight})
+		}
+	}
+	return a.Sorted()
+}
+
+// Accounts reads lines, which a semicolon may also end. A line with just a
+// name adds that account.
+func Accounts(text string) authz.Accounts {
+	accounts := authz.Accounts{}
+	account := func(name antelope.Name) *authz.Account {
+		if accounts[name] == nil {
+			accounts[name] = authz.NewAccount(name, Authority(name.String()+".owner"), Authority(name.String()+".active"))
+		}
+		return accounts[name]
+	}
+	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == ';' }) {
+		if left, right, ok := strings.Cut(line, "="); ok {
+			left, parent, _ := strings.Cut(strings.TrimSpace(left), "/")
+			level := antelope.MustLevel(left)
+			a := account(level.Actor)
+			if p := a.Permission(level.Permission); p != nil {
+				p.Authority = Authority(right)
+			} else {
+				a.Permissions = append(a.Permissions, authz.Permission{
+					Name: level.Permission, Parent: antelope.MustName(cmp.Or(parent, "active")), Authority: Authority(right),
+				})
+				slices.SortFunc(a.Permissions, func(p, q authz.Permission) int { return cmp.Compare(p.Name, q.Name) })
+			}
+		} else if left, right, ok := strings.Cut(line, "->"); ok {
+			level := antelope.MustLevel(strings.TrimSpace(left))
+			contract, action, _ := strings.Cut(strings.TrimSpace(right), "::")
+			a := account(level.Actor)
+			a.Links = append(a.Links, authz.Link{Contract: antelope.MustName(contract), Action: antelope.MustName(action), Permission: level.Permission})
+		} else if name := strings.TrimSpace(line); name != "" {
+			account(antelope.MustName(name))
+		}
+	}
+	return accounts
+}
+
+// Source returns a whole chain that holds just the sketched accounts.
+func Source(text string) *source.Source {
+	return source.Of(antelope.EOSIO, slices.Collect(maps.Values(Accounts(text)))...)
+}
+
+// Saved is like [Source], but the accounts that it lacks cannot be read.
+func Saved(text string) Partial { return Partial{Source(text)} }
+
+// A Partial is a source that knows only some of a chain's accounts.
+type Partial struct{ *source.Source }
+
+// Account implements [authz.State].
+func (p Partial) Account(name antelope.Name) (*authz.Account, error) {
+	if a, _ := p.Source.Account(name); a != nil {
+		return a, nil
+	}
+	return nil, errors.New("it was not saved")
+}
+
+// Checker returns a checker over the source.
+func (p Partial) Checker() authz.Checker { return authz.Checker{State: p} }
+
+// Complete is false.
+func (Partial) Complete() bool { return false }

@@ -1,0 +1,49 @@
+// Package testkit serves tests: it finds the reference data that integration
+// tests need, and makes repeatable keys.
+package testkit
+
+import (
+	"crypto/sha256"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+)
+
+// Root returns the directory that holds the module's go.mod.
+func Root(t testing.TB) string {
+	t.Helper()
+	dir, err := os.Getwd()
+	for ; err == nil && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	t.Fatalf("no go.mod above the test's directory (%v)", err)
+	return ""
+}
+
+// Shared returns the path of a file or folder in the reference data, which
+// lies in ../shared or $TOPI_SHARED. The test fails if it is not there.
+func Shared(t testing.TB, name string) string {
+	t.Helper()
+	dir := os.Getenv("TOPI_SHARED")
+	if dir == "" {
+		dir = filepath.Join(Root(t), "..", "shared")
+	}
+	path := filepath.Join(dir, filepath.FromSlash(name))
+	if _, err := os.Stat(path); err != nil {
+		t.Fatalf("reference data is missing: %v", err)
+	}
+	return path
+}
+
+// Key returns the K1 key that a label always stands for. It protects nothing.
+func Key(label string) antelope.PrivateKey {
+	key, err := antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi test key "+label)))
+	if err != nil {
+		panic(err)
+	}
+	return key
+}
