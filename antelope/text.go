@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
+
+	"github.com/topi-auth/topi/internal/secret"
 )
 
 // parseInto stores what parse makes of text, and leaves *v alone on an error.
@@ -20,16 +20,11 @@ func parseInto[T any](v *T, text []byte, parse func(string) (T, error)) error {
 	return err
 }
 
-// secretLike matches text that may be a private key, even a mistyped one.
-var secretLike = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)PVT_|(^|[^0-9a-z_])(5[HJK][0-9a-z]{30}|[KL][0-9a-z]{51}\b|(0x)?[0-9a-f]{64}\b)`)
-})
-
 // quote shows a user's text in an error: escaped, shortened, and withheld if
 // it may be a private key typed in the wrong place.
 func quote(s string) string {
 	const shown = 120
-	if secretLike().MatchString(s[:min(len(s), 2*shown)]) {
+	if secret.Resembles(s[:min(len(s), 2*shown)]) {
 		return "the text (not shown: it looks like a private key)"
 	}
 	if len(s) > shown {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // State supplies accounts.
@@ -42,6 +43,9 @@ type Link struct {
 	Action     antelope.Name `json:"action"`     // empty for the whole contract
 	Permission antelope.Name `json:"permission"` // the dialect's Any for no minimum
 }
+
+// Target spells what the link applies to: "contract::action" or "contract::*".
+func (l Link) Target() string { return words.Target(l.Contract, l.Action) }
 
 // NewAccount returns an account with just owner and active.
 func NewAccount(name antelope.Name, owner, active antelope.Authority) *Account {
@@ -92,6 +96,31 @@ func (a *Account) Covers(permission, other antelope.Name) bool {
 		p = a.Permission(p.Parent)
 	}
 	return false
+}
+
+// TopDown returns the permissions as a tree is drawn: each before its
+// children, with active the first under owner and the others by name. A nil account has none.
+func (a *Account) TopDown() []Permission {
+	if a == nil {
+		return nil
+	}
+	children := map[antelope.Name][]Permission{}
+	rank := func(p Permission) antelope.Name {
+		if p.Name == antelope.Active {
+			return 0
+		}
+		return p.Name
+	}
+	for _, p := range slices.SortedFunc(slices.Values(a.Permissions), func(x, y Permission) int { return cmp.Compare(rank(y), rank(x)) }) {
+		children[p.Parent] = append(children[p.Parent], p)
+	}
+	ordered := make([]Permission, 0, len(a.Permissions))
+	for stack := children[0]; len(stack) > 0; {
+		p := stack[len(stack)-1]
+		ordered, stack = append(ordered, p), append(stack[:len(stack)-1], children[p.Name]...)
+		delete(children, p.Name) // in case an invalid account has the name twice
+	}
+	return ordered
 }
 
 // Link returns the link that applies to an action: the one for that action,

@@ -9,11 +9,12 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Checker applies the rules to the accounts in State. It keeps nothing
-// between calls, and is safe for concurrent use if State is.
+// between calls, and is safe for concurrent use if State is. A literal has
+// the default [Rules] apart from its fields; for others, use [Rules.Checker].
 type Checker struct {
 	State   State
 	Dialect antelope.Dialect
@@ -25,6 +26,8 @@ type Checker struct {
 	// Waiting returns the delayed transaction with that id, or nil if none is
 	// waiting. Without it, a check of canceldelay has no answer.
 	Waiting func(id antelope.Checksum256) (*antelope.Transaction, error)
+
+	rules Rules // those that have no field above
 }
 
 // Evidence is what a transaction or an inline action brings to a check.
@@ -34,7 +37,7 @@ type Evidence struct {
 	// Approved levels count outright: a contract's code level, or a proposal's
 	// approvals. One with an empty permission stands for all of that actor's.
 	Approved []antelope.Level
-	// Delay meets every wait up to its length. From 45 days it meets any wait.
+	// Delay meets every wait up to its length. From Rules.LongestDelay it meets any wait.
 	Delay time.Duration
 	// AllowUnusedKeys turns off the rule that every key must be needed.
 	AllowUnusedKeys bool
@@ -112,8 +115,8 @@ type goal struct {
 	action int
 }
 
-func effective(delay time.Duration) time.Duration {
-	if delay >= limits.TransactionDelay {
+func (w *walker) effective(delay time.Duration) time.Duration {
+	if delay >= w.rules.LongestDelay {
 		return forever
 	}
 	return delay
@@ -128,7 +131,7 @@ func (w *walker) check(actions []antelope.Action, e Evidence) error {
 		}
 		first = cmp.Or(first, err)
 		for _, level := range actions[i].Authorization {
-			w.goals = append(w.goals, goal{level, max(effective(e.Delay), delay), i})
+			w.goals = append(w.goals, goal{level, max(w.effective(e.Delay), delay), i})
 		}
 	}
 	if len(w.goals) > 1 {
@@ -138,11 +141,12 @@ func (w *walker) check(actions []antelope.Action, e Evidence) error {
 		})
 		w.goals = slices.CompactFunc(w.goals, func(a, b goal) bool { return a.level == b.level })
 	}
-	return cmp.Or(first, w.satisfyAll(e))
+	walked := w.satisfyAll(e) // even after a failure, for the trace
+	return cmp.Or(first, walked)
 }
 
 func (w *walker) checkLevel(level antelope.Level, e Evidence) error {
-	w.goals = append(w.goals, goal{level, effective(e.Delay), -1})
+	w.goals = append(w.goals, goal{level, w.effective(e.Delay), -1})
 	return w.satisfyAll(e)
 }
 
@@ -157,7 +161,10 @@ func (w *walker) satisfyAll(e Evidence) error {
 		}
 		if _, sure := errors.AsType[*Refusal](err); !sure {
 			unknown = cmp.Or(unknown, err)
-		} else if refusal = cmp.Or(refusal, err); w.trace == nil {
+			continue
+		}
+		refusal = cmp.Or(refusal, err)
+		if w.trace == nil {
 			break
 		}
 	}
@@ -165,23 +172,25 @@ func (w *walker) satisfyAll(e Evidence) error {
 		return err
 	}
 	unused := w.keysWhere(false)
-	spelt := make([]string, len(unused))
-	for i, key := range unused {
-		spelt[i] = w.Dialect.FormatKey(key)
-	}
+	spelt := words.Each(unused, w.Dialect.FormatKey)
 	r := refuse(fault.TxIrrelevantSig, UnusedKeys, antelope.Level{},
 		"transaction bears irrelevant signatures: the check did not use %s", strings.Join(spelt, ", "))
 	r.Keys = unused
 	return r
 }
 
-// account reads an account, which is nil if it does not exist.
+// Account reads an account, which is nil if it does not exist. Every error is an [*UnknownError].
+func (c Checker) Account(name antelope.Name) (*Account, error) { return c.account(name) }
+
 func (c *Checker) account(name antelope.Name) (*Account, error) {
 	account, err := c.State.Account(name)
-	if err != nil {
-		return nil, &UnknownError{name, err}
+	if err == nil {
+		return account, nil
 	}
-	return account, nil
+	if unknown, ok := errors.AsType[*UnknownError](err); ok && unknown.Account == name {
+		return nil, unknown
+	}
+	return nil, &UnknownError{name, err}
 }
 
 // existing reads an account, and refuses with the given kind if there is none.
@@ -221,18 +230,5 @@ func missingPermission(kind fault.Kind, account *Account, level antelope.Level) 
 		return refuse(kind, MissingAccount, level, "permission %s does not exist: there is no account '%s'", level, level.Actor)
 	}
 	return refuse(kind, MissingPermission, level, "permission %s does not exist: %s has %s", level, level.Actor,
-		listOf(account.Permissions, func(p Permission) string { return p.Name.String() }))
-}
-
-// listOf joins the first items of a list for a message.
-func listOf[T any](items []T, text func(T) string) string {
-	var parts []string
-	for i, item := range items {
-		if i == shortList {
-			parts = append(parts, "and more")
-			break
-		}
-		parts = append(parts, text(item))
-	}
-	return strings.Join(parts, ", ")
+		words.And(words.Each(account.Permissions, func(p Permission) string { return p.Name.String() })))
 }

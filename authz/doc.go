@@ -4,7 +4,8 @@
 //
 // A [Checker] gives the verdict ([Checker.Check]), the same walk recorded step
 // by step ([Checker.Explain]), the keys that a wallet should sign with
-// ([Checker.RequiredKeys]), and the result of an edit ([Checker.Edit]).
+// ([Checker.RequiredKeys]), and the result of edits ([Checker.Edit],
+// [Checker.Apply]). What differs between chains is in [Rules].
 //
 // Only a nil error means authorized. A [*Refusal] means that a node would
 // refuse. Any other error, such as an [*UnknownError], means that there is no

@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Edit runs newaccount, updateauth, deleteauth, linkauth or unlinkauth, and
@@ -49,11 +48,6 @@ func (c Checker) Edit(action antelope.Action) (*Account, error) {
 	return nil, nil
 }
 
-// reserved reports whether a name starts with the system account's and a dot.
-func (c *Checker) reserved(name antelope.Name) bool {
-	return strings.HasPrefix(name.String(), c.Dialect.System().String()+".")
-}
-
 func (c *Checker) create(creator *Account, data *antelope.NewAccount) (*Account, error) {
 	owner := antelope.Level{Actor: data.Name, Permission: antelope.Owner}
 	active := antelope.Level{Actor: data.Name, Permission: antelope.Active}
@@ -66,7 +60,7 @@ func (c *Checker) create(creator *Account, data *antelope.NewAccount) (*Account,
 		return nil, invalid(who, "an account name cannot be empty")
 	case len(data.Name.String()) > 12:
 		return nil, invalid(who, "'%s' has 13 characters, and an account name at most 12", data.Name)
-	case !creator.Privileged && c.reserved(data.Name):
+	case !creator.Privileged && c.Rules().Reserved(data.Name):
 		return nil, invalid(who, "only a privileged account may create a name that starts with '%s.', and %s is not", c.Dialect.System(), creator.Name)
 	}
 	taken, err := c.account(data.Name)
@@ -77,25 +71,18 @@ func (c *Checker) create(creator *Account, data *antelope.NewAccount) (*Account,
 		return nil, refuse(fault.AccountNameExists, Invalid, who, "cannot create '%s': that name is already taken", data.Name)
 	}
 	account := NewAccount(data.Name, data.Owner, data.Active)
-	if err := cmp.Or(
-		c.factorsExist(account, data.Owner), c.factorsExist(account, data.Active),
-		c.keysSupported(owner, data.Owner), c.keysSupported(active, data.Active),
-	); err != nil {
+	if err := c.factorsExist(account, slices.Concat(data.Owner.Accounts, data.Active.Accounts)); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(c.keysSupported(owner, data.Owner), c.keysSupported(active, data.Active)); err != nil {
 		return nil, err
 	}
 	return account, nil
 }
 
-func validAuthority(level antelope.Level, a antelope.Authority) error {
-	if err := a.Validate(); err != nil {
-		return refuse(fault.ActionValidate, InvalidAuthority, level, "invalid authority for %s: %v", level, err)
-	}
-	return nil
-}
-
 // factorsExist checks the levels that an authority of self names.
-func (c *Checker) factorsExist(self *Account, a antelope.Authority) error {
-	for _, f := range a.Accounts {
+func (c *Checker) factorsExist(self *Account, factors []antelope.LevelWeight) error {
+	for _, f := range factors {
 		account := self
 		if f.Level.Actor != self.Name {
 			var err error
@@ -113,18 +100,12 @@ func (c *Checker) factorsExist(self *Account, a antelope.Authority) error {
 	return nil
 }
 
-func (c *Checker) keysSupported(level antelope.Level, a antelope.Authority) error {
-	for _, f := range a.Keys {
-		if !c.Dialect.Supports(f.Key.Type()) {
-			return refuse(fault.UnactivatedKeyType, InvalidAuthority, level, "%s chains do not take keys of type %s, such as %s", c.Dialect, f.Key.Type(), f.Key)
-		}
-	}
-	return nil
-}
-
 func (c *Checker) update(account Account, data *antelope.UpdateAuth) (*Account, error) {
 	level := antelope.Level{Actor: data.Account, Permission: data.Permission}
-	if err := cmp.Or(c.validUpdate(level, data), c.factorsExist(&account, data.Authority)); err != nil {
+	if err := c.validUpdate(level, data.Parent, data.Authority); err != nil {
+		return nil, err
+	}
+	if err := c.factorsExist(&account, data.Authority.Accounts); err != nil {
 		return nil, err
 	}
 	if data.Parent != 0 && account.Permission(data.Parent) == nil {
@@ -150,29 +131,6 @@ func (c *Checker) update(account Account, data *antelope.UpdateAuth) (*Account, 
 		account.Permissions = slices.Insert(slices.Clip(account.Permissions), i, p)
 	}
 	return &account, nil
-}
-
-// validUpdate holds the rules for updateauth that need no state.
-func (c *Checker) validUpdate(level antelope.Level, data *antelope.UpdateAuth) error {
-	waits := data.Authority.Waits
-	switch {
-	case data.Permission == 0:
-		return invalid(level, "a permission's name cannot be empty")
-	case c.reserved(data.Permission):
-		return invalid(level, "permission names that start with '%s.' are reserved", c.Dialect.System())
-	case data.Permission == antelope.Owner && data.Parent != 0:
-		return invalid(level, "owner has no parent, and '%s' was given", data.Parent)
-	case data.Permission == data.Parent:
-		return invalid(level, "%s cannot be its own parent", level)
-	case data.Permission == antelope.Active && data.Parent != antelope.Owner:
-		return invalid(level, "the parent of active is always owner, and '%s' was given", data.Parent)
-	case data.Permission != antelope.Owner && data.Parent == 0:
-		return invalid(level, "%s needs a parent: only owner has none", level)
-	case len(waits) > 0 && time.Duration(waits[len(waits)-1].Seconds)*time.Second > limits.TransactionDelay:
-		return refuse(fault.ActionValidate, InvalidAuthority, level, "a wait of %d s is longer than the limit of %d s (45 days)",
-			waits[len(waits)-1].Seconds, limits.TransactionDelay/time.Second)
-	}
-	return validAuthority(level, data.Authority)
 }
 
 func remove(account Account, data *antelope.DeleteAuth) (*Account, error) {
@@ -210,10 +168,10 @@ func inUse(account *Account, level antelope.Level) error {
 		}
 	}
 	if links != nil {
-		blockers = append(blockers, "is linked to "+listOf(links, func(l Link) string { return target(l.Contract, l.Action) }))
+		blockers = append(blockers, "is linked to "+words.And(words.Each(links, Link.Target)))
 	}
 	if children != nil {
-		blockers = append(blockers, "is the parent of "+listOf(children, antelope.Name.String))
+		blockers = append(blockers, "is the parent of "+words.List(children))
 	}
 	if blockers == nil {
 		return nil
@@ -236,7 +194,7 @@ func (c *Checker) link(account Account, data *antelope.LinkAuth) (*Account, erro
 	case i < 0:
 		account.Links = append(slices.Clip(account.Links), link)
 	case account.Links[i] == link:
-		return nil, invalid(level, "%s is already linked to %s", target(data.Contract, data.Action), level)
+		return nil, invalid(level, "%s is already linked to %s", words.Target(data.Contract, data.Action), level)
 	default: // a link that is moved keeps its age
 		account.Links = slices.Clone(account.Links)
 		account.Links[i] = link
@@ -249,7 +207,7 @@ func unlink(account Account, data *antelope.UnlinkAuth) (*Account, error) {
 	if i < 0 {
 		r := missingLink(fault.ActionValidate, data)
 		if account.Link(data.Contract, 0) != nil {
-			r.Message += "; only its link for " + target(data.Contract, 0) + " applies"
+			r.Message += "; only its link for " + words.Target(data.Contract, 0) + " applies"
 		}
 		return nil, r
 	}

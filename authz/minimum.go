@@ -8,6 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Minimum is the lowest permission that an actor may declare for an action.
@@ -88,7 +89,8 @@ func (c *Checker) nativeMinimum(native antelope.Native) (m Minimum, err error) {
 		}
 		m, err = c.linkedMinimum(data.Account, data.Contract, data.Action)
 	case *antelope.UnlinkAuth:
-		if m, err = c.linkedMinimum(data.Account, data.Contract, data.Action); err == nil && m.Link == nil {
+		m, err = c.linkedMinimum(data.Account, data.Contract, data.Action)
+		if err == nil && m.Link == nil {
 			err = missingLink(fault.Transaction, data)
 		}
 	case *antelope.CancelDelay:
@@ -100,15 +102,7 @@ func (c *Checker) nativeMinimum(native antelope.Native) (m Minimum, err error) {
 }
 
 func missingLink(kind fault.Kind, data *antelope.UnlinkAuth) *Refusal {
-	return refuse(kind, MissingLink, antelope.Level{Actor: data.Account}, "%s has no link for %s", data.Account, target(data.Contract, data.Action))
-}
-
-// target names what a link applies to.
-func target(contract, action antelope.Name) string {
-	if action == 0 {
-		return "all of " + contract.String()
-	}
-	return contract.String() + "::" + action.String()
+	return refuse(kind, MissingLink, antelope.Level{Actor: data.Account}, "%s has no link for %s", data.Account, words.Target(data.Contract, data.Action))
 }
 
 // native decodes a native action's data; it is nil for any other action.
@@ -153,7 +147,7 @@ func (w *walker) checkMinimums(index int, action *antelope.Action) (time.Duratio
 		if len(action.Authorization) > 0 {
 			declared = action.Authorization[0]
 		}
-		return delay, w.noteMinimum(index, declared, m, err)
+		return delay, w.noteMinimum(Declaration{index, declared, m, err, delay})
 	}
 	var first error
 	for _, level := range action.Authorization {
@@ -161,21 +155,23 @@ func (w *walker) checkMinimums(index int, action *antelope.Action) (time.Duratio
 		if err == nil {
 			err = w.covers(level, m, action)
 		}
-		if first = cmp.Or(first, w.noteMinimum(index, level, m, err)); first != nil && w.trace == nil {
+		err = w.noteMinimum(Declaration{index, level, m, err, 0})
+		first = cmp.Or(first, err)
+		if first != nil && w.trace == nil {
 			break
 		}
 	}
 	return 0, first
 }
 
-func (w *walker) noteMinimum(index int, declared antelope.Level, m Minimum, err error) error {
-	if err != nil {
-		err = atAction(err, index)
+func (w *walker) noteMinimum(d Declaration) error {
+	if d.Err != nil {
+		d.Err = atAction(d.Err, d.Action)
 	}
 	if w.trace != nil {
-		w.trace.Declarations = append(w.trace.Declarations, Declaration{index, declared, m, err})
+		w.trace.Declarations = append(w.trace.Declarations, d)
 	}
-	return err
+	return d.Err
 }
 
 func (c *Checker) checkNative(action *antelope.Action) (m Minimum, delay time.Duration, err error) {
@@ -221,7 +217,8 @@ func (c *Checker) covers(declared antelope.Level, m Minimum, action *antelope.Ac
 	}
 	r := refuse(fault.IrrelevantAuth, BelowMinimum, declared,
 		"%s declares irrelevant authority '%s'; minimum authority is %s", action, declared, m.Level)
-	if r.Minimum = m.Level; m.Link != nil {
+	r.Minimum = m.Level
+	if m.Link != nil {
 		r.Links = []Link{*m.Link}
 	}
 	return r

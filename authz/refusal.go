@@ -25,6 +25,8 @@ const (
 	InUse             Reason = "in-use"             // Level cannot be deleted; Links, Children
 	ParentChanged     Reason = "parent-changed"     // Level; Minimum is its present parent
 	InvalidAuthority  Reason = "invalid-authority"  // Level
+	NoDelays          Reason = "no-delays"          // the chain takes no delayed transactions
+	DeletesDeclared   Reason = "deletes-declared"   // the transaction deletes Level, which it declares
 	Invalid           Reason = "invalid"            // any other rule; see Message
 )
 

@@ -132,7 +132,7 @@ func TestEditRefusals(t *testing.T) {
 	}{
 		{create("b", "1 b@owner b@eosio.code"), "ok", ""},
 		{create("b", "2 K"), invalid, "below the threshold"},
-		{create("b", "1 b@ops"), invalid, "b has active, owner"},
+		{create("b", "1 b@ops"), invalid, "b has active and owner"},
 		{create("b", "1 none@active"), invalid, "'none' does not exist"},
 		{create("", "1 K"), invalid, "empty"},
 		{create("aaaaaaaaaaaaa", "1 K"), invalid, "13 characters"},
@@ -140,7 +140,7 @@ func TestEditRefusals(t *testing.T) {
 		{create("app", "1 K"), "account_name_exists", "taken"},
 		{&antelope.NewAccount{Creator: name("app")}, "missing_auth", "missing authority of app"},
 		{update("new", "bot", "1 1080h"), "ok", ""},
-		{update("new", "bot", "1 1080h1s"), invalid, "45 days"},
+		{update("new", "bot", "1 1080h1s"), invalid, "(45d)"},
 		{update("new", "bot", "1 a@new"), invalid, "does not exist"},
 		{update("eosio.x", "bot", "1 K"), invalid, "reserved"},
 		{update("ops", "ops", "1 K"), invalid, "its own parent"},
@@ -151,12 +151,12 @@ func TestEditRefusals(t *testing.T) {
 		{update("bot", "active", "1 K"), invalid, "is under ops"},
 		{&antelope.UpdateAuth{Account: name("a"), Permission: antelope.Owner, Authority: antelope.KeyAuthority(ed.Public())}, "unactivated_key_type", "ED"},
 		{drop("active"), invalid, "cannot be deleted"},
-		{drop("ops"), invalid, "linked to all of app and is the parent of bot"},
+		{drop("ops"), invalid, "linked to app::* and is the parent of bot"},
 		{link("app", "ping", "bot"), invalid, "already"},
 		{link("app", "ping", ""), invalid, "needs a permission"},
 		{link("app", "ping", "none"), "permission_query", "a has active, owner, ops"},
 		{link("none", "ping", "ops"), "account_query", "none"},
-		{unlink("app", "other"), invalid, "only its link for all of app applies"},
+		{unlink("app", "other"), invalid, "only its link for app::* applies"},
 	} {
 		_, err := authz.Checker{State: tree()}.Edit(native(c.data, "a@owner"))
 		if verdict(err) != c.want || err != nil && !strings.Contains(err.Error(), c.says) {

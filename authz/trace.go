@@ -25,6 +25,8 @@ type Declaration struct {
 	Level   antelope.Level
 	Minimum Minimum
 	Err     error // nil if the level may be declared
+	// Delay is one that the level may count besides its transaction's: for canceldelay, that of the transaction cancelled.
+	Delay time.Duration
 }
 
 // A StepKind says what kind of factor a step is about.
@@ -53,7 +55,7 @@ const (
 	UnmetBefore                // fell short earlier in this walk, and is not tried again
 	ByAncestor                 // met by an ancestor, under ParentsSatisfy
 	Cycle                      // still being walked
-	TooDeep                    // six or more hops from the declared level
+	TooDeep                    // Rules.AuthorityDepth or more hops from the declared level
 	Missing                    // no such permission; a contract's code level that is not approved
 	Unknown                    // the account could not be read
 )

@@ -49,6 +49,7 @@ var walkers = sync.Pool{New: func() any { return new(walker) }}
 func (c Checker) newWalker(e Evidence, trace *Trace) *walker {
 	w := walkers.Get().(*walker)
 	w.Checker, w.trace, w.work = c, trace, 0
+	w.rules = c.Rules()
 	w.keys.fill(e.Keys)
 	w.approved.fill(e.Approved)
 	w.used = append(w.used[:0], make([]bool, len(w.keys.items))...)
@@ -144,7 +145,7 @@ func (w *walker) own(level antelope.Level, depth int, step *Step) Outcome {
 	if i := w.opened.find(level); i >= 0 {
 		return w.outcomes[i]
 	}
-	if depth >= limits.AuthorityDepth {
+	if depth >= w.rules.AuthorityDepth {
 		return TooDeep
 	}
 	if err := wellFormed(level); err != nil {
@@ -184,7 +185,8 @@ func (w *walker) own(level antelope.Level, depth int, step *Step) Outcome {
 
 // spend counts work, and reports whether the walk may go on.
 func (w *walker) spend(work int) bool {
-	if w.work += work; w.work > limits.AuthorityWork {
+	w.work += work
+	if w.work > limits.AuthorityWork {
 		w.err = ErrTooComplex
 		return false
 	}
@@ -237,7 +239,8 @@ func (w *walker) factor(a *antelope.Authority, f factor, depth int, step *Step) 
 		}
 	case KeyStep:
 		if key := w.keys.find(a.Keys[i].Key); key >= 0 {
-			if outcome = Met; !w.used[key] {
+			outcome = Met
+			if !w.used[key] {
 				w.used[key], w.marked = true, append(w.marked, key)
 			}
 		}

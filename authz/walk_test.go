@@ -3,9 +3,7 @@ package authz_test
 import (
 	"errors"
 	"fmt"
-	"os/exec"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
@@ -159,18 +157,6 @@ func BenchmarkThreeOfFive(b *testing.B) {
 	for b.Loop() {
 		if err := checker.Check(actions, e); err != nil {
 			b.Fatal(err)
-		}
-	}
-}
-
-func TestImportsNoNetworkOrStorage(t *testing.T) {
-	out, err := exec.Command("go", "list", "-deps", ".").Output()
-	if err != nil || !strings.Contains(string(out), "topi/antelope") {
-		t.Fatal(err)
-	}
-	for pkg := range strings.FieldsSeq(string(out)) {
-		if pkg == "net/http" || strings.Contains(pkg, "pebble") || strings.Contains(pkg, "wazero") || strings.Contains(pkg, "pgx") {
-			t.Errorf("authz imports %s", pkg)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/permissions"
 	"github.com/topi-auth/topi/internal/cli/questions"
 	"github.com/topi-auth/topi/internal/cli/ui"
+	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -46,7 +47,7 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	}
 	code, report := term.Status(err)
 	if report != nil {
-		fmt.Fprintln(stderr, term.StyleFor(stderr).Bad("topi:"), term.SafeLines(term.Redact(report.Error())))
+		fmt.Fprintln(stderr, term.StyleFor(stderr).Bad("topi:"), term.SafeLines(secret.Redact(report.Error())))
 	}
 	return code
 }

@@ -8,7 +8,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A weighted is a factor that has not been read yet.
@@ -97,7 +97,7 @@ func (p *parser) signer(n *yaml.Node, text string) Signer {
 }
 
 func (p *parser) seconds(n *yaml.Node, text string) uint32 {
-	d, err := explain.ParseDelay(text)
+	d, err := words.ParseDelay(text)
 	p.check(n, err)
 	return uint32(d / time.Second)
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/secret"
 )
 
 // An Error says what is wrong with a file, and where. Both numbers start at 1.
@@ -27,7 +27,7 @@ func (e *Error) Error() string {
 }
 
 func errorAt(n *yaml.Node, format string, args ...any) *Error {
-	return &Error{n.Line, n.Column, term.Redact(fmt.Sprintf(format, args...))}
+	return &Error{n.Line, n.Column, secret.Redact(fmt.Sprintf(format, args...))}
 }
 
 // stray matches a code fence, a line that is a comment in JSON, and blanks that end a line.
@@ -70,9 +70,9 @@ func document(data []byte) (*yaml.Node, error) {
 func syntaxError(text []byte, err error) error {
 	e, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
-		return errors.New(term.Redact(err.Error()))
+		return errors.New(secret.Redact(err.Error()))
 	}
-	message := term.Redact(e.Message)
+	message := secret.Redact(e.Message)
 	if e.Mark.Line == 0 {
 		return input.At(text, e.Mark.Index, errors.New(message))
 	}

@@ -1,9 +1,7 @@
 package permfile
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -50,7 +48,7 @@ func (f *File) nameKeys(src Source) {
 	listed := map[antelope.PublicKey]bool{}
 	taken := map[string]bool{}
 	for _, a := range f.Accounts {
-		for _, p := range TopDown(a.Account) {
+		for _, p := range a.Account.TopDown() {
 			for _, k := range p.Authority.Keys {
 				if listed[k.Key] {
 					continue
@@ -90,28 +88,4 @@ func (f *File) MarkThrowaways() {
 	for i, k := range f.Keys {
 		f.Keys[i].Throwaway = ThrowawayKey(k.Name).Public() == k.Public
 	}
-}
-
-// TopDown returns an account's permissions as a tree is drawn: each before its
-// children, with active the first under owner and the others by name.
-func TopDown(a *authz.Account) []authz.Permission {
-	if a == nil {
-		return nil
-	}
-	children := map[antelope.Name][]authz.Permission{}
-	rank := func(p authz.Permission) antelope.Name {
-		if p.Name == antelope.Active {
-			return 0
-		}
-		return p.Name
-	}
-	for _, p := range slices.SortedFunc(slices.Values(a.Permissions), func(x, y authz.Permission) int { return cmp.Compare(rank(y), rank(x)) }) {
-		children[p.Parent] = append(children[p.Parent], p)
-	}
-	ordered := make([]authz.Permission, 0, len(a.Permissions))
-	for stack := children[0]; len(stack) > 0; {
-		p := stack[len(stack)-1]
-		ordered, stack = append(ordered, p), append(stack[:len(stack)-1], children[p.Name]...)
-	}
-	return ordered
 }

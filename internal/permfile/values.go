@@ -8,7 +8,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/secret"
 )
 
 // A reader takes values out of a document. It keeps the first error and returns
@@ -62,10 +62,10 @@ func shape(n *yaml.Node) string {
 // brief shortens users' text for a message.
 func brief(text string) string {
 	const most = 60
-	if short := []rune(term.Redact(text[:min(len(text), 8*most)])); len(short) > most {
+	if short := []rune(secret.Redact(text[:min(len(text), 8*most)])); len(short) > most {
 		return string(short[:most]) + "…"
 	}
-	return term.Redact(text)
+	return secret.Redact(text)
 }
 
 // text reads a scalar that is not empty. what says what is expected.
@@ -102,7 +102,7 @@ func (r *reader) level(n *yaml.Node) antelope.Level {
 // refuseSecret stops at a private key, before any message can quote a part of it.
 func (r *reader) refuseSecret(n *yaml.Node, text string) {
 	const shortest = 27 // of what Redact withholds; saves looking at most texts
-	if len(text) < shortest || term.Redact(text) == text {
+	if len(text) < shortest || secret.Redact(text) == text {
 		return
 	}
 	if key, err := antelope.ParsePrivateKey(text); err == nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // YAML writes the file's keys and accounts. Its tests are left out.
@@ -139,10 +140,10 @@ func accountNode(a Account, spell func(antelope.PublicKey) string) *yaml.Node {
 	links := map[antelope.Name]*yaml.Node{}
 	for _, l := range a.Links {
 		links[l.Permission] = cmp.Or(links[l.Permission], &yaml.Node{Kind: yaml.SequenceNode})
-		links[l.Permission].Content = append(links[l.Permission].Content, textNode(LinkText(l)))
+		links[l.Permission].Content = append(links[l.Permission].Content, textNode(l.Target()))
 	}
-	for _, p := range TopDown(a.Account) {
-		put(n, p.Name.String(), permissionNode(p, Factors(p.Authority, spell), links[p.Name]))
+	for _, p := range a.Account.TopDown() {
+		put(n, p.Name.String(), permissionNode(p, spell, links[p.Name]))
 	}
 	for _, name := range []antelope.Name{antelope.EOSIO.Any(), antelope.Wire.Any()} {
 		if links[name] != nil {
@@ -152,11 +153,12 @@ func accountNode(a Account, spell func(antelope.PublicKey) string) *yaml.Node {
 	return n
 }
 
-func permissionNode(p authz.Permission, factors []Factor, links *yaml.Node) *yaml.Node {
-	equal := !slices.ContainsFunc(factors, func(f Factor) bool { return f.Weight != 1 })
+func permissionNode(p authz.Permission, spell func(antelope.PublicKey) string, links *yaml.Node) *yaml.Node {
+	factors := words.Factors(p.Authority)
+	equal := !slices.ContainsFunc(factors, func(f words.Factor) bool { return f.Weight != 1 })
 	single := equal && len(factors) == 1 && p.Authority.Threshold == 1
 	if single && links == nil && p.Parent == defaultParent(p.Name) {
-		return textNode(factors[0].Text)
+		return textNode(factors[0].Text(spell))
 	}
 	n := mappingNode()
 	if p.Name != antelope.Owner && p.Name != antelope.Active {
@@ -168,7 +170,7 @@ func permissionNode(p authz.Permission, factors []Factor, links *yaml.Node) *yam
 	if equal {
 		signers := put(n, "signers", &yaml.Node{Kind: yaml.SequenceNode})
 		for _, f := range factors {
-			signers.Content = append(signers.Content, textNode(f.Text))
+			signers.Content = append(signers.Content, textNode(f.Text(spell)))
 		}
 		if single {
 			signers.Style = yaml.FlowStyle
@@ -176,7 +178,7 @@ func permissionNode(p authz.Permission, factors []Factor, links *yaml.Node) *yam
 	} else {
 		weights := put(n, "weights", mappingNode())
 		for _, f := range factors {
-			put(weights, f.Text, numberNode(f.Weight))
+			put(weights, f.Text(spell), numberNode(f.Weight))
 		}
 	}
 	if links != nil {

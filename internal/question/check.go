@@ -16,6 +16,7 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Check is the input of "topi check". Each field is optional, but it takes
@@ -118,7 +119,7 @@ func (c Check) readEvidence(src *source.Source, q *explain.Question) (err error)
 		return fmt.Errorf("code: %w", err)
 	}
 	if c.Delay != "" {
-		q.Delay, err = explain.ParseDelay(string(c.Delay))
+		q.Delay, err = words.ParseDelay(string(c.Delay))
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // tallest is the height from which members that hold only keys take one line each.
@@ -90,7 +91,7 @@ func (d drawing) term(t who.Term) *term.Tree {
 	case t.Contract != 0:
 		return &term.Tree{Text: "the code of " + d.name(t.Contract)}
 	case t.Key.IsZero():
-		return &term.Tree{Text: "a wait of " + who.Wait(t.WaitSec)}
+		return &term.Tree{Text: "a wait of " + words.Seconds(t.WaitSec)}
 	case t.Key == who.NullKey:
 		return &term.Tree{Text: "the key of zeros, " + d.style.Warn("which nobody holds")}
 	case slices.Contains(d.have, t.Key):

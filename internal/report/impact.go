@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // The most that is listed unless All is set.
@@ -126,7 +127,7 @@ func (p *Printer) factorLines(a antelope.Authority) (lines []factorLine) {
 		lines = append(lines, factorLine{m.Level.String(), m.Weight})
 	}
 	for _, w := range a.Waits {
-		lines = append(lines, factorLine{"a wait of " + who.Wait(w.Seconds), w.Weight})
+		lines = append(lines, factorLine{"a wait of " + words.Seconds(w.Seconds), w.Weight})
 	}
 	return lines
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -57,11 +56,11 @@ func (p *Printer) difference(d plan.Difference) {
 	case plan.Delete:
 		p.line("  %s %s", removed, level(d.Before.Name))
 	case plan.Link:
-		p.line("  %s link of %s to %s", added, permfile.LinkText(*d.NewLink), level(d.NewLink.Permission))
+		p.line("  %s link of %s to %s", added, d.NewLink.Target(), level(d.NewLink.Permission))
 	case plan.Relink:
-		p.line("  %s link of %s, from %s to %s", changed, permfile.LinkText(*d.NewLink), level(d.OldLink.Permission), level(d.NewLink.Permission))
+		p.line("  %s link of %s, from %s to %s", changed, d.NewLink.Target(), level(d.OldLink.Permission), level(d.NewLink.Permission))
 	case plan.Unlink:
-		p.line("  %s link of %s to %s", removed, permfile.LinkText(*d.OldLink), level(d.OldLink.Permission))
+		p.line("  %s link of %s to %s", removed, d.OldLink.Target(), level(d.OldLink.Permission))
 	}
 }
 

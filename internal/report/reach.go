@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Reach prints what a key can do.
@@ -58,7 +59,7 @@ func (p *Printer) manner(w who.Way) string {
 		how = append(how, "through "+p.dialect.Msig().String())
 	}
 	if w.DelaySec > 0 {
-		how = append(how, "after "+who.Wait(w.DelaySec))
+		how = append(how, "after "+words.Seconds(w.DelaySec))
 	}
 	return strings.Join(how, " ")
 }

@@ -13,9 +13,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Chain spells things as the accounts' source does. *source.Source is one.
@@ -154,7 +154,7 @@ func (p *Printer) signers(w who.Way, home antelope.Level, fullKeys bool) []strin
 	}
 	if w.DelaySec > 0 {
 		parts[len(parts)-1] += ","
-		parts = append(parts, p.style.Warn("after "+who.Wait(w.DelaySec)))
+		parts = append(parts, p.style.Warn("after "+words.Seconds(w.DelaySec)))
 	}
 	return parts
 }
@@ -204,7 +204,7 @@ func List[T fmt.Stringer](things []T) string {
 
 type target authz.Link
 
-func (t target) String() string { return audit.LinkTarget(authz.Link(t)) }
+func (t target) String() string { return authz.Link(t).Target() }
 
 func targets(links []authz.Link) string {
 	all := make([]target, len(links))

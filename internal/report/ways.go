@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // mostWays is the longest list that says more than the formula does.
@@ -127,7 +128,7 @@ func (p *Printer) fewest(w who.Way, r *who.Report) {
 		text = "The fewest signers found"
 	}
 	if w.DelaySec > 0 {
-		text += " after " + who.Wait(w.DelaySec)
+		text += " after " + words.Seconds(w.DelaySec)
 	}
 	if len(r.Have) > 0 {
 		noun = "more key"

@@ -11,7 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/secret"
 )
 
 // metrics have labels from fixed lists only, never from a request.
@@ -82,7 +82,7 @@ func (s *Server) record(c *call, route *route, r *http.Request, err error, took 
 	}
 	kind, known := fault.KindOf(err)
 	if _, missing := errors.AsType[missingAccount](err); c.status == http.StatusInternalServerError && err != nil && !known && !missing {
-		s.log.Error("a request failed", "endpoint", route.name, "error", term.Redact(err.Error()))
+		s.log.Error("a request failed", "endpoint", route.name, "error", secret.Redact(err.Error()))
 	}
 	if !s.log.Enabled(c.ctx, slog.LevelDebug) {
 		return

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/secret"
 )
 
 // nodeos converts freely between JSON's scalars, and clients rely on it: block
@@ -63,7 +63,7 @@ func (f *flag) UnmarshalJSON(data []byte) error {
 }
 
 func notA(what string, data []byte) error {
-	return fmt.Errorf("%.40s is not %s", term.Redact(string(data[:min(len(data), 200)])), what)
+	return fmt.Errorf("%.40s is not %s", secret.Redact(string(data[:min(len(data), 200)])), what)
 }
 
 // params reads the request's body, which must hold something, into p.

@@ -22,11 +22,6 @@ func TestUsersTextStaysText(t *testing.T) {
 	if strings.ContainsFunc(strings.TrimSpace(out.String()), hidden) {
 		t.Errorf("JSON gave %q", &out)
 	}
-	for text, want := range map[string]string{"a@b": "a@b", "": "''", "a $(b) 'c'": `'a $(b) '\''c'\'''`} {
-		if got := Quote(text); got != want {
-			t.Errorf("Quote gave %s", got)
-		}
-	}
 }
 
 func TestTree(t *testing.T) {
@@ -48,22 +43,6 @@ func TestStatus(t *testing.T) {
 	}{{nil, 0, false}, {Exit(0), 0, false}, {cause, Bad, true}, {Exit(No), No, false}, {fmt.Errorf("x: %w", ExitWith(No, cause)), No, true}} {
 		if code, report := Status(c.err); code != c.code || (report != nil) != c.printed {
 			t.Errorf("%v: %d, %v", c.err, code, report)
-		}
-	}
-}
-
-func TestRedact(t *testing.T) {
-	const secret, withheld = "5KQwrPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD3", "(private key withheld)"
-	const public = "EOS5Kh9rPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD PUB_K1_5Kh9rPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD"
-	for text, want := range map[string]string{
-		secret:                       withheld,
-		secret + secret:              withheld,
-		fmt.Sprintf("%.40q", secret): `"` + withheld + `"`,
-		`"\t` + secret + `"`:         `"\t` + withheld + `"`,
-		public:                       public,
-	} {
-		if got := Redact(text); got != want {
-			t.Errorf("%s became %s", text, got)
 		}
 	}
 }

@@ -5,10 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode"
 	"unicode/utf16"
 )
@@ -39,24 +37,6 @@ func SafeLines(text string) string {
 		lines[i] = Safe(strings.ReplaceAll(line, "\t", "    "))
 	}
 	return strings.Join(lines, "\n")
-}
-
-// privateKey also matches one that a message has cut short, or has quoted after an escape such as \n.
-var privateKey = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(\b|\\[nrt])(?:PVT_[0-9A-Za-z]{2}_[0-9A-Za-z]{20,}|5[HJK][0-9A-Za-z]{28,})`)
-})
-
-// Redact withholds what looks like a private key, for messages that may quote a user's mistake.
-func Redact(text string) string {
-	return privateKey().ReplaceAllString(text, "${1}(private key withheld)")
-}
-
-// Quote makes text one word of a shell command.
-func Quote(text string) string {
-	if text != "" && strings.Trim(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_@%+=:,./-") == "" {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 // JSON prints v indented. Characters that a terminal would obey are escaped,

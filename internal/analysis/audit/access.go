@@ -154,7 +154,7 @@ func (a *auditor) anyLinks() {
 		if link.Permission != anyPermission {
 			continue
 		}
-		severity, message := Warning, fmt.Sprintf("Every permission of %s, however minor, may send %s.", a.account.Name, LinkTarget(link))
+		severity, message := Warning, fmt.Sprintf("Every permission of %s, however minor, may send %s.", a.account.Name, link.Target())
 		if !slices.ContainsFunc(a.account.Permissions, func(p authz.Permission) bool { return !a.account.Covers(p.Name, antelope.Active) }) {
 			severity, message = Info, message+" For now it has only owner and active."
 		}
@@ -168,12 +168,4 @@ func (a *auditor) anyLinks() {
 			Remedy:     fmt.Sprintf("topi set action permission %s %s %s PERMISSION", a.account.Name, link.Contract, action),
 		})
 	}
-}
-
-// LinkTarget spells what a link applies to.
-func LinkTarget(l authz.Link) string {
-	if l.Action == 0 {
-		return "any action of " + l.Contract.String()
-	}
-	return l.Contract.String() + "::" + l.Action.String()
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Rule names a kind of finding.
@@ -268,7 +269,7 @@ func (p *permission) through(w who.Way) string {
 		how = " through " + p.checker.Dialect.Msig().String()
 	}
 	if w.DelaySec > 0 {
-		how += " after " + who.Wait(w.DelaySec)
+		how += " after " + words.Seconds(w.DelaySec)
 	}
 	return how
 }

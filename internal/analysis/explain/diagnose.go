@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // diagnose finds the cause of a refusal, and its remedies.
@@ -42,7 +43,7 @@ func (in *inquiry) failing() []*authz.Step {
 
 // shortfall gives the weight reached and needed for each declared level that failed.
 func (in *inquiry) shortfall() string {
-	return series(texts(in.failing(), func(s *authz.Step) string {
+	return words.And(words.Each(in.failing(), func(s *authz.Step) string {
 		switch s.Outcome {
 		case authz.Unmet:
 			return fmt.Sprintf("%s has weight %d of the %d it needs", s.Level, s.Reached, s.Threshold)
@@ -50,13 +51,13 @@ func (in *inquiry) shortfall() string {
 			return fmt.Sprintf("%s could not be read", s.Level)
 		}
 		return fmt.Sprintf("%s does not exist", s.Level)
-	}), "and")
+	}))
 }
 
 func (in *inquiry) unsatisfied() {
 	in.because("%s.", in.shortfall())
 	if n := len(in.report.Unread); n > 0 {
-		in.because("It would fall short even if %s that could not be read counted.", plural(n, "the account", "the accounts"))
+		in.because("It would fall short even if %s that could not be read counted.", words.Plural(n, "the account", "the accounts"))
 	}
 	if in.wrongChain() {
 		return
@@ -106,7 +107,7 @@ func (in *inquiry) misplacedKeys(keys []antelope.PublicKey) {
 		in.report.Reason = StrangeKey
 	}
 	if in.signature[strangers[0]] == 0 {
-		in.because("%s %s in none of the authorities involved.", series(texts(strangers, in.spell), "and"), plural(len(strangers), "is", "are"))
+		in.because("%s %s in none of the authorities involved.", words.And(words.Each(strangers, in.spell)), words.Plural(len(strangers), "is", "are"))
 		return
 	}
 	in.because("Signature %d yields %s, which is in none of the authorities involved, and no public chain's id makes it fit.",
@@ -182,7 +183,7 @@ func (in *inquiry) hopeless() {
 	case in.kind == proposed && in.requested != nil:
 		in.because("The approvals that were requested cannot close the gap, so it must be proposed again.")
 	case len(s.code) > 0:
-		in.because("No keys can close the gap: %s counts only in an inline action, and an inline action carries no keys.", all(s.code))
+		in.because("No keys can close the gap: %s counts only in an inline action, and an inline action carries no keys.", words.List(s.code))
 	case in.q.NoDelays && len(s.waits) > 0:
 		in.because("This chain takes no delayed transactions, so a wait can be met only by a proposal, through %s.", in.rules.Dialect.Msig())
 	default:

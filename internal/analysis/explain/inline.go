@@ -8,13 +8,14 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // missingGrant explains an inline action that the contract's code may not send, and offers the grants that would let it.
 func (in *inquiry) missingGrant() {
 	in.report.Reason = MissingGrant
 	code, failing := in.codeLevel(), in.failing()
-	levels := series(texts(failing, func(s *authz.Step) string { return s.Level.String() }), "and")
+	levels := words.And(words.Each(failing, func(s *authz.Step) string { return s.Level.String() }))
 	if slices.Contains(in.surveyed().code, code) {
 		in.because("Signatures do not reach inline actions: only %s counts, and with it %s.", code, in.shortfall())
 	} else {
@@ -71,10 +72,10 @@ func (in *inquiry) narrowGrant(c *change, declared antelope.Level) bool {
 			return false
 		}
 	}
-	c.clauses = append(clauses, fmt.Sprintf("give %s a permission of its own that is linked to just %s", code.Actor, all(sent)))
+	c.clauses = append(clauses, fmt.Sprintf("give %s a permission of its own that is linked to just %s", code.Actor, words.List(sent)))
 	in.declare(c, -1, Replacement{declared, level})
 	c.remedy.Caution = fmt.Sprintf("This is the narrowest grant. The contract, and whoever can change its code, can then send %s as %s at any time, with any arguments.",
-		all(sent), declared.Actor)
+		words.List(sent), declared.Actor)
 	return true
 }
 

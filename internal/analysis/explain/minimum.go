@@ -8,7 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func (in *inquiry) describeMinimums() {
@@ -130,7 +130,7 @@ func (in *inquiry) link(c *change, level antelope.Level, action antelope.Action)
 	c.clauses = append(c.clauses, fmt.Sprintf("link %s to %s", linked(authz.Link{Contract: action.Account, Action: action.Name}), level))
 	c.remedy.Edits = append(c.remedy.Edits, edit)
 	c.remedy.Commands = append(c.remedy.Commands, fmt.Sprintf("topi set action permission %s %s %s %s -p %s",
-		level.Actor, action.Account, term.Quote(action.Name.String()), level.Permission, by))
+		level.Actor, action.Account, words.Quote(action.Name.String()), level.Permission, by))
 	if account := in.account(level.Actor); present.Link != nil && present.Link.Action != 0 && !account.Covers(by.Permission, level.Permission) {
 		c.remedy.Caution = fmt.Sprintf("That replaces the present link, so %s could no longer be declared for it.", by)
 	}

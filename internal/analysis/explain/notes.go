@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // addNotes says what the verdict leaves out, and what it takes on trust.
@@ -35,10 +36,10 @@ func (in *inquiry) addNotes() {
 		return
 	}
 	if len(unread) > 0 {
-		in.assume("The %s %s %s.", plural(len(unread), "account", "accounts"), all(unread), plural(len(unread), "exists", "exist"))
+		in.assume("The %s %s %s.", words.Plural(len(unread), "account", "accounts"), words.List(unread), words.Plural(len(unread), "exists", "exist"))
 	}
 	if _, _, i, err := in.run(t.Actions); refusalOf(err) != nil {
-		in.note("Action %d (%s) is authorized, but will fail when it runs: %s", i+1, t.Actions[i], sentence(err.Error()))
+		in.note("Action %d (%s) is authorized, but will fail when it runs: %s", i+1, t.Actions[i], words.Sentence(err.Error()))
 	}
 	if !in.q.Now.IsZero() && t.Expiration != 0 && t.Expiration.Time().Before(in.q.Now) {
 		in.note("The transaction expired at %s UTC, so no node will take it now.", t.Expiration)

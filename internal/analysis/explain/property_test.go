@@ -166,30 +166,6 @@ func TestWorkIsBounded(t *testing.T) {
 	}
 }
 
-func TestDelays(t *testing.T) {
-	for text, want := range map[string]string{"90": "1m30s", "1h": "1h", " 7 days ": "7d", "1.5h": "1h30m", "1w1s": "7d1s", "0": "0s"} {
-		if d, err := explain.ParseDelay(text); err != nil || explain.Duration(d) != want {
-			t.Errorf("%q gives %s, %v; want %s", text, explain.Duration(d), err, want)
-		}
-	}
-	for _, text := range []string{"", "-5", "5ms", "0.5s", "1h30", "soon", "4294967296"} {
-		if d, err := explain.ParseDelay(text); err == nil {
-			t.Errorf("%q gives %s", text, d)
-		}
-	}
-}
-
-func FuzzParseDelay(f *testing.F) {
-	f.Add("1h30m")
-	f.Fuzz(func(t *testing.T, text string) {
-		if d, err := explain.ParseDelay(text); err == nil {
-			if again, err := explain.ParseDelay(explain.Duration(d)); err != nil || again != d {
-				t.Errorf("%q gives %s, which reads back as %s, %v", text, d, again, err)
-			}
-		}
-	})
-}
-
 func BenchmarkRefusal(b *testing.B) {
 	for _, size := range []int{3, 21, 500} {
 		l := explain.Ledger{Checker: quorum(size, size*2/3+1).checker()}

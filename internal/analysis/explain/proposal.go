@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Proposal checks a proposed transaction against the approvals given so far.
@@ -42,16 +43,16 @@ func (a Approval) Refusal() string {
 	asked, given := sameActor(a.Requested), sameActor(a.Provided)
 	switch {
 	case a.Unapprove && len(given) > 0:
-		return fmt.Sprintf("%s approved as %s, not as %s. To take that back: %s", a.Level.Actor, all(given), a.Level, command("unapprove", given[0]))
+		return fmt.Sprintf("%s approved as %s, not as %s. To take that back: %s", a.Level.Actor, words.List(given), a.Level, command("unapprove", given[0]))
 	case a.Unapprove:
 		return fmt.Sprintf("%s has not approved %s, so there is nothing to take back.", a.Level.Actor, a.Proposal)
 	case slices.Contains(given, a.Level):
 		return fmt.Sprintf("%s has approved %s already.", a.Level, a.Proposal)
 	case len(asked) > 0:
 		return fmt.Sprintf("The proposal asks for %s, and an approval must be by exactly that level, not by %s. Approve with: %s",
-			all(asked), a.Level, command("approve", asked[0]))
+			words.List(asked), a.Level, command("approve", asked[0]))
 	case len(a.Requested) == 0:
 		return fmt.Sprintf("The proposal does not ask for %s, and has every approval that it asks for.", a.Level)
 	}
-	return fmt.Sprintf("The proposal does not ask for %s. It is waiting for %s.", a.Level, all(a.Requested))
+	return fmt.Sprintf("The proposal does not ask for %s. It is waiting for %s.", a.Level, words.List(a.Requested))
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Question is what to check, and what is brought to the check.
@@ -184,9 +185,9 @@ func (in *inquiry) subject() string {
 	case in.q.Transaction == nil:
 		subject = fmt.Sprintf("%s as %s", actions[0], in.q.Level)
 	case len(actions) == 1 && len(actions[0].Authorization) > 0:
-		subject = fmt.Sprintf("%s as %s", actions[0], all(actions[0].Authorization))
+		subject = fmt.Sprintf("%s as %s", actions[0], words.List(actions[0].Authorization))
 	default:
-		subject = fmt.Sprintf("a transaction of %d %s", len(actions), plural(len(actions), "action", "actions"))
+		subject = fmt.Sprintf("a transaction of %d %s", len(actions), words.Plural(len(actions), "action", "actions"))
 	}
 	if in.kind == inline {
 		subject += fmt.Sprintf(", sent inline by %s", in.q.Code)

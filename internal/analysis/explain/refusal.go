@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Brief gives the cause and the remedies as one paragraph of plain text.
@@ -114,10 +115,10 @@ func (l Ledger) Exec(t *antelope.Transaction, provided, requested, voided []ante
 	in.requested = append(append([]antelope.Level{}, requested...), voided...)
 	r := in.answer(nil)
 	if len(voided) > 0 {
-		r.Cause += fmt.Sprintf(" %s approved and then invalidated, and must unapprove before approving again.", all(voided))
+		r.Cause += fmt.Sprintf(" %s approved and then invalidated, and must unapprove before approving again.", words.List(voided))
 	}
 	if len(r.Remedies) > 0 && len(r.Remedies[0].Approve) < len(requested) {
-		r.Cause += fmt.Sprintf(" Yet to approve: %s.", all(requested))
+		r.Cause += fmt.Sprintf(" Yet to approve: %s.", words.List(requested))
 	}
 	return in.brief(nil)
 }
@@ -136,7 +137,7 @@ func (in *inquiry) brief(refusal error) string {
 	}
 	if known != nil {
 		r.Cause = strings.Join(slices.DeleteFunc(in.causes, func(cause string) bool {
-			return cause == prose(known.Message) || len(in.failing()) == 1 && cause == sentence(in.shortfall())
+			return cause == prose(known.Message) || len(in.failing()) == 1 && cause == words.Sentence(in.shortfall())
 		}), " ")
 	}
 	return strings.TrimSpace(r.Brief())

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 const mostRemedies = 4
@@ -137,7 +138,7 @@ func (in *inquiry) word(c change, done completion) Remedy {
 	r, clauses := c.remedy, slices.Clone(c.clauses)
 	if delay := done.evidence.Delay; delay > in.asked.evidence.Delay {
 		r.DelaySec, c.resign = uint32(delay/time.Second), true
-		clauses = append(clauses, fmt.Sprintf("use a delay of %s (delay_sec %d)", Duration(delay), r.DelaySec))
+		clauses = append(clauses, fmt.Sprintf("use a delay of %s (delay_sec %d)", words.Duration(delay), r.DelaySec))
 	}
 	r.Remove, r.AnyOne = c.without(done.evidence.Keys).evidence.Keys, done.anyOne
 	replacing := len(r.Remove) > 0 && len(r.Remove) == len(c.evidence.Keys) && len(done.added) > 0
@@ -160,7 +161,7 @@ func (in *inquiry) word(c change, done completion) Remedy {
 	if last := len(clauses) - 1; last > 0 {
 		clauses[last] = "and " + clauses[last]
 	}
-	if r.Text = capital(strings.Join(clauses, ", ")); r.Items == nil {
+	if r.Text = words.Capital(strings.Join(clauses, ", ")); r.Items == nil {
 		r.Text += "."
 	}
 	switch kept := slices.ContainsFunc(done.evidence.Keys, func(k antelope.PublicKey) bool { return in.signature[k] > 0 }); {
@@ -177,9 +178,9 @@ func (in *inquiry) removal(keys []antelope.PublicKey) string {
 		return fmt.Sprintf("remove signature %d", in.signature[keys[0]])
 	}
 	if !slices.ContainsFunc(keys, func(k antelope.PublicKey) bool { return in.signature[k] == 0 }) {
-		return "remove signatures " + series(texts(keys, func(k antelope.PublicKey) string { return fmt.Sprint(in.signature[k]) }), "and")
+		return "remove signatures " + words.And(words.Each(keys, func(k antelope.PublicKey) string { return fmt.Sprint(in.signature[k]) }))
 	}
-	return "leave out " + series(texts(keys, in.spell), "and")
+	return "leave out " + words.And(words.Each(keys, in.spell))
 }
 
 // addition words the signers to add: in the clause if there is one, else as a list after it.
@@ -195,7 +196,7 @@ func (in *inquiry) addition(done completion, instead bool) (clause string, items
 	case slices.ContainsFunc(done.evidence.Keys, in.counts):
 		verb = "also sign with"
 	}
-	items = texts(done.added, func(s signer) string {
+	items = words.Each(done.added, func(s signer) string {
 		if s.key.IsZero() {
 			return s.level.String()
 		}
@@ -254,6 +255,6 @@ func (in *inquiry) offerProposal() {
 		r.Approve = append(r.Approve, m.level)
 	}
 	r.Text = fmt.Sprintf("Propose it through %s, and approve as %s with the same %s. Each approval is checked on its own.",
-		in.rules.Dialect.Msig(), all(r.Approve), plural(len(keys.Keys), "key", "keys"))
+		in.rules.Dialect.Msig(), words.List(r.Approve), words.Plural(len(keys.Keys), "key", "keys"))
 	in.add(r)
 }

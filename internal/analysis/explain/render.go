@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Prose is wrapped to this many columns. Trees and commands never are.
@@ -137,7 +138,7 @@ func (r *Report) renderRemedies(b *strings.Builder, s term.Style) {
 	if r.Verdict == Unknown {
 		heading += " in any case"
 	}
-	b.WriteString("\n" + s.Bold(heading+plural(len(r.Remedies), ":", ", do one of these:")) + "\n")
+	b.WriteString("\n" + s.Bold(heading+words.Plural(len(r.Remedies), ":", ", do one of these:")) + "\n")
 	for i, remedy := range r.Remedies {
 		first, rest := "  ", "  "
 		if len(r.Remedies) > 1 {

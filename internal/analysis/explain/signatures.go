@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // readSignatures adds the signing keys to the evidence. flaw is a node's
@@ -123,7 +124,7 @@ func (in *inquiry) wrongChain() bool {
 	if n, ok := publicchain.ByID(in.report.ChainID); ok {
 		here += ", which is " + n.Name
 	}
-	c.clauses = []string{fmt.Sprintf("sign again with the same %s for %s", plural(len(meant), "key", "keys"), here)}
+	c.clauses = []string{fmt.Sprintf("sign again with the same %s for %s", words.Plural(len(meant), "key", "keys"), here)}
 	if in.report.Error != fault.TxIrrelevantSig.Name() {
 		in.offer(c)
 	}
@@ -136,7 +137,7 @@ func (in *inquiry) badSignature(flaw error) {
 	t, c := in.q.Transaction, change{attempt: in.asked}
 	switch {
 	case errors.Is(flaw, fault.TxDuplicateSig):
-		in.because("One key has signed twice: %s", sentence(flaw.Error()))
+		in.because("One key has signed twice: %s", words.Sentence(flaw.Error()))
 		c.clauses = []string{"keep one signature for each key"}
 	case errors.Is(flaw, antelope.ErrNotCanonical):
 		digest := t.Digest(in.report.ChainID)

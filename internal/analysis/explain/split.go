@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // run applies the edits among some actions. It reports whether there were any,
@@ -54,7 +55,7 @@ func (in *inquiry) sameTransaction(r *authz.Refusal) bool {
 
 	in.report.Reason = SameTransaction
 	in.because("Action %d (%s) relies on a change that this same transaction makes.", at+1, actions[at])
-	in.because("Authorization sees only the state before the transaction, and there %s", sentence(in.before(r)))
+	in.because("Authorization sees only the state before the transaction, and there %s", words.Sentence(in.before(r)))
 
 	first := in.asked
 	first.actions, second.actions = actions[:at], actions[at:]
@@ -67,7 +68,7 @@ func (in *inquiry) sameTransaction(r *authz.Refusal) bool {
 		}
 		item := [...]string{"first " + span(1, at), "then " + span(at+1, len(actions))}[i]
 		if len(done.evidence.Keys) > 0 {
-			item += ", signed with " + series(texts(done.evidence.Keys, in.spell), "and")
+			item += ", signed with " + words.And(words.Each(done.evidence.Keys, in.spell))
 		}
 		items = append(items, item)
 		remedy.Sign, remedy.Remove = done.without(part.evidence.Keys).evidence.Keys, part.without(done.evidence.Keys).evidence.Keys

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // describeTree turns the walk into the report's tree, and lists the accounts that it could not read.
@@ -42,7 +43,7 @@ func (in *inquiry) node(s *authz.Step, room *int) *Node {
 	case authz.KeyStep:
 		n.Label, n.Text = in.spell(s.Key), in.keyOutcome(s)
 	case authz.WaitStep:
-		n.Label, n.Text = "wait "+Duration(s.Wait), in.waitOutcome(s)
+		n.Label, n.Text = "wait "+words.Duration(s.Wait), in.waitOutcome(s)
 	case authz.LevelStep:
 		n.Label, n.Text = s.Level.String(), in.levelOutcome(s)
 	}
@@ -90,9 +91,9 @@ func (in *inquiry) waitOutcome(s *authz.Step) string {
 	case delay == 0:
 		return "no delay"
 	case s.Outcome == authz.Met:
-		return "the delay is " + Duration(delay)
+		return "the delay is " + words.Duration(delay)
 	default:
-		return "the delay is only " + Duration(delay)
+		return "the delay is only " + words.Duration(delay)
 	}
 }
 

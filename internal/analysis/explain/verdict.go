@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 var (
@@ -168,16 +169,16 @@ func (in *inquiry) diagnoseUnknown(err error) {
 		}
 	case unread(err) && len(r.Unread) > 0:
 		r.Reason = UnreadAccount
-		in.because("The answer depends on %s, which could not be read.", series(texts(r.Unread, func(u Unread) string { return u.Account.String() }), "and"))
+		in.because("The answer depends on %s, which could not be read.", words.And(words.Each(r.Unread, func(u Unread) string { return u.Account.String() })))
 		if len(in.asked.evidence.Keys) > 0 && !slices.ContainsFunc(in.trace.Levels, func(s *authz.Step) bool { return !s.Outcome.Counts() }) {
 			in.because("The rest reaches the threshold, but a node looks at %s first, and might then have no use for one of the keys.",
-				plural(len(r.Unread), "that account", "those accounts"))
+				words.Plural(len(r.Unread), "that account", "those accounts"))
 		}
 		in.offer(change{attempt: in.asked}) // some changes pass before the walk comes to them
 	default:
 		if r.Reason = NoAnswer; errors.Is(err, errSpent) {
 			err = errSpent
 		}
-		in.because("There is no answer: %s", sentence(err.Error()))
+		in.because("There is no answer: %s", words.Sentence(err.Error()))
 	}
 }

@@ -8,9 +8,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func (k *comparison) lockout(kind Kind, p who.Ref, remedy, format string, args ...any) {
@@ -59,7 +59,7 @@ func (k *comparison) lockouts(c Change) {
 	if open := after.Can(anyone); open.Verdict == who.Yes && before.Allows(open.Way).Verdict != who.Yes {
 		k.keyless[p.Level] = true
 		k.lockout(NoSignature, p, "Raise the threshold above the sum of the waits' weights.",
-			"After %s anyone could sign for %s, with no key.", who.Wait(open.Way.DelaySec), p)
+			"After %s anyone could sign for %s, with no key.", words.Seconds(open.Way.DelaySec), p)
 	}
 	if len(k.wallet) > 0 && c.Effect != Created && (!isOwner || !locked) && after.Can(wallet).Verdict == who.No {
 		switch could := before.Can(wallet); {
@@ -88,7 +88,7 @@ func (k *comparison) opened(account *authz.Account, l authz.Link, before, after 
 			return k.before.subject(old).Allows(open.Way).Verdict == who.Yes
 		}) {
 			k.lockout(NoSignature, p, fmt.Sprintf("First raise the threshold of %s above the sum of its waits' weights.", p),
-				"After %s anyone could send %s as %s, with no key: %s needs none.", who.Wait(open.Way.DelaySec), audit.LinkTarget(l), account.Name, p)
+				"After %s anyone could send %s as %s, with no key: %s needs none.", words.Seconds(open.Way.DelaySec), l.Target(), account.Name, p)
 		}
 		k.undecided(p, s)
 	}
@@ -146,7 +146,7 @@ func (k *comparison) noTimeLock(c Change) {
 	open, soonest := s.Can(who.Holder{}), s.Can(who.Holder{Everyone: true})
 	if open.Verdict == who.Yes && soonest.Verdict == who.Yes && soonest.Way.DelaySec == 0 {
 		k.warn(NoTimeLock, c.Permission, "For a time lock, choose a threshold that the key and the wait reach only together.",
-			"The wait in %s is no time lock: its signers need no delay, and after %s anyone needs no key.", c.Permission, who.Wait(open.Way.DelaySec))
+			"The wait in %s is no time lock: its signers need no delay, and after %s anyone needs no key.", c.Permission, words.Seconds(open.Way.DelaySec))
 	}
 }
 
@@ -203,7 +203,7 @@ func (k *comparison) onlyRoundabout(c Change) {
 		k.warn(OnlyProposal, c.Permission, "", "No signatures satisfy %s directly: it can act only through %s.", c.Permission, msig)
 	} else if len(now.Way.Keys) > 0 {
 		k.warn(OnlyDelayed, c.Permission, fmt.Sprintf("There a wait counts only through %s, beside accounts and never beside keys.", msig),
-			"%s can be used only with a delay, of %s or more. Leap 5 and later refuse delayed transactions.", c.Permission, who.Wait(now.Way.DelaySec))
+			"%s can be used only with a delay, of %s or more. Leap 5 and later refuse delayed transactions.", c.Permission, words.Seconds(now.Way.DelaySec))
 	}
 }
 
@@ -218,6 +218,6 @@ func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
 	replace := c.Dialect.Action(&antelope.UpdateAuth{Account: account.Name, Permission: p.Name, Parent: p.Parent, Authority: p.Authority}, level)
 	if c.Check([]antelope.Action{unlink, replace}, authz.Evidence{Approved: []antelope.Level{level}}) == nil {
 		k.warn(SelfEdit, who.Ref{Level: level}, fmt.Sprintf("No link can prevent that; %s@%s can undo it.", account.Name, p.Parent),
-			"Besides sending %s, whoever signs for %s can also remove that link and replace the permission's own keys.", audit.LinkTarget(l), level)
+			"Besides sending %s, whoever signs for %s can also remove that link and replace the permission's own keys.", l.Target(), level)
 	}
 }

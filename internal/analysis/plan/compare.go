@@ -82,7 +82,7 @@ func (p *planner) keepLinks(have, target *authz.Account) {
 		}
 		if have.Permission(l.Permission) != nil && target.Permission(l.Permission) == nil {
 			p.problem(UnknownLinks, have.Name, "%s@%s cannot be deleted: it is linked to %s, which links_unknown says to keep",
-				have.Name, l.Permission, permfile.LinkText(l))
+				have.Name, l.Permission, l.Target())
 		}
 		target.Links, kept = append(target.Links, l), kept+1
 	}
@@ -110,7 +110,7 @@ func differences(have, want *authz.Account) []Difference {
 	if have == nil {
 		list, have = append(list, Difference{Change: CreateAccount, Account: want.Name}), &authz.Account{}
 	}
-	for _, after := range permfile.TopDown(want) {
+	for _, after := range want.TopDown() {
 		d := Difference{Account: want.Name, Before: (*Permission)(have.Permission(after.Name)), After: (*Permission)(&after)}
 		switch {
 		case d.Before == nil:
@@ -124,7 +124,7 @@ func differences(have, want *authz.Account) []Difference {
 		}
 		list = append(list, d)
 	}
-	for _, before := range permfile.TopDown(have) {
+	for _, before := range have.TopDown() {
 		if want.Permission(before.Name) == nil {
 			list = append(list, Difference{Change: Delete, Account: want.Name, Before: (*Permission)(&before)})
 		}

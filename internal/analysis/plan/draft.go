@@ -10,7 +10,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A draft is a transaction being written. It takes only steps that authz can run.
@@ -64,9 +64,9 @@ func newStep(data antelope.Native, why string) Step {
 	case *antelope.DeleteAuth:
 		s.As.Actor, s.Text = a.Account, fmt.Sprintf("delete %s@%s", a.Account, a.Permission)
 	case *antelope.LinkAuth:
-		s.As.Actor, s.Text = a.Account, fmt.Sprintf("link %s to %s@%s", permfile.LinkText(authz.Link{Contract: a.Contract, Action: a.Action}), a.Account, a.Permission)
+		s.As.Actor, s.Text = a.Account, fmt.Sprintf("link %s to %s@%s", words.Target(a.Contract, a.Action), a.Account, a.Permission)
 	case *antelope.UnlinkAuth:
-		s.As.Actor, s.Text = a.Account, fmt.Sprintf("unlink %s for %s", permfile.LinkText(authz.Link{Contract: a.Contract, Action: a.Action}), a.Account)
+		s.As.Actor, s.Text = a.Account, fmt.Sprintf("unlink %s for %s", words.Target(a.Contract, a.Action), a.Account)
 	}
 	return s
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/permfile"
 )
 
 // finish drafts the last transaction: first all that goes, then all that comes.
@@ -46,7 +45,7 @@ func link(account antelope.Name, l authz.Link) *antelope.LinkAuth {
 // clear removes the links and permissions that are not wanted, or not where
 // they are. No action moves a permission: it goes, with all below it, and comes back.
 func (p *planner) clear(d *draft, have, want *authz.Account) {
-	tree := permfile.TopDown(have)
+	tree := have.TopDown()
 	goes := map[antelope.Name]bool{}
 	for _, permission := range tree {
 		wanted := want.Permission(permission.Name)

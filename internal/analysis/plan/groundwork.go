@@ -98,7 +98,7 @@ func (p *planner) addParents(d *draft, have, want *authz.Account) {
 		}
 	}
 	anchor := map[antelope.Name]antelope.Name{} // the nearest of a permission and its ancestors that exists
-	for _, permission := range permfile.TopDown(want) {
+	for _, permission := range want.TopDown() {
 		if have.Permission(permission.Name) != nil {
 			anchor[permission.Name] = permission.Name
 			continue

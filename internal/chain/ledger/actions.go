@@ -8,7 +8,6 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 // turn is a receiver handling an action, and the contracts.Host that it sees.
@@ -69,8 +68,8 @@ func (x *execution) runAction(first *ActionTrace, depth int) error {
 		}
 	}
 	clear(t.receivers)
-	if depth == limits.InlineDepth && len(t.free)+len(t.inline) > 0 {
-		return fault.Transaction.Errorf("max inline action depth per transaction reached: %s sends an action more than %d deep", first.Action, limits.InlineDepth)
+	if depth == len(x.turns)-1 && len(t.free)+len(t.inline) > 0 {
+		return fault.Transaction.Errorf("max inline action depth per transaction reached: %s sends an action more than %d deep", first.Action, depth)
 	}
 	if err := x.runAll(t.free, depth+1); err != nil {
 		return err

@@ -30,12 +30,10 @@ var ErrNoChain = errors.New("the store holds no chain")
 
 // Chain is what is fixed when a chain starts.
 type Chain struct {
-	ID             antelope.Checksum256
-	Dialect        antelope.Dialect
-	GenesisKey     antelope.PublicKey
-	CoreSymbol     antelope.Symbol
-	NoDelays       bool
-	ParentsSatisfy bool
+	ID antelope.Checksum256
+	authz.Rules
+	GenesisKey antelope.PublicKey
+	CoreSymbol antelope.Symbol
 
 	origin antelope.TimePoint // the time of block 0
 }
@@ -54,16 +52,15 @@ func ReadChain(r store.Reader) (*Chain, error) {
 
 // checker applies the chain's rules to state, and to the delayed transactions in r.
 func (c *Chain) checker(state authz.State, r store.Reader) authz.Checker {
-	return authz.Checker{
-		State: state, Dialect: c.Dialect, ParentsSatisfy: c.ParentsSatisfy,
-		Waiting: func(id antelope.Checksum256) (*antelope.Transaction, error) {
-			w, err := readWaiting(r, id)
-			if w == nil {
-				return nil, err
-			}
-			return &w.trx, nil
-		},
+	checker := c.Checker(state)
+	checker.Waiting = func(id antelope.Checksum256) (*antelope.Transaction, error) {
+		w, err := readWaiting(r, id)
+		if w == nil {
+			return nil, err
+		}
+		return &w.trx, nil
 	}
+	return checker
 }
 
 // BlockTime is the time of a block, past or future.

@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"cmp"
+
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/fault"
@@ -60,15 +62,11 @@ func (x *execution) checkFresh(r *Request) error {
 }
 
 func (x *execution) checkFeatures() error {
-	for _, s := range x.trx.Signatures {
-		if !x.chain.Dialect.Supports(s.Type()) {
-			return fault.UnactivatedSignatureType.Errorf("a chain of the %s dialect takes no %s signatures", x.chain.Dialect, s.Type())
-		}
+	if err := cmp.Or(x.chain.CheckSignatures(x.trx.Signatures), x.chain.CheckDelay(x.trx.Delay())); err != nil {
+		return err
 	}
-	switch delayed := x.trx.DelaySec > 0; {
-	case delayed && x.chain.NoDelays:
-		return fault.Transaction.Errorf("transaction cannot be delayed: this chain refuses delay_sec above 0, so meet a wait through %s", x.chain.Dialect.Msig())
-	case delayed && x.mode != Commit:
+	switch {
+	case x.trx.DelaySec > 0 && x.mode != Commit:
 		return fault.Transaction.Errorf("a dry run or read-only transaction cannot be delayed")
 	case len(x.trx.Extensions) > 0:
 		return fault.InvalidTransactionExtension.Errorf("a transaction may carry no extensions, and this one has type %d", x.trx.Extensions[0].Type)

@@ -10,7 +10,6 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 // execution is one transaction while it runs. It is the authz.State that its
@@ -24,9 +23,9 @@ type execution struct {
 
 	meter   contracts.Meter
 	checker authz.Checker
-	turns   [limits.InlineDepth + 1]turn // by depth
-	read    []*entry                     // the accounts that the last check read
-	grown   []*entry                     // the accounts to hold to their RAM quota
+	turns   []turn   // by depth, down to the deepest that the rules allow
+	read    []*entry // the accounts that the last check read
+	grown   []*entry // the accounts to hold to their RAM quota
 	buf     []byte
 }
 
@@ -140,9 +139,12 @@ func (x *execution) accept(r *Request) error {
 func (x *execution) markUsed() error {
 	for i := range x.trx.Actions {
 		for _, level := range x.trx.Actions[i].Authorization {
-			e, err := x.permission(level)
+			e, err := x.existing(level.Actor)
+			if err == nil {
+				err = e.auth.Keeps(level)
+			}
 			if err != nil {
-				return fault.PermissionQuery.Errorf("%s is declared by the transaction, so the transaction cannot delete it; declare its parent instead", level)
+				return err
 			}
 			x.accounts.edit(e).use(level.Permission, x.pending)
 		}
@@ -202,7 +204,7 @@ func (x *execution) denied(err error, actions []antelope.Action, evidence authz.
 	if _, refused := errors.AsType[*authz.Refusal](err); !refused {
 		return err
 	}
-	d := &Denied{Err: err, Actions: actions, Evidence: evidence, seen: map[antelope.Name]*authz.Account{}}
+	d := &Denied{Err: err, Actions: actions, Evidence: evidence, seen: authz.Accounts{}}
 	if sender != nil {
 		d.Sender, d.Parent = sender.call.Receiver, sender.call.Action
 	}

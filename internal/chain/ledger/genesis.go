@@ -96,9 +96,9 @@ func openChain(s *store.Store, g *Genesis, now time.Time) (*Chain, error) {
 
 func (g *Genesis) chain(now time.Time) (*Chain, error) {
 	c := &Chain{
-		Dialect: or(g.Dialect, antelope.EOSIO), GenesisKey: or(g.Key, antelope.DevelopmentKey().Public()),
-		NoDelays: or(g.NoDelays, false), ParentsSatisfy: or(g.ParentsSatisfy, false),
-		origin: antelope.NewTimePoint(now.Truncate(BlockInterval)) - genesisBlock*blockMicros,
+		Rules:      authz.Rules{Dialect: or(g.Dialect, antelope.EOSIO), NoDelays: or(g.NoDelays, false), ParentsSatisfy: or(g.ParentsSatisfy, false)},
+		GenesisKey: or(g.Key, antelope.DevelopmentKey().Public()),
+		origin:     antelope.NewTimePoint(now.Truncate(BlockInterval)) - genesisBlock*blockMicros,
 	}
 	c.CoreSymbol = or(g.CoreSymbol, c.Dialect.CoreSymbol())
 	c.ID = or(g.ChainID, sha256.Sum256(c.GenesisKey.Append([]byte("topi "+c.Dialect.String()))))
@@ -123,7 +123,7 @@ func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
 	system := c.systemAccounts()
 	loaded := make(map[antelope.Name]bool, len(g.Accounts))
 	for _, given := range g.Accounts {
-		a, err := loadable(given), c.checkShape(given)
+		a, err := loadable(given), c.Validate(given)
 		if loaded[a.Name] {
 			err = errors.New("it is given twice")
 		}

@@ -71,13 +71,13 @@ func TestLoadedAccounts(t *testing.T) {
 	equal(t, "privileged", n.info("eosio").Privileged, true)
 
 	for want, bad := range map[string]*authz.Account{
-		"given twice":          good,
-		"no name":              alice(func(a *authz.Account) { a.Name = 0 }),
-		"used twice":           alice(func(a *authz.Account) { a.Name, a.Permissions[2].Name = 1, antelope.Active }),
-		"do not lead to owner": alice(func(a *authz.Account) { a.Name, a.Permissions[2].Parent = 1, name("low") }),
-		"active under owner":   alice(func(a *authz.Account) { a.Name, a.Permissions = 1, nil }),
-		"does not have":        alice(func(a *authz.Account) { a.Name, a.Links[0].Permission = 1, name("gone") }),
-		"permission low":       alice(func(a *authz.Account) { a.Name, a.Permissions[2].Authority.Threshold = 1, 2 }),
+		"given twice":         good,
+		"cannot be empty":     alice(func(a *authz.Account) { a.Name = 0 }),
+		"listed twice":        alice(func(a *authz.Account) { a.Name, a.Permissions[2].Name = 1, antelope.Active }),
+		"its own parent":      alice(func(a *authz.Account) { a.Name, a.Permissions[2].Parent = 1, name("low") }),
+		"has no owner":        alice(func(a *authz.Account) { a.Name, a.Permissions = 1, nil }),
+		"does not have":       alice(func(a *authz.Account) { a.Name, a.Links[0].Permission = 1, name("gone") }),
+		"below the threshold": alice(func(a *authz.Account) { a.Name, a.Permissions[2].Authority.Threshold = 1, 2 }),
 	} {
 		s := must(store.Open(store.Options{}))
 		if _, err := Open(s, Config{Genesis: Genesis{Accounts: []*authz.Account{good, bad}}}); err == nil || !strings.Contains(err.Error(), want) {

@@ -108,7 +108,7 @@ type Denied struct {
 	Sender antelope.Name
 	Parent *antelope.Action
 
-	seen map[antelope.Name]*authz.Account
+	seen authz.Accounts
 }
 
 func (d *Denied) Error() string { return d.Err.Error() }
@@ -116,16 +116,6 @@ func (d *Denied) Unwrap() error { return d.Err }
 
 // Over returns the state that the check saw: every account that the
 // transaction had read or changed, as it was then, and the others from rest.
-func (d *Denied) Over(rest authz.State) authz.State { return seenState{d.seen, rest} }
-
-type seenState struct {
-	seen map[antelope.Name]*authz.Account
-	rest authz.State
-}
-
-func (s seenState) Account(name antelope.Name) (*authz.Account, error) {
-	if a, ok := s.seen[name]; ok {
-		return a, nil
-	}
-	return s.rest.Account(name)
+func (d *Denied) Over(rest authz.State) authz.State {
+	return authz.Overlay{Base: rest, Replaced: d.seen}
 }

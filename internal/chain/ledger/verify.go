@@ -142,7 +142,8 @@ func (v *verifier) accounts() error {
 
 func (v *verifier) account(a *account) (err error) {
 	name := a.auth.Name
-	if err := v.chain.checkShape(a.auth); err != nil {
+	// Not the chain's rules: one of format 1 may have been loaded with a reserved name or a longer wait.
+	if err := a.auth.Validate(); err != nil {
 		return corrupt("account %s: %v", name, err)
 	}
 	for i := range a.auth.Permissions {

@@ -59,6 +59,7 @@ func (w *writer) update(o *store.Overlay, fn func(*writer) error) (current bool,
 func (w *writer) load() (err error) {
 	*w = writer{Ledger: w.Ledger, overlay: w.overlay, scratch: w.scratch}
 	w.run.checker = w.chain.checker(&w.run, w.overlay) // the overlay lasts as long as its epoch
+	w.run.turns = make([]turn, w.run.checker.Rules().InlineDepth+1)
 	if w.sealed, err = readSeal(w.overlay); err != nil {
 		return err
 	}

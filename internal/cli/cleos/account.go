@@ -13,8 +13,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func getAccount() *cobra.Command {
@@ -97,7 +97,7 @@ func factorLines(auth antelope.Authority, d antelope.Dialect) (lines []string) {
 		lines = append(lines, fmt.Sprintf("+%d %s", l.Weight, l.Level))
 	}
 	for _, w := range auth.Waits {
-		lines = append(lines, fmt.Sprintf("+%d wait %s", w.Weight, explain.Duration(time.Duration(w.Seconds)*time.Second)))
+		lines = append(lines, fmt.Sprintf("+%d wait %s", w.Weight, words.Duration(time.Duration(w.Seconds)*time.Second)))
 	}
 	return lines
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func isNull(arg string) bool { return strings.EqualFold(arg, "null") }
@@ -88,16 +89,16 @@ func (c *call) permission(account, name antelope.Name) *authz.Permission {
 }
 
 func (c *call) ownerHasNoParent(account antelope.Name) error {
-	words := []string{"set account permission", account.String(), "owner"}
+	line := []string{"set account permission", account.String(), "owner"}
 	if c.arg(2) != "" {
-		words = append(words, term.Quote(c.arg(2)))
+		line = append(line, words.Quote(c.arg(2)))
 	}
 	for _, flag := range []string{"add-code", "remove-code"} {
 		if c.cmd.Flags().Changed(flag) {
-			words = append(words, "--"+flag)
+			line = append(line, "--"+flag)
 		}
 	}
-	return term.ExitWith(term.No, fmt.Errorf("owner has no parent, so leave PARENT out:\n  %s -p %s@owner", c.CommandLine(words...), account))
+	return term.ExitWith(term.No, fmt.Errorf("owner has no parent, so leave PARENT out:\n  %s -p %s@owner", c.CommandLine(line...), account))
 }
 
 // changeCode adds a code level with enough weight to act alone, or removes it.

@@ -7,13 +7,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func review() *cobra.Command {
@@ -88,7 +88,7 @@ func (c *call) describe(w io.Writer, p *proposals.Proposal) {
 	fmt.Fprintf(w, "%s %s: %s\n", style.Bold("Proposal"), style.Name(p.String()), stateText(style, p, progress))
 	fmt.Fprintf(w, "  hash     %s\n  expires  %s UTC\n", p.Hash, trx.Expiration)
 	if trx.DelaySec > 0 {
-		fmt.Fprintf(w, "  delay    %s from when the approvals suffice\n", explain.Duration(trx.Delay()))
+		fmt.Fprintf(w, "  delay    %s from when the approvals suffice\n", words.Duration(trx.Delay()))
 	}
 	fmt.Fprintln(w)
 	c.listActions(w, trx, c.dialect())

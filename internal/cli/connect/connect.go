@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -70,5 +71,5 @@ func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
 
 // Notes returns a function that prints a remark on a source, which may quote it, to standard error.
 func Notes(cmd *cobra.Command) func(string) {
-	return func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(term.Redact(note))) }
+	return func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(secret.Redact(note))) }
 }

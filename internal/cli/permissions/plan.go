@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // choices are the flags that shape a plan.
@@ -147,7 +148,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	}
 	next := "Nothing was sent."
 	if saves {
-		next = "To make exactly this change: topi apply " + term.Quote(term.Safe(f.out))
+		next = "To make exactly this change: topi apply " + words.Quote(term.Safe(f.out))
 	}
 	if p.Impact.Blocked() {
 		next += "\nThe lock-out guard will stop 'topi apply' unless it is given --allow-lockout."

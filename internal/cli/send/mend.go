@@ -7,17 +7,17 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // CommandLine writes a command for the user to run against the same node. The
-// words must already be quoted for a shell.
-func (s *Session) CommandLine(words ...string) string {
+// arguments must already be quoted for a shell.
+func (s *Session) CommandLine(args ...string) string {
 	line := "topi "
 	if s.cmd.Flags().Changed("url") {
-		line += "-u " + term.Quote(s.Client.URL()) + " "
+		line += "-u " + words.Quote(s.Client.URL()) + " "
 	}
-	return line + strings.Join(words, " ")
+	return line + strings.Join(args, " ")
 }
 
 // mendEdit gives the commands that get round a refused edit, if there are any.
@@ -52,7 +52,7 @@ func (s *Session) deletions(a *authz.Account, name antelope.Name, seen map[antel
 	}
 	for _, l := range a.Links {
 		if l.Permission == name {
-			commands = append(commands, s.CommandLine("set action permission", a.Name.String(), l.Contract.String(), term.Quote(l.Action.String()), "NULL"+as))
+			commands = append(commands, s.CommandLine("set action permission", a.Name.String(), l.Contract.String(), words.Quote(l.Action.String()), "NULL"+as))
 		}
 	}
 	return append(commands, s.CommandLine("set account permission", a.Name.String(), name.String(), "NULL"+as))

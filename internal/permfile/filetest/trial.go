@@ -4,12 +4,12 @@ package filetest
 import (
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Status is how a test ended.
@@ -152,7 +152,7 @@ func (w *world) describe(t permfile.Test) string {
 		text += ", unsigned"
 	}
 	if t.Delay > 0 {
-		text += ", after " + permfile.SecondsText(uint32(t.Delay/time.Second))
+		text += ", after " + words.Duration(t.Delay)
 	}
 	return text + ": " + string(t.Expect)
 }

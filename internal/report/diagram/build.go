@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Options say what a diagram holds.
@@ -200,7 +201,7 @@ func (b *builder) factors(a antelope.Authority) []Factor {
 		factors = append(factors, f)
 	}
 	for _, w := range a.Waits {
-		factors = append(factors, Factor{Kind: "wait", Weight: w.Weight, wait: w.Seconds, Label: "wait " + explain.Duration(time.Duration(w.Seconds)*time.Second)})
+		factors = append(factors, Factor{Kind: "wait", Weight: w.Weight, wait: w.Seconds, Label: "wait " + words.Duration(time.Duration(w.Seconds)*time.Second)})
 	}
 	slices.SortStableFunc(factors, func(f, g Factor) int { return cmp.Compare(g.Weight, f.Weight) })
 	return factors

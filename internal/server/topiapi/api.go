@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/source"
-	"github.com/topi-auth/topi/internal/term"
 )
 
 // Prefix is where the handler expects to be mounted.
@@ -119,7 +119,7 @@ func fail(w http.ResponseWriter, status int, err error) {
 	}
 	f := failure{Code: status, Message: http.StatusText(status)}
 	f.Error.Code, f.Error.Name, f.Error.What = kind.Code(), kind.Name(), kind.What()
-	f.Error.Details = []detail{{term.Redact(err.Error())}}
+	f.Error.Details = []detail{{secret.Redact(err.Error())}}
 	out, _ := asJSON(f, nil) // strings and numbers always marshal
 	send(w, status, out)
 }

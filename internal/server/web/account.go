@@ -13,7 +13,6 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
 )
@@ -86,7 +85,7 @@ func account(v *visit) error {
 }
 
 func (v *visit) link(actor antelope.Name, l authz.Link) link {
-	out := link{Target: audit.LinkTarget(l), Permission: l.Permission}
+	out := link{Target: l.Target(), Permission: l.Permission}
 	if l.Action != 0 && l.Permission != v.dialect().Any() {
 		out.WhatIf = address("/what-if", url.Values{
 			"permission": {antelope.Level{Actor: actor, Permission: l.Permission}.String()},
@@ -99,7 +98,7 @@ func (v *visit) link(actor antelope.Name, l authz.Link) link {
 func (v *visit) tree(a *authz.Account, links []link) []*permissionCard {
 	var root permissionCard
 	cards := map[antelope.Name]*permissionCard{0: &root}
-	for i, p := range permfile.TopDown(a) {
+	for i, p := range a.TopDown() {
 		c := &permissionCard{
 			Level: antelope.Level{Actor: a.Name, Permission: p.Name}, Threshold: p.Authority.Threshold, Factors: v.factors(p.Authority),
 		}
@@ -198,7 +197,7 @@ func (v *visit) dependants(name antelope.Name) dependants {
 }
 
 func dependences(a *authz.Account, on antelope.Name) (all []dependence) {
-	for _, p := range permfile.TopDown(a) {
+	for _, p := range a.TopDown() {
 		for _, m := range p.Authority.Accounts {
 			if m.Level.Actor == on {
 				all = append(all, dependence{antelope.Level{Actor: a.Name, Permission: p.Name}, m.Level.Permission, m.Weight, p.Authority.Threshold})

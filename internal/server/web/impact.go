@@ -4,10 +4,9 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type impactView struct {
@@ -61,7 +60,7 @@ func (v *visit) impact(r *impact.Report) *impactView {
 		out.Changes = append(out.Changes, change{c, v.lines(c.Before, c.After), v.control(c.Control, c.Permission.Level)})
 	}
 	for _, l := range r.Links {
-		target := audit.LinkTarget(authz.Link{Contract: l.Contract, Action: l.Action})
+		target := words.Target(l.Contract, l.Action)
 		out.Links = append(out.Links, linkChange{l, target, v.control(l.Control, antelope.Level{})})
 	}
 	return out

@@ -17,6 +17,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type pendingPage struct {
@@ -197,7 +198,7 @@ func (v *visit) proposalCard(c *codec, p *proposals.Proposal, now time.Time, wor
 		card.Levels = append(card.Levels, levelProgress{l, progress(l.Reached, l.Threshold)})
 	}
 	if p.Transaction.DelaySec > 0 {
-		card.Delay = explain.Duration(p.Transaction.Delay())
+		card.Delay = words.Duration(p.Transaction.Delay())
 	}
 	return card
 }
@@ -212,9 +213,9 @@ func (v *visit) waitingCard(c *codec, s client.ScheduledTransaction, now time.Ti
 	left := min(whole, max(0, s.DelayUntil.Time().Sub(now)))
 	card := &waitingCard{ScheduledTransaction: s, Contents: v.contents(c, &t, itemWork)}
 	if left >= time.Hour {
-		card.Left = explain.Duration(left.Round(time.Minute))
+		card.Left = words.Duration(left.Round(time.Minute))
 	} else if left >= time.Second {
-		card.Left = explain.Duration(left)
+		card.Left = words.Duration(left)
 	}
 	card.Gauge.Fill = percent(uint64(whole-left), uint64(whole))
 	card.Gauge.Label = card.Gauge.Fill + " of its delay has passed"

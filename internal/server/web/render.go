@@ -17,7 +17,9 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 //go:embed templates static
@@ -30,7 +32,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"level":   levelWord,
 		"whatIf":  whatIfURL,
 		"safe":    term.SafeLines,
-		"quote":   term.Quote,
+		"quote":   words.Quote,
 		"count":   plan.Count,
 		"next":    func(i int) int { return i + 1 },
 		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
@@ -66,7 +68,7 @@ func render[T any](v *visit, name, title string, body T) error {
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	v.w.WriteHeader(v.status)
 	// An action's data may decode to a private key that no form showed.
-	_, _ = io.WriteString(v.w, term.Redact(out.String())) // nobody is left to tell
+	_, _ = io.WriteString(v.w, secret.Redact(out.String())) // nobody is left to tell
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type transactionPage struct {
@@ -62,7 +63,7 @@ func (v *visit) inspect(p *transactionPage) error {
 	p.Contents = v.contents(v.codec(), &t.Transaction, limits.WhoRequestWork)
 	p.Contents.Inexact = !t.Exact
 	if t.DelaySec > 0 {
-		p.Delay = explain.Duration(t.Delay())
+		p.Delay = words.Duration(t.Delay())
 	}
 	for _, s := range report.Signers {
 		signed := signature{word{Icon: "key", Text: s.Label}, counts(report.Tree, s.Key), s.Text}

@@ -11,15 +11,13 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/source"
-	"github.com/topi-auth/topi/internal/term"
 )
 
 // A Chain is what one request is answered from.
@@ -83,7 +81,7 @@ func Handler(open Opener) http.Handler {
 		h.Set("X-Content-Type-Options", "nosniff")
 		h.Set("Referrer-Policy", "same-origin")
 		h.Set("Cache-Control", "no-store")
-		if holdsSecret(r.URL.Path) {
+		if secret.Begun(r.URL.Path) {
 			http.Redirect(w, r, "/?"+withheldField+"=1", http.StatusSeeOther)
 			return
 		}
@@ -128,11 +126,6 @@ func (v *visit) posted() bool { return v.r.Method == http.MethodPost }
 // withheldField, in a URL, makes the page say that a private key was dropped.
 const withheldField = "withheld"
 
-// secretStart matches even the start of a private key, as it is while being typed.
-var secretStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\b(PVT_|5[HJK][1-9A-Za-z]{4})`) })
-
-func holdsSecret(text string) bool { return secretStart().MatchString(text) }
-
 // The fields that hold a whole document. They are never put in a URL.
 const (
 	fileField        = "file"
@@ -151,10 +144,10 @@ func (v *visit) readForm() error {
 		for _, value := range values {
 			switch {
 			case v.posted() && (name == fileField || name == transactionField):
-				clean := term.Redact(value)
+				clean := secret.Redact(value)
 				v.form.Add(name, clean)
 				v.withheld = v.withheld || clean != value
-			case holdsSecret(name) || holdsSecret(value):
+			case secret.Begun(name) || secret.Begun(value):
 				v.withheld = true
 			default:
 				v.form.Add(name, value)
@@ -202,7 +195,7 @@ func (v *visit) fail(err error) {
 	}
 	v.status = p.Status
 	if err := render(v, "problem", p.Title, p); err != nil {
-		http.Error(v.w, term.Redact(err.Error()), http.StatusInternalServerError)
+		http.Error(v.w, secret.Redact(err.Error()), http.StatusInternalServerError)
 	}
 }
 

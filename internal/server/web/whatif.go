@@ -9,8 +9,8 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type whatIfPage struct {
@@ -120,14 +120,14 @@ func (c *chooser) offer(l antelope.Level, aside bool) {
 		}
 	}
 	for _, w := range authority.Waits {
-		if text := who.Wait(w.Seconds); !aside && len(c.Waits) < limits.PageWays && !slices.Contains(c.Waits, text) {
+		if text := words.Seconds(w.Seconds); !aside && len(c.Waits) < limits.PageWays && !slices.Contains(c.Waits, text) {
 			c.Waits = append(c.Waits, text)
 		}
 	}
 }
 
 func (c *chooser) offerAccount(a *authz.Account, asked antelope.Level) {
-	for _, p := range permfile.TopDown(a) {
+	for _, p := range a.TopDown() {
 		l := antelope.Level{Actor: a.Name, Permission: p.Name}
 		c.Permissions = append(c.Permissions, l)
 		c.offer(l, true)
@@ -137,7 +137,7 @@ func (c *chooser) offerAccount(a *authz.Account, asked antelope.Level) {
 	}
 	for _, l := range a.Links {
 		if l.Action != 0 {
-			c.Actions = append(c.Actions, permfile.LinkText(l))
+			c.Actions = append(c.Actions, l.Target())
 		}
 	}
 	if transfer := c.dialect().Token().String() + "::transfer"; !slices.Contains(c.Actions, transfer) {

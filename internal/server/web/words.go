@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A word is an account, a permission, a key, a contract's code or a wait, as the page shows it.
@@ -31,7 +32,7 @@ func codeWord(contract antelope.Name) word {
 	return word{Icon: "code", Text: "code of " + contract.String(), URL: accountURL(contract)}
 }
 
-func waitWord(seconds uint32) word { return word{Icon: "wait", Text: "wait " + who.Wait(seconds)} }
+func waitWord(seconds uint32) word { return word{Icon: "wait", Text: "wait " + words.Seconds(seconds)} }
 
 func (v *visit) dialect() antelope.Dialect { return v.Source.Chain().Dialect }
 

@@ -24,6 +24,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Key returns the key that a label stands for.
@@ -98,9 +99,8 @@ func Accounts(text string) authz.Accounts {
 			}
 		} else if left, right, ok := strings.Cut(line, "->"); ok {
 			level := antelope.MustLevel(strings.TrimSpace(left))
-			contract, action, _ := strings.Cut(strings.TrimSpace(right), "::")
-			a := account(level.Actor)
-			a.Links = append(a.Links, authz.Link{Contract: antelope.MustName(contract), Action: antelope.MustName(action), Permission: level.Permission})
+			a, target := account(level.Actor), Action(strings.TrimSuffix(strings.TrimSpace(right), "::"))
+			a.Links = append(a.Links, authz.Link{Contract: target.Account, Action: target.Name, Permission: level.Permission})
 		} else if name := strings.TrimSpace(line); name != "" {
 			account(antelope.MustName(name))
 		}
@@ -132,3 +132,23 @@ func (p Partial) Checker() authz.Checker { return authz.Checker{State: p} }
 
 // Complete is false.
 func (Partial) Complete() bool { return false }
+
+// Levels reads levels separated by spaces.
+func Levels(text string) []antelope.Level {
+	levels := []antelope.Level{}
+	for word := range strings.FieldsSeq(text) {
+		levels = append(levels, antelope.MustLevel(word))
+	}
+	return levels
+}
+
+// Action returns "contract::action" with no data, declared by the levels.
+func Action(target string, levels ...string) antelope.Action {
+	contract, action, err := words.ParseTarget(target)
+	return antelope.Action{Account: must(contract, err), Name: action, Authorization: Levels(strings.Join(levels, " "))}
+}
+
+// Native returns an action on eosio, declared by the levels.
+func Native(data antelope.Native, levels ...string) antelope.Action {
+	return antelope.EOSIO.Action(data, Levels(strings.Join(levels, " "))...)
+}

@@ -1,0 +1,89 @@
+package authz
+
+import (
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
+)
+
+// An Overlay is a [State] in which some accounts have been replaced.
+type Overlay struct {
+	Base     State
+	Replaced Accounts // a nil account does not exist, whatever Base has
+}
+
+// Account implements [State].
+func (o Overlay) Account(name antelope.Name) (*Account, error) {
+	if a, ok := o.Replaced[name]; ok {
+		return a, nil
+	}
+	return o.Base.Account(name)
+}
+
+// With returns the checker over a state in which these accounts take the place of those of their names.
+func (c Checker) With(accounts ...*Account) Checker {
+	replaced := make(Accounts, len(accounts))
+	for _, a := range accounts {
+		replaced[a.Name] = a
+	}
+	c.State = Overlay{c.State, replaced}
+	return c
+}
+
+// Apply runs [Checker.Edit] on each action in turn. It returns the accounts that
+// they create or change, as they leave them and in the order first edited.
+//
+// declared are the permissions that must survive: the [Levels] of a signed
+// transaction's own actions. For actions that a proposal or a delay runs later,
+// there are none.
+func (c Checker) Apply(actions []antelope.Action, declared []antelope.Level) ([]*Account, error) {
+	edited := Accounts{}
+	c.State = Overlay{c.State, edited}
+	var order []antelope.Name
+	for i, action := range actions {
+		account, err := c.Edit(action)
+		if err != nil {
+			return nil, atAction(err, i)
+		}
+		if account == nil {
+			continue
+		}
+		if edited[account.Name] == nil {
+			order = append(order, account.Name)
+		}
+		edited[account.Name] = account
+	}
+	for _, level := range declared {
+		if account := edited[level.Actor]; account != nil {
+			if err := account.Keeps(level); err != nil {
+				return nil, err
+			}
+		}
+	}
+	accounts := make([]*Account, len(order))
+	for i, name := range order {
+		accounts[i] = edited[name]
+	}
+	return accounts, nil
+}
+
+// Keeps refuses an account that a transaction has left without a permission
+// which the transaction declares. A node notes the use of each at the very end.
+func (a *Account) Keeps(declared antelope.Level) error {
+	if a.Permission(declared.Permission) == nil {
+		return refuse(fault.PermissionQuery, DeletesDeclared, declared,
+			"%s is declared by the transaction, so the transaction cannot delete it; declare its parent instead", declared)
+	}
+	return nil
+}
+
+// Levels returns the distinct levels that the actions declare, in ascending order.
+func Levels(actions []antelope.Action) []antelope.Level {
+	var levels []antelope.Level
+	for _, action := range actions {
+		levels = append(levels, action.Authorization...)
+	}
+	slices.SortFunc(levels, antelope.Level.Compare)
+	return slices.Compact(levels)
+}
