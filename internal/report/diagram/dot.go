@@ -43,7 +43,8 @@ func (d *Diagram) dot() []byte {
 	}
 	for _, e := range d.delegations() {
 		fmt.Fprintf(&b, "  %s:f%d -> %s:head", id(e.from), e.row, id(e.to))
-		if strong, _ := e.factor.Mark.inks(); e.factor.Mark == Counted {
+		strong, _ := e.factor.Mark.inks()
+		if e.factor.Mark == Counted {
 			fmt.Fprintf(&b, " [color=%q, penwidth=2]", strong.colour)
 		} else if e.factor.Mark != "" {
 			fmt.Fprintf(&b, " [color=%q, style=dashed]", strong.colour)

@@ -33,7 +33,8 @@ func (d *Diagram) mermaid() []byte {
 				lines = append(lines, "<i>link "+mermaidText(link)+"</i>")
 			}
 			fmt.Fprintf(&b, "    %s[\"%s\"]%s\n", id(place{i, j}), strings.Join(lines, "<br>"), classes[p.Mark])
-			if above = append(above[:p.depth], place{i, j}); p.depth > 0 {
+			above = append(above[:p.depth], place{i, j})
+			if p.depth > 0 {
 				fmt.Fprintf(&b, "    %s --- %s\n", id(above[p.depth-1]), id(place{i, j}))
 			}
 		}

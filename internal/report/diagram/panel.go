@@ -1,8 +1,6 @@
 package diagram
 
-import (
-	"fmt"
-)
+import "fmt"
 
 // Sizes, in pixels.
 const (
@@ -72,7 +70,8 @@ func measure(a *Account, marked bool, loopRoom float64) panel {
 		p.width = max(p.width, c.x+2*inset+width+padding+loopRoom)
 		p.height += c.height + cardGap
 	}
-	if p.anyTop = p.height; len(a.AnyLinks) > 0 {
+	p.anyTop = p.height
+	if len(a.AnyLinks) > 0 {
 		p.height += linkRow*float64(1+len(a.AnyLinks)) + cardGap/2
 		p.width = max(p.width, 2*padding+textWidth(anyLinksTitle, smallFont))
 		for _, link := range a.AnyLinks {
@@ -102,7 +101,8 @@ func (s *scene) drawPanel(p panel, x, y float64) {
 	// The branches of the tree hang from the bottom of each parent.
 	var above []card
 	for _, c := range p.cards {
-		if above = append(above[:c.depth], c); c.depth > 0 {
+		above = append(above[:c.depth], c)
+		if c.depth > 0 {
 			parent := above[c.depth-1]
 			stem, turn := x+c.x-indent/2, y+c.y+7
 			s.add(shape{
