@@ -19,6 +19,7 @@ import (
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
+	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 )
@@ -51,7 +52,7 @@ func TestIntegrationRealAccountsCanBeCheckedAndDrawn(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, format := range []diagram.Format{diagram.SVG, diagram.PNG, diagram.DOT, diagram.Mermaid} {
-				picture, err := d.Draw(format, limits.GraphRequestPixels/4)
+				picture, err := d.Draw(format, raster.PNG(limits.GraphRequestPixels/4))
 				for _, p := range account.Permissions {
 					if err != nil || format != diagram.PNG && !bytes.Contains(picture, []byte(">"+p.Name.String()+"<")) {
 						t.Errorf("the %s lacks %s: %v", format, p.Name, err)

@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
+	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -76,7 +77,7 @@ func runGraph(cmd *cobra.Command, f *graphFlags, args []string) error {
 	if f.JSON {
 		return term.JSON(cmd.OutOrStdout(), d)
 	}
-	picture, err := d.Draw(format, limits.GraphPixels)
+	picture, err := d.Draw(format, raster.PNG(limits.GraphPixels))
 	if err != nil {
 		return err
 	}

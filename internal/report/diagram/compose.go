@@ -19,7 +19,7 @@ const (
 )
 
 // compose lays the diagram out and turns it into shapes.
-func (d *Diagram) compose() (*scene, error) {
+func (d *Diagram) compose() (*Scene, error) {
 	var across, within []delegation
 	loops := make([]int, len(d.Accounts))
 	for _, e := range d.delegations() {
@@ -49,8 +49,8 @@ func (d *Diagram) compose() (*scene, error) {
 	}
 	width, height := layered.Place(boxes, edges, layered.Spacing{Gutter: 70, Box: 18, Lane: 12})
 
-	s := &scene{title: d.title(), shapes: []shape{{}}} // the first is the paper, whose size comes last
-	origin := point{X: margin, Y: margin}
+	s := &Scene{title: d.title(), Shapes: []Shape{{}}} // the first is the paper, whose size comes last
+	origin := Point{X: margin, Y: margin}
 	if d.Verdict != "" {
 		width = max(width, s.drawHeading(d)-margin)
 		origin.Y += headingRow
@@ -86,8 +86,8 @@ func (d *Diagram) compose() (*scene, error) {
 		width = max(width, s.drawLegend(height+legendRow-8)-margin)
 		height += legendRow
 	}
-	s.width, s.height = math.Ceil(width+2*margin), height+margin
-	s.shapes[0] = shape{outline: rounded(0, 0, s.width, s.height, 0, 0), fill: inkPaper}
+	s.Width, s.Height = math.Ceil(width+2*margin), height+margin
+	s.Shapes[0] = Shape{Outline: rounded(0, 0, s.Width, s.Height, 0, 0), Fill: inkPaper}
 	return s, nil
 }
 
@@ -100,7 +100,7 @@ func (d *Diagram) title() string {
 	return strings.TrimSpace("The permissions of " + strings.Join(names, ", ") + ". " + d.heading())
 }
 
-func (s *scene) drawHeading(d *Diagram) (end float64) {
+func (s *Scene) drawHeading(d *Diagram) (end float64) {
 	const y = margin + 10
 	strong, _ := d.mark().inks()
 	s.drawMark(d.mark(), margin+9, y, true)
@@ -111,7 +111,7 @@ func (s *scene) drawHeading(d *Diagram) (end float64) {
 	return end
 }
 
-func (s *scene) drawLegend(y float64) (end float64) {
+func (s *Scene) drawLegend(y float64) (end float64) {
 	end = margin
 	for _, item := range []struct {
 		mark Mark
@@ -124,37 +124,37 @@ func (s *scene) drawLegend(y float64) (end float64) {
 }
 
 // drawRoute draws an arrow from one card's side, through the gutters, to another's.
-func (s *scene) drawRoute(route []point, origin point, fromX, toX float64, m Mark) {
-	start := point{X: fromX, Y: route[0].Y + origin.Y}
-	o := outline{}.move(start.X, start.Y)
+func (s *Scene) drawRoute(route []Point, origin Point, fromX, toX float64, m Mark) {
+	start := Point{X: fromX, Y: route[0].Y + origin.Y}
+	o := Outline{}.move(start.X, start.Y)
 	for i := 0; i < len(route); i += 2 {
 		ax, ay, bx, by := route[i].X+origin.X, route[i].Y+origin.Y, route[i+1].X+origin.X, route[i+1].Y+origin.Y
 		o = o.line(ax, ay).curve((ax+bx)/2, ay, (ax+bx)/2, by, bx, by)
 	}
-	s.drawArrow(o, start, point{X: toX, Y: route[len(route)-1].Y + origin.Y}, math.Copysign(1, toX-fromX), m)
+	s.drawArrow(o, start, Point{X: toX, Y: route[len(route)-1].Y + origin.Y}, math.Copysign(1, toX-fromX), m)
 }
 
 // drawLoop draws an arrow from a row to a card of the same account, out to their right.
-func (s *scene) drawLoop(x, fromY, toY, reach float64, m Mark) {
+func (s *Scene) drawLoop(x, fromY, toY, reach float64, m Mark) {
 	far, turn := x+reach, math.Copysign(5, toY-fromY)
-	o := outline{}.move(x, fromY).
+	o := Outline{}.move(x, fromY).
 		line(far-5, fromY).curve(far-2, fromY, far, fromY+turn*0.4, far, fromY+turn).
 		line(far, toY-turn).curve(far, toY-turn*0.4, far-2, toY, far-5, toY)
-	s.drawArrow(o, point{X: x, Y: fromY}, point{X: x, Y: toY}, -1, m)
+	s.drawArrow(o, Point{X: x, Y: fromY}, Point{X: x, Y: toY}, -1, m)
 }
 
 // drawArrow ends a line in a head at tip, which points right if direction is 1 and left if it is -1.
-func (s *scene) drawArrow(o outline, start, tip point, direction float64, m Mark) {
-	line := shape{stroke: inkEdge, weight: 1.2, dashed: m == NotCounted || m == Doubtful}
+func (s *Scene) drawArrow(o Outline, start, tip Point, direction float64, m Mark) {
+	line := Shape{Stroke: inkEdge, Weight: 1.2, Dashed: m == NotCounted || m == Doubtful}
 	if m != "" {
-		line.stroke, _ = m.inks()
+		line.Stroke, _ = m.inks()
 	}
 	if m == Counted {
-		line.weight = 2
+		line.Weight = 2
 	}
 	base := tip.X - direction*arrowHead
-	line.outline = o.line(base, tip.Y)
+	line.Outline = o.line(base, tip.Y)
 	s.add(line)
-	s.add(shape{outline: circle(start.X, start.Y, 2.8), fill: line.stroke})
-	s.add(shape{outline: outline{}.move(tip.X, tip.Y).line(base, tip.Y-3.8).line(base, tip.Y+3.8).close(), fill: line.stroke})
+	s.add(Shape{Outline: circle(start.X, start.Y, 2.8), Fill: line.Stroke})
+	s.add(Shape{Outline: Outline{}.move(tip.X, tip.Y).line(base, tip.Y-3.8).line(base, tip.Y+3.8).close(), Fill: line.Stroke})
 }

@@ -117,20 +117,26 @@ func (f Format) MediaType() string {
 	}[f]
 }
 
-// Draw returns the picture. maxPixels bounds a PNG.
-func (d *Diagram) Draw(f Format, maxPixels int) ([]byte, error) {
-	switch f {
-	case DOT:
+// A Rasterizer turns a scene into a PNG. Callers bring one from package raster,
+// so that a program that draws no PNG links no fonts.
+type Rasterizer func(*Scene) ([]byte, error)
+
+// Draw returns the picture. If png is nil, the PNG format is refused.
+func (d *Diagram) Draw(f Format, png Rasterizer) ([]byte, error) {
+	switch {
+	case f == DOT:
 		return d.dot(), nil
-	case Mermaid:
+	case f == Mermaid:
 		return d.mermaid(), nil
+	case f == PNG && png == nil:
+		return nil, errors.New("this server draws no PNG; ask for svg")
 	}
 	s, err := d.compose()
 	if err != nil {
 		return nil, err
 	}
 	if f == PNG {
-		return s.png(maxPixels)
+		return png(s)
 	}
 	return s.svg(), nil
 }
@@ -218,7 +224,7 @@ func (m Mark) sign() string {
 }
 
 // inks returns a mark's strong colour and its tint.
-func (m Mark) inks() (strong, tint ink) {
+func (m Mark) inks() (strong, tint Ink) {
 	switch m {
 	case Counted:
 		return inkYes, inkYesTint

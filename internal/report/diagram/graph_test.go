@@ -5,9 +5,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"image/png"
 	"io"
 	"maps"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -97,17 +97,17 @@ ghost(does not exist): active[]
 func TestTextStaysInsideThePicture(t *testing.T) {
 	s, _ := coloured(t).compose()
 	var boxes [][4]float64
-	for _, sh := range s.shapes {
-		if sh.text == "" {
+	for _, sh := range s.Shapes {
+		if sh.Text == "" {
 			continue
 		}
-		box := [4]float64{sh.at.X, sh.at.Y - sh.size*0.8, sh.at.X + textWidth(sh.text, sh.size), sh.at.Y}
-		if box[0] < 0 || box[1] < 0 || box[2] > s.width || box[3] > s.height {
-			t.Errorf("%q at %v is outside %v x %v", sh.text, box, s.width, s.height)
+		box := [4]float64{sh.At.X, sh.At.Y - sh.Size*0.8, sh.At.X + textWidth(sh.Text, sh.Size), sh.At.Y}
+		if box[0] < 0 || box[1] < 0 || box[2] > s.Width || box[3] > s.Height {
+			t.Errorf("%q at %v is outside %v x %v", sh.Text, box, s.Width, s.Height)
 		}
 		for _, other := range boxes {
 			if box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3] {
-				t.Errorf("%q at %v overlaps other text", sh.text, box)
+				t.Errorf("%q at %v overlaps other text", sh.Text, box)
 			}
 		}
 		boxes = append(boxes, box)
@@ -119,7 +119,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	d := coloured(t)
 	d.Accounts[0].Permissions[0].Factors[0].Label = label
 
-	svg, _ := d.Draw(SVG, 0)
+	svg, _ := d.Draw(SVG, nil)
 	var texts []string
 	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
 		token, err := decoder.Token()
@@ -138,7 +138,7 @@ func TestUsersTextStaysText(t *testing.T) {
 		t.Errorf("the SVG's texts lack the label or the whole key: %q", texts)
 	}
 	for _, format := range []Format{DOT, Mermaid} {
-		if text, _ := d.Draw(format, 0); bytes.Contains(text, []byte("<script>")) || bytes.Contains(text, []byte(`"]<`)) {
+		if text, _ := d.Draw(format, nil); bytes.Contains(text, []byte("<script>")) || bytes.Contains(text, []byte(`"]<`)) {
 			t.Errorf("the label is markup in %s:\n%s", format, text)
 		}
 	}
@@ -149,7 +149,7 @@ func TestTextFormatsShowMarksWithoutColour(t *testing.T) {
 		DOT:     {`label="✓ Authorized: bank@active"`, "✗ +1 wait 1h", `"bank@active":f1 -> "bob@active":head [`, `"bank@active":head -> "bank@pay":head`},
 		Mermaid: {"flowchart LR", "✓ <b>active</b> 3 of 3", "✗ +1 wait 1h", `a0p1 ==>|"✓ 1"| a1p0`, "a0p1 --- a0p2"},
 	} {
-		text, _ := coloured(t).Draw(format, 0)
+		text, _ := coloured(t).Draw(format, nil)
 		for _, want := range wants {
 			if !strings.Contains(string(text), want) {
 				t.Errorf("no %s in:\n%s", want, text)
@@ -158,23 +158,21 @@ func TestTextFormatsShowMarksWithoutColour(t *testing.T) {
 	}
 }
 
-func TestPNG(t *testing.T) {
-	d := coloured(t)
-	s, _ := d.compose()
-	area := int(s.width * s.height)
-	data, err := d.Draw(PNG, area)
+func TestPNGNeedsARasterizer(t *testing.T) {
+	if _, err := coloured(t).Draw(PNG, nil); err == nil || !strings.Contains(err.Error(), "ask for svg") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestLinksNoImageCode(t *testing.T) {
+	deps, err := exec.Command("go", "list", "-deps", ".").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
-	picture, err := png.Decode(bytes.NewReader(data))
-	if err != nil || picture.Bounds().Dx() != int(s.width) {
-		t.Fatalf("%v, or the wrong width", err)
-	}
-	if r, g, b, _ := picture.At(margin+3, margin+10).RGBA(); fmt.Sprintf("#%02x%02x%02x", r>>8, g>>8, b>>8) != inkYes.colour {
-		t.Error("the verdict's badge is not painted")
-	}
-	if _, err := d.Draw(PNG, area-1); !errors.Is(err, ErrTooLarge) {
-		t.Errorf("past the limit on pixels: %v", err)
+	for dep := range strings.FieldsSeq(string(deps)) {
+		if dep == "image" || strings.HasPrefix(dep, "golang.org/x/image/") {
+			t.Errorf("the package imports %s, which belongs in raster", dep)
+		}
 	}
 }
 
@@ -196,24 +194,21 @@ func web(accounts, each, stride int) *Diagram {
 
 func TestLimitOnArrows(t *testing.T) {
 	d := web(200, 15, 13)
-	if _, err := d.Draw(SVG, 0); !errors.Is(err, ErrTooLarge) {
+	if _, err := d.Draw(SVG, nil); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("SVG: %v", err)
 	}
-	if _, err := d.Draw(DOT, 0); err != nil {
+	if _, err := d.Draw(DOT, nil); err != nil {
 		t.Errorf("DOT: %v", err)
 	}
 }
 
 // BenchmarkDraw draws about the most that one request may ask for.
 func BenchmarkDraw(b *testing.B) {
-	for format, d := range map[Format]*Diagram{SVG: web(200, 7, 1), PNG: web(10, 9, 1)} {
-		b.Run(string(format), func(b *testing.B) {
-			for b.Loop() {
-				if _, err := d.Draw(format, limits.GraphRequestPixels); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
+	d := web(200, 7, 1)
+	for b.Loop() {
+		if _, err := d.Draw(SVG, nil); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
 

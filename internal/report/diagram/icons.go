@@ -2,8 +2,8 @@ package diagram
 
 // drawIcon draws the kind of a factor, or a link, around a point. Icons are
 // outlines so that they need no font.
-func (s *scene) drawIcon(kind string, x, y float64) {
-	var o outline
+func (s *Scene) drawIcon(kind string, x, y float64) {
+	var o Outline
 	switch kind {
 	case "key":
 		o = circle(x-3.5, y, 2.7).move(x-0.8, y).line(x+6, y).line(x+6, y+3).move(x+3, y).line(x+3, y+2.3)
@@ -16,12 +16,12 @@ func (s *scene) drawIcon(kind string, x, y float64) {
 	case "link":
 		o = o.move(x-4, y-4).line(x-4, y+1).line(x+4, y+1).move(x+1.5, y-1.5).line(x+4, y+1).line(x+1.5, y+3.5)
 	}
-	s.add(shape{outline: o, stroke: inkMuted, weight: 1.2})
+	s.add(Shape{Outline: o, Stroke: inkMuted, Weight: 1.2})
 }
 
 // drawMark draws a tick, a cross or a question mark around a point, on a disc if it is a badge.
-func (s *scene) drawMark(m Mark, x, y float64, badge bool) {
-	var o outline
+func (s *Scene) drawMark(m Mark, x, y float64, badge bool) {
+	var o Outline
 	switch m {
 	case Counted:
 		o = o.move(x-3.8, y+0.2).line(x-1.1, y+3).line(x+3.8, y-3)
@@ -34,8 +34,8 @@ func (s *scene) drawMark(m Mark, x, y float64, badge bool) {
 	}
 	colour, _ := m.inks()
 	if badge {
-		s.add(shape{outline: circle(x, y, 8), fill: colour})
+		s.add(Shape{Outline: circle(x, y, 8), Fill: colour})
 		colour = inkPaper
 	}
-	s.add(shape{outline: o, stroke: colour, weight: 1.8})
+	s.add(Shape{Outline: o, Stroke: colour, Weight: 1.8})
 }

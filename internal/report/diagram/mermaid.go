@@ -50,7 +50,7 @@ func (d *Diagram) mermaid() []byte {
 	if d.Verdict != "" {
 		for _, m := range []Mark{Counted, NotCounted, Doubtful} {
 			strong, tint := m.inks()
-			fmt.Fprintf(&b, "  classDef %s fill:%s,stroke:%s,color:%s\n", strong.role, tint.colour, strong.colour, inkText.colour)
+			fmt.Fprintf(&b, "  classDef %s fill:%s,stroke:%s,color:%s\n", strong.role, tint.Colour, strong.Colour, inkText.Colour)
 		}
 	}
 	return b.Bytes()

@@ -87,12 +87,12 @@ func weightText(f Factor) string { return fmt.Sprintf("+%d", f.Weight) }
 // right is where the panel's cards end.
 func (p panel) right() float64 { return p.width - padding - p.loopRoom }
 
-func (s *scene) drawPanel(p panel, x, y float64) {
-	frame := shape{outline: rounded(x, y, p.width, p.height, 10, 10), fill: inkPanel, stroke: inkBorder, weight: 1}
+func (s *Scene) drawPanel(p panel, x, y float64) {
+	frame := Shape{Outline: rounded(x, y, p.width, p.height, 10, 10), Fill: inkPanel, Stroke: inkBorder, Weight: 1}
 	remarkInk := inkMuted
 	if p.Status != Present {
-		remarkInk = map[Status]ink{Missing: inkNo, Unread: inkUnknown}[p.Status]
-		frame.fill, frame.stroke, frame.dashed = inkPaper, remarkInk, true
+		remarkInk = map[Status]Ink{Missing: inkNo, Unread: inkUnknown}[p.Status]
+		frame.Fill, frame.Stroke, frame.Dashed = inkPaper, remarkInk, true
 	}
 	s.add(frame)
 	s.label(x+padding, y+titleRow/2+1, p.Name.String(), titleFont, true, inkText)
@@ -105,9 +105,9 @@ func (s *scene) drawPanel(p panel, x, y float64) {
 		if c.depth > 0 {
 			parent := above[c.depth-1]
 			stem, turn := x+c.x-indent/2, y+c.y+7
-			s.add(shape{
-				outline: outline{}.move(stem, y+parent.y+parent.height).line(stem, turn-4).curve(stem, turn-1, stem+1, turn, stem+4, turn).line(x+c.x, turn),
-				stroke:  inkBorder, weight: 1.5,
+			s.add(Shape{
+				Outline: Outline{}.move(stem, y+parent.y+parent.height).line(stem, turn-4).curve(stem, turn-1, stem+1, turn, stem+4, turn).line(x+c.x, turn),
+				Stroke:  inkBorder, Weight: 1.5,
 			})
 		}
 	}
@@ -121,7 +121,7 @@ func (s *scene) drawPanel(p panel, x, y float64) {
 }
 
 // drawCard draws from x, and from the height top plus the card's own.
-func (s *scene) drawCard(p panel, c card, x, top, width float64) {
+func (s *Scene) drawCard(p panel, c card, x, top, width float64) {
 	y := top + c.y
 	strong, tint := c.Mark.inks()
 	remarkInk, weight := inkMuted, 1.0
@@ -131,12 +131,12 @@ func (s *scene) drawCard(p panel, c card, x, top, width float64) {
 		remarkInk = inkNo
 	}
 	if c.Status == Present {
-		s.add(shape{outline: rounded(x, y, width, c.height, 6, 6), fill: inkPaper})
-		s.add(shape{outline: rounded(x, y, width, headRow, 6, 0), fill: tint})
+		s.add(Shape{Outline: rounded(x, y, width, c.height, 6, 6), Fill: inkPaper})
+		s.add(Shape{Outline: rounded(x, y, width, headRow, 6, 0), Fill: tint})
 	} else if c.Mark != "" {
-		s.add(shape{outline: rounded(x, y, width, c.height, 6, 6), fill: tint})
+		s.add(Shape{Outline: rounded(x, y, width, c.height, 6, 6), Fill: tint})
 	}
-	s.add(shape{outline: rounded(x, y, width, c.height, 6, 6), stroke: strong, weight: weight, dashed: c.Status != Present})
+	s.add(Shape{Outline: rounded(x, y, width, c.height, 6, 6), Stroke: strong, Weight: weight, Dashed: c.Status != Present})
 	s.label(x+inset, top+c.headY(), c.Name.String(), fontSize, true, inkText)
 	end, remark := x+width-inset, c.remark(p.Account)
 	if c.Mark != "" {
@@ -155,7 +155,7 @@ func (s *scene) drawCard(p panel, c card, x, top, width float64) {
 		}
 		s.label(x+inset+c.weightWidth+iconWidth, rowY, f.Label, fontSize, false, colour)
 		if f.full != f.Label {
-			s.shapes[len(s.shapes)-1].tip = f.full
+			s.Shapes[len(s.Shapes)-1].tip = f.full
 		}
 		s.drawMark(f.Mark, x+width-inset-7, rowY, false)
 	}
@@ -164,12 +164,12 @@ func (s *scene) drawCard(p panel, c card, x, top, width float64) {
 	}
 	if len(c.Links) > 0 {
 		rule := y + c.height - 8 - linkRow*float64(len(c.Links))
-		s.add(shape{outline: outline{}.move(x+inset, rule).line(x+width-inset, rule), stroke: inkHead, weight: 1})
+		s.add(Shape{Outline: Outline{}.move(x+inset, rule).line(x+width-inset, rule), Stroke: inkHead, Weight: 1})
 		s.drawLinks(c.Links, x+inset, rule+4)
 	}
 }
 
-func (s *scene) drawLinks(links []string, x, y float64) {
+func (s *Scene) drawLinks(links []string, x, y float64) {
 	for i, link := range links {
 		rowY := y + (float64(i)+0.5)*linkRow
 		s.drawIcon("link", x+7, rowY)

@@ -12,14 +12,14 @@ const svgFonts = `ui-monospace, 'SF Mono', Menlo, 'DejaVu Sans Mono', 'Liberatio
 
 // svg uses presentation attributes only: no style or script that a strict
 // content security policy would block.
-func (s *scene) svg() []byte {
+func (s *Scene) svg() []byte {
 	var b bytes.Buffer
-	w, h := number(s.width), number(s.height)
+	w, h := number(s.Width), number(s.Height)
 	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" class="topi-graph" role="img" width="%s" height="%s" viewBox="0 0 %[1]s %[2]s" font-family="%s" stroke-linecap="round" stroke-linejoin="round">`+"\n", w, h, svgFonts)
 	writeTitle(&b, s.title)
 	b.WriteByte('\n')
-	for _, sh := range s.shapes {
-		if sh.text != "" {
+	for _, sh := range s.Shapes {
+		if sh.Text != "" {
 			writeText(&b, sh)
 		} else {
 			writePath(&b, sh)
@@ -29,41 +29,41 @@ func (s *scene) svg() []byte {
 	return b.Bytes()
 }
 
-func writeText(b *bytes.Buffer, sh shape) {
+func writeText(b *bytes.Buffer, sh Shape) {
 	fmt.Fprintf(b, `<text x="%s" y="%s" font-size="%s" class="fill-%s" fill="%s"`,
-		number(sh.at.X), number(sh.at.Y), number(sh.size), sh.fill.role, sh.fill.colour)
-	if sh.bold {
+		number(sh.At.X), number(sh.At.Y), number(sh.Size), sh.Fill.role, sh.Fill.Colour)
+	if sh.Bold {
 		b.WriteString(` font-weight="bold"`)
 	}
 	b.WriteByte('>')
 	writeTitle(b, sh.tip)
-	_ = xml.EscapeText(b, []byte(sh.text)) // a bytes.Buffer cannot fail
+	_ = xml.EscapeText(b, []byte(sh.Text)) // a bytes.Buffer cannot fail
 	b.WriteString("</text>\n")
 }
 
-func writePath(b *bytes.Buffer, sh shape) {
+func writePath(b *bytes.Buffer, sh Shape) {
 	b.WriteString(`<path d="`)
-	for _, st := range sh.outline {
-		b.WriteByte(st.op)
-		for i, p := range st.points {
+	for _, st := range sh.Outline {
+		b.WriteByte(st.Op)
+		for i, p := range st.Points {
 			if i > 0 {
 				b.WriteByte(' ')
 			}
 			b.WriteString(number(p.X) + " " + number(p.Y))
 		}
 	}
-	fill, stroke := sh.fill, sh.stroke
-	if fill == (ink{}) {
-		fill = ink{"none", "none"}
+	fill, stroke := sh.Fill, sh.Stroke
+	if fill == (Ink{}) {
+		fill = Ink{"none", "none"}
 	}
-	if stroke == (ink{}) {
-		fmt.Fprintf(b, `" class="fill-%s" fill="%s"`, fill.role, fill.colour)
+	if stroke == (Ink{}) {
+		fmt.Fprintf(b, `" class="fill-%s" fill="%s"`, fill.role, fill.Colour)
 	} else {
 		fmt.Fprintf(b, `" class="fill-%s stroke-%s" fill="%s" stroke="%s" stroke-width="%s"`,
-			fill.role, stroke.role, fill.colour, stroke.colour, number(sh.weight))
+			fill.role, stroke.role, fill.Colour, stroke.Colour, number(sh.Weight))
 	}
-	if sh.dashed {
-		b.WriteString(` stroke-dasharray="4 4"`)
+	if sh.Dashed {
+		fmt.Fprintf(b, ` stroke-dasharray="%d %[1]d"`, Dash)
 	}
 	b.WriteString("/>\n")
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
+	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/source"
 )
 
@@ -77,7 +78,7 @@ func draw(src *source.Source, p graphParams) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	picture, err := d.Draw(format, limits.GraphRequestPixels)
+	picture, err := d.Draw(format, raster.PNG(limits.GraphRequestPixels))
 	return reply{format.MediaType(), picture}, err
 }
 

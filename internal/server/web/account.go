@@ -130,7 +130,7 @@ func (v *visit) picture(q question.Graph) picture {
 	if err != nil {
 		return picture{Failure: err}
 	}
-	svg, err := d.Draw(diagram.SVG, 0)
+	svg, err := d.Draw(diagram.SVG, nil)
 	return picture{template.HTML(svg), err} // package graph escapes all text
 }
 
