@@ -34,10 +34,9 @@ func (c Checker) With(accounts ...*Account) Checker {
 // Apply runs [Checker.Edit] on each action in turn. It returns the accounts that
 // they create or change, as they leave them and in the order first edited.
 //
-// declared are the permissions that must survive: the [Levels] of a signed
-// transaction's own actions. For actions that a proposal or a delay runs later,
-// there are none.
-func (c Checker) Apply(actions []antelope.Action, declared []antelope.Level) ([]*Account, error) {
+// Each of survivors must still exist at the end. For a signed transaction those
+// are its [Survivors]; for the actions of a proposal there are none.
+func (c Checker) Apply(actions []antelope.Action, survivors []antelope.Level) ([]*Account, error) {
 	edited := Accounts{}
 	c.State = Overlay{c.State, edited}
 	var order []antelope.Name
@@ -54,7 +53,7 @@ func (c Checker) Apply(actions []antelope.Action, declared []antelope.Level) ([]
 		}
 		edited[account.Name] = account
 	}
-	for _, level := range declared {
+	for _, level := range survivors {
 		if account := edited[level.Actor]; account != nil {
 			if err := account.Keeps(level); err != nil {
 				return nil, err
@@ -76,6 +75,15 @@ func (a *Account) Keeps(declared antelope.Level) error {
 			"%s is declared by the transaction, so the transaction cannot delete it; declare its parent instead", declared)
 	}
 	return nil
+}
+
+// Survivors returns the permissions that a transaction may not delete: those
+// that it declares, unless it is delayed, and so is accepted before it runs.
+func Survivors(t *antelope.Transaction) []antelope.Level {
+	if t.DelaySec > 0 {
+		return nil
+	}
+	return Levels(t.Actions)
 }
 
 // Levels returns the distinct levels that the actions declare, in ascending order.

@@ -54,13 +54,11 @@ func (c *Checker) create(creator *Account, data *antelope.NewAccount) (*Account,
 	if err := cmp.Or(validAuthority(owner, data.Owner), validAuthority(active, data.Active)); err != nil {
 		return nil, err
 	}
+	if err := validName(data.Name); err != nil {
+		return nil, err
+	}
 	who := antelope.Level{Actor: data.Name}
-	switch {
-	case data.Name == 0:
-		return nil, invalid(who, "an account name cannot be empty")
-	case len(data.Name.String()) > 12:
-		return nil, invalid(who, "'%s' has 13 characters, and an account name at most 12", data.Name)
-	case !creator.Privileged && c.Rules().Reserved(data.Name):
+	if !creator.Privileged && c.Rules().Reserved(data.Name) {
 		return nil, invalid(who, "only a privileged account may create a name that starts with '%s.', and %s is not", c.Dialect.System(), creator.Name)
 	}
 	taken, err := c.account(data.Name)

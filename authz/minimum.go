@@ -84,8 +84,8 @@ func (c *Checker) nativeMinimum(native antelope.Native) (m Minimum, err error) {
 		m.Level = antelope.Level{Actor: data.Account, Permission: data.Permission}
 		err = wellFormed(m.Level)
 	case *antelope.LinkAuth:
-		if !c.Linkable(data.Contract, data.Action) {
-			return m, invalid(antelope.Level{Actor: data.Account}, "%s::%s has a minimum of its own and cannot be linked", data.Contract, data.Action)
+		if err := c.validLink(data.Account, data.Contract, data.Action); err != nil {
+			return m, err
 		}
 		m, err = c.linkedMinimum(data.Account, data.Contract, data.Action)
 	case *antelope.UnlinkAuth:

@@ -73,7 +73,8 @@ func (r *reference) satisfied(l antelope.Level, hops int) bool {
 func (r *reference) verdict(declared []antelope.Level) string {
 	r.used = map[antelope.PublicKey]bool{}
 	for _, l := range slices.SortedFunc(slices.Values(declared), antelope.Level.Compare) {
-		if r.results = map[antelope.Level]bool{}; !r.satisfied(l, 0) {
+		r.results = map[antelope.Level]bool{}
+		if !r.satisfied(l, 0) {
 			return unsatisfied
 		}
 	}

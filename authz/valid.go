@@ -19,7 +19,7 @@ func (a *Account) Validate() error {
 		return antelope.Level{Actor: a.Name, Permission: permission}
 	}
 	if a.Name == 0 {
-		return invalid(level(0), "an account name cannot be empty")
+		return validName(a.Name)
 	}
 	has := make(map[antelope.Name]bool, len(a.Permissions))
 	for _, p := range a.Permissions {
@@ -67,13 +67,21 @@ func (a *Account) Validate() error {
 
 // Validate is [Account.Validate], and also refuses an account that edits on this
 // chain could not have made: one with an invalid authority, a reserved name, too
-// long a wait or a key of a foreign type. An empty authority passes, since
-// every chain starts with some.
+// long a name or wait, a key of a foreign type, or a link for an action that
+// takes none. An empty authority passes, since every chain starts with some.
 func (r Rules) Validate(a *Account) error {
 	if err := a.Validate(); err != nil {
 		return err
 	}
+	if err := validName(a.Name); err != nil {
+		return err
+	}
 	c := r.Checker(nil)
+	for _, l := range a.Links {
+		if err := c.validLink(a.Name, l.Contract, l.Action); err != nil {
+			return err
+		}
+	}
 	for _, p := range a.Permissions {
 		level, authority := antelope.Level{Actor: a.Name, Permission: p.Name}, p.Authority
 		if len(authority.Keys)+len(authority.Accounts)+len(authority.Waits) == 0 {
@@ -82,6 +90,24 @@ func (r Rules) Validate(a *Account) error {
 		if err := cmp.Or(c.validUpdate(level, p.Parent, authority), c.keysSupported(level, authority)); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+func validName(account antelope.Name) error {
+	who := antelope.Level{Actor: account}
+	switch {
+	case account == 0:
+		return invalid(who, "an account name cannot be empty")
+	case len(account.String()) > 12:
+		return invalid(who, "'%s' has 13 characters, and an account name at most 12", account)
+	}
+	return nil
+}
+
+func (c *Checker) validLink(account, contract, action antelope.Name) error {
+	if !c.Linkable(contract, action) {
+		return invalid(antelope.Level{Actor: account}, "%s::%s has a minimum of its own and cannot be linked", contract, action)
 	}
 	return nil
 }

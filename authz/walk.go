@@ -230,7 +230,8 @@ func (w *walker) authority(a *antelope.Authority, depth int, step *Step) (reache
 
 func (w *walker) factor(a *antelope.Authority, f factor, depth int, step *Step) Outcome {
 	outcome := Unmet
-	switch i := f.index(); f.kind() {
+	i := f.index()
+	switch f.kind() {
 	case LevelStep:
 		return w.level(a.Accounts[i].Level, depth, step)
 	case WaitStep:

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/topi-auth/topi/internal/fault"
 )
 
 var (
@@ -45,17 +47,19 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s (%d %s)", message, e.Code, e.Name)
 }
 
-// Is reports whether the refusal means [ErrNoAccount] or [ErrUnsupported].
+// Is reports whether the refusal means [ErrNoAccount] or [ErrUnsupported], or has
+// the code of target, one of those that package inspect names.
 func (e *Error) Is(target error) bool {
 	return target == ErrNoAccount && e.noAccount() ||
-		target == ErrUnsupported && e.Status == http.StatusNotFound
+		target == ErrUnsupported && e.Status == http.StatusNotFound ||
+		e.Name != "" && fault.Kind(e.Code).Matches(target)
 }
 
 // noAccount goes by the words as well as the code. Up to Leap 4 a missing
 // account has code 0, like any stray C++ exception; from Leap 5 it has 3060002,
 // which also wraps every other failure of the query, timeouts included.
 func (e *Error) noAccount() bool {
-	const accountQuery = 3060002
+	const accountQuery = int64(fault.AccountQuery)
 	switch path.Base(e.Path) {
 	case "get_account", "get_abi", "get_raw_abi", "get_code", "get_code_hash", "get_raw_code_and_abi",
 		"get_table_rows", "get_currency_balance", "get_currency_stats":

@@ -3,10 +3,8 @@ package topitest
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/topi-auth/topi/abi"
@@ -14,7 +12,9 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // lifetime is how long a transaction from Chain.Transaction stays valid.
@@ -86,14 +86,7 @@ func (c *Chain) Action(action, arguments string, levels ...string) antelope.Acti
 }
 
 func (c *Chain) action(action, arguments string, levels []string) (a antelope.Action, err error) {
-	contract, name, ok := strings.Cut(action, "::")
-	if !ok {
-		return a, errors.New("write it as contract::action")
-	}
-	if a.Account, err = antelope.ParseName(contract); err != nil {
-		return a, err
-	}
-	if a.Name, err = antelope.ParseName(name); err != nil {
+	if a.Account, a.Name, err = words.ParseAction(action); err != nil {
 		return a, err
 	}
 	a.Authorization = make([]antelope.Level, len(levels))
@@ -103,27 +96,9 @@ func (c *Chain) action(action, arguments string, levels []string) (a antelope.Ac
 		}
 	}
 	if arguments != "" {
-		a.Data, err = c.pack(a, arguments)
+		a.Data, err = actiondata.OfNode(context.Background(), c.client).Pack(a.Account, a.Name, []byte(arguments))
 	}
 	return a, err
-}
-
-func (c *Chain) pack(a antelope.Action, arguments string) ([]byte, error) {
-	raw, err := c.client.RawABI(context.Background(), a.Account)
-	if err != nil {
-		return nil, err
-	} else if len(raw) == 0 {
-		return nil, fmt.Errorf("%s has no ABI to pack the arguments with", a.Account)
-	}
-	compiled, err := abi.Load(raw)
-	if err != nil {
-		return nil, err
-	}
-	typ, ok := compiled.Action(a.Name)
-	if !ok {
-		return nil, fmt.Errorf("the ABI of %s has no such action", a.Account)
-	}
-	return compiled.AppendBinary(nil, typ, []byte(arguments))
 }
 
 // Push sends actions as one transaction, signed with just those of the chain's

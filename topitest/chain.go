@@ -2,8 +2,8 @@
 //
 //	chain := topitest.New(t)
 //
-// It is the ledger and HTTP API of "topi serve", in memory and on a loopback
-// port, so transactions need real signatures and are decided as nodeos decides
+// It is the ledger and HTTP API of "topi serve", without the page and PNGs, in memory
+// and on a loopback port, so transactions need real signatures and are decided as nodeos decides
 // them. Give [Chain.URL] to the code under test, or use [Chain.Client].
 //
 // The chain's clock stands still until [Chain.Advance] moves it. A transaction
@@ -30,6 +30,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/server"
+	"github.com/topi-auth/topi/internal/server/topiapi"
 )
 
 // An Option changes how a chain starts.
@@ -129,7 +130,9 @@ func (c *Chain) open(genesis ledger.Genesis, onClose func(func() error)) error {
 	if err != nil {
 		return err
 	}
-	web := &httptest.Server{Listener: listener, Config: &http.Server{Handler: server.New(c.ledger, server.Options{})}}
+	node := server.New(c.ledger, server.Options{})
+	node.Mount("topi", topiapi.Serves, topiapi.Handler(node.Source, nil))
+	web := &httptest.Server{Listener: listener, Config: &http.Server{Handler: node}}
 	web.Start()
 	onClose(func() error { web.Close(); return nil })
 	c.url = web.URL

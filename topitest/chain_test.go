@@ -109,9 +109,9 @@ func TestMistakesFailTheTest(t *testing.T) {
 	for want, mistake := range map[string]func(){
 		"Alice":            func() { chain.CreateAccount("Alice") },
 		"taken":            func() { chain.CreateAccount("bob", "bob") },
-		"contract::action": func() { chain.Action("transfer", "") },
+		"CONTRACT::ACTION": func() { chain.Action("transfer", "") },
 		"has no ABI":       func() { chain.Action("eosio.null::hi", "{}") },
-		"no such action":   func() { chain.Action("eosio.token::hi", "{}") },
+		"has no action hi": func() { chain.Action("eosio.token::hi", "{}") },
 		"quantity":         func() { chain.Action("eosio.token::transfer", `["a", "b", "much", ""]`) },
 		"eosio's ABI":      func() { chain.Deploy("eosio", nil, []byte("{")) },
 		"backwards":        func() { chain.Advance(-time.Second) },

@@ -101,7 +101,8 @@ func (p page) anchors() []string {
 	seen := map[string]int{}
 	for _, heading := range nodes[*ast.Heading](p.tree) {
 		id := strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(p.words(heading)), ""), " ", "-")
-		if seen[id]++; seen[id] > 1 {
+		seen[id]++
+		if seen[id] > 1 {
 			id = fmt.Sprintf("%s-%d", id, seen[id]-1)
 		}
 		ids = append(ids, id)

@@ -2,6 +2,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
@@ -9,7 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/cli/cleos"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/operate"
 	"github.com/topi-auth/topi/internal/cli/permissions"
 	"github.com/topi-auth/topi/internal/cli/questions"
@@ -44,6 +47,9 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	err := misplacedFlag(root, args)
 	if err == nil {
 		err = root.Execute()
+	}
+	if errors.Is(err, explain.ErrNoChainID) {
+		err = fmt.Errorf("%w: give --chain-id", err)
 	}
 	code, report := term.Status(err)
 	if report != nil {
@@ -82,6 +88,7 @@ func newRoot(args []string) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.InitDefaultVersionFlag() // so that -v before a command is known to take no value
+	connect.AddHeaderFlag(root)
 	root.PersistentFlags().Bool("no-auto-keosd", false, "")
 	_ = root.PersistentFlags().MarkHidden("no-auto-keosd") // common in cleos's scripts, and always so here
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

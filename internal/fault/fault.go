@@ -41,8 +41,14 @@ func (e *Error) Error() string { return e.cause.Error() }
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.cause }
 
-// Is reports whether target is the error's kind.
-func (e *Error) Is(target error) bool { return target == error(e.Kind) }
+// Is reports whether target stands for the error's kind.
+func (e *Error) Is(target error) bool { return e.Kind.Matches(target) }
+
+// Matches reports whether target stands for this kind: it is the kind itself, or a public name for its code.
+func (k Kind) Matches(target error) bool {
+	named, ok := target.(interface{ Code() int })
+	return ok && named.Code() == k.Code()
+}
 
 // KindOf returns the kind of the outermost error in err's chain that has one.
 // It returns Unspecified and false if none has.

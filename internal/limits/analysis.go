@@ -5,20 +5,30 @@ const (
 	// more. Our choice: 15 of 21 alone has 54,264.
 	WhoWays = 1000
 
-	// WhoWork bounds the search for ways to sign, in steps of about one factor
-	// looked at. Our choice: a few seconds. Listing 1,000 ways of a nested 15 of
+	// RequestWork bounds all the analysis behind one HTTP request, in steps of
+	// about one weight added. Our choice: a fraction of a second. The bounds on
+	// work below are shares of it, or of a command's budget, which has no limit.
+	RequestWork = 100_000_000
+
+	// RemedyWork bounds the search for a refusal's remedies. Our choice. Past it
+	// the verdict stands, but a remedy may be missing or larger than it need be.
+	RemedyWork = 75_000_000
+
+	// RefusalWork bounds the explanation of a transaction that the server refused.
+	// Our choice: anyone can send one. Past it the client gets the bare refusal.
+	RefusalWork = 450_000
+
+	// WhoWork bounds a search for ways to sign.
+	// Our choice: a few seconds. Listing 1,000 ways of a nested 15 of
 	// 21 takes a small part of it.
 	WhoWork = 1_000_000_000
-
-	// WhoRequestWork is the same bound for one HTTP request. Our choice.
-	WhoRequestWork = 100_000_000
 
 	// WhoPermissions bounds the permissions read for one question. Our choice:
 	// proposals can approve proposals, so the node's depth limit is no bound.
 	WhoPermissions = 20_000
 
-	// AuditWork bounds the search on each permission that is audited,
-	// in the steps of WhoWork. Our choice: one tangled account must
+	// AuditWork bounds the search on each permission that is audited.
+	// Our choice: one tangled account must
 	// not hold up the rest.
 	AuditWork = 20_000_000
 

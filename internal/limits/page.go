@@ -12,7 +12,7 @@ const (
 	// of them together fit in a URL within RequestHeader.
 	PageSigners = 150
 	// PageItems is how many permissions, changes, proposals or waiting
-	// transactions are worked out and shown in one list, and how many ABIs a page reads.
+	// transactions are worked out and shown in one list.
 	PageItems = 25
 	// PageActions is how many of a transaction's actions are decoded.
 	PageActions = 100

@@ -27,18 +27,6 @@ const (
 	// AccountNamesPage bounds the names in one reply of /v1/topi/accounts.
 	AccountNamesPage = 10_000
 
-	// ExplainWork bounds the factors that all the checks behind one explanation
-	// may look at, together. It is a fraction of a second. Past it the verdict
-	// stands, but a remedy may be missing or larger than it need be.
-	ExplainWork = 5_000_000
-
-	// ExplainRequestWork is the same for a request to /v1/topi/check.
-	ExplainRequestWork = 500_000
-
-	// ExplainRefusalWork is the same for a transaction that the server refused,
-	// which anyone can send. Past it the client gets the bare refusal.
-	ExplainRefusalWork = 30_000
-
 	// ExplainNodes bounds the lines of an explanation's tree.
 	ExplainNodes = 5000
 
@@ -49,8 +37,8 @@ const (
 	// ExplainText bounds the bytes that an explanation adds to a refusal.
 	ExplainText = 4096
 
-	// TransactionABIs bounds the ABIs loaded to pack one transaction that is to be checked.
-	TransactionABIs = 16
+	// QuestionABIs bounds the ABIs loaded to pack a transaction that is to be checked, or for one page.
+	QuestionABIs = 25
 
 	// GraphAccounts bounds the accounts in one picture, and GraphRows their
 	// permissions, factors and links. Nobody can read a larger one.
@@ -61,7 +49,7 @@ const (
 	// accounts. Unbounded, it grows with the product of the two limits above.
 	GraphLanes = 10_000
 
-	// GraphPixels bounds a PNG, which takes four bytes a pixel while it is drawn.
+	// GraphPixels bounds a PNG, which takes five bytes a pixel while it is drawn.
 	GraphPixels = 64 << 20
 
 	// GraphRequestPixels is the same for a request to /v1/topi/graph.

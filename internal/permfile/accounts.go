@@ -2,13 +2,15 @@ package permfile
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"slices"
-	"strings"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // An account's own fields have an underscore, which no permission's name can.
@@ -25,7 +27,7 @@ func (p *parser) readAccounts(n *yaml.Node) {
 			a = authz.NewAccount(a.Name,
 				antelope.KeyAuthority(p.throwaway(e.text+"-owner")), antelope.KeyAuthority(p.throwaway(e.text+"-active")))
 		}
-		p.file.Accounts = append(p.file.Accounts, Account{Account: a})
+		p.file.Accounts = append(p.file.Accounts, Account{Account: a, Line: e.key.Line})
 	}
 	for i, e := range entries {
 		if !isNull(e.value) {
@@ -128,48 +130,36 @@ func (r accountReader) readLinks(n *yaml.Node, permission antelope.Name) {
 
 // action reads "contract::action". The action is zero for "contract::*" or "contract".
 func (p *parser) action(n *yaml.Node) (contract, action antelope.Name) {
-	before, after, cut := strings.Cut(p.text(n, "an action such as eosio.token::transfer"), "::")
-	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
-	if before == "" || cut && after == "" || strings.Contains(before, ":") {
-		p.fail(n, "expected CONTRACT::ACTION, or CONTRACT::* for a whole contract, found %s", shape(n))
+	text := p.text(n, "an action such as eosio.token::transfer")
+	p.refuseSecret(n, text)
+	contract, action, err := words.ParseTarget(text)
+	if errors.Is(err, words.ErrTarget) {
+		err = fmt.Errorf("%w, found %s", err, shape(n))
 	}
-	if after == "*" {
-		after = ""
-	}
-	return p.parseName(n, before), p.parseName(n, after)
+	p.check(n, err)
+	return contract, action
 }
 
-// checkTree requires owner and active, and that all permissions descend from owner.
+// checkTree puts what authz finds wrong with the account at its place in the file.
 func (r accountReader) checkTree(place *yaml.Node) {
+	if r.err != nil {
+		return
+	}
 	a := r.account
-	names := make([]string, len(a.Permissions))
-	children := map[antelope.Name][]antelope.Name{}
-	for i, p := range a.Permissions {
-		names[i] = p.Name.String()
-		children[p.Parent] = append(children[p.Parent], p.Name)
+	flaw, invalid := errors.AsType[*authz.Refusal](a.Validate())
+	if !invalid {
+		return
 	}
-	for _, name := range []antelope.Name{antelope.Owner, antelope.Active} {
-		if r.places[name] != nil || r.err != nil {
-			continue
-		}
-		if near := nearest(name.String(), names); near != "" {
-			r.fail(r.places[antelope.MustName(near)], "%s has %q but no %s; did you mean %[3]q?", a.Name, near, name.String())
-		}
+	name := flaw.Level.Permission
+	names := words.Each(a.Permissions, func(p authz.Permission) string { return p.Name.String() })
+	switch near := nearest(name.String(), names); {
+	case flaw.Reason != authz.MissingPermission:
+		r.fail(cmp.Or(r.places[name], place), "%s", flaw.Message)
+	case len(flaw.Children) > 0:
+		r.fail(r.places[flaw.Children[0]], "%s has no permission %s; %s", a.Name, name, advice(name.String(), names))
+	case near != "":
+		r.fail(r.places[antelope.MustName(near)], "%s has %q but no %s; did you mean %[3]q?", a.Name, near, name.String())
+	default:
 		r.fail(place, "%s has no %s; list all of an account's permissions, since a plan deletes those left out", a.Name, name)
-	}
-	rooted := map[antelope.Name]bool{}
-	for queue := []antelope.Name{antelope.Owner}; len(queue) > 0 && r.err == nil; queue = queue[1:] {
-		rooted[queue[0]] = true
-		queue = append(queue, children[queue[0]]...)
-	}
-	for _, p := range a.Permissions {
-		if p.Parent != 0 && r.places[p.Parent] == nil && r.err == nil {
-			r.fail(r.places[p.Name], "%s has no permission %s; %s", a.Name, p.Parent, advice(p.Parent.String(), names))
-		}
-	}
-	for _, p := range a.Permissions {
-		if !rooted[p.Name] {
-			r.fail(r.places[p.Name], "the parents of %s go round in a loop and never reach owner", p.Name)
-		}
 	}
 }

@@ -58,7 +58,8 @@ func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) ante
 		if first := seen[f]; first != nil {
 			p.fail(w.node, "%s is the same factor as %s, at line %d", shape(w.node), shape(first), first.Line)
 		}
-		switch seen[f] = w.node; {
+		seen[f] = w.node
+		switch {
 		case f.wait != 0:
 			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: f.wait, Weight: w.weight})
 		case f.Key.IsZero():

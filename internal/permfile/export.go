@@ -4,22 +4,15 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 )
-
-// A Source supplies accounts to export. *source.Source is one.
-type Source interface {
-	authz.State
-	Checker() authz.Checker
-	LinksKnown(antelope.Name) bool
-	KeyName(antelope.PublicKey) string
-}
 
 // Export returns a file that describes the accounts as they are. A key keeps
 // the name that the source has for it, or is named after its first use.
-func Export(src Source, names []antelope.Name) (*File, error) {
+func Export(w analysis.World, names []antelope.Name) (*File, error) {
+	w.Prefetch(names...)
 	f := &File{}
-	if d := src.Checker().Dialect; d != antelope.EOSIO {
+	if d := w.Dialect; d != antelope.EOSIO {
 		f.Dialect = &d
 	}
 	seen := map[antelope.Name]bool{}
@@ -28,22 +21,17 @@ func Export(src Source, names []antelope.Name) (*File, error) {
 			continue
 		}
 		seen[name] = true
-		a, err := src.Account(name)
-		switch {
-		case err != nil:
+		a, err := w.Existing(name)
+		if err != nil {
 			return nil, err
-		case a == nil:
-			return nil, fmt.Errorf("there is no account %s", name)
-		case a.Permission(antelope.Owner) == nil || a.Permission(antelope.Active) == nil:
-			return nil, fmt.Errorf("what was saved of %s lacks owner or active, so it is not the whole account", name)
 		}
-		f.Accounts = append(f.Accounts, Account{Account: a, LinksUnknown: !src.LinksKnown(name)})
+		f.Accounts = append(f.Accounts, Account{Account: a, LinksUnknown: !w.LinksKnown(name)})
 	}
-	f.nameKeys(src)
+	f.nameKeys(w)
 	return f, nil
 }
 
-func (f *File) nameKeys(src Source) {
+func (f *File) nameKeys(w analysis.World) {
 	var uses []string // of each key, the first
 	listed := map[antelope.PublicKey]bool{}
 	taken := map[string]bool{}
@@ -54,7 +42,7 @@ func (f *File) nameKeys(src Source) {
 					continue
 				}
 				listed[k.Key] = true
-				key := Key{Name: src.KeyName(k.Key), Public: k.Key}
+				key := Key{Name: w.KeyName(k.Key), Public: k.Key}
 				if taken[key.Name] {
 					key.Name = "" // two files gave one name to different keys
 				}
@@ -72,7 +60,8 @@ func (f *File) nameKeys(src Source) {
 		}
 		for key := &f.Keys[i]; key.Name == ""; {
 			name := use
-			if count[use]++; count[use] > 1 {
+			count[use]++
+			if count[use] > 1 {
 				name = fmt.Sprintf("%s-%d", use, count[use])
 			}
 			if !taken[name] {

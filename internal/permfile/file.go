@@ -41,6 +41,7 @@ type Key struct {
 // An Account has its permissions in order of name, and their authorities sorted.
 type Account struct {
 	*authz.Account
+	Line int // 0 if it was not read from a file
 	// Creator creates the account if it is missing. Zero leaves the choice open.
 	Creator antelope.Name
 	// LinksUnknown says that the account may have links which are not listed.

@@ -46,8 +46,8 @@ func TestVersion1(t *testing.T) {
 		Dialect: new(antelope.EOSIO), Chain: chain,
 		Keys: []Key{{"ci", dev, false}, {"jack-cold", cold, true}, {"nick-owner", owner, true}, {"nick-active", active, true}},
 		Accounts: []Account{
-			{Account: authz.NewAccount(name("nick"), antelope.KeyAuthority(owner), antelope.KeyAuthority(active))},
-			{Creator: name("nick"), LinksUnknown: true, Account: &authz.Account{
+			{Line: 10, Account: authz.NewAccount(name("nick"), antelope.KeyAuthority(owner), antelope.KeyAuthority(active))},
+			{Line: 11, Creator: name("nick"), LinksUnknown: true, Account: &authz.Account{
 				Name: name("jack"), Privileged: true,
 				Permissions: []authz.Permission{
 					{Name: antelope.Active, Parent: antelope.Owner, Authority: antelope.Authority{

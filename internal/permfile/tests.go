@@ -40,7 +40,8 @@ func (p *parser) readTest(n *yaml.Node) Test {
 		}
 	}
 	if n := fields["updates"]; n != nil {
-		if t.Updates = p.name(n, "the name of a permission, such as owner"); t.Action != 0 {
+		t.Updates = p.name(n, "the name of a permission, such as owner")
+		if t.Action != 0 {
 			p.fail(n, `a test has "action" or "updates", not both`)
 		}
 	}

@@ -170,7 +170,8 @@ func (r *reader) entries(n *yaml.Node, what string) []entry {
 		if first := seen[e.text]; first != nil {
 			r.fail(e.key, "%s is given twice, first at line %d", shape(e.key), first.Line)
 		}
-		switch seen[e.text] = e.key; {
+		seen[e.text] = e.key
+		switch {
 		case e.text != "<<":
 			list = append(list, e)
 		case resolve(e.value).Kind == yaml.SequenceNode:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 func linkSet(a Account) map[authz.Link]bool {
@@ -70,21 +71,23 @@ accounts:
 	}
 }
 
-type fakeSource struct {
-	authz.Accounts
+// fakeIndex stands in for a source, which this package's own tests cannot import.
+type fakeIndex struct {
+	analysis.Index
 	names map[antelope.PublicKey]string
 }
 
-func (fakeSource) Checker() authz.Checker                { return authz.Checker{Dialect: antelope.Wire} }
-func (fakeSource) LinksKnown(n antelope.Name) bool       { return n != name("old") }
-func (s fakeSource) KeyName(k antelope.PublicKey) string { return s.names[k] }
+func (fakeIndex) Prefetch(...antelope.Name)             {}
+func (fakeIndex) LinksKnown(n antelope.Name) bool       { return n != name("old") }
+func (s fakeIndex) KeyName(k antelope.PublicKey) string { return s.names[k] }
 
 func TestExport(t *testing.T) {
 	spare, nobody := ThrowawayKey("old-owner").Public(), antelope.Authority{Threshold: 1}
-	src := fakeSource{authz.Accounts{
+	accounts := authz.Accounts{
 		name("old"):  authz.NewAccount(name("old"), antelope.KeyAuthority(dev), antelope.KeyAuthority(spare)),
 		name("void"): authz.NewAccount(name("void"), nobody, antelope.LevelAuthority(level("old@active"))),
-	}, map[antelope.PublicKey]string{spare: "old-owner"}}
+	}
+	src := analysis.World{Checker: authz.Checker{State: accounts, Dialect: antelope.Wire}, Index: fakeIndex{names: map[antelope.PublicKey]string{spare: "old-owner"}}}
 	f, err := Export(src, []antelope.Name{name("old"), name("void"), name("old")})
 	if err != nil {
 		t.Fatal(err)

@@ -12,7 +12,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
@@ -45,11 +44,10 @@ func (t *Text) UnmarshalJSON(data []byte) error {
 	return json.Unmarshal(data, (*string)(t))
 }
 
-// Options say how an answer is worked out and worded.
+// Options say how an answer is worded.
 type Options struct {
 	ForPeople bool      // spell keys as the source does, rather than in PUB_ form
-	Work      int       // see [explain.Question]
-	Now       time.Time // likewise
+	Now       time.Time // when a transaction is to be sent; by default the present
 }
 
 // Asked reports whether any field is set.
@@ -59,12 +57,14 @@ func (c Check) Asked() bool {
 
 // Run answers the check. An error means bad input.
 func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
-	chain := src.Chain()
-	q := explain.Question{ChainID: chain.ID, NoDelays: chain.NoDelays, Work: o.Work, Now: o.Now}
+	q := explain.Question{ChainID: src.ID(), Now: cmp.Or(o.Now, time.Now())}
 	if o.ForPeople {
 		q.Spell = src.KeyText
 	}
-	if err := cmp.Or(c.readSubject(&q), c.readEvidence(src, &q)); err != nil {
+	if err := c.readSubject(&q); err != nil {
+		return nil, err
+	}
+	if err := c.readEvidence(src, &q); err != nil {
 		return nil, err
 	}
 	exact := true
@@ -75,7 +75,7 @@ func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
 		}
 		q.Transaction, q.ClaimedID, exact = t.SignedTransaction, t.ChainID, t.Exact
 	}
-	report, err := explain.Check(src.Checker(), q)
+	report, err := explain.Check(src.World(), q)
 	if err == nil && !exact {
 		report.TransactionID = antelope.Checksum256{}
 	}
@@ -84,12 +84,12 @@ func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
 
 func (c Check) readSubject(q *explain.Question) (err error) {
 	if text := strings.TrimSpace(c.Permission); text != "" {
-		if q.Level, err = ParseLevel(text); err != nil {
+		if q.Level, err = words.ParseLevel(text); err != nil {
 			return err
 		}
 	}
 	if text := strings.TrimSpace(c.Action); text != "" {
-		if q.Contract, q.Action, err = who.ParseAction(text); err != nil {
+		if q.Contract, q.Action, err = words.ParseAction(text); err != nil {
 			return err
 		}
 	}
@@ -103,18 +103,14 @@ func (c Check) readEvidence(src *source.Source, q *explain.Question) (err error)
 	if q.Keys, err = ParseKeys(src, c.Keys); err != nil {
 		return err
 	}
-	approved := split(c.Approved)
+	approved := words.Split(c.Approved...)
 	if len(approved) > limits.Signatures {
 		return fmt.Errorf("%d approvals are over the limit of %d", len(approved), limits.Signatures)
 	}
-	for _, text := range approved {
-		level, err := ParseLevel(text)
-		if err != nil {
-			return fmt.Errorf("approved: %w", err)
-		}
-		q.Approved = append(q.Approved, level)
+	if q.Approved, err = words.ParseLevels(approved); err != nil {
+		return fmt.Errorf("approved: %w", err)
 	}
-	code := strings.TrimSuffix(strings.TrimSpace(c.Code), "@"+src.Chain().Dialect.Code().String())
+	code := strings.TrimSuffix(strings.TrimSpace(c.Code), "@"+src.Rules().Dialect.Code().String())
 	if q.Code, err = antelope.ParseName(code); err != nil {
 		return fmt.Errorf("code: %w", err)
 	}
@@ -124,17 +120,9 @@ func (c Check) readEvidence(src *source.Source, q *explain.Question) (err error)
 	return err
 }
 
-// ParseLevel reads "alice@active". An account alone stands for its active permission, as in cleos.
-func ParseLevel(text string) (antelope.Level, error) {
-	if text = strings.TrimSpace(text); !strings.Contains(text, "@") {
-		text += "@active"
-	}
-	return antelope.ParseLevel(text)
-}
-
 // ParseKeys reads public keys or their names. An item may hold several, apart by commas or spaces.
 func ParseKeys(src *source.Source, items []string) ([]antelope.PublicKey, error) {
-	texts := split(items)
+	texts := words.Split(items...)
 	if len(texts) > limits.Signatures {
 		return nil, fmt.Errorf("%d keys are over the limit of %d", len(texts), limits.Signatures)
 	}
@@ -146,21 +134,4 @@ func ParseKeys(src *source.Source, items []string) ([]antelope.PublicKey, error)
 		}
 	}
 	return keys, nil
-}
-
-// ParseNames reads account names, likewise.
-func ParseNames(items []string) ([]antelope.Name, error) {
-	texts := split(items)
-	names := make([]antelope.Name, len(texts))
-	for i, text := range texts {
-		var err error
-		if names[i], err = antelope.ParseName(text); err != nil {
-			return nil, err
-		}
-	}
-	return names, nil
-}
-
-func split(items []string) []string {
-	return strings.Fields(strings.ReplaceAll(strings.Join(items, " "), ",", " "))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/report/diagram"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Graph is the input of "topi graph". If any field of Check is set, that
@@ -20,11 +21,11 @@ type Graph struct {
 
 // Run builds the diagram. An error means bad input.
 func (g Graph) Run(src *source.Source, o Options) (*diagram.Diagram, error) {
-	names, err := ParseNames(g.Accounts)
+	names, err := words.ParseNames(words.Split(g.Accounts...))
 	if err != nil {
 		return nil, err
 	}
-	options := diagram.Options{Depth: limits.AuthorityDepth, ForPeople: o.ForPeople}
+	options := diagram.Options{Depth: src.World().Rules().AuthorityDepth, ForPeople: o.ForPeople}
 	if g.Depth != nil {
 		if options.Depth = *g.Depth; options.Depth < 0 {
 			return nil, errors.New("the depth cannot be negative")
@@ -38,7 +39,7 @@ func (g Graph) Run(src *source.Source, o Options) (*diagram.Diagram, error) {
 			return nil, err
 		}
 	} else if len(names) == 0 {
-		if names, err = src.NamesFrom(0, limits.GraphAccounts+1); err != nil {
+		if names, err = src.Names(0, limits.GraphAccounts+1); err != nil {
 			return nil, fmt.Errorf("name the accounts to draw: %w", err)
 		}
 	}

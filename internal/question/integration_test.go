@@ -5,6 +5,7 @@ package question_test
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -31,12 +32,12 @@ func TestIntegrationRealAccountsCanBeCheckedAndDrawn(t *testing.T) {
 	}
 	for _, file := range files {
 		t.Run(filepath.Base(file), func(t *testing.T) {
-			src, err := source.Open(t.Context(), []string{file}, source.Options{})
+			src, err := source.Open(t.Context(), source.Options{Files: []string{file}})
 			if err != nil {
 				t.Fatal(err)
 			}
-			if wire := filepath.Base(file) == "wirelocal-sysio.json"; wire != (src.Chain().Dialect == antelope.Wire) {
-				t.Errorf("dialect = %s", src.Chain().Dialect)
+			if wire := filepath.Base(file) == "wirelocal-sysio.json"; wire != (src.Rules().Dialect == antelope.Wire) {
+				t.Errorf("dialect = %s", src.Rules().Dialect)
 			}
 			accounts, err := src.All()
 			if err != nil || len(accounts) != 1 {
@@ -111,7 +112,7 @@ func TestIntegrationRemediesAreRecordedSets(t *testing.T) {
 		for _, a := range world.Accounts {
 			accounts = append(accounts, a.Authz())
 		}
-		src := source.Of(antelope.EOSIO, accounts...)
+		src := source.Of(context.Background(), authz.Rules{}, accounts...)
 		for permission, sets := range world.Signers {
 			checked++
 			r, err := question.Check{Permission: permission}.Run(src, question.Options{})
@@ -120,7 +121,8 @@ func TestIntegrationRemediesAreRecordedSets(t *testing.T) {
 			}
 			var offered []antelope.PublicKey
 			if i := slices.IndexFunc(r.Remedies, func(r explain.Remedy) bool { return r.DelaySec == 0 }); i >= 0 {
-				if offered = r.Remedies[i].Sign; r.Remedies[i].AnyOne {
+				offered = r.Remedies[i].Sign
+				if r.Remedies[i].AnyOne {
 					offered = offered[:1]
 				}
 			}
@@ -169,7 +171,7 @@ func TestIntegrationRealTransactionsFindTheirChain(t *testing.T) {
 			}
 		}
 		packed, _ := json.Marshal(recorded.PackedTransaction)
-		r, err := question.Check{Transaction: packed}.Run(source.Of(antelope.EOSIO, accounts...), question.Options{})
+		r, err := question.Check{Transaction: packed}.Run(source.Of(context.Background(), authz.Rules{}, accounts...), question.Options{})
 		if err != nil || r.ChainID != recorded.ChainID || !slices.EqualFunc(r.Signers, recorded.Keys, func(s explain.Signer, k antelope.PublicKey) bool { return s.Key == k }) {
 			t.Errorf("%s: %+v, %v", trx.ID(), r, err)
 		}

@@ -1,15 +1,13 @@
 package question
 
 import (
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 
-	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/chain/contracts"
-	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/actiondata"
 )
 
 // A Transaction is one that a user gave.
@@ -26,16 +24,13 @@ type Transaction struct {
 // transaction cannot do without that.
 func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 	t := &Transaction{Exact: true}
-	abis := map[antelope.Name]*abi.ABI{}
+	codec := actiondata.OfSource(src)
 	var unpacked error
 	var err error
 	t.SignedTransaction, err = antelope.UnmarshalTransaction(text, func(contract, action antelope.Name, arguments []byte) ([]byte, error) {
-		if _, asked := abis[contract]; !asked && len(abis) < limits.TransactionABIs {
-			abis[contract] = loadABI(src, contract)
-		}
-		data, err := pack(abis[contract], action, arguments)
+		data, err := codec.Pack(contract, action, arguments)
 		if err != nil && t.Exact {
-			t.Exact, unpacked = false, fmt.Errorf("the data of %s::%s is not packed, and %w", contract, action, err)
+			t.Exact, unpacked = false, fmt.Errorf("the data of %s::%s is not packed, and cannot be: %w", contract, action, err)
 		}
 		return data, nil
 	})
@@ -52,38 +47,7 @@ func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 		Camel antelope.Checksum256 `json:"chainId"`
 	}
 	if json.Unmarshal(text, &named) == nil {
-		if t.ChainID = named.Snake; t.ChainID == (antelope.Checksum256{}) {
-			t.ChainID = named.Camel
-		}
+		t.ChainID = cmp.Or(named.Snake, named.Camel)
 	}
 	return t, nil
-}
-
-// loadABI returns a contract's ABI from the source, else the standard one of a
-// system contract, else nil.
-func loadABI(src *source.Source, contract antelope.Name) *abi.ABI {
-	raw, _ := src.RawABI(contract)
-	if builtin := contracts.Builtin(src.Chain().Dialect, contract); len(raw) == 0 && builtin != nil {
-		raw = builtin.ABI
-	}
-	loaded, err := abi.Load(raw)
-	if err != nil {
-		return nil
-	}
-	return loaded
-}
-
-func pack(a *abi.ABI, action antelope.Name, arguments []byte) ([]byte, error) {
-	if a == nil {
-		return nil, errors.New("the contract's ABI is not at hand")
-	}
-	typ, ok := a.Action(action)
-	if !ok {
-		return nil, errors.New("the ABI at hand has no such action")
-	}
-	data, err := a.AppendBinary(nil, typ, arguments)
-	if err != nil {
-		return nil, fmt.Errorf("does not fit the ABI: %w", err)
-	}
-	return data, nil
 }

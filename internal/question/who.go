@@ -2,13 +2,13 @@ package question
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
+	"strings"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Who is the input of "topi who". It takes Permission, an account in
@@ -22,16 +22,16 @@ type Who struct {
 	Limit       int             `json:"limit"`
 }
 
-// Run lists who can sign, within the work that [who.NewBudget] describes. The
-// keys that signed a transaction count as at hand. An error means bad input.
-func (w Who) Run(src *source.Source, work int64) (*who.Report, error) {
+// Run lists who can sign. The keys that signed a transaction count
+// as at hand. An error means bad input.
+func (w Who) Run(src *source.Source) (*who.Report, error) {
 	var q who.Query
 	var err error
 	switch {
 	case len(w.Transaction) == 0:
-		q, err = who.ParseSubject(w.Permission, w.Action)
+		q, err = w.readSubject()
 	case w.Permission+w.Action != "":
-		err = errors.New("a transaction declares its own permissions and actions: give a permission or a transaction, not both")
+		err = explain.ErrTwoSubjects
 	default:
 		q, err = w.readTransaction(src)
 	}
@@ -42,8 +42,22 @@ func (w Who) Run(src *source.Source, work int64) (*who.Report, error) {
 	if err != nil {
 		return nil, fmt.Errorf("have: %w", err)
 	}
-	q.Have, q.Limit, q.Work = append(q.Have, have...), w.Limit, work
-	return who.Find(src.Checker(), q)
+	q.Have, q.Limit = append(q.Have, have...), w.Limit
+	return who.Find(src.World(), q)
+}
+
+// readSubject reads "alice@active", or "alice" with an action.
+func (w Who) readSubject() (q who.Query, err error) {
+	level, err := words.ParseLevel(w.Permission)
+	switch {
+	case err != nil || strings.TrimSpace(w.Action) == "":
+		return who.Query{Level: level}, err
+	case strings.Contains(w.Permission, "@"):
+		return q, fmt.Errorf("the action decides which permission is needed, so name just the account: %s", level.Actor)
+	}
+	q.Account = level.Actor
+	q.Contract, q.Action, err = words.ParseAction(w.Action)
+	return q, err
 }
 
 func (w Who) readTransaction(src *source.Source) (who.Query, error) {
@@ -52,17 +66,10 @@ func (w Who) readTransaction(src *source.Source) (who.Query, error) {
 		return who.Query{}, err
 	}
 	q := who.Query{Transaction: &t.Transaction}
-	report, err := Check{Transaction: w.Transaction, ChainID: w.ChainID}.Run(src, Options{})
-	if err != nil {
+	check := explain.Question{Transaction: t.SignedTransaction, ClaimedID: t.ChainID, ChainID: src.ID()}
+	if err := (Check{ChainID: w.ChainID}).readSubject(&check); err != nil {
 		return q, err
 	}
-	if report.Reason == explain.BadSignature {
-		return q, errors.New(report.Cause)
-	}
-	for _, s := range report.Signers {
-		if s.Signature > 0 && s.Key != (antelope.PublicKey{}) {
-			q.Have = append(q.Have, s.Key)
-		}
-	}
-	return q, nil
+	q.Have, err = explain.Signers(src.World(), check)
+	return q, err
 }

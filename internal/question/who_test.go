@@ -29,7 +29,7 @@ func TestWhoCountsTheSignaturesPresent(t *testing.T) {
 		t.Fatal(err)
 	}
 	for chain, missing := range map[string]int{"wax": 1, "": 1, "eos": 2} {
-		r, err := question.Who{Transaction: text, ChainID: chain}.Run(src, 0)
+		r, err := question.Who{Transaction: text, ChainID: chain}.Run(src)
 		if err != nil || len(r.Sets) != 1 || len(r.Sets[0].Keys) != missing || !slices.Contains(r.Sets[0].Keys, sketch.Key("B")) {
 			t.Errorf("chain %q: %+v, %v; want %d missing", chain, r, err, missing)
 		}

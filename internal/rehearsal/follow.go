@@ -89,7 +89,8 @@ func (f *follower) carried(a antelope.Action) (*proposals.Proposal, error) {
 	if !carries(f.dialect, a) {
 		return nil, nil
 	}
-	if f.followed++; f.followed > limits.GuardedProposals {
+	f.followed++
+	if f.followed > limits.GuardedProposals {
 		return nil, fmt.Errorf("it leads to more than %d proposals, or to one that leads to itself", limits.GuardedProposals)
 	}
 	if a.Account == wrapper(f.dialect) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Audit prints the findings and a summary.
@@ -16,16 +17,16 @@ func (p *Printer) Audit(r *audit.Report) {
 	var counts []string
 	for _, s := range []audit.Severity{audit.Error, audit.Warning} {
 		if n := r.Count(s); n > 0 {
-			counts = append(counts, count(n, string(s)))
+			counts = append(counts, words.Count(n, string(s)))
 		} else {
 			counts = append(counts, "no "+string(s)+"s")
 		}
 	}
 	if n := r.Count(audit.Info); n > 0 {
-		counts = append(counts, number(n)+" for information")
+		counts = append(counts, words.Number(n)+" for information")
 	}
 	summary := strings.Join(counts, ", ")
-	audited := count(r.Accounts, "account")
+	audited := words.Count(r.Accounts, "account")
 	switch {
 	case !r.Complete:
 		audited += p.style.Warn(" in part")
@@ -38,13 +39,13 @@ func (p *Printer) Audit(r *audit.Report) {
 		p.line("Audited %s: %s.", audited, summary)
 	}
 	if len(r.LinksUnknown) > 0 {
-		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", List(r.LinksUnknown))
+		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", words.List(r.LinksUnknown))
 	}
 	if len(r.Sampled) > 0 {
-		p.note("There are too many ways to sign for %s to try each against the permissions above.", List(r.Sampled))
+		p.note("There are too many ways to sign for %s to try each against the permissions above.", words.List(r.Sampled))
 	}
 	if len(r.Unfinished) > 0 {
-		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", List(r.Unfinished)))
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", words.List(r.Unfinished)))
 	}
 	p.unknown(r.Unknown, "there may be more to find")
 }
@@ -71,7 +72,10 @@ func (p *Printer) finding(indent string, f audit.Finding) {
 		}
 		p.flow(label("path"), steps)
 	}
-	if f.Remedy != audit.NothingToDo {
+	switch f.RemedyKind {
+	case audit.Advice:
 		p.prose(label("remedy"), f.Remedy)
+	case audit.Command: // on one line, so that it can be copied
+		p.line("%s%s", label("remedy"), p.style.Name(f.Remedy))
 	}
 }

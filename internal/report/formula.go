@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -16,7 +17,8 @@ const tallest = 40
 func height(f *who.Formula) int {
 	n := 1
 	for _, t := range f.Terms {
-		if n++; t.Member != nil {
+		n++
+		if t.Member != nil {
 			n += height(t.Member) - 1
 		}
 	}
@@ -92,7 +94,7 @@ func (d drawing) term(t who.Term) *term.Tree {
 		return &term.Tree{Text: "the code of " + d.name(t.Contract)}
 	case t.Key.IsZero():
 		return &term.Tree{Text: "a wait of " + words.Seconds(t.WaitSec)}
-	case t.Key == who.NullKey:
+	case t.Key == analysis.NullKey:
 		return &term.Tree{Text: "the key of zeros, " + d.style.Warn("which nobody holds")}
 	case slices.Contains(d.have, t.Key):
 		return &term.Tree{Text: "key " + d.key(t.Key) + " " + d.style.Good("✓ at hand")}

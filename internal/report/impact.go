@@ -35,7 +35,8 @@ func (p *Printer) Impact(r *impact.Report) {
 	dependants := 0
 	for _, c := range r.Changes {
 		if c.Effect == impact.Indirect {
-			if dependants++; dependants > mostDependants && !p.All {
+			dependants++
+			if dependants > mostDependants && !p.All {
 				continue
 			}
 		}
@@ -43,7 +44,7 @@ func (p *Printer) Impact(r *impact.Report) {
 		p.change(c)
 	}
 	if dependants > mostDependants && !p.All {
-		p.line("\n%s change too.", count(dependants-mostDependants, "more permission"))
+		p.line("\n%s change too.", words.Count(dependants-mostDependants, "more permission"))
 	}
 	for _, c := range r.Links {
 		paragraph()
@@ -65,7 +66,7 @@ func (p *Printer) Impact(r *impact.Report) {
 	}
 	for _, a := range r.Lockouts {
 		paragraph()
-		if a.Kind == impact.Unreadable || a.Kind == impact.Unfinished {
+		if a.Unsure() {
 			p.alert(p.style.Bad("unknown: "), a)
 		} else {
 			p.alert(p.style.Bad("lock-out: "), a)
@@ -92,7 +93,7 @@ func (p *Printer) change(c impact.Change) {
 	name := p.name(c.Permission)
 	switch {
 	case c.Effect == impact.Indirect:
-		p.prose("", fmt.Sprintf("%s changes too, as it rests on %s", name, List(c.Through)))
+		p.prose("", fmt.Sprintf("%s changes too, as it rests on %s", name, words.List(c.Through)))
 	case c.Effect == impact.Deleted:
 		p.line("%s is deleted", name)
 	case c.Effect == impact.Created && c.Parent != 0:
@@ -113,62 +114,24 @@ func (p *Printer) change(c impact.Change) {
 	p.control(c.Control, c.Permission.Level)
 }
 
-// A factorLine is one factor of an authority, spelled.
-type factorLine struct {
-	text   string
-	weight uint16
-}
-
-func (p *Printer) factorLines(a antelope.Authority) (lines []factorLine) {
-	for _, k := range a.Keys {
-		lines = append(lines, factorLine{"key " + p.key(k.Key), k.Weight})
-	}
-	for _, m := range a.Accounts {
-		lines = append(lines, factorLine{m.Level.String(), m.Weight})
-	}
-	for _, w := range a.Waits {
-		lines = append(lines, factorLine{"a wait of " + words.Seconds(w.Seconds), w.Weight})
-	}
-	return lines
-}
-
-// authorityDiff prints the threshold and the factors that differ. before is nil for a new permission.
 func (p *Printer) authorityDiff(before *antelope.Authority, after antelope.Authority) {
-	var old []factorLine
-	switch {
-	case before == nil:
-		p.line("    threshold %d", after.Threshold)
-	case before.Threshold != after.Threshold:
-		p.line("  %s threshold %d → %d", p.style.Warn("~"), before.Threshold, after.Threshold)
-	}
-	if before != nil {
-		old = p.factorLines(*before)
-	}
-	weights := func(lines []factorLine) map[string]uint16 {
-		m := make(map[string]uint16, len(lines))
-		for _, l := range lines {
-			m[l.text] = l.weight
-		}
-		return m
-	}
-	now := p.factorLines(after)
-	was, is := weights(old), weights(now)
-	for _, l := range old {
-		if _, kept := is[l.text]; !kept {
-			p.line("  %s %s, weight %d", p.style.Bad("-"), l.text, l.weight)
-		}
-	}
-	for _, l := range now {
-		if weight, kept := was[l.text]; !kept {
-			p.line("  %s %s, weight %d", p.style.Good("+"), l.text, l.weight)
-		} else if weight != l.weight {
-			p.line("  %s %s, weight %d → %d", p.style.Warn("~"), l.text, weight, l.weight)
+	signs := map[Edit]string{Added: p.style.Good("+"), Removed: p.style.Bad("-"), Changed: p.style.Warn("~")}
+	for _, l := range AuthorityDiff(before, after) {
+		switch {
+		case l.Member == nil && l.Edit == Added:
+			p.line("    threshold %s", l.Text)
+		case l.Member == nil:
+			p.line("  %s threshold %s", signs[l.Edit], l.Text)
+		case l.Member.WaitSec > 0:
+			p.line("  %s a wait of %s, %s", signs[l.Edit], words.Seconds(l.Member.WaitSec), l.Text)
+		default:
+			p.line("  %s %s, %s", signs[l.Edit], l.Member.Text(func(k antelope.PublicKey) string { return "key " + p.key(k) }), l.Text)
 		}
 	}
 }
 
 func (p *Printer) linkChange(c impact.LinkChange) {
-	action := p.style.Bold(target{Contract: c.Contract, Action: c.Action}.String())
+	action := p.style.Bold(words.Target(c.Contract, c.Action))
 	minimum := func(n antelope.Name) string {
 		if n == p.dialect.Any() {
 			return "any permission of " + p.name(c.Account)
@@ -196,7 +159,7 @@ func (p *Printer) control(c impact.Control, home antelope.Level) {
 			p.way("  "+side.label, w, home, singles(listed))
 		}
 		if n := len(side.ways) - len(listed); n > 0 {
-			more := count(n, "other way")
+			more := words.Count(n, "other way")
 			if c.Partial {
 				more = "at least " + more
 			}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/term"
@@ -39,27 +40,27 @@ func (p *Printer) Plan(r *plan.Plan) {
 	}
 }
 
-func (p *Printer) difference(d plan.Difference) {
+func (p *Printer) difference(d analysis.Difference) {
 	level := func(permission antelope.Name) string {
 		return p.name(antelope.Level{Actor: d.Account, Permission: permission})
 	}
 	added, changed, removed := p.style.Good("+"), p.style.Warn("~"), p.style.Bad("-")
 	switch d.Change {
-	case plan.CreateAccount:
+	case analysis.CreateAccount:
 		p.line("  %s account %s", added, p.name(d.Account))
-	case plan.Create:
+	case analysis.Create:
 		p.line("  %s %s", added, level(d.After.Name))
-	case plan.Update:
+	case analysis.Update:
 		p.line("  %s %s", changed, level(d.After.Name))
-	case plan.Move:
+	case analysis.Move:
 		p.line("  %s %s, from under %s to under %s", changed, level(d.After.Name), d.Before.Parent, d.After.Parent)
-	case plan.Delete:
+	case analysis.Delete:
 		p.line("  %s %s", removed, level(d.Before.Name))
-	case plan.Link:
+	case analysis.Link:
 		p.line("  %s link of %s to %s", added, d.NewLink.Target(), level(d.NewLink.Permission))
-	case plan.Relink:
+	case analysis.Relink:
 		p.line("  %s link of %s, from %s to %s", changed, d.NewLink.Target(), level(d.OldLink.Permission), level(d.NewLink.Permission))
-	case plan.Unlink:
+	case analysis.Unlink:
 		p.line("  %s link of %s to %s", removed, d.OldLink.Target(), level(d.OldLink.Permission))
 	}
 }

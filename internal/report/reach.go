@@ -30,7 +30,7 @@ func (p *Printer) Reach(r *who.Reach) {
 	}
 	if len(r.Idle) > 0 {
 		p.heading("It is listed under these, and never needed:")
-		p.prose("  ", List(r.Idle))
+		p.prose("  ", words.List(r.Idle))
 	}
 	if len(r.Takeovers) > 0 {
 		p.heading("Its thief could take over:")

@@ -46,8 +46,9 @@ func (p *Printer) Ways(r *who.Report) {
 }
 
 func (p *Printer) actionRule(a *who.ActionRule) {
-	action := p.style.Bold(a.Contract.String() + "::" + a.Action.String())
-	switch minimum := (antelope.Level{Actor: a.Account, Permission: a.Minimum}); a.Minimum {
+	action := p.style.Bold(words.Target(a.Contract, a.Action))
+	minimum := antelope.Level{Actor: a.Account, Permission: a.Minimum}
+	switch a.Minimum {
 	case p.dialect.Any():
 		p.line("%s is linked to %s, so any permission of %s will do.\n", action, a.Minimum, p.name(a.Account))
 	case antelope.Owner:
@@ -82,9 +83,9 @@ func (p *Printer) declared(w who.Way, home antelope.Level, fullKeys bool) {
 
 func howMany(n int, more bool) string {
 	if more {
-		return "More than " + count(n, "way")
+		return "More than " + words.Count(n, "way")
 	}
-	return count(n, "way")
+	return words.Count(n, "way")
 }
 
 func (p *Printer) direct(r *who.Report, home antelope.Level) {
@@ -103,7 +104,8 @@ func (p *Printer) direct(r *who.Report, home antelope.Level) {
 	if !p.All && len(listed) > mostWays {
 		p.heading("%s %s.", howMany(len(r.Sets), cut), purpose)
 		listed = slices.DeleteFunc(slices.Clone(listed), func(w who.Way) bool { return len(w.Contracts) == 0 })
-		if listed = listed[:min(len(listed), mostWays)]; len(listed) > 0 {
+		listed = listed[:min(len(listed), mostWays)]
+		if len(listed) > 0 {
 			p.line("Without any key:")
 		}
 	} else if len(listed) > 0 {
@@ -133,7 +135,7 @@ func (p *Printer) fewest(w who.Way, r *who.Report) {
 	if len(r.Have) > 0 {
 		noun = "more key"
 	}
-	p.line("%s: %s, such as", text, p.style.Bold(count(len(w.Keys), noun)))
+	p.line("%s: %s, such as", text, p.style.Bold(words.Count(len(w.Keys), noun)))
 }
 
 func (p *Printer) proposals(r *who.Report, home antelope.Level) {
@@ -150,7 +152,7 @@ func (p *Printer) proposals(r *who.Report, home antelope.Level) {
 		p.approvals("      ", w.Approvals)
 	}
 	if n := len(r.Msig) - len(listed); n > 0 {
-		p.line("  and %s more", number(n))
+		p.line("  and %s more", words.Number(n))
 	}
 }
 
@@ -172,7 +174,7 @@ func (p *Printer) caveats(r *who.Report) {
 	hidden := !p.All && max(len(r.Sets), len(r.Msig)) > mostWays
 	switch {
 	case r.Stopped == who.AtLimit:
-		notes = append(notes, fmt.Sprintf("The list stopped at the limit of %s. --limit N lists up to N.", count(max(len(r.Sets), len(r.Msig)), "way")))
+		notes = append(notes, fmt.Sprintf("The list stopped at the limit of %s. --limit N lists up to N.", words.Count(max(len(r.Sets), len(r.Msig)), "way")))
 	case r.Stopped == who.OutOfWork:
 		notes = append(notes, "The search stopped at its limit of work, so there may be other ways.")
 	case hidden:
@@ -188,11 +190,7 @@ func (p *Printer) caveats(r *who.Report) {
 		notes = append(notes, "A node refuses surplus signatures, so leave out those at hand that the chosen way does not use.")
 	}
 	if len(r.Strangers) > 0 && len(r.Formulas) > 0 {
-		var keys []string
-		for _, k := range r.Strangers {
-			keys = append(keys, p.key(k))
-		}
-		notes = append(notes, "None of these authorities lists "+strings.Join(keys, " or ")+".")
+		notes = append(notes, "None of these authorities lists "+strings.Join(words.Each(r.Strangers, p.key), " or ")+".")
 	}
 	if len(notes)+len(r.Unknown)+len(r.LinksUnknown) > 0 && len(r.Formulas) > 0 {
 		p.line("")
@@ -201,7 +199,7 @@ func (p *Printer) caveats(r *who.Report) {
 		p.note("%s", n)
 	}
 	if len(r.LinksUnknown) > 0 {
-		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The source omits the links of %s, so another permission may be the minimum.", List(r.LinksUnknown)))
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The source omits the links of %s, so another permission may be the minimum.", words.List(r.LinksUnknown)))
 	}
 	if r.Verdict == who.Yes {
 		p.unknown(r.Unknown, "there may be other ways")

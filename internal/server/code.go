@@ -80,10 +80,10 @@ func getCodeHash(c *call, v *ledger.View, p *codeParams) error {
 	if err != nil {
 		return err
 	}
-	c.name(`{"account_name":`, p.AccountName)
-	c.hex(`,"code_hash":`, info.CodeHash[:])
-	c.raw("}")
-	return nil
+	return c.json(struct {
+		AccountName antelope.Name        `json:"account_name"`
+		CodeHash    antelope.Checksum256 `json:"code_hash"`
+	}{p.AccountName, info.CodeHash})
 }
 
 func readContract(v *ledger.View, name antelope.Name) (deployed, []byte, error) {
@@ -181,9 +181,12 @@ func abiJSONToBin(c *call, v *ledger.View, p *conversionParams) error {
 		return retype(err, fault.ABINotFound)
 	}
 	data, err := compiled.AppendBinary(nil, typ, p.Args)
-	c.hex(`{"binargs":`, data)
-	c.raw("}")
-	return err
+	if err != nil {
+		return err
+	}
+	return c.json(struct {
+		BinArgs antelope.Bytes `json:"binargs"`
+	}{data})
 }
 
 func abiBinToJSON(c *call, v *ledger.View, p *conversionParams) error {
@@ -191,8 +194,11 @@ func abiBinToJSON(c *call, v *ledger.View, p *conversionParams) error {
 	if err != nil {
 		return retype(err, fault.ABINotFound)
 	}
-	c.raw(`{"args":`)
-	c.out, err = compiled.AppendJSON(c.out, typ, p.BinArgs, v.Chain().Dialect)
-	c.raw("}")
-	return err
+	args, err := compiled.AppendJSON(nil, typ, p.BinArgs, v.Chain().Dialect)
+	if err != nil {
+		return err
+	}
+	return c.json(struct {
+		Args json.RawMessage `json:"args"`
+	}{args})
 }

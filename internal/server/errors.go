@@ -47,26 +47,6 @@ func detailsOf(err error) []string {
 	return []string{err.Error()}
 }
 
-type errorReply struct {
-	Code    int       `json:"code"`
-	Message string    `json:"message"`
-	Error   errorInfo `json:"error"`
-}
-
-type errorInfo struct {
-	Code    int           `json:"code"`
-	Name    string        `json:"name"`
-	What    string        `json:"what"`
-	Details []errorDetail `json:"details"`
-}
-
-type errorDetail struct {
-	Message    string `json:"message"`
-	File       string `json:"file"`
-	LineNumber int    `json:"line_number"`
-	Method     string `json:"method"`
-}
-
 // statusOf returns the HTTP status for err, and nodeos's word for that status.
 func statusOf(err error) (int, string) {
 	status := http.StatusInternalServerError
@@ -92,24 +72,24 @@ func statusOf(err error) (int, string) {
 	return status, http.StatusText(status)
 }
 
-func newErrorReply(err error, endpoint string) errorReply {
-	kind, _ := fault.KindOf(err)
-	reply := errorReply{Error: errorInfo{Code: kind.Code(), Name: kind.Name(), What: kind.What()}}
-	reply.Code, reply.Message = statusOf(err)
+func newErrorReply(err error, endpoint string) fault.Reply {
 	file := "topi"
 	if _, ok := errors.AsType[missingAccount](err); ok {
 		file = "http_plugin.cpp"
 	}
+	var details []fault.Detail
 	for _, message := range detailsOf(err) {
-		reply.Error.Details = append(reply.Error.Details, errorDetail{Message: message, File: file, Method: endpoint})
+		details = append(details, fault.Detail{Message: message, File: file, Method: endpoint})
 	}
-	return reply
+	kind, _ := fault.KindOf(err)
+	status, word := statusOf(err)
+	return kind.Reply(status, word, details...)
 }
 
 // fail replaces whatever reply has been built with err.
 func (c *call) fail(err error) {
 	reply := newErrorReply(err, c.endpoint)
-	c.status, c.out = reply.Code, c.out[:0]
+	c.status, c.out = reply.Status, c.out[:0]
 	c.w.Header()["Content-Type"] = jsonType
 	_ = c.json(reply) // strings and numbers always marshal
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/report"
 )
 
 // explain is where every refused transaction passes on its way to the client.
@@ -17,15 +18,15 @@ func (c *call) explain(refusal error, request *ledger.Request) error {
 }
 
 // explainKeys does the same for get_required_keys, where cleos and eosjs stop before they send anything.
-func explainKeys(view *ledger.View, t *antelope.Transaction, available []antelope.PublicKey, err error) error {
+func (c *call) explainKeys(view *ledger.View, t *antelope.Transaction, available []antelope.PublicKey, err error) error {
 	if !errors.Is(err, fault.UnsatisfiedAuthorization) {
 		return err
 	}
-	return advised(err, explainer(view).Wallet(t, available, err))
+	return advised(err, c.advisor(view).Wallet(t, available, err))
 }
 
-func explainer(view *ledger.View) explain.Ledger {
-	return explain.Ledger{Checker: view.Checker(), ChainID: view.Chain().ID, NoDelays: view.Chain().NoDelays}
+func (c *call) advisor(view *ledger.View) explain.Advisor {
+	return explain.Advisor{World: sourceOf(c.ctx, view).World(), ChainID: view.Chain().ID}
 }
 
 // advised gives a refusal its details. WharfKit and eosjs show the first detail
@@ -41,10 +42,10 @@ func advised(refusal error, advice string) error {
 // advise returns the cause of a refusal and its remedy, or "" if the refusal says it all.
 func (c *call) advise(refusal error, request *ledger.Request) string {
 	if errors.Is(refusal, fault.TxDuplicate) {
-		return explain.Duplicate
+		return report.Duplicate
 	}
 	if e, ok := errors.AsType[*contracts.ApprovalError](refusal); ok {
-		return explain.Approval(*e).Refusal()
+		return explain.Vote(*e).Refusal()
 	}
 	denied, isDenied := errors.AsType[*ledger.Denied](refusal)
 	proposal, isProposal := errors.AsType[*contracts.ProposalError](refusal)
@@ -57,18 +58,18 @@ func (c *call) advise(refusal error, request *ledger.Request) string {
 		return ""
 	}
 	defer c.closeView() // the next transaction of a batch needs a newer one
-	l := explainer(view)
+	advisor := c.advisor(view)
 	switch {
 	case isProposal && proposal.Action == antelope.MustName("propose"):
-		return l.Propose(&proposal.Transaction, proposal.Levels)
+		return advisor.Propose(&proposal.Transaction, proposal.Levels)
 	case isProposal:
-		return l.Exec(&proposal.Transaction, proposal.Levels, proposal.Requested, proposal.Voided)
+		return advisor.Exec(&proposal.Transaction, proposal.Levels, proposal.Requested, proposal.Voided)
 	case !isDenied:
-		return l.Transaction(request.Signed, nil, refusal)
+		return advisor.Transaction(request.Signed, nil, refusal)
 	}
-	l.Checker.State = denied.Over(view)
+	advisor.World.State = denied.Over(view)
 	if denied.Sender != 0 {
-		return l.Inline(denied.Sender, denied.Parent, denied.Actions, denied.Evidence.Delay, refusal)
+		return advisor.Inline(denied.Sender, denied.Parent, denied.Actions, denied.Evidence.Delay, refusal)
 	}
-	return l.Transaction(request.Signed, request.Keys, refusal)
+	return advisor.Transaction(request.Signed, request.Keys, refusal)
 }

@@ -1,11 +1,12 @@
 package server
 
 import (
-	"net"
 	"net/http"
-	"net/netip"
+	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/topi-auth/topi/internal/source"
 )
 
 // checkHost refuses a request that reached a loopback server under a foreign
@@ -14,23 +15,15 @@ func (s *Server) checkHost(r *http.Request) error {
 	if s.options.AnyHost {
 		return nil
 	}
-	host := r.Host
-	if name, _, err := net.SplitHostPort(host); err == nil {
-		host = name
-	}
-	if IsLoopback(host) || slices.ContainsFunc(s.options.Hosts, func(h string) bool { return strings.EqualFold(h, host) }) {
+	host := hostName(r.Host)
+	if source.IsLoopback(host) || slices.ContainsFunc(s.options.Hosts, func(h string) bool { return strings.EqualFold(hostName(h), host) }) {
 		return nil
 	}
 	return refuse(http.StatusForbidden, "this node listens on loopback and does not answer to the Host %.100q; call it as localhost or 127.0.0.1, or start it with --allow-host", host)
 }
 
-// IsLoopback reports whether a host name or address can only mean this machine.
-func IsLoopback(host string) bool {
-	if addr, err := netip.ParseAddr(strings.Trim(host, "[]")); err == nil {
-		return addr.Unmap().IsLoopback()
-	}
-	return strings.EqualFold(strings.TrimSuffix(host, "."), "localhost")
-}
+// hostName leaves out the port.
+func hostName(host string) string { return (&url.URL{Host: strings.TrimSpace(host)}).Hostname() }
 
 // crossOrigin opens the reply to an allowed web app, and answers its preflight.
 //

@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/wasm"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/version"
 )
 
@@ -48,7 +49,7 @@ func getInfo(c *call) error {
 	}
 	release := "topi-" + version.String()
 	return c.json(infoReply{
-		ServerVersion: "00000000", Version: release, FullVersion: optionsOf(v.Chain()).FullVersion(release),
+		ServerVersion: "00000000", Version: release, FullVersion: source.ReplyFor(v.Chain().ID, v.Chain().Rules).FullVersion(release),
 		ChainID: v.Chain().ID, HeadProducer: v.Chain().Dialect.System(), EarliestNum: earliest,
 		HeadNum: head.Num, HeadID: head.ID, HeadTime: head.Time, ForkHeadNum: head.Num, ForkHeadID: head.ID,
 		IrreversibleNum: head.Num, IrreversibleID: head.ID, IrreversibleTime: head.Time,

@@ -31,7 +31,7 @@ func getRequiredKeys(c *call, v *ledger.View, p *requiredKeysParams) error {
 	}
 	keys, err := v.Checker().RequiredKeys(t.Actions, sortedSet(p.AvailableKeys), t.Delay())
 	if err != nil {
-		return explainKeys(v, &t.Transaction, p.AvailableKeys, err)
+		return c.explainKeys(v, &t.Transaction, p.AvailableKeys, err)
 	}
 	reply := struct {
 		Keys []string `json:"required_keys"`

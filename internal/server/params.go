@@ -3,12 +3,12 @@ package server
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
 
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/secret"
 )
 
@@ -72,7 +72,7 @@ func params[P any](c *call, p *P) error {
 		return fault.InvalidHTTPRequest.Errorf("A Request body is required")
 	}
 	if err := json.Unmarshal(c.body, p); err != nil {
-		return fault.InvalidHTTPRequest.Errorf("Unable to parse valid input from POST body: %s", describeJSONError(err))
+		return fault.InvalidHTTPRequest.Errorf("Unable to parse valid input from POST body: %w", input.JSONError(err))
 	}
 	return nil
 }
@@ -83,18 +83,4 @@ func (c *call) empty() bool {
 		body = bytes.TrimSpace(body[1 : n-1])
 	}
 	return len(body) == 0
-}
-
-// describeJSONError names the place in the request and not our Go types.
-func describeJSONError(err error) string {
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Sprintf("%v, at byte %d", err, syntax.Offset)
-	}
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		if mismatch.Field == "" {
-			return fmt.Sprintf("a JSON %.40s is not expected at the top", mismatch.Value)
-		}
-		return fmt.Sprintf("%s cannot be a JSON %.40s", mismatch.Field, mismatch.Value)
-	}
-	return err.Error()
 }

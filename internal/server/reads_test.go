@@ -49,7 +49,7 @@ func TestAccount(t *testing.T) {
 	n.Post("get_account", `{"account_name":"alice","expected_core_symbol":"4,ABC"}`).Want(t, 200, "core_liquid_balance", "absent")
 	n.Do("GET", "get_account?account_name=bob", "").Want(t, 200, "account_name", "bob", "net_limit.max", "-1")
 	n.Post("get_account", `{"account_name":"Alice"}`).Want(t, 400, "error.name", "invalid_http_request")
-	n.Post("get_account", `{"account_name":["alice"]}`).Want(t, 400, "error.details.0.message", "Unable to parse valid input from POST body: account_name cannot be a JSON array")
+	n.Post("get_account", `{"account_name":["alice"]}`).Want(t, 400, "error.details.0.message", "Unable to parse valid input from POST body: \"account_name\" cannot be a JSON array")
 	for _, endpoint := range []string{"get_account", "get_abi", "get_raw_abi", "get_code", "get_code_hash", "get_raw_code_and_abi"} {
 		n.Post(endpoint, `{"account_name":"nobody"}`).Want(t, 500,
 			"error.what", "unspecified", "error.details.0.file", "http_plugin.cpp", "error.details.0.message", "unknown key…")

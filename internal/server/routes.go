@@ -11,7 +11,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/server/topiapi"
 )
 
 const chainPath = "/v1/chain/"
@@ -68,11 +67,9 @@ func (s *Server) addRoutes() {
 		path: "/metrics", always: true, lane: s.reads,
 		mounted: promhttp.HandlerFor(s.metrics.registry, promhttp.HandlerOpts{DisableCompression: true}),
 	})
-	s.Mount("topi", topiapi.Prefix, topiapi.Handler(s.Source))
 	s.missing = s.prepare(&route{name: "unknown", always: true, handle: func(*call) error {
 		return refuse(http.StatusNotFound, "Unknown Endpoint; /v1/node/get_supported_apis lists those that topi has")
 	}})
-	s.page = s.prepare(&route{name: "page", mounted: s.newPage(), lane: s.slow})
 }
 
 func (s *Server) prepare(r *route) *route {
@@ -83,12 +80,11 @@ func (s *Server) prepare(r *route) *route {
 
 func (s *Server) add(r *route) { s.routes[r.path] = s.prepare(r) }
 
-// Mount serves every path under prefix with h, behind the same guards and
-// limits as the chain's API and in its lane for slow requests. The longest
-// prefix wins. Name labels its metrics. Call it before the first request.
-func (s *Server) Mount(name, prefix string, h http.Handler) {
-	s.mounts = append(s.mounts, s.prepare(&route{name: name, path: prefix, mounted: h, lane: s.slow}))
-	slices.SortFunc(s.mounts, func(a, b *route) int { return len(b.path) - len(a.path) })
+// Mount gives h the paths that it serves and nothing before it has, behind the
+// same guards and limits as the chain's API and in its lane for slow requests.
+// Name labels its metrics. Call it before the first request.
+func (s *Server) Mount(name string, serves func(path string) bool, h http.Handler) {
+	s.mounts = append(s.mounts, s.prepare(&route{name: name, serves: serves, mounted: h, lane: s.slow}))
 }
 
 // read makes an endpoint of a function that answers parameters from one view

@@ -22,14 +22,13 @@ import (
 
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/server/web"
 )
 
 // Options configure New. The zero value suits a server on loopback.
 type Options struct {
 	// AnyHost lifts the guards of a loopback server, for one that listens on a network.
 	AnyHost bool
-	// Hosts are the names, besides loopback's own, that requests may carry.
+	// Hosts are the names, besides loopback's own, that requests may carry. A port is ignored.
 	Hosts []string
 	// Origins are the web apps that may call the API; "*" is all.
 	Origins []string
@@ -58,7 +57,6 @@ type Server struct {
 
 	routes  map[string]*route
 	mounts  []*route
-	page    *route
 	missing *route
 
 	reads, slow, writes, unpacking, advising *lane
@@ -69,7 +67,8 @@ type Server struct {
 type route struct {
 	path    string
 	handle  func(*call) error
-	mounted http.Handler // in place of handle, for everything under path
+	mounted http.Handler           // in place of handle
+	serves  func(path string) bool // in place of path, for one that is mounted
 	lane    *lane
 	writes  bool // it may change the chain
 	always  bool // it is served when the node is not ready
@@ -79,7 +78,7 @@ type route struct {
 	served  prometheus.Counter // with the usual status
 }
 
-// New returns the API of l.
+// New returns nodeos's API of l. What topi adds to it is for the caller to [Server.Mount].
 func New(l *ledger.Ledger, o Options) *Server {
 	s := newServer(o)
 	s.ledger, s.chain = l, l.Chain()
@@ -90,7 +89,7 @@ func New(l *ledger.Ledger, o Options) *Server {
 // Guarded serves h at every path as [Server.Mount] does, without a chain.
 func Guarded(name string, h http.Handler, o Options) http.Handler {
 	s := newServer(o)
-	s.Mount(name, "", h)
+	s.Mount(name, func(string) bool { return true }, h)
 	return s
 }
 
@@ -118,12 +117,9 @@ func (s *Server) find(path string) *route {
 		return r
 	}
 	for _, r := range s.mounts {
-		if strings.HasPrefix(path, r.path) {
+		if r.serves(path) {
 			return r
 		}
-	}
-	if web.Serves(path) {
-		return s.page
 	}
 	return s.missing
 }
@@ -160,7 +156,10 @@ func (c *call) serve(route *route, r *http.Request) (err error) {
 			err = fmt.Errorf("%s failed inside topi; the node's log has the cause", route.name)
 		}
 	}()
-	if err := cmp.Or(s.checkHost(r), s.crossOrigin(c.Header(), r, route.writes)); err != nil {
+	if err := s.checkHost(r); err != nil {
+		return err
+	}
+	if err := s.crossOrigin(c.Header(), r, route.writes); err != nil {
 		return err
 	}
 	switch r.Method {

@@ -28,14 +28,13 @@ func wantHeader(t *testing.T, r st.Reply, name, want string) {
 
 func TestRouting(t *testing.T) {
 	n := start(t, ledger.Genesis{}, Options{})
-	n.server.Mount("echo", "/echo/", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	n.server.Mount("echo", under("/echo/"), http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusTeapot)
 		_, _ = io.Copy(w, r.Body)
 	}))
 	wantHeader(t, n.Do("GET", "get_info", "").Want(t, 200), "Content-Type", "application/json")
 	n.Post("//v1/chain/get_info", "{}").Want(t, 200)
 	n.Post("/echo/alice", "echo").Want(t, 418, "", "echo")
-	wantHeader(t, n.Do("GET", "/", "").Want(t, 200), "Content-Type", "text/html; charset=utf-8")
 	n.Post("get_nothing", "").Want(t, 404, "error.details.0.message", "Unknown Endpoint…")
 	n.Do("DELETE", "get_info", "").Want(t, 405)
 	n.Do("GET", "/v1/node/get_supported_apis", "").Want(t, 200, "apis.0", "/v1/chain/abi_bin_to_json")
@@ -140,7 +139,7 @@ func TestRefusalWithoutAdviceWhenBusy(t *testing.T) {
 func TestPanicIsContained(t *testing.T) {
 	var log bytes.Buffer
 	n := start(t, ledger.Genesis{}, Options{Log: slog.New(slog.NewTextHandler(&log, nil))})
-	n.server.Mount("broken", "/broken/", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+	n.server.Mount("broken", under("/broken/"), http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		_, _ = io.WriteString(w, "half a reply")
 		panic("the cause")
 	}))
@@ -238,4 +237,8 @@ func TestMetrics(t *testing.T) {
 			t.Errorf("/metrics lacks %s", line)
 		}
 	}
+}
+
+func under(prefix string) func(string) bool {
+	return func(path string) bool { return strings.HasPrefix(path, prefix) }
 }

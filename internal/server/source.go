@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 
@@ -18,11 +19,11 @@ func (s *Server) Source(r *http.Request) (src *source.Source, done func(), err e
 	if err != nil {
 		return nil, nil, err
 	}
-	return source.Over(viewBackend{view, authz.Accounts{}}, optionsOf(view.Chain())), view.Close, nil
+	return sourceOf(r.Context(), view), view.Close, nil
 }
 
-func optionsOf(c *ledger.Chain) source.Chain {
-	return source.Chain{ID: c.ID, Dialect: c.Dialect, ParentsSatisfy: c.ParentsSatisfy, NoDelays: c.NoDelays}
+func sourceOf(ctx context.Context, view *ledger.View) *source.Source {
+	return source.Over(ctx, viewBackend{view, authz.Accounts{}}, view.Chain().ID, view.Chain().Rules)
 }
 
 // A viewBackend serves one goroutine. It keeps what it has decoded, since a

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -108,7 +109,7 @@ func (c *call) parsePacked(data []byte) (none antelope.PackedTransaction, err er
 		return none, errors.New(`the request has no "transaction"`)
 	}
 	if err := json.Unmarshal(data, &envelope); err != nil {
-		return none, errors.New(describeJSONError(err))
+		return none, input.JSONError(err)
 	}
 	if envelope.Signatures == nil || envelope.Compression == nil {
 		return none, errors.New(`a packed transaction needs "signatures", "compression" and "packed_trx"`)

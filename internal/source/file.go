@@ -145,9 +145,7 @@ func describe(reply []byte, err error) error {
 		Permissions []json.RawMessage
 	}
 	_ = json.Unmarshal(reply, &outline) // whatever could be read helps
-	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		err = fmt.Errorf("%q cannot be a JSON %s", e.Field, e.Value)
-	}
+	err = input.JSONError(err)
 	if outline.Name == "" {
 		return fmt.Errorf("%w (%w)", errNotAccount, err)
 	}

@@ -15,7 +15,6 @@ import (
 // A gate paces the requests to one node: a few at a time, all of them pausing
 // when the node is busy, and none once it seems to be down.
 type gate struct {
-	ctx     context.Context
 	slots   chan struct{}
 	backoff time.Duration
 
@@ -28,19 +27,26 @@ type gate struct {
 // firstBackoff is a variable so that tests need not wait.
 var firstBackoff = limits.FetchBackoff
 
-func newGate(ctx context.Context) *gate {
-	return &gate{ctx: ctx, slots: make(chan struct{}, limits.FetchParallel), backoff: firstBackoff}
+func newGate() *gate {
+	return &gate{slots: make(chan struct{}, limits.FetchParallel), backoff: firstBackoff}
 }
 
 // do runs request, and again while the node answers that it is busy or broken.
-func (g *gate) do(request func(context.Context) error) error {
-	g.slots <- struct{}{}
-	defer func() { <-g.slots }()
+func (g *gate) do(ctx context.Context, request func(context.Context) error) error {
+	select {
+	case g.slots <- struct{}{}:
+		defer func() { <-g.slots }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 	for attempt := 1; ; attempt++ {
-		if err := g.wait(); err != nil {
+		if err := g.wait(ctx); err != nil {
 			return err
 		}
-		err := request(g.ctx)
+		err := request(ctx)
+		if ctx.Err() != nil {
+			return err // which says nothing about the node
+		}
 		if !temporary(err) || attempt == limits.FetchAttempts {
 			g.finish(err)
 			return err
@@ -58,7 +64,7 @@ func temporary(err error) bool {
 	return ok && (e.Status == http.StatusTooManyRequests || e.Status >= http.StatusInternalServerError)
 }
 
-func (g *gate) wait() error {
+func (g *gate) wait(ctx context.Context) error {
 	g.mu.Lock()
 	pause, down := time.Until(g.resume), g.down
 	g.mu.Unlock()
@@ -68,8 +74,8 @@ func (g *gate) wait() error {
 	select {
 	case <-time.After(pause):
 		return nil
-	case <-g.ctx.Done():
-		return g.ctx.Err()
+	case <-ctx.Done():
+		return ctx.Err()
 	}
 }
 

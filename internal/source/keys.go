@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // KeyName returns the name that a permission file gives a key, or "".
@@ -20,13 +21,21 @@ func (s *Source) KeyText(key antelope.PublicKey) string {
 	}
 	switch prefix := s.saved.keyPrefix; {
 	case prefix == "" || key.Type() != antelope.K1:
-		return s.chain.Dialect.FormatKey(key)
+		return s.rules.Dialect.FormatKey(key)
 	case prefix == "PUB":
 		return key.String()
 	default:
 		// Legacy spellings differ in their first three letters only.
 		return prefix + antelope.EOSIO.FormatKey(key)[len(prefix):]
 	}
+}
+
+// ShortKey is like [Source.KeyText], but shortens a key that has no name.
+func (s *Source) ShortKey(key antelope.PublicKey) string {
+	if name := s.KeyName(key); name != "" {
+		return name
+	}
+	return words.ShortKey(s.KeyText(key))
 }
 
 // ParseKey reads a key's name, or a public key in any spelling.
@@ -40,12 +49,8 @@ func (s *Source) ParseKey(text string) (antelope.PublicKey, error) {
 	}
 	key, err := antelope.ParsePublicKey(text)
 	if err != nil && len(s.saved.namedKeys) > 0 {
-		const shown = 12
 		names := slices.Sorted(maps.Keys(s.saved.namedKeys))
-		if len(names) > shown {
-			names = append(names[:shown], "…")
-		}
-		err = fmt.Errorf("%w; nor is it a named key (%s)", err, strings.Join(names, ", "))
+		err = fmt.Errorf("%w; nor is it a named key (%s)", err, words.And(names))
 	}
 	return key, err
 }
@@ -56,7 +61,8 @@ func (s *saved) notePrefix(prefix string) {
 		return
 	}
 	s.mixedPrefixes = s.keyPrefix != "" && s.keyPrefix != prefix
-	if s.keyPrefix = prefix; s.mixedPrefixes {
+	s.keyPrefix = prefix
+	if s.mixedPrefixes {
 		s.keyPrefix = ""
 	}
 }

@@ -5,136 +5,98 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
-	"strconv"
-	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/publicchain"
 )
 
-// The routes by which a topi server tells a source what nodeos cannot.
-const (
-	ChainRoute    = "/v1/topi/chain"
-	AccountsRoute = "/v1/topi/accounts"
-)
-
-// NamesRequest asks [AccountsRoute] for a page of names.
-type NamesRequest struct {
-	From  antelope.Name `json:"from"`
-	Limit int           `json:"limit"`
-}
-
-// NamesPage is the reply of [AccountsRoute].
-type NamesPage struct {
-	Accounts []antelope.Name `json:"accounts"`
-	More     antelope.Name   `json:"more"` // where the next page starts; empty on the last
-}
-
-// A node is a backend reached over HTTP. It fetches each account once.
+// A node is a backend reached over HTTP, as one request sees it.
 type node struct {
-	client *client.Client
-	gate   *gate
-
-	mu      sync.Mutex
-	fetches map[antelope.Name]func() (*record, error)
+	ctx context.Context
+	*connection
 }
 
-// Dial returns a source that reads from a node. A node that cannot be reached
-// is no error here: its accounts are unknown. ctx bounds every later request.
-func Dial(ctx context.Context, c *client.Client) (*Source, error) {
-	s := &Source{saved: newSaved(nil)}
-	return s, s.attach(ctx, c)
+// A connection is what the requests to a node share. It fetches each account once.
+type connection struct {
+	client  *client.Client
+	advice  string // see [Options]
+	gate    *gate
+	fetches sync.Map // antelope.Name to *fetch
 }
 
-func (s *Source) attach(ctx context.Context, c *client.Client) (err error) {
-	s.node = &node{client: c, gate: newGate(ctx), fetches: map[antelope.Name]func() (*record, error){}}
-	s.backend = s.node
-	s.chain = s.node.describe()
-	return ctx.Err()
+// A fetch is the reading of one account. Whoever holds turn may do it.
+type fetch struct {
+	turn   chan struct{}
+	done   atomic.Bool
+	record *record
+	err    error
 }
 
-// describe asks a topi server for its options, and works them out for a nodeos.
-func (n *node) describe() Chain {
-	var chain Chain
-	var failure error
-	_ = n.gate.do(func(ctx context.Context) error {
-		failure = n.client.Call(ctx, ChainRoute, nil, &chain)
-		if e, ok := errors.AsType[*client.Error](failure); ok && e.Status != http.StatusTooManyRequests && e.Status != http.StatusServiceUnavailable {
-			return nil // proxies refuse a route they do not know in many ways
-		}
-		return failure
-	})
-	if failure == nil && chain.ID != (antelope.Checksum256{}) {
-		return chain
+// Client returns the node that the source reads from, or nil.
+func (s *Source) Client() *client.Client {
+	if s.node == nil {
+		return nil
 	}
-	chain = Chain{}
-
-	var info *client.Info
-	if n.gate.do(func(ctx context.Context) (err error) { info, err = n.client.Info(ctx); return err }) == nil {
-		if failure != nil && strings.Contains(info.ServerVersion, "topi") {
-			if chain, ok := optionsIn(info.ServerFullVersion); ok {
-				chain.ID = info.ChainID
-				return chain
-			}
-			// Answering by the default rules could be wrong for this chain.
-			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
-		}
-		chain.ID = info.ChainID
-		chain.NoDelays = refusesDelays(info)
-		if known, ok := publicchain.ByID(chain.ID); ok {
-			chain.Dialect = known.Dialect
-			return chain
-		}
-	}
-	if a, err := n.Account(antelope.EOSIO.System()); a == nil && err == nil {
-		if a, _ := n.Account(antelope.Wire.System()); a != nil {
-			chain.Dialect = antelope.Wire
-		}
-	}
-	return chain
+	return s.node.client
 }
 
-// refusesDelays recognises Leap 5 and Spring. Spring counts its versions from 1
-// again; unlike EOSIO 1 and 2 it reports its earliest block, as Leap 3 began to.
-func refusesDelays(info *client.Info) bool {
-	major, _, _ := strings.Cut(strings.TrimPrefix(info.ServerVersion, "v"), ".")
-	version, err := strconv.Atoi(major)
-	return err == nil && (version >= 5 || version <= 2 && info.EarliestBlockNum > 0)
+// NoAnswer says plainly that a node could not be reached, if that is what err means.
+// advice, which may be empty, says what to do where nothing listens.
+func NoAnswer(c *client.Client, err error, advice string) error {
+	if e, ok := errors.AsType[*net.OpError](err); ok && e.Op == "dial" {
+		return fmt.Errorf("no node answers at %s (%w)%s", c.URL(), e.Err, advice)
+	}
+	if e, ok := errors.AsType[net.Error](err); ok && e.Timeout() {
+		return fmt.Errorf("%s did not answer in time", c.URL())
+	}
+	return err
+}
+
+// do makes a request through the gate.
+func (n *node) do(request func(context.Context) error) error {
+	return NoAnswer(n.client, n.gate.do(n.ctx, request), n.advice)
 }
 
 // fetch returns nil for an account that the node does not have.
 func (n *node) fetch(name antelope.Name) (*record, error) {
-	n.mu.Lock()
-	once := n.fetches[name]
-	if once == nil {
-		once = sync.OnceValues(func() (r *record, err error) {
-			var reply *client.Account
-			err = n.gate.do(func(ctx context.Context) (err error) {
-				if reply, err = n.client.Account(ctx, name); errors.Is(err, client.ErrNoAccount) {
-					return nil
-				}
-				return err
-			})
-			if e, ok := errors.AsType[*net.OpError](err); ok && e.Op == "dial" {
-				return nil, fmt.Errorf("nothing answers at %s (%w); start a chain there with `topi serve`, or give --from", n.client.URL(), e.Err)
-			}
-			if e, ok := errors.AsType[net.Error](err); ok && e.Timeout() {
-				return nil, fmt.Errorf("%s did not answer in time", n.client.URL())
-			}
-			if err != nil || reply == nil {
-				return nil, err
-			}
-			return fromReply(reply, n.client.URL())
-		})
-		n.fetches[name] = once
+	known, ok := n.fetches.Load(name)
+	if !ok {
+		known, _ = n.fetches.LoadOrStore(name, &fetch{turn: make(chan struct{}, 1)})
 	}
-	n.mu.Unlock()
-	return once()
+	f := known.(*fetch)
+	if f.done.Load() {
+		return f.record, f.err
+	}
+	select {
+	case f.turn <- struct{}{}:
+		defer func() { <-f.turn }()
+	case <-n.ctx.Done():
+		return nil, n.ctx.Err()
+	}
+	if !f.done.Load() {
+		f.record, f.err = n.read(name)
+		f.done.Store(n.ctx.Err() == nil) // the end of one request is no answer for the next
+	}
+	return f.record, f.err
+}
+
+func (n *node) read(name antelope.Name) (*record, error) {
+	var reply *client.Account
+	err := n.do(func(ctx context.Context) (err error) {
+		if reply, err = n.client.Account(ctx, name); errors.Is(err, client.ErrNoAccount) {
+			return nil
+		}
+		return err
+	})
+	if err != nil || reply == nil {
+		return nil, err
+	}
+	return fromReply(reply, n.client.URL())
 }
 
 func (n *node) Account(name antelope.Name) (*authz.Account, error) {
@@ -150,6 +112,29 @@ func (n *node) linksKnown(name antelope.Name) bool {
 	return r == nil || r.linksKnown
 }
 
+func (n *node) RawABI(contract antelope.Name) (raw []byte, err error) {
+	err = n.do(func(ctx context.Context) (err error) {
+		if raw, err = n.client.RawABI(ctx, contract); errors.Is(err, client.ErrNoAccount) {
+			return nil
+		}
+		return err
+	})
+	return raw, err
+}
+
+func (n *node) Waiting(id antelope.Checksum256) (*antelope.Transaction, error) {
+	for scheduled, err := range n.client.ScheduledTransactions(n.ctx) {
+		if err != nil {
+			return nil, err
+		}
+		if scheduled.ID == id {
+			d := antelope.NewDecoder(scheduled.Packed)
+			return new(d.Transaction()), d.Err()
+		}
+	}
+	return nil, nil
+}
+
 // turnedAway reports whether a node, or a proxy before it, does not serve a route at all.
 func turnedAway(err error) bool {
 	_, refused := errors.AsType[*client.Error](err)
@@ -161,9 +146,9 @@ func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
 	for len(names) < limit {
 		var page NamesPage
 		request := NamesRequest{From: from, Limit: min(limit-len(names), limits.AccountNamesPage)}
-		err := n.gate.do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
+		err := n.do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
 		if turnedAway(err) || err == nil && page.Accounts == nil {
-			return nil, fmt.Errorf("%w: %s is not a topi server", ErrCannotList, n.client.URL())
+			return nil, fmt.Errorf("%w: %s is not a topi server", analysis.ErrCannotList, n.client.URL())
 		} else if err != nil {
 			return nil, err
 		}
@@ -186,12 +171,12 @@ func (n *node) ByActor(actor antelope.Name) ([]antelope.Name, error) {
 
 func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]antelope.Name, error) {
 	var found []client.Authorizer
-	err := n.gate.do(func(ctx context.Context) (err error) {
+	err := n.do(func(ctx context.Context) (err error) {
 		found, err = n.client.AccountsByAuthorizers(ctx, keys, levels)
 		return err
 	})
 	if turnedAway(err) {
-		return nil, fmt.Errorf("%w: %s does not offer get_accounts_by_authorizers", ErrCannotList, n.client.URL())
+		return nil, fmt.Errorf("%w: %s does not offer get_accounts_by_authorizers", analysis.ErrCannotList, n.client.URL())
 	}
 	names := make([]antelope.Name, len(found))
 	for i, f := range found {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
@@ -14,8 +15,11 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 func init() { firstBackoff = time.Millisecond }
@@ -104,7 +108,7 @@ func TestNodeFailures(t *testing.T) {
 		t.Errorf("a missing account: %v, %v", a, err)
 	}
 	for _, account := range []string{"broken", "denied", "wrong", "broken"} {
-		if _, err := s.Account(name(account)); !errors.As(err, new(*UnknownError)) {
+		if _, err := s.Account(name(account)); !errors.As(err, new(*authz.UnknownError)) {
 			t.Errorf("%s is not unknown: %v", account, err)
 		}
 	}
@@ -113,10 +117,10 @@ func TestNodeFailures(t *testing.T) {
 			t.Errorf("%s was asked for %d times, want %d", account, f.asked[account], want)
 		}
 	}
-	if _, err := s.Names(); !errors.Is(err, ErrCannotList) {
+	if _, err := s.Names(0, math.MaxInt); !errors.Is(err, analysis.ErrCannotList) {
 		t.Errorf("Names: %v", err)
 	}
-	if _, err := s.ByKey(k1); !errors.Is(err, ErrCannotList) {
+	if _, err := s.ByKey(k1); !errors.Is(err, analysis.ErrCannotList) {
 		t.Errorf("ByKey: %v", err)
 	}
 }
@@ -148,12 +152,12 @@ func TestChainOptionsComeFromTheNode(t *testing.T) {
 		"wire true false":   {ChainRoute: `{"chain_id":"` + id + `","dialect":"wire","parents_satisfy":true}`},
 		"proton false true": {"/v1/chain/get_info": info("384da888112027f0321850a169f737c33e53b388aad48b5adace4bab97f437e0", "v5.0.3")},
 		"wire true true": {"/v1/chain/get_info": fmt.Sprintf(`{"chain_id":%q,"head_block_num":9,"server_version_string":"topi-v1","server_full_version_string":%q}`,
-			id, Chain{Dialect: antelope.Wire, ParentsSatisfy: true, NoDelays: true}.FullVersion("topi-v1"))},
+			id, ChainReply{Dialect: antelope.Wire, ParentsSatisfy: true, NoDelays: true}.FullVersion("topi-v1"))},
 		"wire false false":  {"/v1/chain/get_info": info(id, "v3.1.0"), "sysio": reply("sysio", k1.String(), "")},
 		"eosio false false": {"/v1/chain/get_info": info(id, "v4.0.6"), "eosio": reply("eosio", k1.String(), ""), "sysio": reply("sysio", k1.String(), "")},
 	} {
 		s, _ := mustOpen(t, (&fakeNode{replies: replies}).start(t))
-		c := s.Chain()
+		c := ReplyFor(s.ID(), s.Rules())
 		if got := fmt.Sprint(c.Dialect, c.ParentsSatisfy, c.NoDelays); got != want || c.ID == (antelope.Checksum256{}) {
 			t.Errorf("chain = %s with id %s, want %s", got, c.ID, want)
 		}
@@ -182,7 +186,7 @@ func TestSavedAccountsReplaceTheNodes(t *testing.T) {
 	if activeKey(t, s, "alice") != k2 || activeKey(t, s, "bob") != k1 {
 		t.Error("accounts come from the wrong place")
 	}
-	names, err := s.Names()
+	names, err := s.Names(0, math.MaxInt)
 	wantNames(t, "Names", names, err, "alice bob carol")
 	names, err = s.ByKey(k1)
 	wantNames(t, "ByKey", names, err, "bob carol")
@@ -197,7 +201,7 @@ func TestSilentNode(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, _ := Dial(t.Context(), c)
+	s, _ := Open(t.Context(), Options{Node: c})
 	if _, err := s.Account(name("alice")); err == nil || !strings.Contains(err.Error(), "did not answer in time") {
 		t.Errorf("got %v", err)
 	}
@@ -207,7 +211,7 @@ func TestSearchThatIsNotOfferedOrFails(t *testing.T) {
 	for status, offered := range map[int]bool{403: false, 404: false, 429: true, 503: true} {
 		f := &fakeNode{failures: map[string][]int{"/v1/chain/get_accounts_by_authorizers": slices.Repeat([]int{status}, limits.FetchAttempts)}}
 		s, _ := mustOpen(t, f.start(t))
-		if _, err := s.ByActor(name("alice")); err == nil || errors.Is(err, ErrCannotList) == offered {
+		if _, err := s.ByActor(name("alice")); err == nil || errors.Is(err, analysis.ErrCannotList) == offered {
 			t.Errorf("%d: %v", status, err)
 		}
 	}
@@ -235,6 +239,17 @@ func TestWhichNodesRefuseDelays(t *testing.T) {
 	} {
 		if refusesDelays(&info) != want {
 			t.Errorf("%s: want %v", info.ServerVersion, want)
+		}
+	}
+}
+
+func TestTheDevelopmentKeyStaysOnThisMachine(t *testing.T) {
+	for url, want := range map[string]bool{
+		"http://127.0.0.1:8888": true, "http://LocalHost": true, "http://[::1]:1": true,
+		"https://node.example.com": false, "http://127.0.0.1.example.com": false, "http://192.0.2.1": false, "http://0.0.0.0": false,
+	} {
+		if IsDevelopment(url, antelope.Checksum256{1}) != want || IsDevelopment(url, publicchain.Known[0].ID) {
+			t.Errorf("%s: want %v, and never for a public chain", url, want)
 		}
 	}
 }

@@ -13,55 +13,61 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 )
 
-// Options adjust [Open].
+// Options say what [Open] reads.
 type Options struct {
-	Stdin          io.Reader    // read for "-"
-	ParentsSatisfy bool         // forces that option on
-	Warn           func(string) // told what was skipped or replaced; may be nil
+	Node *client.Client // may be nil
+	// Files are files, folders, or "-" for Stdin. Their accounts take the place
+	// of the node's, and those of a later one the place of an earlier one's.
+	Files          []string
+	Stdin          io.Reader
+	ParentsSatisfy bool // forces that rule on
+
+	// The rest may be left out.
+	Warn func(string) // told what was skipped or replaced
 	// Progress is told how many bytes of a file have been read. In a folder it
-	// is told the number of accounts so far, and a total of 0. It may be nil.
+	// is told the number of accounts so far, and a total of 0.
 	Progress func(done, total int64)
+	Advice   string // see [NoAnswer]
 }
 
-// Open reads each spec: a node's URL, a file, a folder, or "-" for standard
-// input. Saved accounts take the place of the node's, and those of a later spec
-// take the place of an earlier one's. ctx bounds every later request to a node.
-func Open(ctx context.Context, specs []string, o Options) (*Source, error) {
+// Open returns a source for the request of ctx, with no limit on its work. A node
+// that cannot be reached is no error here: its accounts are unknown.
+func Open(ctx context.Context, o Options) (*Source, error) {
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
 	l := &loader{Options: o, saved: newSaved(o.Warn), dialects: map[antelope.Dialect]int{}}
-	var node *client.Client
-	for i, spec := range specs {
-		switch {
-		case slices.Contains(specs[:i], spec):
-		case strings.Contains(spec, "://"):
-			if node != nil {
-				return nil, errors.New("two nodes are named as sources; accounts can come from one node, and any number of files")
-			}
-			var err error
-			if node, err = client.New(spec); err != nil {
-				return nil, err
-			}
-		default:
-			if err := l.load(spec); err != nil {
-				return nil, err
-			}
+	for i, spec := range o.Files {
+		if slices.Contains(o.Files[:i], spec) {
+			continue
+		}
+		if err := l.load(spec); err != nil {
+			return nil, err
 		}
 	}
-
 	s := &Source{saved: l.saved}
-	if node == nil {
-		s.chain.Dialect = l.dialect()
-	} else if err := s.attach(ctx, node); err != nil {
-		return nil, err
+	if o.Node == nil {
+		s.rules.Dialect = l.dialect()
 	}
-	s.chain.ParentsSatisfy = s.chain.ParentsSatisfy || o.ParentsSatisfy
-	return s, nil
+	return s.Renew(ctx, o)
+}
+
+// Renew is like [Open], but keeps the files' accounts and reads only the node afresh.
+func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
+	fresh := s.For(ctx, analysis.Unlimited)
+	if o.Node != nil {
+		fresh.node = &node{ctx, &connection{client: o.Node, advice: o.Advice, gate: newGate()}}
+		fresh.backend = fresh.node
+		chain := fresh.node.describe()
+		fresh.id, fresh.rules = chain.ID, chain.rules()
+	}
+	fresh.rules.ParentsSatisfy = fresh.rules.ParentsSatisfy || o.ParentsSatisfy
+	return fresh, ctx.Err()
 }
 
 // A loader gathers what files hold.

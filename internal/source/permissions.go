@@ -3,10 +3,11 @@ package source
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/permfile"
 )
 
@@ -58,19 +59,15 @@ func (s *saved) nameKeys(f *permfile.File) {
 	s.throwaways = append(s.throwaways, f.Throwaways()...)
 }
 
-// NameKeys makes the source show keys by a file's names for them. Call it
-// before the source is shared.
-func (s *Source) NameKeys(f *permfile.File) { s.saved.nameKeys(f) }
+// WithKeyNames returns the source with a file's names for keys.
+func (s *Source) WithKeyNames(f *permfile.File) *Source {
+	named, saved := *s, *s.saved
+	saved.keyNames, saved.namedKeys = maps.Clone(saved.keyNames), maps.Clone(saved.namedKeys)
+	saved.throwaways = slices.Clip(saved.throwaways)
+	saved.nameKeys(f)
+	named.saved = &saved
+	return &named
+}
 
 // Throwaways returns the throw-away keys that accounts from permission files hold.
 func (s *Source) Throwaways() []permfile.Key { return s.saved.throwaways }
-
-// OfFile returns a source that has a permission file's accounts, as [Open] would.
-func OfFile(f *permfile.File) *Source {
-	s := &Source{chain: Chain{Dialect: f.DialectOr(antelope.EOSIO)}, saved: newSaved(nil)}
-	for _, a := range f.Accounts {
-		s.saved.records[a.Name] = &record{account: a.Account, linksKnown: !a.LinksUnknown}
-	}
-	s.NameKeys(f)
-	return s
-}

@@ -22,7 +22,7 @@ func TestPermissionFiles(t *testing.T) {
 		}
 	}
 	var notes []string
-	s, err := Open(t.Context(), []string{dir}, Options{Warn: func(note string) { notes = append(notes, note) }})
+	s, err := Open(t.Context(), Options{Files: []string{dir}, Warn: func(note string) { notes = append(notes, note) }})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -30,8 +30,8 @@ func TestPermissionFiles(t *testing.T) {
 	if key, _ := s.ParseKey("hot"); key != hot || s.KeyText(hot) != "hot" || len(s.Throwaways()) != 3 {
 		t.Errorf("hot is %s, shown as %s, among %v", key, s.KeyText(hot), s.Throwaways())
 	}
-	if s.Chain().Dialect != antelope.Wire || s.LinksKnown(antelope.MustName("jack")) || !s.LinksKnown(antelope.MustName("nick")) {
-		t.Errorf("dialect %s, or the links, are wrong", s.Chain().Dialect)
+	if s.Rules().Dialect != antelope.Wire || s.LinksKnown(antelope.MustName("jack")) || !s.LinksKnown(antelope.MustName("nick")) {
+		t.Errorf("dialect %s, or the links, are wrong", s.Rules().Dialect)
 	}
 	if _, err := s.Account(antelope.MustName("app")); err == nil {
 		t.Error("an account that is only named must be unknown")
@@ -40,7 +40,7 @@ func TestPermissionFiles(t *testing.T) {
 		t.Errorf("notes: %q", notes)
 	}
 
-	_, err = Open(t.Context(), []string{"-"}, Options{Stdin: strings.NewReader("version: 1\naccounts:\n  jack: {owner: hot}\n")})
+	_, err = Open(t.Context(), Options{Files: []string{"-"}, Stdin: strings.NewReader("version: 1\naccounts:\n  jack: {owner: hot}\n")})
 	if err == nil || !strings.Contains(err.Error(), "standard input: line 3, column 17: no key is named") {
 		t.Errorf("got %v", err)
 	}

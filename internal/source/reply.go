@@ -2,13 +2,10 @@ package source
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 )
 
@@ -16,67 +13,13 @@ import (
 // could hold, since the rules would give such an account a meaningless answer.
 func fromReply(reply *client.Account, origin string) (*record, error) {
 	account := reply.Authz()
-	if err := validate(account); err != nil {
-		return nil, fmt.Errorf("account %s: %w", account.Name, err)
+	if err := account.Validate(); err != nil {
+		return nil, fmt.Errorf("no chain could hold the account %s: %s", account.Name, err.Error()) // not a refusal of any transaction
 	}
 	return &record{
 		account: account, linksKnown: reply.HasLinks(),
 		origin: origin, created: reply.Created, savedAt: reply.HeadBlockTime, resources: ResourcesOf(reply),
 	}, nil
-}
-
-func validate(a *authz.Account) error {
-	if len(a.Permissions) == 0 {
-		return errors.New(`it has no "permissions"`)
-	}
-	children := make(map[antelope.Name][]antelope.Name, len(a.Permissions))
-	for i, p := range a.Permissions {
-		switch {
-		case p.Name == 0:
-			return errors.New(`a permission has no "perm_name"`)
-		case i > 0 && a.Permissions[i-1].Name == p.Name:
-			return fmt.Errorf("permission %s is listed twice", p.Name)
-		case p.Authority.Threshold == 0:
-			return fmt.Errorf(`permission %s needs a "required_auth" with a threshold above 0`, p.Name)
-		case p.Parent == 0 && p.Name != antelope.Owner:
-			return fmt.Errorf(`permission %s has no "parent"`, p.Name)
-		}
-		if twice := repeatedFactor(p.Authority); twice != "" {
-			return fmt.Errorf("permission %s lists %s twice", p.Name, twice)
-		}
-		children[p.Parent] = append(children[p.Parent], p.Name)
-	}
-	for _, p := range a.Permissions {
-		if p.Parent != 0 && a.Permission(p.Parent) == nil {
-			return fmt.Errorf("the parent of %s is %s, which is not listed", p.Name, p.Parent)
-		}
-	}
-	rooted := slices.Clone(children[0])
-	for i := 0; i < len(rooted); i++ {
-		rooted = append(rooted, children[rooted[i]]...)
-	}
-	if len(rooted) < len(a.Permissions) {
-		return errors.New("the parents of its permissions form a loop")
-	}
-	return nil
-}
-
-func repeatedFactor(a antelope.Authority) string {
-	if len(a.Keys) < 2 && len(a.Accounts) < 2 {
-		return ""
-	}
-	a = a.Sorted()
-	for i := 1; i < len(a.Keys); i++ {
-		if a.Keys[i].Key == a.Keys[i-1].Key {
-			return a.Keys[i].Key.String()
-		}
-	}
-	for i := 1; i < len(a.Accounts); i++ {
-		if a.Accounts[i].Level == a.Accounts[i-1].Level {
-			return a.Accounts[i].Level.String()
-		}
-	}
-	return ""
 }
 
 // dialectOf returns the dialect that a reply gives away, if it does.

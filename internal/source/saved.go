@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/permfile"
 )
 
@@ -99,18 +100,9 @@ func choose(copies []*record) *record {
 // agree reports whether two copies say nothing different.
 func agree(a, b *record) bool {
 	return a.account.Privileged == b.account.Privileged &&
-		slices.EqualFunc(a.account.Permissions, b.account.Permissions, func(p, q authz.Permission) bool {
-			return p.Name == q.Name && p.Parent == q.Parent && p.Authority.Equal(q.Authority)
-		}) &&
-		(!a.linksKnown || !b.linksKnown || maps.Equal(linkSet(a.account), linkSet(b.account)))
-}
-
-func linkSet(a *authz.Account) map[authz.Link]bool {
-	set := make(map[authz.Link]bool, len(a.Links))
-	for _, l := range a.Links {
-		set[l] = true
-	}
-	return set
+		!slices.ContainsFunc(analysis.Differences(a.account, b.account), func(d analysis.Difference) bool {
+			return !d.OfLink() || a.linksKnown && b.linksKnown
+		})
 }
 
 // An index finds saved accounts. Every list is in order.

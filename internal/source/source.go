@@ -7,64 +7,43 @@
 package source
 
 import (
+	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
-// ErrCannotList matches the failure of a source that cannot name or search its accounts.
-var ErrCannotList = errors.New("the source cannot list accounts")
-
-// An UnknownError says that an account could not be read. It may well exist.
-type UnknownError struct {
-	Account antelope.Name
-	Reason  error
-}
-
-func (e *UnknownError) Error() string {
-	return fmt.Sprintf("%s could not be read: %v", e.Account, e.Reason)
-}
-
-// Unwrap returns the reason.
-func (e *UnknownError) Unwrap() error { return e.Reason }
-
-// A Chain is what, besides the accounts, decides an answer.
-type Chain struct {
-	ID             antelope.Checksum256 `json:"chain_id,omitzero"` // zero if not known
-	Dialect        antelope.Dialect     `json:"dialect"`
-	ParentsSatisfy bool                 `json:"parents_satisfy"`
-	NoDelays       bool                 `json:"no_delays"`
-}
-
-// A Backend holds every account of a chain. Its lists may be in any order and
-// may repeat a name, except that of Names.
+// A Backend holds every account of a chain. The lists of its searches may be in
+// any order and may repeat a name.
 type Backend interface {
 	authz.State
-	// Names returns up to limit names in ascending order, starting at from.
-	Names(from antelope.Name, limit int) ([]antelope.Name, error)
-	// ByKey returns the accounts that have key in an authority.
-	ByKey(key antelope.PublicKey) ([]antelope.Name, error)
-	// ByActor returns the accounts that have any permission of actor in an authority.
-	ByActor(actor antelope.Name) ([]antelope.Name, error)
+	analysis.Lister
+	// RawABI returns a contract's ABI in binary form, or nil if it has none.
+	RawABI(contract antelope.Name) ([]byte, error)
+	// Waiting is as in [authz.Checker].
+	Waiting(id antelope.Checksum256) (*antelope.Transaction, error)
 }
 
 // A Source answers from saved accounts first and from a backend for the rest.
-// It implements [authz.State], and is safe for concurrent use if its backend is.
+// It serves one request, and [Source.For] gives each other request its own.
 type Source struct {
-	chain   Chain
+	id      antelope.Checksum256
+	rules   authz.Rules
 	saved   *saved
 	backend Backend // nil if there are saved accounts only
 	node    *node   // the backend, if it is reached over HTTP
 	closed  bool    // without a backend: the saved accounts are all there are
+	budget  *analysis.Budget
 }
 
 // Of returns a chain that has exactly these accounts.
-func Of(d antelope.Dialect, accounts ...*authz.Account) *Source {
-	s := &Source{chain: Chain{Dialect: d}, saved: newSaved(nil), closed: true}
+func Of(ctx context.Context, rules authz.Rules, accounts ...*authz.Account) *Source {
+	s := Over(ctx, nil, antelope.Checksum256{}, rules)
+	s.closed = true
 	for _, a := range accounts {
 		s.saved.records[a.Name] = &record{account: a, linksKnown: true}
 	}
@@ -72,20 +51,43 @@ func Of(d antelope.Dialect, accounts ...*authz.Account) *Source {
 }
 
 // Over returns a source that reads a chain's own state.
-func Over(b Backend, c Chain) *Source {
-	return &Source{chain: c, saved: newSaved(nil), backend: b}
+func Over(ctx context.Context, b Backend, id antelope.Checksum256, rules authz.Rules) *Source {
+	return &Source{id: id, rules: rules, saved: newSaved(nil), backend: b, budget: analysis.NewBudget(ctx, analysis.Unlimited)}
 }
 
-// Chain returns the chain's options, as far as they are known.
-func (s *Source) Chain() Chain { return s.chain }
-
-// Checker returns the chain's rules over this source.
-func (s *Source) Checker() authz.Checker {
-	c := authz.Checker{State: s, Dialect: s.chain.Dialect, ParentsSatisfy: s.chain.ParentsSatisfy}
-	if b, ok := s.backend.(scheduler); ok {
-		c.Waiting = b.Waiting
+// For returns the source as one request sees it: its reads and its work end
+// with ctx, and the work after so many steps. What was read before is shared.
+func (s *Source) For(ctx context.Context, steps int64) *Source {
+	own := *s
+	own.budget = analysis.NewBudget(ctx, steps)
+	if s.node != nil {
+		own.node = &node{ctx, s.node.connection}
+		own.backend = own.node
 	}
-	return c
+	return &own
+}
+
+// World returns the chain for the analysis. Every call draws on the same budget.
+func (s *Source) World() analysis.World {
+	c := s.rules.Checker(s)
+	if s.backend != nil {
+		c.Waiting = s.backend.Waiting
+	}
+	return analysis.World{Checker: c, Index: s, Budget: s.budget}
+}
+
+// ID returns the chain's id, or zero if it is not known.
+func (s *Source) ID() antelope.Checksum256 { return s.id }
+
+// Rules returns the chain's rules, as far as they are known.
+func (s *Source) Rules() authz.Rules { return s.rules }
+
+// RawABI returns a contract's ABI in binary form, or nil if the source has none for it.
+func (s *Source) RawABI(contract antelope.Name) ([]byte, error) {
+	if s.backend == nil {
+		return nil, nil
+	}
+	return s.backend.RawABI(contract)
 }
 
 // Complete reports whether the source covers a whole chain. If not, there may be
@@ -93,7 +95,7 @@ func (s *Source) Checker() authz.Checker {
 func (s *Source) Complete() bool { return s.closed || s.backend != nil }
 
 // Account returns nil and no error for an account known not to exist. Every
-// error is an [*UnknownError].
+// error is an [*authz.UnknownError].
 func (s *Source) Account(name antelope.Name) (*authz.Account, error) {
 	var account *authz.Account
 	var err error
@@ -106,7 +108,7 @@ func (s *Source) Account(name antelope.Name) (*authz.Account, error) {
 		err = errNotSaved
 	}
 	if err != nil {
-		return nil, &UnknownError{Account: name, Reason: err}
+		return nil, &authz.UnknownError{Account: name, Err: err}
 	}
 	return account, nil
 }
@@ -122,11 +124,8 @@ func (s *Source) LinksKnown(name antelope.Name) bool {
 	return s.node == nil || s.node.linksKnown(name)
 }
 
-// Names returns every account's name, in order.
-func (s *Source) Names() ([]antelope.Name, error) { return s.NamesFrom(0, math.MaxInt) }
-
-// NamesFrom returns up to limit names in order, starting at from.
-func (s *Source) NamesFrom(from antelope.Name, limit int) ([]antelope.Name, error) {
+// Names returns up to limit names in order, starting at from.
+func (s *Source) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
 	all := s.saved.index().names
 	start, _ := slices.BinarySearch(all, from)
 	all = all[start:]
@@ -159,25 +158,20 @@ func (s *Source) merge(saved []antelope.Name, ask func(Backend) ([]antelope.Name
 			names = append(names, name)
 		}
 	}
-	slices.Sort(names)
-	return slices.Compact(names), nil
+	return analysis.Distinct(names), nil
 }
 
 // All returns every account, in order of name. It fails if one cannot be read.
 func (s *Source) All() ([]*authz.Account, error) {
-	names, err := s.Names()
+	names, err := s.Names(0, math.MaxInt)
 	if err != nil {
 		return nil, err
 	}
 	s.Prefetch(names...)
-	accounts := make([]*authz.Account, 0, len(names))
-	for _, name := range names {
-		a, err := s.Account(name)
-		if err != nil {
+	accounts := make([]*authz.Account, len(names))
+	for i, name := range names {
+		if accounts[i], err = s.World().Existing(name); err != nil {
 			return nil, err
-		}
-		if a != nil {
-			accounts = append(accounts, a)
 		}
 	}
 	return accounts, nil

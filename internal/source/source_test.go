@@ -3,6 +3,7 @@ package source
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/testkit"
 )
 
@@ -44,13 +47,18 @@ func write(t testing.TB, files map[string]string) string {
 }
 
 func openText(t testing.TB, text string) (*Source, error) {
-	return Open(t.Context(), []string{"-"}, Options{Stdin: strings.NewReader(text)})
+	return Open(t.Context(), Options{Files: []string{"-"}, Stdin: strings.NewReader(text)})
 }
 
 func mustOpen(t testing.TB, specs ...string) (*Source, *[]string) {
 	t.Helper()
 	notes := new([]string)
-	s, err := Open(t.Context(), specs, Options{Warn: func(n string) { *notes = append(*notes, n) }})
+	o := Options{Files: specs, Warn: func(n string) { *notes = append(*notes, n) }}
+	if last := len(specs) - 1; strings.HasPrefix(specs[last], "http://") {
+		o.Files = specs[:last]
+		o.Node, _ = client.New(specs[last])
+	}
+	s, err := Open(t.Context(), o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -87,7 +95,7 @@ func TestFormsOfFile(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", form, err)
 		}
-		names, err := s.Names()
+		names, err := s.Names(0, math.MaxInt)
 		wantNames(t, form+": Names", names, err, "alice bob")
 		names, err = s.ByKey(k2)
 		wantNames(t, form+": ByKey", names, err, "bob")
@@ -101,7 +109,7 @@ func TestAbsenceIsUnknownUnlessTheWorldIsClosed(t *testing.T) {
 	if _, err := s.Account(name("bob")); !errors.Is(err, errNotSaved) || s.Complete() {
 		t.Errorf("an account that is not saved: %v, complete %v", err, s.Complete())
 	}
-	if a, err := Of(antelope.EOSIO).Account(name("bob")); a != nil || err != nil {
+	if a, err := Of(t.Context(), authz.Rules{}).Account(name("bob")); a != nil || err != nil {
 		t.Errorf("an account outside a closed world: %v, %v", a, err)
 	}
 }
@@ -111,7 +119,8 @@ func TestProgress(t *testing.T) {
 	dir := write(t, map[string]string{"a.json": one + one})
 	var told string
 	o := Options{Progress: func(done, total int64) { told += fmt.Sprintf("%d/%d ", done, total) }}
-	if _, err := Open(t.Context(), []string{filepath.Join(dir, "a.json"), dir}, o); err != nil {
+	o.Files = []string{filepath.Join(dir, "a.json"), dir}
+	if _, err := Open(t.Context(), o); err != nil {
 		t.Fatal(err)
 	}
 	if want := fmt.Sprintf("%d/%d %[2]d/%[2]d 1/0 2/0 ", len(one), 2*len(one)); told != want {
@@ -147,7 +156,7 @@ func TestDialectAndSpelling(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if d, key := s.Chain().Dialect, s.KeyText(k1); d != c.dialect || key != c.key {
+		if d, key := s.Rules().Dialect, s.KeyText(k1); d != c.dialect || key != c.key {
 			t.Errorf("%s\ngives %s and %s, want %s and %s", c.text, d, key, c.dialect, c.key)
 		}
 	}
@@ -194,15 +203,16 @@ func TestBadFiles(t *testing.T) {
 		"":                         "holds no JSON",
 		"[]":                       "holds no accounts",
 		"[" + good + ",\n {}]":     "line 2, column 2: this is not a get_account reply",
-		`{"account_name":"alice"}`: `account alice: it has no "permissions"`,
-		`{"error":{"name":"account_query_exception"}}`:       "a node's error",
-		edit(k1.String(), k1.String()+"x"):                   `account alice, permission "active":`,
-		edit(`"threshold":1`, `"threshold":0`):               "threshold above 0",
-		edit(`"parent":"owner"`, `"parent":"boss"`):          "the parent of active is boss",
-		edit(`"parent":""`, `"parent":"active"`):             "form a loop",
-		edit(`"perm_name":"active"`, `"perm_name":"owner"`):  "owner is listed twice",
-		edit(`"permissions":[`, `"permissions":7,"other":[`): `"permissions" cannot be a JSON number`,
-		reply("alice", k1.String(), "", "bob", "bob"):        "lists bob@active twice",
+		`{"account_name":"alice"}`: "alice has no owner",
+		`{"error":{"name":"account_query_exception"}}`:                       "a node's error",
+		edit(k1.String(), k1.String()+"x"):                                   `account alice, permission "active":`,
+		edit(`"threshold":1`, `"threshold":0`):                               "the threshold is 0",
+		edit(`"parent":"owner"`, `"parent":"boss"`):                          "the parent of active is always owner",
+		edit(`"parent":""`, `"parent":"active"`):                             "owner has no parent",
+		edit(`"perm_name":"active","parent":"owner"`, `"perm_name":"owner"`): "owner is listed twice",
+		edit(`"perm_name":"active"`, `"perm_name":"other"`):                  "alice has no active",
+		edit(`"permissions":[`, `"permissions":7,"other":[`):                 `"permissions" cannot be a JSON number`,
+		reply("alice", k1.String(), "", "bob", "bob"):                        "lists bob@active twice",
 	} {
 		if _, err := openText(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngives %v, want %q", text, err, want)
@@ -213,7 +223,7 @@ func TestBadFiles(t *testing.T) {
 func TestParseKeyNeverRepeatsAPrivateKey(t *testing.T) {
 	private := testkit.Key("k1")
 	for _, text := range []string{private.Secret(), private.WIF()} {
-		_, err := Of(antelope.EOSIO).ParseKey(text)
+		_, err := Of(t.Context(), authz.Rules{}).ParseKey(text)
 		if err == nil || strings.Contains(err.Error(), text[10:20]) || !strings.Contains(err.Error(), k1.String()) {
 			t.Errorf("error = %v", err)
 		}
@@ -228,7 +238,7 @@ func FuzzReplies(f *testing.F) {
 		if err != nil {
 			return
 		}
-		names, _ := s.Names()
+		names, _ := s.Names(0, math.MaxInt)
 		for _, n := range names {
 			if a, err := s.Account(n); err == nil && !a.Covers(antelope.Owner, a.Permissions[0].Name) {
 				t.Errorf("%s was accepted without a tree under owner", n)

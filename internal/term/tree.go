@@ -25,7 +25,8 @@ func (t *Tree) Render(s Style, indent string) string {
 func (t *Tree) render(out *strings.Builder, margin func(string) string, first, rest string) {
 	for line := range strings.SplitSeq(t.Text, "\n") {
 		out.WriteString(margin(first) + line + "\n")
-		if first = rest; len(t.Branches) > 0 {
+		first = rest
+		if len(t.Branches) > 0 {
 			first += "│ "
 		}
 	}

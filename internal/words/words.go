@@ -28,6 +28,9 @@ func And(items []string) string {
 // List is [And] for things that spell themselves.
 func List[T fmt.Stringer](items []T) string { return And(Each(items, T.String)) }
 
+// Commas names every one of some things, for where none may be left out.
+func Commas[T fmt.Stringer](items []T) string { return strings.Join(Each(items, T.String), ", ") }
+
 // Each spells every item.
 func Each[T any](items []T, spell func(T) string) []string {
 	texts := make([]string, len(items))

@@ -1,12 +1,14 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 )
 
@@ -52,15 +54,18 @@ func (p *permission) locked() {
 			message += fmt.Sprintf(" %s can undo that.", w.RepairedBy)
 		}
 	}
-	p.find(Locked, severity, w, message, remedy)
+	f := p.find(Locked, severity, w, message, remedy)
+	if repair == who.Yes && remedy != "" {
+		f.RemedyKind = Command
+	}
 }
 
 // resignation says how the permission was given up on purpose, if it was.
 func (p *permission) resignation() string {
-	a, null := p.Authority, p.checker.Dialect.Null()
+	a, null := p.Authority, p.world.Dialect.Null()
 	switch {
 	case len(a.Waits) > 0,
-		slices.ContainsFunc(a.Keys, func(k antelope.KeyWeight) bool { return k.Key != who.NullKey }),
+		slices.ContainsFunc(a.Keys, func(k antelope.KeyWeight) bool { return k.Key != analysis.NullKey }),
 		slices.ContainsFunc(a.Accounts, func(m antelope.LevelWeight) bool { return m.Level.Actor != null }):
 		return ""
 	case len(a.Accounts) > 0:
@@ -72,7 +77,7 @@ func (p *permission) resignation() string {
 }
 
 func (p *permission) whyLocked() string {
-	a, code := p.Authority, p.checker.Dialect.Code()
+	a, code := p.Authority, p.world.Dialect.Code()
 	contracts := 0
 	for _, m := range a.Accounts {
 		if m.Level.Permission == code {
@@ -82,7 +87,7 @@ func (p *permission) whyLocked() string {
 	switch {
 	case contracts > 0 && len(a.Keys)+len(a.Accounts) > 1:
 		return "it needs a contract's code together with another signer, and an inline action carries neither keys nor other code"
-	case len(a.Waits) > 0 && len(a.Keys) > 0 && who.RefusesDelays(p.checker.State):
+	case len(a.Waits) > 0 && len(a.Keys) > 0 && p.world.Rules().NoDelays:
 		return "it needs a wait beside a key, and this chain refuses delayed transactions"
 	case len(a.Keys) == 0 && len(a.Accounts) == 1 && a.Accounts[0].Level == p.ref.Level:
 		return "it needs itself"
@@ -117,7 +122,7 @@ func (p *permission) knownKey() {
 		return
 	}
 	severity, message := Error, fmt.Sprintf("The development key can sign for it%s, and its private key is published.", p.through(a.Way))
-	if !p.general() && len(who.CoveredLinks(p.checker, p.account, p.ref.Level)) == 0 {
+	if !p.general() && len(p.world.CoveredLinks(p.account, p.ref.Level)) == 0 {
 		severity, message = Warning, message+" No action is known to be linked to it."
 	}
 	p.find(KnownKey, severity, Witness{Way: &a.Way}, message, remedy)
@@ -130,7 +135,7 @@ func (p *permission) contractControl() {
 			continue
 		}
 		w, through := Witness{Way: &a.Way}, p.through(a.Way)
-		code := antelope.Level{Actor: contract, Permission: p.checker.Dialect.Code()}
+		code := antelope.Level{Actor: contract, Permission: p.world.Dialect.Code()}
 		switch own := contract == p.account.Name; {
 		case own && p.Name != antelope.Owner:
 			p.find(ContractControl, Info, w, fmt.Sprintf("The account's own contract can act as it%s, as is usual for sending inline actions.", through), "")
@@ -149,7 +154,7 @@ func (p *permission) contractControl() {
 }
 
 func (a *auditor) anyLinks() {
-	anyPermission := a.checker.Dialect.Any()
+	anyPermission := a.world.Dialect.Any()
 	for i, link := range a.account.Links {
 		if link.Permission != anyPermission {
 			continue
@@ -158,14 +163,11 @@ func (a *auditor) anyLinks() {
 		if !slices.ContainsFunc(a.account.Permissions, func(p authz.Permission) bool { return !a.account.Covers(p.Name, antelope.Active) }) {
 			severity, message = Info, message+" For now it has only owner and active."
 		}
-		action := `""`
-		if link.Action != 0 {
-			action = link.Action.String()
-		}
 		a.report.Findings = append(a.report.Findings, Finding{
 			Rule: AnyLink, Severity: severity, Message: message, Witness: Witness{Link: &a.account.Links[i]},
-			Permission: who.Ref{Level: antelope.Level{Actor: a.account.Name, Permission: anyPermission}},
-			Remedy:     fmt.Sprintf("topi set action permission %s %s %s PERMISSION", a.account.Name, link.Contract, action),
+			Permission: analysis.Ref{Level: antelope.Level{Actor: a.account.Name, Permission: anyPermission}},
+			Remedy:     fmt.Sprintf("topi set action permission %s %s %s PERMISSION", a.account.Name, link.Contract, cmp.Or(link.Action.String(), `""`)),
+			RemedyKind: Command,
 		})
 	}
 }

@@ -6,12 +6,12 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
-func run(t *testing.T, src who.Source, o audit.Options) (*audit.Report, string) {
+func run(t *testing.T, src analysis.World, o audit.Options) (*audit.Report, string) {
 	t.Helper()
 	r, err := audit.Run(src, o)
 	if err != nil {
@@ -20,7 +20,7 @@ func run(t *testing.T, src who.Source, o audit.Options) (*audit.Report, string) 
 	var found []string
 	for _, f := range r.Findings {
 		w := f.Witness
-		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Path == nil && w.Link == nil && w.Authority == nil && w.Lower == (who.Ref{}) {
+		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Path == nil && w.Link == nil && w.Authority == nil && w.Lower == (analysis.Ref{}) {
 			t.Errorf("a finding lacks its message, witness or remedy: %+v", f)
 		}
 		found = append(found, fmt.Sprintf("%s %s %s", f.Severity, f.Rule, f.Permission))
@@ -77,7 +77,7 @@ func TestRules(t *testing.T) {
 		{"a@active = 2: A*2 b@eosio.code; b", "", ""},
 
 		{"a@ops = A; a@eosio.any -> t::pay", "warning any-link a@eosio.any", "t::pay"},
-		{"a@eosio.any -> t", "info any-link a@eosio.any", "any action of t"},
+		{"a@eosio.any -> t", "info any-link a@eosio.any", "t::*"},
 
 		{"a@active = dev", "error known-key a@active", ""},
 		{"a@active = b@active; b@active = dev", "error known-key a@active", ""},
@@ -85,7 +85,7 @@ func TestRules(t *testing.T) {
 		{"a@test = dev", "warning known-key a@test", ""},
 		{"a@test = dev; a@test -> t::pay", "error known-key a@test", ""},
 	} {
-		r, got := run(t, sketch.Source(tt.world), audit.Options{Accounts: []antelope.Name{antelope.MustName("a")}})
+		r, got := run(t, sketch.World(tt.world), audit.Options{Accounts: []antelope.Name{antelope.MustName("a")}})
 		if got != tt.want || !r.Complete {
 			t.Errorf("%s:\n got %s (complete %v)\nwant %s", tt.world, got, r.Complete, tt.want)
 		} else if tt.says != "" && !strings.Contains(r.Findings[0].Message, tt.says) {
@@ -102,10 +102,10 @@ func TestUnreadAccountIsNeitherMissingNorSafe(t *testing.T) {
 }
 
 func TestOutOfWorkIsNeitherLockedNorSafe(t *testing.T) {
-	src := sketch.Source("a@active = 2: b@active c@active; b; c@owner = c@active")
+	src := sketch.World("a@active = 2: b@active c@active; b; c@owner = c@active")
 	_, whole := run(t, src, audit.Options{})
 	for work := int64(1); ; work += 50 {
-		r, got := run(t, src, audit.Options{Work: work})
+		r, got := run(t, src.Limit(work), audit.Options{})
 		if got != "" && got != whole && r.Count(audit.Error) > 0 || r.Complete && got != whole {
 			t.Fatalf("work %d: %s (complete %v), want %s", work, got, r.Complete, whole)
 		}
@@ -116,7 +116,7 @@ func TestOutOfWorkIsNeitherLockedNorSafe(t *testing.T) {
 }
 
 func TestMissingAccountIsAnError(t *testing.T) {
-	if _, err := audit.Run(sketch.Source("a"), audit.Options{Accounts: []antelope.Name{antelope.MustName("b")}}); err == nil {
+	if _, err := audit.Run(sketch.World("a"), audit.Options{Accounts: []antelope.Name{antelope.MustName("b")}}); err == nil {
 		t.Error("an account that does not exist passed its audit")
 	}
 }

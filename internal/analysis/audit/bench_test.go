@@ -70,11 +70,11 @@ func BenchmarkScale(b *testing.B) {
 	timed := func(path string, accounts int) time.Duration {
 		runtime.GC()
 		start := time.Now()
-		src, err := source.Open(b.Context(), []string{path}, source.Options{})
+		src, err := source.Open(b.Context(), source.Options{Files: []string{path}})
 		if err != nil {
 			b.Fatal(err)
 		}
-		r, err := audit.Run(src, audit.Options{})
+		r, err := audit.Run(src.World(), audit.Options{})
 		if err != nil || r.Accounts != accounts || !r.Complete {
 			b.Fatalf("%v: %+v", err, r)
 		}

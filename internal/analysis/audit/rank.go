@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -42,7 +43,7 @@ func (p *permission) escalation() {
 		return own
 	}
 	for _, higher := range slices.Backward(above) {
-		if p.budget.Spent() || p.namedBy(higher) || p.sharesSigners(higher, ownWays) || p.deploysFor(higher) {
+		if p.world.Budget.Spent() || p.namedBy(higher) || p.sharesSigners(higher, ownWays) || p.deploysFor(higher) {
 			return
 		}
 	}
@@ -53,7 +54,7 @@ func (p *permission) namedBy(higher *permission) bool {
 	if !slices.Contains(higher.subject.Levels(), p.ref.Level) || p.subject.Can(who.Holder{Everyone: true}).Verdict == who.No {
 		return false
 	}
-	way, ok := strangerCan(who.Open(who.Seized(p.checker, stranger(), p.ref.Level), higher.ref.Level, p.budget))
+	way, ok := strangerCan(who.Open(who.Seized(p.world, stranger(), p.ref.Level), higher.ref.Level))
 	if !ok {
 		return false
 	}
@@ -68,16 +69,16 @@ func (p *permission) namedBy(higher *permission) bool {
 	return true
 }
 
-func pathTo(f *who.Formula, level antelope.Level) []who.Ref {
+func pathTo(f *who.Formula, level antelope.Level) []analysis.Ref {
 	if f.Level == level {
-		return []who.Ref{{Level: level}}
+		return []analysis.Ref{{Level: level}}
 	}
 	for _, t := range f.Terms {
 		if t.Member == nil {
 			continue
 		}
 		if rest := pathTo(t.Member, level); rest != nil {
-			return append([]who.Ref{{Level: f.Level}}, rest...)
+			return append([]analysis.Ref{{Level: f.Level}}, rest...)
 		}
 	}
 	return nil
@@ -90,7 +91,7 @@ func (p *permission) ownWays(above []*permission) []who.Way {
 	for _, a := range above {
 		levels = append(levels, a.ref.Level)
 	}
-	r := who.Open(who.Seized(p.checker, stranger(), levels...), p.ref.Level, p.budget).Ways(nil, limits.AuditWays)
+	r := who.Open(who.Seized(p.world, stranger(), levels...), p.ref.Level).Ways(nil, limits.AuditWays)
 	if r.Stopped == who.AtLimit {
 		p.report.Sampled = append(p.report.Sampled, p.ref)
 	}
@@ -139,7 +140,7 @@ func (p *permission) sharesSigners(higher *permission, ownWays func() []who.Way)
 // this one may replace the code.
 func (p *permission) deploysFor(higher *permission) bool {
 	own := p.account.Name
-	if !slices.Contains(higher.subject.Contracts(), own) || !who.MayDeploy(p.checker, p.account, p.Name) {
+	if !slices.Contains(higher.subject.Contracts(), own) || !p.world.MayDeploy(p.account, p.Name) {
 		return false
 	}
 	a := higher.subject.Can(who.Holder{Contracts: []antelope.Name{own}})
@@ -148,7 +149,7 @@ func (p *permission) deploysFor(higher *permission) bool {
 	}
 	higher.find(Escalation, Warning, Witness{Lower: p.ref, Way: &a.Way},
 		fmt.Sprintf("The lower %s may replace the account's code, and that code can act as %s%s.", p.ref, higher.ref, p.through(a.Way)),
-		fmt.Sprintf("Guard %s as closely as %s, or give %s@%s a lower permission.", p.ref, higher.ref, own, p.checker.Dialect.Code()))
+		fmt.Sprintf("Guard %s as closely as %s, or give %s@%s a lower permission.", p.ref, higher.ref, own, p.world.Dialect.Code()))
 	return true
 }
 
@@ -159,7 +160,7 @@ func (p *permission) weakQuorum() {
 	}
 	const remedy = "Give each member keys of its own, or count the members that share a key as one."
 	for _, key := range repeated {
-		if p.budget.Spent() {
+		if p.world.Budget.Spent() {
 			return
 		}
 		a := p.subject.Can(who.Holder{Keys: []antelope.PublicKey{key}})
@@ -167,16 +168,18 @@ func (p *permission) weakQuorum() {
 			continue
 		}
 		if seats := p.subject.Seats(a.Way); seats > 1 {
-			p.find(WeakQuorum, Error, Witness{Way: &a.Way},
+			f := p.find(WeakQuorum, Error, Witness{Way: &a.Way},
 				fmt.Sprintf("It seems to need %d signers, but one key stands for them all%s.", seats, p.through(a.Way)), remedy)
+			f.degree = seats
 			return
 		}
 	}
 	r := p.subject.Ways(nil, 1)
 	for _, way := range slices.Concat(r.Fewest, r.Sets, r.Msig) {
 		if seats := p.subject.Seats(way); seats > way.Signers() {
-			p.find(WeakQuorum, Warning, Witness{Way: &way},
+			f := p.find(WeakQuorum, Warning, Witness{Way: &way},
 				fmt.Sprintf("Only %d signers fill %d of its places%s, because members share a key.", way.Signers(), seats, p.through(way)), remedy)
+			f.degree = seats
 			return
 		}
 	}

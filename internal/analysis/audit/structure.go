@@ -7,8 +7,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 // The rules in this file are about factors that do not count as they seem to.
@@ -16,9 +16,9 @@ import (
 func (p *permission) dangling() {
 	for _, m := range p.Authority.Accounts {
 		// An account that cannot be read is reported as unknown, not as missing.
-		account, err := p.checker.State.Account(m.Level.Actor)
-		isCode := m.Level.Permission == p.checker.Dialect.Code()
-		if err != nil || account.Permission(m.Level.Permission) != nil || isCode && account != nil || m.Level.Actor == p.checker.Dialect.Null() {
+		account, err := p.world.Account(m.Level.Actor)
+		isCode := m.Level.Permission == p.world.Dialect.Code()
+		if err != nil || account.Permission(m.Level.Permission) != nil || isCode && account != nil || m.Level.Actor == p.world.Dialect.Null() {
 			continue
 		}
 		heir := fmt.Sprintf("whoever registers the account %s", m.Level.Actor)
@@ -26,22 +26,24 @@ func (p *permission) dangling() {
 			heir = fmt.Sprintf("if %s creates it, its holder", m.Level.Actor)
 		}
 		severity, gain := Warning, fmt.Sprintf("inherits its weight, %d of the %d needed", m.Weight, p.Authority.Threshold)
+		weight := uint32(m.Weight)
 		if way, ok := p.heirCan(m.Level, account); ok {
-			gain = "can sign alone" + p.through(way)
+			gain, weight = "can sign alone"+p.through(way), max(weight, p.Authority.Threshold)
 			if account == nil {
 				severity = Error
 			}
 		}
-		p.find(Dangling, severity, Witness{Path: []who.Ref{p.ref, {Level: m.Level}}},
+		f := p.find(Dangling, severity, Witness{Path: []analysis.Ref{p.ref, {Level: m.Level}}},
 			fmt.Sprintf("It names %s, which does not exist: %s %s.", m.Level, heir, gain),
 			fmt.Sprintf("Take %s out of the authority, or create it yourself.", m.Level))
+		f.degree = int(p.Authority.Threshold - min(weight, p.Authority.Threshold)) // what the heir still lacks
 	}
 }
 
 // heirCan reports whether a stranger who came to hold a missing level could
 // satisfy the permission. account is the level's, or nil.
 func (p *permission) heirCan(level antelope.Level, account *authz.Account) (who.Way, bool) {
-	if level.Permission == p.checker.Dialect.Code() {
+	if level.Permission == p.world.Dialect.Code() {
 		a := p.subject.Can(who.Holder{Contracts: []antelope.Name{level.Actor}})
 		return a.Way, a.Verdict == who.Yes && len(a.Way.Contracts) > 0
 	}
@@ -53,18 +55,16 @@ func (p *permission) heirCan(level antelope.Level, account *authz.Account) (who.
 	if created.Permission(level.Permission) == nil {
 		created.Permissions = append(created.Permissions, authz.Permission{Name: level.Permission, Parent: antelope.Active, Authority: held})
 	}
-	c := p.checker
-	c.State = who.Overlay{Base: c.State, Replaced: authz.Accounts{level.Actor: created}}
-	return strangerCan(who.Open(c, p.ref.Level, p.budget))
+	return strangerCan(who.Open(p.world.With(created), p.ref.Level))
 }
 
-// tangles reports too-deep and cycle from the node's own walk. With no
+// cyclesAndDepth reports too-deep and cycle from the node's own walk. With no
 // evidence that walk reaches everything that it ever can.
-func (p *permission) tangles() {
-	if len(p.Authority.Accounts) == 0 || p.budget.Spent() {
+func (p *permission) cyclesAndDepth() {
+	if len(p.Authority.Accounts) == 0 || p.world.Budget.Spent() {
 		return
 	}
-	c := who.Readable(p.checker)
+	c := p.world.Readable()
 	c.ParentsSatisfy = false // an ancestor's authority has findings of its own
 	trace := c.ExplainLevel(p.ref.Level, authz.Evidence{})
 	p.gaveUp = errors.Is(trace.Err, authz.ErrTooComplex)
@@ -83,22 +83,22 @@ func (p *permission) tangles() {
 		far := path[len(path)-1]
 		p.find(TooDeep, Warning, Witness{Path: path},
 			fmt.Sprintf("A node stops %d hops away, so on this path the keys of %s count for nothing. Its approval can still count through %s.",
-				limits.AuthorityDepth, far, c.Dialect.Msig()),
+				c.Rules().AuthorityDepth, far, c.Dialect.Msig()),
 			fmt.Sprintf("Name %s, or its keys, nearer to %s.", far, p.ref))
 	}
 }
 
 // firstPath returns the levels that lead to the first step that is wanted.
-func firstPath(s *authz.Step, wanted func(*authz.Step) bool) []who.Ref {
+func firstPath(s *authz.Step, wanted func(*authz.Step) bool) []analysis.Ref {
 	if s.Kind != authz.LevelStep {
 		return nil
 	}
 	if wanted(s) {
-		return []who.Ref{{Level: s.Level}}
+		return []analysis.Ref{{Level: s.Level}}
 	}
 	for _, f := range s.Factors {
 		if rest := firstPath(f, wanted); rest != nil {
-			return append([]who.Ref{{Level: s.Level}}, rest...)
+			return append([]analysis.Ref{{Level: s.Level}}, rest...)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package explain_test
 
 import (
+	"errors"
 	"strings"
 	"testing"
 	"time"
@@ -26,10 +27,11 @@ func TestOwnerKeyForActive(t *testing.T) {
 	want(t, w.check(t, transaction(t, "alice.owner", post)), unsatisfied, explain.ParentKey,
 		"is by alice's owner key", "declare alice@owner instead of alice@active", "signed again", "sign instead with alice.active", "documentation")
 
-	c := w.checker()
+	c := w.World()
 	c.ParentsSatisfy = true
 	r, _ := explain.Check(c, transaction(t, "alice.owner", post))
-	if want(t, r, "authorized", ""); r.Tree[0].Text != "satisfied by alice@owner" {
+	want(t, r, "authorized", "")
+	if r.Tree[0].Text != "satisfied by alice@owner" {
 		t.Errorf("with parents satisfying, the tree says %q", r.Tree[0].Text)
 	}
 }
@@ -53,7 +55,7 @@ func TestSignedForAnotherChain(t *testing.T) {
 	want(t, w.check(t, q), unsatisfied, explain.StrangeKey, "no public chain's id", "changed after it was signed", "chain id other than", "sign instead with K1")
 
 	q.ChainID = antelope.Checksum256{}
-	if _, err := explain.Check(w.checker(), q); err == nil || !strings.Contains(err.Error(), "--chain-id") {
+	if _, err := explain.Check(w.World(), q); !errors.Is(err, explain.ErrNoChainID) {
 		t.Errorf("with no chain id that fits: %v", err)
 	}
 }
@@ -63,7 +65,7 @@ func TestSurplusSignature(t *testing.T) {
 	r := w.check(t, transaction(t, "K2 K3 K1", post))
 	surplus := w.Accounts[name("alice")].Permission(antelope.Active).Authority.Keys
 	place, label := "1", "K2"
-	if w.labels[surplus[2].Key] == "K3" || w.labels[surplus[0].Key] == "K2" {
+	if w.Labels[surplus[2].Key] == "K3" || w.Labels[surplus[0].Key] == "K2" {
 		place, label = "2", "K3"
 	}
 	want(t, r, irrelevantSig, "unused-keys", "Signature "+place+" ("+label+") is surplus", "remove signature "+place, "nobody has to sign again")
@@ -80,7 +82,7 @@ func TestNoLink(t *testing.T) {
 	r := w.check(t, transaction(t, "K1", resolve))
 	want(t, r, irrelevant, "below-minimum", "the minimum is house@active, because nothing links game::resolve",
 		"topi set action permission house game resolve oracle -p house@active", "declare house@active")
-	if err := apply(w.checker(), w, []antelope.Action{resolve}, authz.Evidence{Keys: keys("K1")}, r.Remedies[0], 0); err != nil {
+	if err := apply(w.World(), w, []antelope.Action{resolve}, authz.Evidence{Keys: keys("K1")}, r.Remedies[0], 0); err != nil {
 		t.Error(err)
 	}
 }
@@ -95,18 +97,18 @@ func TestWhereTheMinimumComesFrom(t *testing.T) {
 			t.Errorf("action %d: %+v, want %s", i, m, want)
 		}
 	}
-	says(t, r.Brief(), "the minimum is house@owner, because all of vault is linked to it", "vault open oracle -p house@owner")
+	says(t, r.Brief(), "the minimum is house@owner, because vault::* is linked to it", "vault open oracle -p house@owner")
 }
 
 func TestWaitClosesTheGap(t *testing.T) {
 	w := newWorld("alice@active = 2: K1 5s")
 	q := explain.Question{Level: level("alice@active"), Keys: keys("K1")}
 	want(t, w.check(t, q), unsatisfied, "unsatisfied", "weight 1 of the 2", "a delay of 5s")
-	q.NoDelays = true
+	w.Rules.NoDelays = true
 	want(t, w.check(t, q), unsatisfied, "unsatisfied", "only by a proposal, through eosio.msig")
 	q.Delay = 5 * time.Second
-	want(t, w.check(t, q), "transaction_exception", explain.NoDelays)
-	q.NoDelays = false
+	want(t, w.check(t, q), "transaction_exception", explain.Reason(authz.NoDelays))
+	w.Rules.NoDelays = false
 	want(t, w.check(t, q), "authorized", "")
 }
 
@@ -119,7 +121,7 @@ func TestInlineAction(t *testing.T) {
 		"narrowest", "topi set account permission alice active ride --add-code", "everything that alice@active can")
 	for _, remedy := range r.Remedies {
 		e := authz.Evidence{Approved: levels("ride@eosio.code")}
-		if err := apply(w.checker(), w, []antelope.Action{action("token::transfer", "alice@active")}, e, remedy, 0); err != nil {
+		if err := apply(w.World(), w, []antelope.Action{action("token::transfer", "alice@active")}, e, remedy, 0); err != nil {
 			t.Errorf("%s: %v", remedy.Text, err)
 		}
 	}
@@ -172,7 +174,7 @@ func TestSignedTwice(t *testing.T) {
 }
 
 func TestApprovalByTheWrongLevel(t *testing.T) {
-	a := explain.Approval{Proposer: name("alice"), Proposal: name("pay"), Level: level("bob@active"), Requested: levels("bob@owner carol@active")}
+	a := explain.Vote{Proposer: name("alice"), Proposal: name("pay"), Level: level("bob@active"), Requested: levels("bob@owner carol@active")}
 	says(t, a.Refusal(), "asks for bob@owner", "topi multisig approve alice pay bob@owner -p bob@owner")
 	a.Level = level("dave@active")
 	says(t, a.Refusal(), "does not ask for dave@active", "bob@owner and carol@active")
@@ -184,7 +186,7 @@ func TestApprovalByTheWrongLevel(t *testing.T) {
 
 func TestTooFewApprovals(t *testing.T) {
 	w := newWorld("bank@active = 2: bob@active carol@active dave@active; fund@active = 3: bob@active erin@active*2; bob; carol; dave; erin; token")
-	l := explain.Ledger{Checker: w.checker()}
+	l := explain.Advisor{World: w.World()}
 	one := &antelope.Transaction{Actions: []antelope.Action{action("token::transfer", "bank@active")}}
 	says(t, l.Exec(one, levels("bob@active"), levels("carol@active dave@active"), nil),
 		"bank@active has weight 1 of the 2", "any one of these: carol@active; dave@active.")
@@ -194,7 +196,7 @@ func TestTooFewApprovals(t *testing.T) {
 		"bank@active has weight 1 of the 2", "fund@active has weight 1 of the 3", "carol@active; erin@active")
 	says(t, l.Exec(one, levels("bob@active"), nil, levels("carol@active")), "carol@active approved and then invalidated")
 	says(t, l.Propose(one, levels("bob@owner carol@active")), "bob@owner does not count", "also request any one of these: bob@active; dave@active")
-	want(t, explain.Proposal(w.checker(), one, levels("bob@active dave@active"), nil), "authorized", "")
+	want(t, explain.Proposal(w.World(), one, levels("bob@active dave@active"), nil), "authorized", "")
 }
 
 func TestKeyMarkedInAFailedBranch(t *testing.T) {
@@ -221,7 +223,7 @@ func TestTooDeep(t *testing.T) {
 
 func TestMissingPermission(t *testing.T) {
 	want(t, newWorld("alice@ops = K1").check(t, explain.Question{Level: level("alice@opps"), Keys: keys("K1")}), "transaction_exception", "missing-permission",
-		"alice has active, ops, owner", "declare alice@ops")
+		"alice has active, ops and owner", "declare alice@ops")
 }
 
 func TestAuthorizedButBoundToFail(t *testing.T) {

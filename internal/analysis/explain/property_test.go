@@ -12,7 +12,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
@@ -34,14 +36,15 @@ func tangle(rng *rand.Rand) *world {
 				} else if kind == 4 {
 					factor = fmt.Sprintf("%ds", 1+rng.IntN(2))
 				}
-				if weight := 1 + rng.IntN(2); !factors[factor] {
+				weight := 1 + rng.IntN(2)
+				if !factors[factor] {
 					factors[factor], total, words = true, total+weight, append(words, fmt.Sprintf("%s*%d", factor, weight))
 				}
 			}
 			lines = append(lines, fmt.Sprintf("%s@%s = %d: %s", account, permission, 1+rng.IntN(total), strings.Join(words, " ")))
 		}
 	}
-	return &world{Accounts: sketch.Accounts(strings.Join(lines, ";"))}
+	return &world{&sketch.Chain{Accounts: sketch.Accounts(strings.Join(lines, ";"))}}
 }
 
 func subset(mask uint) (keys []antelope.PublicKey) {
@@ -58,7 +61,7 @@ func TestRemediesPassAndAreSmallest(t *testing.T) {
 	for seed := range uint64(600) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		w := tangle(rng)
-		c := w.checker()
+		c := w.World()
 		c.ParentsSatisfy = seed%5 == 0
 		given := uint(rng.IntN(64) & rng.IntN(64))
 		actions := []antelope.Action{action("a::act", []string{"a@active", "a@ops", "a@active b@active"}[seed%3])}
@@ -68,7 +71,7 @@ func TestRemediesPassAndAreSmallest(t *testing.T) {
 			t.Fatal(err)
 		}
 		fail := func(format string, args ...any) {
-			t.Fatalf("seed %d: %s\n%s", seed, fmt.Sprintf(format, args...), r.Render(term.Style{}))
+			t.Fatalf("seed %d: %s\n%s", seed, fmt.Sprintf(format, args...), report.Check(r, term.Style{}))
 		}
 
 		refusal, refused := errors.AsType[*authz.Refusal](c.Check(actions, e))
@@ -112,14 +115,14 @@ func TestHidingAnAccountNeverChangesAVerdict(t *testing.T) {
 		if seed%2 == 0 {
 			q.Approved = levels("c@active d@ops")
 		}
-		truth := w.checker().CheckLevel(q.Level, authz.Evidence{Keys: q.Keys, Approved: q.Approved, Delay: q.Delay})
-		w.unread = []antelope.Name{name("b")}
-		r, _ := explain.Check(w.checker(), q)
+		truth := w.World().CheckLevel(q.Level, authz.Evidence{Keys: q.Keys, Approved: q.Approved, Delay: q.Delay})
+		w.Unread = []antelope.Name{name("b")}
+		r, _ := explain.Check(w.World(), q)
 		if r.Verdict == explain.Unknown {
 			continue
 		}
 		if (r.Verdict == explain.Authorized) != (truth == nil) {
-			t.Fatalf("seed %d: the truth is %v\n%s", seed, truth, r.Render(term.Style{}))
+			t.Fatalf("seed %d: the truth is %v\n%s", seed, truth, report.Check(r, term.Style{}))
 		}
 		despite += len(r.Unread)
 	}
@@ -151,16 +154,18 @@ func quorum(members, threshold int) *world {
 func TestLargeQuorum(t *testing.T) {
 	w := quorum(21, 15)
 	trx := signed(t, chainID, "", action("board::act", "board@active"))
-	r, _ := explain.Check(w.checker(), explain.Question{Transaction: trx})
+	r, _ := explain.Check(w.World(), explain.Question{Transaction: trx})
 	if len(r.Remedies) != 1 || len(r.Remedies[0].Sign) != 15 {
 		t.Errorf("remedies = %+v", r.Remedies)
 	}
-	says(t, explain.Ledger{Checker: w.checker()}.Transaction(trx, []antelope.PublicKey{}, nil), "weight 0 of the 15", "15 keys")
+	says(t, explain.Advisor{World: w.World()}.Transaction(trx, []antelope.PublicKey{}, nil), "weight 0 of the 15", "15 keys")
 }
 
 func TestWorkIsBounded(t *testing.T) {
-	state := &counting{State: quorum(500, 400)}
-	r, _ := explain.Check(authz.Checker{State: state}, explain.Question{Level: level("board@active"), Work: 1000})
+	w := quorum(500, 400).World().Limit(1000 * analysis.CheckSteps)
+	state := &counting{State: w.State}
+	w.State = state
+	r, _ := explain.Check(w, explain.Question{Level: level("board@active")})
 	if r.Verdict != explain.Unknown || r.Reason != explain.NoAnswer || state.looks > 1000 || len(r.Unread) > 0 {
 		t.Errorf("%s (%s) after %d looks, with unread accounts %v", r.Verdict, r.Reason, state.looks, r.Unread)
 	}
@@ -168,7 +173,7 @@ func TestWorkIsBounded(t *testing.T) {
 
 func BenchmarkRefusal(b *testing.B) {
 	for _, size := range []int{3, 21, 500} {
-		l := explain.Ledger{Checker: quorum(size, size*2/3+1).checker()}
+		l := explain.Advisor{World: quorum(size, size*2/3+1).World()}
 		trx := &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: []antelope.Action{action("board::act", "board@active")}}}
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			for b.Loop() {

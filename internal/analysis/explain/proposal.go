@@ -5,27 +5,24 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/words"
 )
 
 // Proposal checks a proposed transaction against the approvals given so far.
 // Its remedies draw on the levels still requested, or on any if that is nil.
-func Proposal(c authz.Checker, t *antelope.Transaction, provided, requested []antelope.Level) *Report {
-	in := newProposal(c, Question{Spell: c.Dialect.FormatKey}, t, provided)
-	in.requested = requested
-	return in.answer(nil)
+func Proposal(w analysis.World, t *antelope.Transaction, provided, requested []antelope.Level) *Report {
+	d := newDiagnosis(w, Question{Transaction: unsigned(t), Approved: provided, Spell: w.Dialect.FormatKey}, proposed)
+	d.requested = requested
+	return d.answer(nil)
 }
 
-func newProposal(c authz.Checker, q Question, t *antelope.Transaction, provided []antelope.Level) *inquiry {
-	q.Transaction, q.Approved = &antelope.SignedTransaction{Transaction: *t}, provided
-	in := newInquiry(c, q, t.Actions)
-	in.kind = proposed
-	return in
+func unsigned(t *antelope.Transaction) *antelope.SignedTransaction {
+	return &antelope.SignedTransaction{Transaction: *t}
 }
 
-// An Approval is an attempt to approve a proposal, or to take that back.
-type Approval struct {
+// A Vote is an attempt to approve a proposal, or to take that back.
+type Vote struct {
 	Proposer, Proposal  antelope.Name
 	Level               antelope.Level
 	Requested, Provided []antelope.Level
@@ -33,7 +30,7 @@ type Approval struct {
 }
 
 // Refusal says why a proposal does not take the approval, and which level it would.
-func (a Approval) Refusal() string {
+func (a Vote) Refusal() string {
 	sameActor := func(levels []antelope.Level) []antelope.Level {
 		return slices.DeleteFunc(slices.Clone(levels), func(l antelope.Level) bool { return l.Actor != a.Level.Actor })
 	}

@@ -1,9 +1,3 @@
-// Package explain says why a check passes or fails, and what would make it pass.
-//
-// It holds no rule of its own. The verdict and the tree are authz's walk, and a
-// remedy is offered only once authz has accepted the changed transaction. A
-// [Report] is plain data; [Report.Render] and [Report.Brief] put it into words
-// for a terminal and for a node's reply.
 package explain
 
 import (
@@ -33,7 +27,6 @@ const (
 	SameTransaction Reason = "same-transaction" // it relies on an edit that it makes itself
 	MissingGrant    Reason = "missing-grant"    // an inline action lacks a grant to the contract's code
 	BadSignature    Reason = "bad-signature"    // malformed, not canonical, or repeated
-	NoDelays        Reason = "no-delays"        // the chain takes no delayed transactions
 	UnreadAccount   Reason = "unread-account"
 	UnknownLinks    Reason = "unknown-links"
 	NoAnswer        Reason = "no-answer" // a limit was reached, or the check needs more than accounts

@@ -3,83 +3,60 @@ package explain
 import (
 	"fmt"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/words"
 )
 
-// run applies the edits among some actions. It reports whether there were any,
-// and the index and error of the first that a node would refuse.
-func (in *inquiry) run(actions []antelope.Action) (after attempt, edited bool, index int, err error) {
-	after = in.asked
-	for i, action := range actions {
-		if action.Account != in.rules.Dialect.System() {
-			continue
-		}
-		if !in.meter.spend(1 + len(after.edited) + len(action.Data)/16) {
-			return after, edited, i, errSpent
-		}
-		var mentioned []antelope.Name
-		if link, ok := in.linkFor(action); ok && in.meter.unreadable(link.Contract) {
-			mentioned = append(mentioned, link.Contract)
-		}
-		if after, err = in.edit(after, action, mentioned...); err != nil {
-			return after, edited, i, err
-		}
-		edited = len(after.edited) > 0
-	}
-	return after, edited, 0, nil
-}
-
 // sameTransaction explains a refusal that the transaction's own earlier edits
 // would have cured, had they come first. It reports whether this is one.
-func (in *inquiry) sameTransaction(r *authz.Refusal) bool {
+func (d *diagnosis) sameTransaction(r *authz.Refusal) bool {
 	at := r.Action
-	if in.kind == inline || at < 1 {
+	if d.eval.route == inline || at < 1 {
 		return false
 	}
-	actions := in.asked.actions
-	second, edited, _, err := in.run(actions[:at])
-	if err != nil || !edited {
+	actions := d.asked.actions
+	edited, err := d.eval.apply(actions[:at], nil)
+	if err != nil || len(edited) == 0 {
 		return false
 	}
+	second := d.asked.editing(edited...)
 	second.actions = actions[at : at+1]
-	then := in.declared(second)
+	then := d.eval.declared(second)
 	if then == nil {
-		then = in.check(second.lenient())
+		then = d.eval.check(second.lenient())
 	}
 	// An unsatisfied level is a later obstacle than a declaration, so getting that far is progress.
 	if later := refusalOf(then); then != nil && (later == nil || later.Reason != authz.Unsatisfied || r.Reason == authz.Unsatisfied) {
 		return false
 	}
 
-	in.report.Reason = SameTransaction
-	in.because("Action %d (%s) relies on a change that this same transaction makes.", at+1, actions[at])
-	in.because("Authorization sees only the state before the transaction, and there %s", words.Sentence(in.before(r)))
+	d.report.Reason = SameTransaction
+	d.because("Action %d (%s) relies on a change that this same transaction makes.", at+1, actions[at])
+	d.because("Authorization sees only the state before the transaction, and there %s", words.Sentence(d.before(r)))
 
-	first := in.asked
+	first := d.asked
 	first.actions, second.actions = actions[:at], actions[at:]
 	var items []string
 	var remedy Remedy
 	for i, part := range []attempt{first, second} {
-		done, ok := in.complete(part, in.candidates(in.surveyOf(part))[0])
-		if !ok || in.declared(part) != nil {
+		done, ok := d.eval.complete(part, d.remedies.candidates(d.eval.surveyOf(part))[0])
+		if !ok || d.eval.declared(part) != nil {
 			return true
 		}
 		item := [...]string{"first " + span(1, at), "then " + span(at+1, len(actions))}[i]
 		if len(done.evidence.Keys) > 0 {
-			item += ", signed with " + words.And(words.Each(done.evidence.Keys, in.spell))
+			item += ", signed with " + words.And(words.Each(done.evidence.Keys, d.spell))
 		}
 		items = append(items, item)
 		remedy.Sign, remedy.Remove = done.without(part.evidence.Keys).evidence.Keys, part.without(done.evidence.Keys).evidence.Keys
 	}
 	remedy.Text, remedy.Items, remedy.Split = "Send two transactions:", items, at
-	in.add(remedy)
+	d.remedies.add(remedy)
 	return true
 }
 
 // before says how things stand without the transaction's edits.
-func (in *inquiry) before(r *authz.Refusal) string {
+func (d *diagnosis) before(r *authz.Refusal) string {
 	switch r.Reason {
 	case authz.BelowMinimum:
 		return fmt.Sprintf("the minimum is %s, not %s", r.Minimum, r.Level)
@@ -88,7 +65,7 @@ func (in *inquiry) before(r *authz.Refusal) string {
 	case authz.MissingAccount:
 		return fmt.Sprintf("%s does not exist yet", r.Level.Actor)
 	case authz.Unsatisfied:
-		return in.shortfall()
+		return d.shortfall()
 	}
 	return r.Message
 }

@@ -18,6 +18,9 @@ type survey struct {
 	waits   []time.Duration  // ascending
 	code    []antelope.Level
 	unread  []antelope.Name
+
+	eval   *evaluator
+	misses map[antelope.PublicKey]nearMiss // see nearMisses
 }
 
 // A signer is a key, or a level that can approve, with the permission that lists it.
@@ -27,18 +30,11 @@ type signer struct {
 	holder antelope.Level
 }
 
-func (in *inquiry) surveyed() *survey {
-	if in.survey == nil {
-		in.survey = in.surveyOf(in.asked)
-	}
-	return in.survey
-}
-
-func (in *inquiry) surveyOf(a attempt) *survey {
+func (e *evaluator) surveyOf(a attempt) *survey {
 	a.evidence = authz.Evidence{}
-	s := &survey{holder: map[antelope.PublicKey]antelope.Level{}}
+	s := &survey{eval: e, holder: map[antelope.PublicKey]antelope.Level{}}
 	seen, unread := map[antelope.Level]bool{}, map[antelope.Name]bool{}
-	for step, above := range steps(in.walk(a).Levels...) {
+	for step, above := range steps(e.walk(a).Levels...) {
 		switch step.Kind {
 		case authz.WaitStep:
 			s.waits = append(s.waits, step.Wait)
@@ -56,9 +52,12 @@ func (in *inquiry) surveyOf(a attempt) *survey {
 				continue
 			}
 			seen[step.Level] = true
-			if step.Level.Permission == in.rules.Dialect.Code() {
+			if step.Level.Permission == e.Dialect.Code() {
 				s.code = append(s.code, step.Level)
-			} else if s.levels = append(s.levels, step.Level); above != nil && step.Outcome != authz.Missing {
+				continue
+			}
+			s.levels = append(s.levels, step.Level)
+			if above != nil && step.Outcome != authz.Missing {
 				s.members = append(s.members, signer{level: step.Level, holder: above.Level})
 			}
 		}
@@ -77,38 +76,37 @@ type nearMiss struct {
 }
 
 // nearMisses finds where else the accounts involved have each key. An ancestor is preferred.
-func (in *inquiry) nearMisses() map[antelope.PublicKey]nearMiss {
-	if in.misses != nil {
-		return in.misses
+func (s *survey) nearMisses() map[antelope.PublicKey]nearMiss {
+	if s.misses != nil {
+		return s.misses
 	}
-	s := in.surveyed()
-	in.misses = map[antelope.PublicKey]nearMiss{}
+	s.misses = map[antelope.PublicKey]nearMiss{}
 	for _, wanted := range s.levels {
-		account := in.account(wanted.Actor)
+		account := s.eval.account(wanted.Actor)
 		if account == nil {
 			continue
 		}
 		for _, p := range account.Permissions {
-			if !in.meter.spend(1 + len(p.Authority.Keys)) {
-				return in.misses
+			if !s.eval.meter.spend(1 + len(p.Authority.Keys)) {
+				return s.misses
 			}
 			miss := nearMiss{antelope.Level{Actor: account.Name, Permission: p.Name}, wanted, account.Covers(p.Name, wanted.Permission)}
 			for _, k := range p.Authority.Keys {
 				_, walked := s.holder[k.Key]
-				if old, ok := in.misses[k.Key]; !walked && (!ok || miss.holder == miss.wanted || miss.parent && !old.parent) {
-					in.misses[k.Key] = miss
+				if old, ok := s.misses[k.Key]; !walked && (!ok || miss.holder == miss.wanted || miss.parent && !old.parent) {
+					s.misses[k.Key] = miss
 				}
 			}
 		}
 	}
-	return in.misses
+	return s.misses
 }
 
 // stranger reports whether none of the accounts involved has the key.
-func (in *inquiry) stranger(key antelope.PublicKey) bool {
-	if _, walked := in.surveyed().holder[key]; walked {
+func (s *survey) stranger(key antelope.PublicKey) bool {
+	if _, walked := s.holder[key]; walked {
 		return false
 	}
-	_, near := in.nearMisses()[key]
+	_, near := s.nearMisses()[key]
 	return !near
 }

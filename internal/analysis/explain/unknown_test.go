@@ -9,32 +9,33 @@ import (
 
 func TestUnreadAccounts(t *testing.T) {
 	w := newWorld("bank@active = 2: a@active b@active c@active; a; b; c")
-	w.unread = []antelope.Name{name("a")}
+	w.Unread = []antelope.Name{name("a")}
 	ask := func(labels, approved string) *explain.Report {
 		return w.check(t, explain.Question{Level: level("bank@active"), Keys: keys(labels), Approved: levels(approved)})
 	}
 	r := ask("b.active", "")
-	if want(t, r, "unknown", explain.UnreadAccount, "depends on a,"); len(r.Unread) != 1 || r.Error != "" || !r.Tree[0].Doubt {
+	want(t, r, "unknown", explain.UnreadAccount, "depends on a,")
+	if len(r.Unread) != 1 || r.Error != "" || !r.Tree[0].Doubt {
 		t.Errorf("report = %+v", r)
 	}
 	want(t, ask("b.active c.active", ""), "unknown", explain.UnreadAccount, "The rest reaches the threshold")
 	want(t, ask("", "b@active c@active"), "authorized", "")
 	want(t, ask("", ""), unsatisfied, "unsatisfied", "even if the account that could not be read counted")
 
-	w.unread = []antelope.Name{name("bank")}
+	w.Unread = []antelope.Name{name("bank")}
 	want(t, ask("K1", ""), "unknown", explain.UnreadAccount, "depends on bank")
 }
 
 func TestContractThatIsNotSaved(t *testing.T) {
 	w := newWorld("alice")
 	want(t, w.check(t, transaction(t, "alice.active", post)), "transaction_exception", "missing-account", "'social' does not exist")
-	w.unread = []antelope.Name{name("social")}
+	w.Unread = []antelope.Name{name("social")}
 	want(t, w.check(t, transaction(t, "alice.active", post)), "authorized", "", "The account social exists")
 }
 
 func TestLinksThatAreNotReported(t *testing.T) {
 	w := newWorld("house@oracle = K1; game")
-	w.noLinks = []antelope.Name{name("house")}
+	w.NoLinks = []antelope.Name{name("house")}
 	ask := func(declared, labels string) *explain.Report {
 		return w.check(t, explain.Question{Level: level(declared), Contract: name("game"), Action: name("resolve"), Keys: keys(labels)})
 	}

@@ -1,7 +1,6 @@
 package explain_test
 
 import (
-	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -9,7 +8,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -19,62 +20,36 @@ var (
 	name    = antelope.MustName
 	level   = antelope.MustLevel
 	keys    = sketch.Keys
+	levels  = sketch.Levels
+	action  = sketch.Action
 	chainID = antelope.Checksum256{1}
 )
 
-// A world is a sketch whose keys go by their labels, some of whose accounts
-// cannot be read or come without links.
-type world struct {
-	authz.Accounts
-	labels          map[antelope.PublicKey]string
-	unread, noLinks []antelope.Name
-}
+// A world is a sketch whose keys go by their labels.
+type world struct{ *sketch.Chain }
 
 func newWorld(text string) *world {
-	w := &world{Accounts: sketch.Accounts(text), labels: map[antelope.PublicKey]string{}}
+	w := &world{sketch.New(text)}
+	w.Labels = map[antelope.PublicKey]string{}
 	for _, label := range strings.Fields("K1 K2 K3 K4 K5 K6") {
-		w.labels[sketch.Key(label)] = label
+		w.Labels[sketch.Key(label)] = label
 	}
 	for account := range w.Accounts {
 		for _, label := range []string{account.String() + ".owner", account.String() + ".active"} {
-			w.labels[sketch.Key(label)] = label
+			w.Labels[sketch.Key(label)] = label
 		}
 	}
 	return w
 }
 
-func (w *world) Account(n antelope.Name) (*authz.Account, error) {
-	if slices.Contains(w.unread, n) {
-		return nil, errors.New("not saved")
-	}
-	return w.Accounts[n], nil
-}
-
-func (w *world) KeyName(k antelope.PublicKey) string { return w.labels[k] }
-func (w *world) LinksKnown(n antelope.Name) bool     { return !slices.Contains(w.noLinks, n) }
-func (w *world) checker() authz.Checker              { return authz.Checker{State: w} }
-
 func (w *world) check(t *testing.T, q explain.Question) *explain.Report {
 	t.Helper()
-	r, err := explain.Check(w.checker(), q)
+	r, err := explain.Check(w.World(), q)
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Log("\n" + r.Render(term.Style{}))
+	t.Log("\n" + report.Check(r, term.Style{}))
 	return r
-}
-
-func levels(text string) []antelope.Level {
-	list := []antelope.Level{}
-	for word := range strings.FieldsSeq(text) {
-		list = append(list, level(word))
-	}
-	return list
-}
-
-func action(text, declared string) antelope.Action {
-	contract, action, _ := strings.Cut(text, "::")
-	return antelope.Action{Account: name(contract), Name: name(action), Authorization: levels(declared)}
 }
 
 func signed(t *testing.T, id antelope.Checksum256, labels string, actions ...antelope.Action) *antelope.SignedTransaction {
@@ -119,7 +94,7 @@ func says(t *testing.T, text string, phrases ...string) {
 
 // apply carries out a remedy from its data alone, choosing one signer if it
 // offers a choice, and returns what authz then says.
-func apply(c authz.Checker, w *world, actions []antelope.Action, e authz.Evidence, r explain.Remedy, choice int) error {
+func apply(c analysis.World, w *world, actions []antelope.Action, e authz.Evidence, r explain.Remedy, choice int) error {
 	state := authz.Accounts{}
 	for n, a := range w.Accounts {
 		state[n] = a

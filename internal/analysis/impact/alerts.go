@@ -4,34 +4,32 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
 )
 
-func (k *comparison) lockout(kind Kind, p who.Ref, remedy, format string, args ...any) {
+func (k *comparison) lockout(kind Kind, p analysis.Ref, remedy, format string, args ...any) {
 	k.Lockouts = append(k.Lockouts, Alert{Kind: kind, Permission: p, Message: fmt.Sprintf(format, args...), Remedy: remedy})
 }
 
-func (k *comparison) warn(kind Kind, p who.Ref, remedy, format string, args ...any) {
+func (k *comparison) warn(kind Kind, p analysis.Ref, remedy, format string, args ...any) {
 	k.Warnings = append(k.Warnings, Alert{Kind: kind, Permission: p, Message: fmt.Sprintf(format, args...), Remedy: remedy})
 }
 
 // unreadable blocks on those of the accounts that no lock-out names yet.
-func (k *comparison) unreadable(p who.Ref, unknown []antelope.Name) {
+func (k *comparison) unreadable(p analysis.Ref, unknown []antelope.Name) {
 	var fresh []antelope.Name
-	var words []string
 	for _, name := range unknown {
 		if !slices.ContainsFunc(k.Lockouts, func(a Alert) bool { return slices.Contains(a.Unknown, name) }) {
-			fresh, words = append(fresh, name), append(words, name.String())
+			fresh = append(fresh, name)
 		}
 	}
 	if len(fresh) > 0 {
-		k.lockout(Unreadable, p, supplyThem, "Who could sign afterwards is unknown: %s cannot be read.", strings.Join(words, ", "))
+		k.lockout(Unreadable, p, supplyThem, "Who could sign afterwards is unknown: %s cannot be read.", words.List(fresh))
 		k.Lockouts[len(k.Lockouts)-1].Unknown = fresh
 	}
 }
@@ -51,7 +49,7 @@ func (k *comparison) lockouts(c Change) {
 			message = "Nobody could sign for %s, and nothing above it can repair it."
 		}
 		remedy := "Its authority must keep a key or an account that someone can sign for."
-		if c.After != nil && len(c.After.Waits) > 0 && who.RefusesDelays(k.after.checker.State) {
+		if c.After != nil && len(c.After.Waits) > 0 && k.after.Rules().NoDelays {
 			remedy = "This chain refuses delayed transactions, so a wait cannot count beside a key."
 		}
 		k.lockout(OwnerLocked, p, remedy, message, p)
@@ -82,7 +80,7 @@ func (k *comparison) opened(account *authz.Account, l authz.Link, before, after 
 		if slices.Contains(before, level) || k.keyless[level] {
 			continue
 		}
-		p, s := who.Ref{Level: level}, k.after.subject(level)
+		p, s := analysis.Ref{Level: level}, k.after.subject(level)
 		open := s.Can(anyone)
 		if open.Verdict == who.Yes && !slices.ContainsFunc(before, func(old antelope.Level) bool {
 			return k.before.subject(old).Allows(open.Way).Verdict == who.Yes
@@ -95,7 +93,7 @@ func (k *comparison) opened(account *authz.Account, l authz.Link, before, after 
 }
 
 // undecided blocks if a permission could not be read or searched in full.
-func (k *comparison) undecided(p who.Ref, s *who.Subject) {
+func (k *comparison) undecided(p analysis.Ref, s *who.Subject) {
 	k.unreadable(p, s.Unknown())
 	if s.Spent() && !slices.ContainsFunc(k.Lockouts, func(a Alert) bool { return a.Kind == Unfinished && a.Permission == p }) {
 		k.lockout(Unfinished, p, "", "Who could sign for %s is unknown: its authorities are too tangled to search in full.", p)
@@ -107,19 +105,19 @@ func (k *comparison) undecided(p who.Ref, s *who.Subject) {
 func (k *comparison) unseen(err error) {
 	onlyAdds := !slices.ContainsFunc(k.Changes, func(c Change) bool { return c.Effect != Created })
 	switch {
-	case onlyAdds || errors.Is(err, source.ErrCannotList):
+	case onlyAdds || errors.Is(err, analysis.ErrCannotList):
 		k.Unseen = err.Error()
-	case errors.Is(err, who.ErrManyDependants):
-		k.lockout(Unfinished, who.Ref{}, "", "Whether another account would be locked out is unknown: %v.", err)
+	case errors.Is(err, analysis.ErrManyDependants):
+		k.lockout(Unfinished, analysis.Ref{}, "", "Whether another account would be locked out is unknown: %v.", err)
 	default:
-		k.lockout(Unreadable, who.Ref{}, "Try again, or use another node.",
+		k.lockout(Unreadable, analysis.Ref{}, "Try again, or use another node.",
 			"Whether another account would be locked out is unknown: the search for those that depend on these failed: %v.", err)
 	}
 }
 
 func (k *comparison) walletHoldsAbove(level antelope.Level) bool {
-	account, err := k.after.checker.State.Account(level.Actor)
-	return err == nil && slices.ContainsFunc(who.Declarable(account, level), func(above antelope.Level) bool {
+	account, err := k.after.Account(level.Actor)
+	return err == nil && slices.ContainsFunc(analysis.Declarable(account, level), func(above antelope.Level) bool {
 		return k.after.subject(above).Can(who.Holder{Keys: k.wallet}).Verdict == who.Yes
 	})
 }
@@ -153,12 +151,12 @@ func (k *comparison) noTimeLock(c Change) {
 // soleControl catches another account that can newly act alone as this one.
 func (k *comparison) soleControl(c Change) {
 	alone := func(s *side, member antelope.Level) bool {
-		return who.Readable(s.checker).CheckLevel(c.Permission.Level, authz.Evidence{Approved: []antelope.Level{member}}) == nil
+		return s.Readable().CheckLevel(c.Permission.Level, authz.Evidence{Approved: []antelope.Level{member}}) == nil
 	}
 	if k.after.subject(c.Permission.Level).Can(who.Holder{Everyone: true}).Verdict == who.No {
 		return
 	}
-	d, own := k.after.checker.Dialect, c.Permission.Actor
+	d, own := k.after.Dialect, c.Permission.Actor
 	for _, m := range c.After.Accounts {
 		if m.Level.Actor == own || m.Level.Actor == d.Null() || m.Level.Permission == d.Code() || !alone(k.after, m.Level) || alone(k.before, m.Level) {
 			continue
@@ -176,7 +174,7 @@ func (k *comparison) soleControl(c Change) {
 func (k *comparison) idleCode(c Change) {
 	s := k.after.subject(c.Permission.Level)
 	for _, m := range c.After.Accounts {
-		if m.Level.Permission != k.after.checker.Dialect.Code() || s.Can(who.Holder{Contracts: []antelope.Name{m.Level.Actor}}).Verdict != who.No {
+		if m.Level.Permission != k.after.Dialect.Code() || s.Can(who.Holder{Contracts: []antelope.Name{m.Level.Actor}}).Verdict != who.No {
 			continue
 		}
 		remedy := fmt.Sprintf("Give %s a weight of %d.", m.Level, c.After.Threshold)
@@ -198,7 +196,7 @@ func (k *comparison) onlyRoundabout(c Change) {
 	if now.Verdict != who.Yes || plain(now.Way) || len(s.Unknown()) > 0 || was.Verdict == who.Yes && !plain(was.Way) {
 		return
 	}
-	msig := k.after.checker.Dialect.Msig()
+	msig := k.after.Dialect.Msig()
 	if len(now.Way.Approvals) > 0 {
 		k.warn(OnlyProposal, c.Permission, "", "No signatures satisfy %s directly: it can act only through %s.", c.Permission, msig)
 	} else if len(now.Way.Keys) > 0 {
@@ -209,7 +207,7 @@ func (k *comparison) onlyRoundabout(c Change) {
 
 // selfEdit points out that a newly linked permission is not confined to its links.
 func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
-	c, level := k.after.checker, antelope.Level{Actor: account.Name, Permission: l.Permission}
+	c, level := k.after, antelope.Level{Actor: account.Name, Permission: l.Permission}
 	p := account.Permission(l.Permission)
 	if p == nil || account.Covers(p.Name, antelope.Active) {
 		return
@@ -217,7 +215,7 @@ func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
 	unlink := c.Dialect.Action(&antelope.UnlinkAuth{Account: account.Name, Contract: l.Contract, Action: l.Action}, level)
 	replace := c.Dialect.Action(&antelope.UpdateAuth{Account: account.Name, Permission: p.Name, Parent: p.Parent, Authority: p.Authority}, level)
 	if c.Check([]antelope.Action{unlink, replace}, authz.Evidence{Approved: []antelope.Level{level}}) == nil {
-		k.warn(SelfEdit, who.Ref{Level: level}, fmt.Sprintf("No link can prevent that; %s@%s can undo it.", account.Name, p.Parent),
+		k.warn(SelfEdit, analysis.Ref{Level: level}, fmt.Sprintf("No link can prevent that; %s@%s can undo it.", account.Name, p.Parent),
 			"Besides sending %s, whoever signs for %s can also remove that link and replace the permission's own keys.", l.Target(), level)
 	}
 }

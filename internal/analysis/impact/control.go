@@ -6,43 +6,50 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-func topDown(account *authz.Account) []antelope.Level {
-	if account == nil {
-		return nil
+// account records how an account differs, and reports whether any permission
+// does. old is nil for a new account.
+func (k *comparison) account(old, now *authz.Account, differences []analysis.Difference) (rekeyed bool) {
+	warned, moved := map[antelope.Name]bool{}, false
+	for _, d := range differences {
+		if d.NewLink != nil && !warned[d.NewLink.Permission] {
+			warned[d.NewLink.Permission] = true
+			k.selfEdit(now, *d.NewLink)
+		}
+		if d.OfLink() {
+			k.link(old, now, *cmp.Or(d.NewLink, d.OldLink))
+		} else if d.Change != analysis.CreateAccount {
+			k.permission(old, now, d)
+			rekeyed, moved = true, moved || d.Change == analysis.Move
+		}
 	}
-	levels := who.Declarable(account, antelope.Level{})
-	slices.Reverse(levels)
-	return levels
+	if moved {
+		k.movedLinks(old, now)
+	}
+	return rekeyed
 }
 
-// permissions records the permissions that differ, and reports whether any do.
-// old is nil for a new account.
-func (k *comparison) permissions(old, now *authz.Account) bool {
-	first := len(k.Changes)
-	for _, level := range topDown(now) {
-		p, was := now.Permission(level.Permission), old.Permission(level.Permission)
-		c := Change{Permission: who.Ref{Level: level}, Effect: Created, After: &p.Authority, Parent: p.Parent}
-		if was != nil {
-			if was.Parent == p.Parent && was.Authority.Equal(p.Authority) {
-				continue
-			}
-			c.Effect, c.Before = Edited, &was.Authority
-			if was.Parent != p.Parent {
-				c.OldParent = was.Parent
-			}
-		}
-		k.record(c, now)
+func (k *comparison) permission(old, now *authz.Account, d analysis.Difference) {
+	p := cmp.Or(d.After, d.Before)
+	c := Change{Permission: analysis.Ref{Level: antelope.Level{Actor: now.Name, Permission: p.Name}}, Parent: p.Parent}
+	switch d.Change {
+	case analysis.Delete:
+		c.Effect, c.Before = Deleted, &d.Before.Authority
+		k.record(c, old)
+		return
+	case analysis.Create:
+		c.Effect = Created
+	case analysis.Move:
+		c.Effect, c.Before, c.OldParent = Edited, &d.Before.Authority, d.Before.Parent
+	default:
+		c.Effect, c.Before = Edited, &d.Before.Authority
 	}
-	for _, level := range topDown(old) {
-		if was := old.Permission(level.Permission); now.Permission(level.Permission) == nil {
-			k.record(Change{Permission: who.Ref{Level: level}, Effect: Deleted, Before: &was.Authority, Parent: was.Parent}, old)
-		}
-	}
-	return len(k.Changes) > first
+	c.After = &d.After.Authority
+	k.record(c, now)
 }
 
 // dependants records the permissions that rest on the changed ones, and returns their accounts.
@@ -52,19 +59,19 @@ func (k *comparison) dependants(names []antelope.Name) (touched []antelope.Name)
 		changed[c.Permission.Level] = true
 	}
 	for _, name := range names {
-		account, err := k.after.checker.State.Account(name)
+		account, err := k.after.Account(name)
 		if err != nil {
-			k.unreadable(who.Ref{}, []antelope.Name{name})
+			k.unreadable(analysis.Ref{}, []antelope.Name{name})
 		}
-		for _, level := range topDown(account) {
+		for _, level := range analysis.TopDown(account) {
 			if changed[level] {
 				continue
 			}
 			// The first changed level on any path is the same before and after.
-			c := Change{Permission: who.Ref{Level: level}, Effect: Indirect}
+			c := Change{Permission: analysis.Ref{Level: level}, Effect: Indirect}
 			for _, l := range k.after.subject(level).Levels() {
 				if changed[l] {
-					c.Through = append(c.Through, who.Ref{Level: l})
+					c.Through = append(c.Through, analysis.Ref{Level: l})
 				}
 			}
 			if len(c.Through) > 0 || k.after.subject(level).Spent() {
@@ -82,53 +89,26 @@ func (k *comparison) record(c Change, account *authz.Account) {
 		k.lockouts(c)
 		k.warnings(c, account)
 	}
-	c.Control, c.Governs = k.control(level, level), who.CoveredLinks(k.after.checker, account, c.Permission.Level)
+	c.Control, c.Governs = k.control(level, level), k.after.CoveredLinks(account, c.Permission.Level)
 	if c.Effect != Indirect || len(c.Gained)+len(c.Lost) > 0 || c.Partial {
 		k.Changes = append(k.Changes, c)
 	}
 }
 
-// links records the actions whose minimum differs, and reports whether any link does.
-func (k *comparison) links(old, now *authz.Account) (differ bool) {
-	var was []authz.Link
-	if old != nil {
-		was = old.Links
-	}
-	count := map[authz.Link]int{}
-	for _, l := range slices.Concat(was, now.Links) {
-		count[l]++
-	}
-	seen, warned := map[authz.Link]bool{}, map[antelope.Name]bool{}
-	for i, l := range slices.Concat(now.Links, was) {
-		target := authz.Link{Contract: l.Contract, Action: l.Action}
-		if count[l] == 2 || seen[target] {
-			continue
-		}
-		differ, seen[target] = true, true
-		if i < len(now.Links) && !warned[l.Permission] {
-			warned[l.Permission] = true
-			k.selfEdit(now, l)
-		}
-		c := LinkChange{Account: now.Name, Contract: l.Contract, Action: l.Action}
-		var before, after []antelope.Level
-		c.Before, before = k.before.declarable(old, l)
-		c.After, after = k.after.declarable(now, l)
-		c.Control = k.control(before, after)
-		k.opened(now, l, before, after)
-		k.Links = append(k.Links, c)
-	}
-	return differ
+// link records how the minimum moves for what l applies to.
+func (k *comparison) link(old, now *authz.Account, l authz.Link) {
+	c := LinkChange{Account: now.Name, Contract: l.Contract, Action: l.Action}
+	var before, after []antelope.Level
+	c.Before, before = k.before.declarable(old, l)
+	c.After, after = k.after.declarable(now, l)
+	c.Control = k.control(before, after)
+	k.opened(now, l, before, after)
+	k.Links = append(k.Links, c)
 }
 
 // movedLinks examines the links that stay while a permission moves, since the
 // permissions above it, which may send its actions, are then other ones.
 func (k *comparison) movedLinks(old, now *authz.Account) {
-	if !slices.ContainsFunc(now.Permissions, func(p authz.Permission) bool {
-		was := old.Permission(p.Name)
-		return was != nil && was.Parent != p.Parent
-	}) {
-		return
-	}
 	for _, l := range now.Links {
 		if was := old.Link(l.Contract, l.Action); was != nil && *was == l {
 			_, before := k.before.declarable(old, l)
@@ -143,11 +123,11 @@ func (s *side) declarable(account *authz.Account, l authz.Link) (antelope.Name, 
 	if account == nil {
 		return antelope.Active, nil
 	}
-	minimum, err := s.checker.Minimum(account.Name, antelope.Action{Account: l.Contract, Name: l.Action})
+	minimum, err := s.Minimum(account.Name, antelope.Action{Account: l.Contract, Name: l.Action})
 	if err != nil { // no link applies to such an action
 		return antelope.Active, nil
 	}
-	return cmp.Or(minimum.Level.Permission, s.checker.Dialect.Any()), who.Declarable(account, minimum.Level)
+	return cmp.Or(minimum.Level.Permission, s.Dialect.Any()), analysis.Declarable(account, minimum.Level)
 }
 
 // control compares who can satisfy any of some levels before with who can satisfy any of others after.

@@ -1,19 +1,18 @@
 package impact_test
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/impact"
-	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -21,45 +20,29 @@ import (
 
 var name = antelope.MustName
 
-func native(actor antelope.Name, data antelope.Native) antelope.Action {
-	return antelope.EOSIO.Action(data, antelope.Level{Actor: actor, Permission: antelope.Owner})
-}
-
 func set(level, authority string) antelope.Action {
 	l := antelope.MustLevel(level)
 	parent, ok := map[antelope.Name]antelope.Name{antelope.Owner: 0, antelope.Active: antelope.Owner}[l.Permission]
 	if !ok {
 		parent = antelope.Active
 	}
-	return native(l.Actor, &antelope.UpdateAuth{Account: l.Actor, Permission: l.Permission, Parent: parent, Authority: sketch.Authority(authority)})
+	return sketch.Native(&antelope.UpdateAuth{Account: l.Actor, Permission: l.Permission, Parent: parent, Authority: sketch.Authority(authority)}, l.Actor.String()+"@owner")
 }
 
 func remove(level string) antelope.Action {
 	l := antelope.MustLevel(level)
-	return native(l.Actor, &antelope.DeleteAuth{Account: l.Actor, Permission: l.Permission})
+	return sketch.Native(&antelope.DeleteAuth{Account: l.Actor, Permission: l.Permission}, l.Actor.String()+"@owner")
 }
 
 func link(level, contract, action string) antelope.Action {
 	l := antelope.MustLevel(level)
-	return native(l.Actor, &antelope.LinkAuth{Account: l.Actor, Contract: name(contract), Action: name(action), Permission: l.Permission})
-}
-
-// labelled names the keys A to D in what is printed.
-type labelled struct{ who.Source }
-
-func (l labelled) KeyText(k antelope.PublicKey) string { return cmp.Or(l.KeyName(k), k.String()) }
-
-func (labelled) KeyName(k antelope.PublicKey) string {
-	if i := slices.Index(sketch.Keys("A B C D"), k); i >= 0 {
-		return string(rune('A' + i))
-	}
-	return ""
+	return sketch.Native(&antelope.LinkAuth{Account: l.Actor, Contract: name(contract), Action: name(action), Permission: l.Permission}, l.Actor.String()+"@owner")
 }
 
 // simulate returns the report, its lock-outs and warnings, and its text on one line.
-func simulate(t *testing.T, src who.Source, wallet string, actions ...antelope.Action) (r *impact.Report, alerts, text string) {
+func simulate(t *testing.T, src analysis.World, wallet string, actions ...antelope.Action) (r *impact.Report, alerts, text string) {
 	t.Helper()
-	r, err := impact.Simulate(src, actions, impact.Options{Wallet: sketch.Keys(wallet)})
+	r, err := impact.Simulate(src, actions, nil, sketch.Keys(wallet))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,7 +53,7 @@ func simulate(t *testing.T, src who.Source, wallet string, actions ...antelope.A
 		return words
 	}
 	var out strings.Builder
-	report.New(&out, labelled{src}).Impact(r)
+	report.New(&out, labelled).Impact(r)
 	t.Log("\n" + out.String())
 	return r, fmt.Sprint(kinds(r.Lockouts), kinds(r.Warnings)), strings.Join(strings.Fields(out.String()), " ")
 }
@@ -110,10 +93,10 @@ func TestAlerts(t *testing.T) {
 		{"a rotation that takes a dependant from the wallet", "alice@owner = C; alice@active = A; mid@active = alice@active; vault@owner = mid@active", "A C",
 			actions{set("alice@active", "B")}, "[wallet-loses-owner] [wallet-loses]", "sign for vault@owner"},
 		{"an account made for someone else", "alice@active = A", "A",
-			actions{native(name("alice"), &antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("B"), Active: sketch.Authority("C")})},
+			actions{sketch.Native(&antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("B"), Active: sketch.Authority("C")}, "alice@owner")},
 			"[] []", "bob@owner is created"},
 		{"an account made locked", "alice", "",
-			actions{native(name("alice"), &antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("bob@owner"), Active: sketch.Authority("C")})},
+			actions{sketch.Native(&antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("bob@owner"), Active: sketch.Authority("C")}, "alice@owner")},
 			"[owner-locked] []", ""},
 		{"a link raised to owner", "alice@active = A; t", "", actions{link("alice@owner", "t", "pay")}, "[] []", "t::pay will need alice@owner instead of alice@active loses alice@active (A)"},
 		{"a link with no minimum", "alice@ops = B; t", "", actions{link("alice@eosio.any", "t", "pay")}, "[] []", "gains alice@ops (B) warning: alice@eosio.any [any-link]"},
@@ -128,7 +111,7 @@ func TestAlerts(t *testing.T) {
 		{"other actions", "alice", "", actions{{Account: name("t"), Name: name("updateauth")}}, "[] []", "No permission or link changes"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
-			r, alerts, text := simulate(t, sketch.Source(tt.world), tt.wallet, tt.actions...)
+			r, alerts, text := simulate(t, sketch.World(tt.world), tt.wallet, tt.actions...)
 			if alerts != tt.alerts || !strings.Contains(text, tt.says) || r.Blocked() == strings.HasPrefix(tt.alerts, "[]") {
 				t.Errorf("got %s, want %s and the words %q", alerts, tt.alerts, tt.says)
 			}
@@ -138,13 +121,13 @@ func TestAlerts(t *testing.T) {
 
 func TestMovingALinkedPermissionUnderOneThatNeedsNoKey(t *testing.T) {
 	for parent, blocked := range map[string]bool{"open": true, "side": false} {
-		src := sketch.Source("alice@open = 10s; alice@side = A; alice@ops = B; t")
+		src := sketch.World("alice@open = 10s; alice@side = A; alice@ops = B; t")
 		before, _ := src.Account(name("alice"))
 		before.Links = []authz.Link{{Contract: name("t"), Action: name("pay"), Permission: name("ops")}}
 		after := *before
 		after.Permissions = slices.Clone(before.Permissions)
 		after.Permission(name("ops")).Parent = name(parent)
-		r, err := impact.Compare(src, []*authz.Account{&after}, impact.Options{})
+		r, err := impact.Compare(src, []*authz.Account{&after}, nil)
 		if err != nil || r.Blocked() != blocked || blocked && !strings.Contains(r.Lockouts[0].Message, "anyone could send t::pay") {
 			t.Errorf("under %s: %+v, %v", parent, r, err)
 		}
@@ -170,7 +153,7 @@ func TestUnreadableAccountBlocks(t *testing.T) {
 
 // searched is a source whose search for dependants gives this answer.
 type searched struct {
-	*source.Source
+	analysis.Index
 	names []antelope.Name
 	err   error
 }
@@ -178,7 +161,7 @@ type searched struct {
 func (s searched) ByActor(antelope.Name) ([]antelope.Name, error) { return s.names, s.err }
 
 func TestDependantsThatCannotBeFound(t *testing.T) {
-	src, busy := sketch.Source("alice"), errors.New("HTTP 503 \x1b[2J")
+	src, busy := sketch.World("alice"), errors.New("HTTP 503 \x1b[2J")
 	crowd := make([]antelope.Name, limits.Dependants+1)
 	for i := range crowd {
 		crowd[i] = antelope.Name(i+1) << 4
@@ -187,25 +170,20 @@ func TestDependantsThatCannotBeFound(t *testing.T) {
 		src          searched
 		level, wants string
 	}{
-		{searched{src, nil, busy}, "alice@active", "[unreadable] []"},
-		{searched{src, crowd, nil}, "alice@active", "[unfinished] []"},
-		{searched{src, nil, busy}, "alice@added", "[] []"},
-		{searched{src, nil, source.ErrCannotList}, "alice@active", "[] []"},
+		{searched{src.Index, nil, busy}, "alice@active", "[unreadable] []"},
+		{searched{src.Index, crowd, nil}, "alice@active", "[unfinished] []"},
+		{searched{src.Index, nil, busy}, "alice@added", "[] []"},
+		{searched{src.Index, nil, analysis.ErrCannotList}, "alice@active", "[] []"},
 	} {
-		r, alerts, text := simulate(t, tt.src, "", set(tt.level, "B"))
+		r, alerts, text := simulate(t, analysis.World{Checker: src.Checker, Index: tt.src, Budget: src.Budget}, "", set(tt.level, "B"))
 		if alerts != tt.wants || r.Blocked() == (r.Unseen != "") || strings.Contains(text, "\x1b") {
 			t.Errorf("%s, %v: got %s, want %s; unseen: %q", tt.level, tt.src.err, alerts, tt.wants, r.Unseen)
 		}
 	}
 }
 
-type undelayed struct{ *source.Source }
-
-func (undelayed) RefusesDelays() bool      { return true }
-func (u undelayed) Checker() authz.Checker { return authz.Checker{State: u} }
-
 func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
-	src := undelayed{sketch.Source("alice@owner = A; bob@active = A")}
+	src := (&sketch.Chain{Accounts: sketch.Accounts("alice@owner = A; bob@active = A"), Rules: authz.Rules{NoDelays: true}}).World()
 	for authority, want := range map[string]string{
 		"2: A 1h":          "[owner-locked] []",
 		"2: bob@active 1h": "[] [only-by-proposal]",
@@ -218,9 +196,9 @@ func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
 }
 
 func TestOutOfWorkBlocks(t *testing.T) {
-	src := sketch.Source("alice@guard = A; vault@owner = alice@guard")
+	src := sketch.World("alice@guard = A; vault@owner = alice@guard")
 	for work := int64(1); work < 5000; work += 20 {
-		r, err := impact.Simulate(src, []antelope.Action{remove("alice@guard")}, impact.Options{Work: work})
+		r, err := impact.Simulate(src.Limit(work), []antelope.Action{remove("alice@guard")}, nil, nil)
 		if err != nil || !r.Blocked() {
 			t.Fatalf("work %d: %+v, %v", work, r, err)
 		}
@@ -228,7 +206,7 @@ func TestOutOfWorkBlocks(t *testing.T) {
 }
 
 func TestRefusedEditIsAnError(t *testing.T) {
-	_, err := impact.Simulate(sketch.Source("alice"), []antelope.Action{remove("alice@active")}, impact.Options{})
+	_, err := impact.Simulate(sketch.World("alice"), []antelope.Action{remove("alice@active")}, nil, nil)
 	if _, ok := errors.AsType[*authz.Refusal](err); !ok {
 		t.Errorf("got %v, want a refusal", err)
 	}
@@ -239,7 +217,7 @@ func TestOneMemberOfALargeQuorumReplaced(t *testing.T) {
 	for i := range 20 {
 		keys += fmt.Sprintf(" k%d", i)
 	}
-	r, alerts, _ := simulate(t, sketch.Source("dao@owner = 15: A"+keys), "", set("dao@owner", "15: B"+keys))
+	r, alerts, _ := simulate(t, sketch.World("dao@owner = 15: A"+keys), "", set("dao@owner", "15: B"+keys))
 	c := r.Changes[0]
 	if alerts != "[] []" || !c.Partial || len(c.Gained) == 0 || len(c.Lost) == 0 ||
 		!slices.Contains(c.Gained[0].Keys, sketch.Key("B")) || !slices.Contains(c.Lost[0].Keys, sketch.Key("A")) {
@@ -248,8 +226,8 @@ func TestOneMemberOfALargeQuorumReplaced(t *testing.T) {
 }
 
 func TestCompare(t *testing.T) {
-	before := source.Of(antelope.EOSIO, slices.Collect(maps.Values(sketch.Accounts("a@owner = dev; a@ops = A; a@old = B")))...)
-	r, err := impact.Compare(before, []*authz.Account{sketch.Accounts("a@ops/owner = A")[name("a")]}, impact.Options{})
+	before := sketch.World("a@owner = dev; a@ops = A; a@old = B")
+	r, err := impact.Compare(before, []*authz.Account{sketch.Accounts("a@ops/owner = A")[name("a")]}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -262,3 +240,12 @@ func TestCompare(t *testing.T) {
 		t.Errorf("got %s and %d resolved, want %s and 1", got, len(r.Resolved), want)
 	}
 }
+
+// labelled names the keys A to D in what is printed.
+var labelled = func() *source.Source {
+	var file permfile.File
+	for _, label := range strings.Fields("A B C D") {
+		file.Keys = append(file.Keys, permfile.Key{Name: label, Public: sketch.Key(label)})
+	}
+	return sketch.Source("").WithKeyNames(&file)
+}()

@@ -6,8 +6,10 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A rank says how readily a permission can be signed for. Lower is better.
@@ -29,7 +31,7 @@ func (p *planner) rank(d *draft, level antelope.Level) rank {
 	direct := func(a who.Answer) bool {
 		return a.Verdict == who.Yes && a.Way.DelaySec <= p.options.DelaySec && len(a.Way.Approvals)+len(a.Way.Contracts) == 0
 	}
-	subject := who.Open(d.before, level, who.NewBudget(0))
+	subject := who.Open(d.before.Limit(limits.WhoWork), level)
 	switch anyone := subject.Can(who.Holder{Everyone: true}); {
 	case anyone.Verdict == who.No:
 		r = never
@@ -54,12 +56,12 @@ func (p *planner) declarable(d *draft, s Step) ([]antelope.Level, error) {
 	if err != nil {
 		return nil, err
 	}
-	before, err := d.before.State.Account(actor)
+	before, err := d.before.Account(actor)
 	if err != nil || before == nil {
 		return nil, err
 	}
-	after, _ := d.checker.State.Account(actor)
-	levels := slices.DeleteFunc(who.Declarable(before, minimum.Level), func(l antelope.Level) bool { return after.Permission(l.Permission) == nil })
+	after, _ := d.after.Account(actor)
+	levels := slices.DeleteFunc(analysis.Declarable(before, minimum.Level), func(l antelope.Level) bool { return after.Keeps(l) != nil })
 	if i := slices.Index(levels, antelope.Level{Actor: actor, Permission: antelope.Active}); i > 0 {
 		levels = slices.Concat(levels[i:i+1], levels[:i], levels[i+1:])
 	}
@@ -76,7 +78,7 @@ func (p *planner) declare(d *draft, s Step) (antelope.Level, bool) {
 	if slices.ContainsFunc(p.options.Declare, func(l antelope.Level) bool { return l.Actor == s.As.Actor }) {
 		given := slices.DeleteFunc(slices.Clone(levels), func(l antelope.Level) bool { return !slices.Contains(p.options.Declare, l) })
 		if len(given) == 0 {
-			p.problem(Unsignable, s.As.Actor, "cannot %s with the permissions given; it takes one of %s", s.Text, few(texts(levels)))
+			p.problem(Unsignable, s.As.Actor, "cannot %s with the permissions given; it takes one of %s", s.Text, words.List(levels))
 			return antelope.Level{}, false
 		}
 		levels = given
@@ -92,7 +94,7 @@ func (p *planner) declare(d *draft, s Step) (antelope.Level, bool) {
 		}
 	}
 	if best == never {
-		p.problem(Unsignable, s.As.Actor, "cannot %s: nobody can sign for %s as the chain stands", s.Text, few(texts(levels)))
+		p.problem(Unsignable, s.As.Actor, "cannot %s: nobody can sign for %s as the chain stands", s.Text, words.List(levels))
 	}
 	return choice, best != never
 }
@@ -110,7 +112,8 @@ func (p *planner) commit(d *draft) {
 	needed := map[antelope.Name][]antelope.Level{}
 	for i, s := range d.steps {
 		if level, ok := p.declare(d, s); ok {
-			if d.steps[i].As = level; !slices.Contains(needed[level.Actor], level) {
+			d.steps[i].As = level
+			if !slices.Contains(needed[level.Actor], level) {
 				needed[level.Actor] = append(needed[level.Actor], level)
 			}
 		}
@@ -119,7 +122,7 @@ func (p *planner) commit(d *draft) {
 		return
 	}
 
-	t := &Transaction{Steps: d.steps, Before: d.before, edited: d.edited}
+	t := &Transaction{Steps: d.steps, before: d.before.Checker, edited: d.edited}
 	declared := map[antelope.Level]bool{}
 	for i := range t.Steps {
 		s := &t.Steps[i]
@@ -145,8 +148,8 @@ func (p *planner) commit(d *draft) {
 	maps.Copy(p.edited, d.edited)
 }
 
-func signers(c authz.Checker, level antelope.Level) Signers {
-	r := who.Open(c, level, who.NewBudget(0)).Ways(nil, limits.PlanWays)
+func signers(w analysis.World, level antelope.Level) Signers {
+	r := who.Open(w.Limit(limits.WhoWork), level).Ways(nil, limits.PlanWays)
 	ways := r.Sets
 	if !r.Complete && len(r.Fewest) > 0 {
 		ways = r.Fewest

@@ -8,8 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // A Basis has a digest of each account that a plan rests on: those that it
@@ -17,8 +16,8 @@ import (
 // of an account that could not be read is zero.
 type Basis map[antelope.Name]antelope.Checksum256
 
-// Basis returns what the chain should hold once so many transactions have run.
-func (p *Plan) Basis(sent int) Basis {
+// BasisAfter returns what the chain should hold once so many of a plan's transactions have run.
+func BasisAfter(p *Plan, sent int) Basis {
 	b := Basis{}
 	maps.Copy(b, p.basis)
 	for _, t := range p.Transactions[:sent] {
@@ -30,16 +29,17 @@ func (p *Plan) Basis(sent int) Basis {
 }
 
 // Changed returns, in order, the accounts that the source has otherwise.
-func (b Basis) Changed(src who.Source) []antelope.Name {
+func (b Basis) Changed(w analysis.World) []antelope.Name {
 	names := slices.Sorted(maps.Keys(b))
-	src.Prefetch(names...)
-	return slices.DeleteFunc(names, func(name antelope.Name) bool { return digest(src.Account(name)) == b[name] })
+	w.Prefetch(names...)
+	return slices.DeleteFunc(names, func(name antelope.Name) bool { return digest(w.Account(name)) == b[name] })
 }
 
 func (p *planner) involved() []antelope.Name {
 	var names []antelope.Name
 	for _, a := range p.wanted {
-		if names = append(names, a.Name); p.now(a.Name) == nil {
+		names = append(names, a.Name)
+		if p.now(a.Name) == nil {
 			names = append(names, p.creator(a))
 		}
 	}
@@ -51,26 +51,20 @@ func (p *planner) involved() []antelope.Name {
 	return names
 }
 
-func basisOf(src who.Source, names []antelope.Name) Basis {
-	src.Prefetch(names...)
-	b := Basis{}
-	for hop := 0; hop <= limits.AuthorityDepth; hop++ {
-		var next []antelope.Name
-		for _, name := range names {
-			if _, seen := b[name]; seen {
-				continue
-			}
-			account, err := src.Account(name)
-			if b[name] = digest(account, err); account == nil {
-				continue
-			}
-			for _, p := range account.Permissions {
-				for _, f := range p.Authority.Accounts {
-					next = append(next, f.Level.Actor)
-				}
-			}
+func basisOf(w analysis.World, names []antelope.Name) Basis {
+	w.Prefetch(names...)
+	membersAccounts := func(account antelope.Level) []antelope.Level {
+		members := w.Members(account)
+		for i := range members {
+			members[i].Permission = 0
 		}
-		names = next
+		return members
+	}
+	b := Basis{}
+	for layer := range analysis.Outwards(analysis.Whole(names...), w.Rules().AuthorityDepth, membersAccounts) {
+		for _, level := range layer {
+			b[level.Actor] = digest(w.Account(level.Actor))
+		}
 	}
 	return b
 }

@@ -8,25 +8,24 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
 
 // A draft is a transaction being written. It takes only steps that authz can run.
 type draft struct {
-	steps   []Step
-	size    int
-	edited  authz.Accounts
-	before  authz.Checker // what a node will authorize it against
-	checker authz.Checker // the state after its steps so far
-	ranks   map[antelope.Level]rank
+	steps  []Step
+	size   int
+	edited authz.Accounts
+	before analysis.World // what a node will authorize it against
+	after  analysis.World // the state after its steps so far
+	ranks  map[antelope.Level]rank
 }
 
 func (p *planner) newDraft() *draft {
-	d := &draft{edited: authz.Accounts{}, before: p.src.Checker(), checker: p.src.Checker(), ranks: map[antelope.Level]rank{}}
-	d.before.State = who.Overlay{Base: p.src, Replaced: maps.Clone(p.edited)}
-	d.checker.State = who.Overlay{Base: who.Overlay{Base: d.before.State, Replaced: p.assumed}, Replaced: d.edited}
+	d := &draft{edited: authz.Accounts{}, before: p.world.Over(maps.Clone(p.edited)), ranks: map[antelope.Level]rank{}}
+	d.after = d.before.Over(p.assumed).Over(d.edited)
 	return d
 }
 
@@ -36,8 +35,8 @@ func (d *draft) add(data antelope.Native, why string) error {
 		return errFull
 	}
 	s := newStep(data, why)
-	s.Action = d.checker.Dialect.Action(data, s.As)
-	account, err := d.checker.Edit(s.Action)
+	s.Action = d.after.Dialect.Action(data, s.As)
+	account, err := d.after.Edit(s.Action)
 	if err == nil {
 		d.steps, d.edited[account.Name] = append(d.steps, s), account
 		d.size += len(s.Action.Append(nil))
@@ -107,7 +106,7 @@ func (p *planner) noteMissing() {
 			return
 		}
 		seen[name] = true
-		if account, err := p.src.Account(name); account == nil && err == nil {
+		if account, err := p.world.Account(name); account == nil && err == nil {
 			missing = append(missing, name.String())
 		}
 	}
@@ -123,7 +122,7 @@ func (p *planner) noteMissing() {
 	}
 	if len(missing) > 0 {
 		p.note("Named in the file, and not on the chain: %s. Create each first, or add it under \"accounts\"; on a development chain the line \"%s:\" is enough.",
-			few(missing), missing[0])
+			words.And(missing), missing[0])
 	}
 }
 
@@ -157,12 +156,12 @@ func (p *planner) named() []antelope.Level {
 
 // assume lets a plan over saved accounts name others, as real accounts mostly do.
 func (p *planner) assume() {
-	if p.src.Complete() {
+	if p.world.Complete() {
 		return
 	}
 	var names []string
 	for _, level := range p.named() {
-		if _, err := p.src.Account(level.Actor); err == nil {
+		if _, err := p.world.Account(level.Actor); err == nil {
 			continue
 		}
 		if p.assumed[level.Actor] == nil {
@@ -172,6 +171,6 @@ func (p *planner) assume() {
 		a.Permissions = append(a.Permissions, authz.Permission{Name: level.Permission})
 	}
 	if len(names) > 0 {
-		p.note("Not in the source, and taken to exist as the file names them: %s.", few(names))
+		p.note("Not in the source, and taken to exist as the file names them: %s.", words.And(names))
 	}
 }

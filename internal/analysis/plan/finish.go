@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // finish drafts the last transaction: first all that goes, then all that comes.
@@ -22,8 +23,8 @@ func (p *planner) finish() *draft {
 			continue
 		}
 		p.clear(d, have, want.Account)
-		left, _ := d.checker.State.Account(want.Name)
-		for _, x := range differences(left, want.Account) {
+		left, _ := d.after.Account(want.Name)
+		for _, x := range analysis.Differences(left, want.Account) {
 			if x.After != nil {
 				permissions = append(permissions, &task{data: update(want.Name, authz.Permission(*x.After)), creates: x.Before == nil})
 			} else if x.NewLink != nil {
@@ -51,10 +52,10 @@ func (p *planner) clear(d *draft, have, want *authz.Account) {
 		wanted := want.Permission(permission.Name)
 		goes[permission.Name] = wanted == nil || wanted.Parent != permission.Parent || goes[permission.Parent]
 	}
-	wantedLinks := linksOf(want)
+	wantedLinks := analysis.LinksOf(want)
 	for _, l := range have.Links {
 		unlink := &antelope.UnlinkAuth{Account: have.Name, Contract: l.Contract, Action: l.Action}
-		switch wanted := wantedLinks[subjectOf(l)]; {
+		switch wanted := wantedLinks.For(l); {
 		case wanted == nil:
 			p.must(d, unlink, "")
 		case !goes[l.Permission]:

@@ -5,7 +5,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/permfile"
 )
 
 // groundwork drafts a transaction that adds what the last one needs to find
@@ -26,8 +25,8 @@ func (p *planner) groundwork() *draft {
 	return d
 }
 
-func (p *planner) creator(a permfile.Account) antelope.Name {
-	return cmp.Or(a.Creator, p.options.Creator, p.src.Checker().Dialect.System())
+func (p *planner) creator(a Wanted) antelope.Name {
+	return cmp.Or(a.Creator, p.options.Creator, p.world.Dialect.System())
 }
 
 // earlyAccounts returns the missing accounts that will have to authorize

@@ -9,30 +9,26 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/plan"
-	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 var name = antelope.MustName
 
-func chain(text string) *source.Source {
-	return source.Of(antelope.EOSIO, slices.Collect(maps.Values(sketch.Accounts("eosio; app; "+text)))...)
-}
+func chain(text string) analysis.World { return sketch.World("eosio; app; " + text) }
 
-func file(text string) *permfile.File {
-	f, accounts := &permfile.File{}, sketch.Accounts(text)
+func file(text string) (wanted []plan.Wanted) {
+	accounts := sketch.Accounts(text)
 	for _, n := range slices.Sorted(maps.Keys(accounts)) {
-		f.Accounts = append(f.Accounts, permfile.Account{Account: accounts[n]})
+		wanted = append(wanted, plan.Wanted{Account: accounts[n]})
 	}
-	return f
+	return wanted
 }
 
-func mustMake(t *testing.T, src who.Source, f *permfile.File, o plan.Options) *plan.Plan {
+func mustMake(t *testing.T, w analysis.World, f []plan.Wanted, o plan.Options) *plan.Plan {
 	t.Helper()
-	p, err := plan.Make(src, f, o)
+	p, err := plan.Make(w, f, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -129,7 +125,7 @@ func TestPlans(t *testing.T) {
 		{
 			name: "missing members, all at once", chain: "a; b@y/active = K", file: "a@owner = ghost@active; a@active = b@y; b",
 			want: "refused: cannot set a@owner: the authority's account 'ghost' does not exist | " +
-				"refused: cannot set a@active: permission b@y does not exist: b has active, owner",
+				"refused: cannot set a@active: permission b@y does not exist: b has active and owner",
 		},
 		{
 			name: "a link that no chain takes", chain: "a", file: "a@active -> eosio::updateauth",
@@ -152,11 +148,11 @@ func TestTheCreatorCanFinishANewAccount(t *testing.T) {
 		t.Fatal(outline(p))
 	}
 	for _, trx := range p.Transactions {
-		if err := trx.Before.Check(trx.Actions(), authz.Evidence{Keys: sketch.Keys("c.active")}); err != nil {
+		if err := plan.Before(trx).Check(trx.Actions(), authz.Evidence{Keys: sketch.Keys("c.active")}); err != nil {
 			t.Error(err)
 		}
 	}
-	if b, _ := p.Transactions[1].Before.State.Account(name("b")); !b.Permission(antelope.Owner).Authority.Equal(sketch.Authority("b.owner")) {
+	if b, _ := plan.Before(p.Transactions[1]).Account(name("b")); !b.Permission(antelope.Owner).Authority.Equal(sketch.Authority("b.owner")) {
 		t.Error("b should have its own owner from the start")
 	}
 }
@@ -177,26 +173,26 @@ func TestBasis(t *testing.T) {
 		before + "; c@active = K":         "[c]",
 		before + "; a@owner -> app::stop": "[a]",
 	} {
-		if got := fmt.Sprint(p.Basis(0).Changed(chain(after))); got != want {
+		if got := fmt.Sprint(plan.BasisAfter(p, 0).Changed(chain(after))); got != want {
 			t.Errorf("%s: changed %s, want %s", after, got, want)
 		}
 	}
-	if got := p.Basis(1).Changed(chain("a; b@active = c@active; c")); len(got) != 0 {
+	if got := plan.BasisAfter(p, 1).Changed(chain("a; b@active = c@active; c")); len(got) != 0 {
 		t.Errorf("after the plan has run, %v seem changed", got)
 	}
 }
 
 func TestLinksThatAreNotKnown(t *testing.T) {
-	unlisted := func(text string) *permfile.File {
+	unlisted := func(text string) []plan.Wanted {
 		f := file(text)
-		f.Accounts[0].LinksUnknown = true
+		f[0].LinksUnknown = true
 		return f
 	}
 	linked := chain("a@x/active = K; a@x -> app::go")
 	if p := mustMake(t, linked, unlisted("a@x/active = K"), plan.Options{}); len(p.Differences) != 0 || len(p.Notes) != 1 {
 		t.Errorf("links that the file may not know must stay, with a note: %s %q", outline(p), p.Notes)
 	}
-	old := source.OfFile(unlisted("a@x/active = K"))
+	old := (&sketch.Chain{Accounts: sketch.Accounts("a@x/active = K"), NoLinks: []antelope.Name{name("a")}, Saved: true}).World()
 	for _, p := range []*plan.Plan{
 		mustMake(t, linked, unlisted("a"), plan.Options{}),
 		mustMake(t, old, file("a@x/active = K; a@x -> app::go"), plan.Options{}),
@@ -209,9 +205,9 @@ func TestLinksThatAreNotKnown(t *testing.T) {
 }
 
 func TestSavedAccounts(t *testing.T) {
-	saved := source.OfFile(file("a"))
+	saved := sketch.Saved("a")
 	p := mustMake(t, saved, file("a@x/active = b@ops; a@x -> app::go"), plan.Options{})
-	if len(p.Transactions) != 1 || !strings.Contains(fmt.Sprint(p.Notes), "app, b") {
+	if len(p.Transactions) != 1 || !strings.Contains(fmt.Sprint(p.Notes), "app and b") {
 		t.Errorf("%s %q", outline(p), p.Notes)
 	}
 	if got := outline(mustMake(t, saved, file("b"), plan.Options{})); !strings.HasPrefix(got, "unreadable") {
@@ -220,9 +216,9 @@ func TestSavedAccounts(t *testing.T) {
 }
 
 func TestTooLarge(t *testing.T) {
-	f, key := &permfile.File{}, sketch.Authority("K")
+	f, key := []plan.Wanted{}, sketch.Authority("K")
 	for i := range 4000 {
-		f.Accounts = append(f.Accounts, permfile.Account{Account: authz.NewAccount(name("acct")+antelope.Name(i+1)<<4, key, key)})
+		f = append(f, plan.Wanted{Account: authz.NewAccount(name("acct")+antelope.Name(i+1)<<4, key, key)})
 	}
 	if got := outline(mustMake(t, chain(""), f, plan.Options{})); !strings.HasPrefix(got, "too-large") {
 		t.Errorf("got %.200s", got)

@@ -6,18 +6,18 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // Approvers returns, in order, the levels that a proposal of the actions should
 // ask. A proposal carries no keys, so it asks the members of each declared
 // permission, and theirs in turn, down to those that hold keys of their own.
-func Approvers(c authz.Checker, actions []antelope.Action) ([]antelope.Level, error) {
-	levels, actors := declared(actions)
-	prefetch(c, actors...)
+func Approvers(w analysis.World, actions []antelope.Action) ([]antelope.Level, error) {
+	levels := authz.Levels(actions)
+	w.PrefetchLevels(levels...)
 	var asked []antelope.Level
 	for _, level := range levels {
-		some, err := approvers(c, level)
+		some, err := approvers(w, level)
 		if err != nil {
 			return nil, err
 		}
@@ -27,9 +27,9 @@ func Approvers(c authz.Checker, actions []antelope.Action) ([]antelope.Level, er
 	return slices.Compact(asked), nil
 }
 
-func approvers(c authz.Checker, declared antelope.Level) ([]antelope.Level, error) {
+func approvers(w analysis.World, declared antelope.Level) ([]antelope.Level, error) {
 	carries := func(level antelope.Level, approved []antelope.Level, delay time.Duration) bool {
-		return Readable(c).CheckLevel(level, authz.Evidence{Approved: approved, Delay: delay}) == nil
+		return w.Readable().CheckLevel(level, authz.Evidence{Approved: approved, Delay: delay}) == nil
 	}
 	var asked []antelope.Level
 	seen := map[antelope.Level]bool{declared: true}
@@ -37,22 +37,17 @@ func approvers(c authz.Checker, declared antelope.Level) ([]antelope.Level, erro
 	for hop := 0; len(layer) > 0; hop++ {
 		var next []antelope.Level
 		for _, level := range layer {
-			account, err := c.State.Account(level.Actor)
+			account, err := w.Account(level.Actor)
 			if err != nil {
-				return nil, &authz.UnknownError{Account: level.Actor, Err: err}
+				return nil, err
 			}
 			p := account.Permission(level.Permission)
 			if p == nil {
 				continue
 			}
-			var members []antelope.Level
-			for _, m := range p.Authority.Accounts {
-				if m.Level.Permission != c.Dialect.Code() && !seen[m.Level] {
-					members = append(members, m.Level)
-				}
-			}
+			members := slices.DeleteFunc(w.Delegates(level), func(m antelope.Level) bool { return seen[m] })
 			hasKeys := len(p.Authority.Keys) > 0
-			delegate := hop < limits.AuthorityDepth && (hop == 0 || !hasKeys) && carries(level, members, limits.TransactionDelay)
+			delegate := hop < w.Rules().AuthorityDepth && (hop == 0 || !hasKeys) && carries(level, members, w.Rules().LongestDelay)
 			if hasKeys || !delegate {
 				asked = append(asked, level)
 			}

@@ -4,37 +4,39 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
-var unaffordable = math.Inf(1)
+var unavailable = math.Inf(1)
 
-// A purchase is one choice of a permission's factors.
-type purchase struct {
+// A choice is one choice of a permission's factors.
+type choice struct {
 	weight uint64 // capped at the threshold
 	cost   float64
 	factor int
-	rest   *purchase
+	rest   *choice
 }
 
-// A shopper finds the cheapest atoms that pass a tally, paying for an atom
+// A knapsack finds the cheapest atoms that pass a tally, counting an atom
 // each time that it is used. That is the true optimum where no atom can be
 // reached twice, and a good guess elsewhere.
-type shopper struct {
+type knapsack struct {
 	*graph
 	price  []float64
 	delay  uint32
-	budget *Budget
-	best   []*purchase // by node; nil if it cannot be met
+	budget *analysis.Budget
+	best   []*choice // by node; nil if it cannot be met
 }
 
 // cheapest returns the atoms and their cost, which is infinite if none pass.
-func (g *graph) cheapest(price []float64, delay uint32, b *Budget) ([]int, float64) {
-	s := shopper{graph: g, price: price, delay: delay, budget: b, best: make([]*purchase, len(g.nodes))}
+func (g *graph) cheapest(price []float64, delay uint32, b *analysis.Budget) ([]int, float64) {
+	s := knapsack{graph: g, price: price, delay: delay, budget: b, best: make([]*choice, len(g.nodes))}
 	for _, n := range g.order {
-		s.best[n] = s.buy(&g.nodes[n])
+		s.best[n] = s.solve(&g.nodes[n])
 	}
 	if s.best[top] == nil {
-		return nil, unaffordable
+		return nil, unavailable
 	}
 	var set []int
 	seen := make([]bool, len(g.nodes))
@@ -54,26 +56,26 @@ func (g *graph) cheapest(price []float64, delay uint32, b *Budget) ([]int, float
 	return slices.Compact(set), s.best[top].cost
 }
 
-// buy solves one permission's knapsack, keeping only the purchases that no
+// solve solves one permission's knapsack, keeping only the choices that no
 // other beats in both weight and cost.
-func (s *shopper) buy(n *node) *purchase {
+func (s *knapsack) solve(n *node) *choice {
 	if n.status != Present {
 		return nil
 	}
-	front := []*purchase{{}}
+	front := []*choice{{}}
 	for i, f := range n.factors {
 		cost := s.cost(f)
-		if cost == unaffordable {
+		if cost == unavailable {
 			continue
 		}
-		if !s.budget.spend(readSteps * int64(len(front))) {
+		if !s.budget.Spend(readSteps * int64(len(front))) {
 			return nil
 		}
 		all := slices.Clone(front)
 		for _, p := range front {
-			all = append(all, &purchase{min(p.weight+f.weight, n.threshold), p.cost + cost, i, p})
+			all = append(all, &choice{min(p.weight+f.weight, n.threshold), p.cost + cost, i, p})
 		}
-		slices.SortStableFunc(all, func(a, b *purchase) int {
+		slices.SortStableFunc(all, func(a, b *choice) int {
 			return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.cost, b.cost))
 		})
 		front = front[:0]
@@ -89,7 +91,7 @@ func (s *shopper) buy(n *node) *purchase {
 	return front[0]
 }
 
-func (s *shopper) cost(f factor) float64 {
+func (s *knapsack) cost(f factor) float64 {
 	switch {
 	case f.kind == atomFactor:
 		return s.price[f.index]
@@ -98,7 +100,7 @@ func (s *shopper) cost(f factor) float64 {
 	case f.kind == waitFactor && f.elapsed(s.delay):
 		return 0
 	}
-	return unaffordable
+	return unavailable
 }
 
 // routes counts, for each atom, the paths that lead to it.
@@ -118,9 +120,9 @@ func (g *graph) routes() []float64 {
 	return toAtom
 }
 
-// prices makes the atoms of set cost what each says, and the rest unaffordable.
+// prices makes the atoms of set cost what each says, and the rest unavailable.
 func (g *graph) prices(set []int, each func(a int) float64) []float64 {
-	price := slices.Repeat([]float64{unaffordable}, len(g.atoms))
+	price := slices.Repeat([]float64{unavailable}, len(g.atoms))
 	for _, a := range set {
 		price[a] = each(a)
 	}
@@ -142,8 +144,8 @@ func (s *Subject) guessFewest(have []int, delay uint32) (ways []Way, floor int) 
 				return 1 / routes[a]
 			}
 			return 1
-		}), delay, s.budget)
-		if share && !g.cyclic && !s.budget.Spent() {
+		}), delay, s.world.Budget)
+		if share && !g.cyclic && !s.world.Budget.Spent() {
 			const rounding = 1e-6
 			floor = int(math.Ceil(min(cost, float64(len(g.atoms)+1)) - rounding))
 		}
@@ -151,7 +153,7 @@ func (s *Subject) guessFewest(have []int, delay uint32) (ways []Way, floor int) 
 			continue
 		}
 		set = shrink(set, have, delay, s.signs)
-		if p, ok := s.direct(set, delay); ok && !s.budget.Spent() {
+		if p, ok := s.direct(set, delay); ok && !s.world.Budget.Spent() {
 			ways = append(ways, g.way(p, have))
 		}
 	}
@@ -176,7 +178,7 @@ func (s *Subject) fewest(listed []Way, complete bool, have []int) (ways []Way, p
 			}
 		}
 		proven = proven && best <= floor
-		if s.budget.Spent() {
+		if s.world.Budget.Spent() {
 			return ways, false
 		}
 	}
@@ -203,8 +205,8 @@ func smallest(ways []Way) []Way {
 func (s *Subject) Seats(w Way) int {
 	g := s.wide()
 	set := g.where(Holder{Keys: w.Keys, Contracts: w.Contracts}.holds())
-	_, cost := g.cheapest(g.prices(set, func(int) float64 { return 1 }), w.DelaySec, s.budget)
-	if cost == unaffordable {
+	_, cost := g.cheapest(g.prices(set, func(int) float64 { return 1 }), w.DelaySec, s.world.Budget)
+	if cost == unavailable {
 		return len(set)
 	}
 	return int(min(cost, math.MaxInt32))

@@ -5,11 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Query asks who can sign for one of: Level; an Account's use of
@@ -21,70 +22,31 @@ type Query struct {
 
 	Have  []antelope.PublicKey // keys at hand: list who must still sign
 	Limit int                  // ways to list; 0 means limits.WhoWays
-	Work  int64                // see [NewBudget]
-}
-
-// ParseSubject reads "alice@active", or "alice" with an action such as
-// "eosio.token::transfer". An account alone stands for its active permission.
-func ParseSubject(subject, action string) (q Query, err error) {
-	subject, action = strings.TrimSpace(subject), strings.TrimSpace(action)
-	if strings.Contains(subject, "@") {
-		if q.Level, err = antelope.ParseLevel(subject); err == nil && action != "" {
-			err = fmt.Errorf("the action decides which permission is needed, so name just the account: %s", q.Level.Actor)
-		}
-		return q, err
-	}
-	account, err := antelope.ParseName(subject)
-	if err != nil {
-		return q, err
-	}
-	if account == 0 {
-		return q, errors.New("name a permission, such as alice@active")
-	}
-	if action == "" {
-		return Query{Level: antelope.Level{Actor: account, Permission: antelope.Active}}, nil
-	}
-	q.Account = account
-	q.Contract, q.Action, err = ParseAction(action)
-	return q, err
-}
-
-// ParseAction reads "contract::action".
-func ParseAction(text string) (contract, action antelope.Name, err error) {
-	before, after, _ := strings.Cut(text, "::")
-	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
-	if before == "" || after == "" || after == "*" {
-		return 0, 0, errors.New("write the action as CONTRACT::ACTION, such as eosio.token::transfer")
-	}
-	if err = cmp.Or(contract.UnmarshalText([]byte(before)), action.UnmarshalText([]byte(after))); err != nil {
-		return 0, 0, fmt.Errorf("action: %w", err)
-	}
-	return contract, action, nil
 }
 
 // Find lists the ways to sign. An error means that the question is wrong, as
 // when it names a permission that does not exist; whatever could not be read is
 // in the report.
-func Find(c authz.Checker, q Query) (*Report, error) {
-	r, err := find(c, q)
+func Find(w analysis.World, q Query) (*Report, error) {
+	r, err := find(w.Limit(limits.WhoWork), q)
 	if err == nil {
-		r.NoDelays = RefusesDelays(c.State)
+		r.NoDelays = w.Rules().NoDelays
 	}
 	return r, err
 }
 
-func find(c authz.Checker, q Query) (*Report, error) {
+func find(w analysis.World, q Query) (*Report, error) {
 	if q.Limit < 0 {
 		return nil, fmt.Errorf("the limit is %d, and must be above 0", q.Limit)
 	}
 	q.Limit = cmp.Or(q.Limit, limits.WhoWays)
 	q.Have = slices.Compact(slices.SortedFunc(slices.Values(q.Have), antelope.PublicKey.Compare))
 	if q.Transaction != nil {
-		return findTransaction(c, q)
+		return findTransaction(w, q)
 	}
 	name := cmp.Or(q.Account, q.Level.Actor)
-	prefetch(c, name)
-	account, err := c.State.Account(name)
+	w.Prefetch(name)
+	account, err := w.Account(name)
 	switch {
 	case err != nil:
 		r := &Report{Verdict: Unknown, Unknown: []antelope.Name{name}, Have: q.Have}
@@ -93,69 +55,35 @@ func find(c authz.Checker, q Query) (*Report, error) {
 	case account == nil:
 		return nil, fmt.Errorf("there is no account %s", name)
 	case q.Account != 0:
-		return findAction(c, account, q)
+		return findAction(w, account, q)
 	case account.Permission(q.Level.Permission) == nil:
-		var has []string
-		for _, p := range account.Permissions {
-			has = append(has, p.Name.String())
-		}
-		return nil, fmt.Errorf("%s has no permission %s; it has %s", name, q.Level.Permission, strings.Join(has, ", "))
+		return nil, fmt.Errorf("%s has no permission %s; it has %s", name, q.Level.Permission, words.And(words.Each(account.Permissions, func(p authz.Permission) string { return p.Name.String() })))
 	}
-	return Open(c, q.Level, NewBudget(q.Work)).Ways(q.Have, q.Limit), nil
+	return Open(w, q.Level).Ways(q.Have, q.Limit), nil
 }
 
-// prefetch lets a state that reads from a node fetch several accounts at a time.
-func prefetch(c authz.Checker, names ...antelope.Name) {
-	if src, ok := c.State.(Source); ok {
-		src.Prefetch(names...)
-	}
-}
-
-func linksUnknown(c authz.Checker, name antelope.Name) bool {
-	src, ok := c.State.(Source)
-	return ok && !src.LinksKnown(name)
-}
-
-// Declarable returns the permissions that cover a minimum, lowest first. For
-// the zero minimum, which a link to eosio.any gives, that is all of them.
-func Declarable(account *authz.Account, minimum antelope.Level) []antelope.Level {
-	var levels []antelope.Level
-	depth := map[antelope.Name]int{}
-	for _, p := range account.Permissions {
-		if minimum.Permission == 0 || account.Covers(p.Name, minimum.Permission) {
-			levels = append(levels, antelope.Level{Actor: account.Name, Permission: p.Name})
-			for up := &p; up != nil && depth[p.Name] <= len(account.Permissions); up = account.Permission(up.Parent) {
-				depth[p.Name]++
-			}
-		}
-	}
-	slices.SortStableFunc(levels, func(a, b antelope.Level) int { return cmp.Compare(depth[b.Permission], depth[a.Permission]) })
-	return levels
-}
-
-func findAction(c authz.Checker, account *authz.Account, q Query) (*Report, error) {
-	if !c.Linkable(q.Contract, q.Action) {
+func findAction(w analysis.World, account *authz.Account, q Query) (*Report, error) {
+	if !w.Linkable(q.Contract, q.Action) {
 		return nil, fmt.Errorf("who may send %s::%s depends on its data: ask about the permission that it concerns, or about a transaction", q.Contract, q.Action)
 	}
-	minimum, err := c.Minimum(account.Name, antelope.Action{Account: q.Contract, Name: q.Action})
+	minimum, err := w.Minimum(account.Name, antelope.Action{Account: q.Contract, Name: q.Action})
 	if err != nil {
 		return nil, err
 	}
 	r := &Report{Verdict: No, Have: q.Have, Strangers: q.Have, FewestProven: true, Action: &ActionRule{
-		Account: account.Name, Contract: q.Contract, Action: q.Action, Minimum: cmp.Or(minimum.Level.Permission, c.Dialect.Any()),
+		Account: account.Name, Contract: q.Contract, Action: q.Action, Minimum: cmp.Or(minimum.Level.Permission, w.Dialect.Any()),
 	}}
-	if linksUnknown(c, account.Name) {
+	if !w.LinksKnown(account.Name) {
 		r.LinksUnknown = []antelope.Name{account.Name}
 	}
-	b := NewBudget(q.Work)
-	for _, level := range Declarable(account, minimum.Level) {
-		r.merge(Open(c, level, b).Ways(q.Have, q.Limit), level, q.Limit)
-		if b.Spent() {
+	for _, level := range analysis.Declarable(account, minimum.Level) {
+		r.merge(Open(w, level).Ways(q.Have, q.Limit), level, q.Limit)
+		if w.Budget.Spent() {
 			r.FewestProven = false
 			break
 		}
 	}
-	if r.Verdict == No && (len(r.LinksUnknown) > 0 || b.Spent()) {
+	if r.Verdict == No && (len(r.LinksUnknown) > 0 || w.Budget.Spent()) {
 		r.Verdict = Unknown
 	}
 	r.finish()
@@ -196,28 +124,16 @@ func (r *Report) merge(part *Report, declare antelope.Level, limit int) {
 	}
 }
 
-func declared(actions []antelope.Action) (levels []antelope.Level, actors []antelope.Name) {
-	for _, a := range actions {
-		levels = append(levels, a.Authorization...)
-	}
-	slices.SortFunc(levels, antelope.Level.Compare)
-	levels = slices.Compact(levels)
-	for _, l := range levels {
-		actors = append(actors, l.Actor)
-	}
-	return levels, slices.Compact(actors)
-}
-
-func findTransaction(c authz.Checker, q Query) (*Report, error) {
-	levels, actors := declared(q.Transaction.Actions)
-	prefetch(c, actors...)
-	c.Waiting = nil // a cancelled transaction's delay is not among those searched
-	s := newSubject(c, levels, q.Transaction, NewBudget(q.Work))
+func findTransaction(w analysis.World, q Query) (*Report, error) {
+	levels := authz.Levels(q.Transaction.Actions)
+	w.PrefetchLevels(levels...)
+	w.Waiting = nil // a cancelled transaction's delay is not among those searched
+	s := newSubject(w, levels, q.Transaction)
 	r := &Report{Verdict: No, Have: q.Have, FewestProven: true}
-	if refusal, ok := errors.AsType[*authz.Refusal](c.Declared(q.Transaction)); ok {
+	if refusal, ok := errors.AsType[*authz.Refusal](w.Declared(q.Transaction)); ok {
 		r.Refusal = refusal.Message
 	}
-	for _, d := range c.Explain(q.Transaction.Actions, authz.Evidence{}).Declarations {
+	for _, d := range w.Explain(q.Transaction.Actions, authz.Evidence{}).Declarations {
 		refusal, refused := errors.AsType[*authz.Refusal](d.Err)
 		unknown, unread := errors.AsType[*authz.UnknownError](d.Err)
 		switch {
@@ -226,7 +142,7 @@ func findTransaction(c authz.Checker, q Query) (*Report, error) {
 			r.Unknown = append(r.Unknown, unknown.Account)
 		case !refused:
 			return nil, d.Err
-		case !d.Minimum.Native && linksUnknown(c, d.Level.Actor):
+		case !d.Minimum.Native && !w.LinksKnown(d.Level.Actor):
 			r.LinksUnknown = append(r.LinksUnknown, d.Level.Actor)
 		default:
 			r.Refusal = cmp.Or(r.Refusal, refusal.Message)

@@ -3,9 +3,11 @@ package who
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -21,10 +23,10 @@ type graph struct {
 	unknown []antelope.Name
 	size    int64 // steps in one pass over the graph
 
-	cyclic  bool // some permission other than the one asked about depends on itself
-	selfish bool // there is a selfFactor
-	shared  bool // some permission is named twice
-	deep    bool // some permission was left unopened
+	cyclic      bool // some permission other than the one asked about depends on itself
+	namesItself bool // there is a selfFactor
+	shared      bool // some permission is named twice
+	deep        bool // some permission was left unopened
 }
 
 const top = 0
@@ -53,6 +55,7 @@ type factor struct {
 	weight uint64
 	index  int // into atoms or nodes
 	wait   uint32
+	delay  uint32 // the shortest that meets the wait
 }
 
 // A signer is a key or, if contract is set, a contract's code.
@@ -70,8 +73,9 @@ type atom struct {
 // newGraph reads the permissions under levels, breadth first, and leaves
 // unopened those that are hops or more away. Factors that name self, if it is
 // set, count nothing.
-func newGraph(c authz.Checker, levels []antelope.Level, self antelope.Level, hops int, b *Budget) *graph {
-	r := reader{graph: &graph{atomAt: map[signer]int{}, delays: []uint32{0}}, checker: c, nodeAt: map[antelope.Level]int{}}
+func newGraph(w analysis.World, levels []antelope.Level, self antelope.Level, hops int) *graph {
+	b := w.Budget
+	r := reader{graph: &graph{atomAt: map[signer]int{}, delays: []uint32{0}}, checker: w.Checker, nodeAt: map[antelope.Level]int{}}
 	r.nodes = []node{{status: Present, threshold: uint64(len(levels))}}
 	for _, l := range levels {
 		f := r.member(l, 1, 0, &r.layer)
@@ -85,14 +89,15 @@ func newGraph(c authz.Checker, levels []antelope.Level, self antelope.Level, hop
 			if r.nodes[n].status != TooDeep {
 				continue
 			}
-			if opened++; opened > limits.WhoPermissions {
-				b.exhaust()
+			opened++
+			if opened > limits.WhoPermissions {
+				b.Exhaust()
 			}
-			if !b.spend(readSteps * int64(1+len(r.nodes[n].factors))) {
+			if !b.Spend(readSteps * int64(1+len(r.nodes[n].factors))) {
 				break
 			}
 			r.open(n, hop)
-			b.spend(readSteps * int64(len(r.nodes[n].factors)))
+			b.Spend(readSteps * int64(len(r.nodes[n].factors)))
 		}
 		r.layer, r.next = r.next, nil
 	}
@@ -119,10 +124,7 @@ func (r *reader) open(n, hop int) {
 		r.unknown = append(r.unknown, level.Actor)
 		return
 	}
-	var p *authz.Permission
-	if account != nil {
-		p = account.Permission(level.Permission)
-	}
+	p := account.Permission(level.Permission)
 	if p == nil {
 		r.nodes[n].status = Missing
 		return
@@ -130,8 +132,9 @@ func (r *reader) open(n, hop int) {
 	a := p.Authority
 	factors := make([]factor, 0, len(a.Waits)+len(a.Keys)+len(a.Accounts))
 	for _, w := range a.Waits {
-		factors = append(factors, factor{kind: waitFactor, weight: uint64(w.Weight), wait: w.Seconds})
-		r.delays = append(r.delays, min(w.Seconds, longestDelay))
+		delay := min(w.Seconds, uint32(r.checker.Rules().LongestDelay/time.Second))
+		factors = append(factors, factor{kind: waitFactor, weight: uint64(w.Weight), wait: w.Seconds, delay: delay})
+		r.delays = append(r.delays, delay)
 	}
 	for _, k := range a.Keys {
 		factors = append(factors, r.atom(signer{key: k.Key}, uint64(k.Weight), level))
@@ -166,7 +169,7 @@ func (r *reader) member(level antelope.Level, weight uint64, hop int, queue *[]i
 	i, ok := r.nodeAt[level]
 	switch {
 	case ok && r.self != (antelope.Level{}) && level == r.self:
-		r.selfish = true
+		r.namesItself = true
 		return factor{kind: selfFactor, weight: weight, index: i}
 	case ok:
 		r.shared = true
@@ -183,8 +186,7 @@ func (r *reader) member(level antelope.Level, weight uint64, hop int, queue *[]i
 func (g *graph) finish() {
 	slices.Sort(g.delays)
 	g.delays = slices.Compact(g.delays)
-	slices.Sort(g.unknown)
-	g.unknown = slices.Compact(g.unknown)
+	g.unknown = analysis.Distinct(g.unknown)
 	g.size = int64(len(g.atoms))
 	entered, left := make([]bool, len(g.nodes)), make([]bool, len(g.nodes))
 	var visit func(n int)
@@ -208,7 +210,7 @@ func (g *graph) finish() {
 }
 
 // elapsed reports whether a delay is long enough for a wait factor.
-func (f factor) elapsed(delay uint32) bool { return delay >= min(f.wait, longestDelay) }
+func (f factor) elapsed(delay uint32) bool { return delay >= f.delay }
 
 // A tally adds up weights as if order, depth and surplus keys did not matter.
 // Whatever the node accepts also passes a tally; the converse is false.
@@ -221,10 +223,10 @@ type tally struct {
 
 // run notes in met which permissions reach their thresholds and reports
 // whether the question does.
-func (t tally) run(g *graph, met []bool, b *Budget) bool {
+func (t tally) run(g *graph, met []bool, b *analysis.Budget) bool {
 	clear(met)
 	for again := true; again; {
-		if !b.spend(g.size) {
+		if !b.Spend(g.size) {
 			return false
 		}
 		again = false
@@ -246,7 +248,8 @@ func (t tally) meets(n *node, met []bool) bool {
 		if f.kind == atomFactor && t.marks[f.index] >= t.least ||
 			f.kind == nodeFactor && met[f.index] ||
 			f.kind == waitFactor && f.elapsed(t.delay) {
-			if sum += f.weight; sum >= n.threshold {
+			sum += f.weight
+			if sum >= n.threshold {
 				return true
 			}
 		}
@@ -264,19 +267,15 @@ func (g *graph) marked(set []int, m mark) []mark {
 }
 
 // couldSuffice is a tally of set.
-func (g *graph) couldSuffice(set []int, delay uint32, b *Budget) bool {
+func (g *graph) couldSuffice(set []int, delay uint32, b *analysis.Budget) bool {
 	return tally{marks: g.marked(set, open), least: open, delay: delay}.run(g, make([]bool, len(g.nodes)), b)
 }
-
-// NullKey is the key of all zeros. It is no point on the curve, so nothing can
-// sign for it, and accounts use it to give up control.
-var NullKey = antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
 
 // where returns the atoms that keep accepts and that someone could hold.
 func (g *graph) where(keep func(signer) bool) []int {
 	var set []int
 	for i, a := range g.atoms {
-		if a.key != NullKey && keep(a.signer) {
+		if a.key != analysis.NullKey && keep(a.signer) {
 			set = append(set, i)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 func spellSets(sets [][]antelope.PublicKey) []string {
@@ -67,7 +68,7 @@ func TestIntegrationRecordedSigners(t *testing.T) {
 		}
 		for level, want := range world.Signers {
 			permissions++
-			r, err := who.Find(authz.Checker{State: accounts}, who.Query{Level: antelope.MustLevel(level)})
+			r, err := who.Find((&sketch.Chain{Accounts: accounts}).World(), who.Query{Level: antelope.MustLevel(level)})
 			if err != nil || !r.Complete {
 				t.Fatalf("%s %s: %+v, %v", world.World, level, r, err)
 			}

@@ -18,8 +18,8 @@ import (
 func (s *Subject) wide() *graph {
 	if s.whole == nil {
 		s.whole = s.graph
-		if s.graph.deep || s.graph.selfish {
-			s.whole = newGraph(s.checker, s.levels, antelope.Level{}, math.MaxInt, s.budget)
+		if s.graph.deep || s.graph.namesItself {
+			s.whole = newGraph(s.world, s.levels, antelope.Level{}, math.MaxInt)
 		}
 	}
 	return s.whole
@@ -29,7 +29,7 @@ func (s *Subject) wide() *graph {
 // node accepts every minimal set whose weights suffice, so proposals add nothing.
 func (s *Subject) mayNeedProposal() bool {
 	g := s.graph
-	return g.deep || g.shared || s.checker.ParentsSatisfy ||
+	return g.deep || g.shared || s.world.ParentsSatisfy ||
 		len(s.directDelays(math.MaxUint32)) < len(s.delays(g)) ||
 		slices.ContainsFunc(g.atoms, func(a atom) bool { return isContract(a.signer) })
 }
@@ -39,27 +39,27 @@ func (s *Subject) member(level antelope.Level) *Subject {
 		s.members = map[antelope.Level]*Subject{}
 	}
 	if s.members[level] == nil {
-		s.members[level] = Open(s.checker, level, s.budget)
+		s.members[level] = Open(s.world, level)
 	}
 	return s.members[level]
 }
 
-// A campaign gathers the approvals that a set of atoms can give.
-type campaign struct {
+// A gathering holds the approvals that a set of atoms can give.
+type gathering struct {
 	*Subject
 	delay    uint32
 	signed   map[antelope.Level]proof            // approvals given directly
 	proposed map[antelope.Level][]antelope.Level // approvals given by a proposal, and those that carry it
 }
 
-// canvass reports whether the atoms, which are of the wide graph, can carry a proposal.
-func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
+// gatherApprovals reports whether the atoms, which are of the wide graph, can carry a proposal.
+func (s *Subject) gatherApprovals(set []int, delay uint32) (*gathering, bool) {
 	g := s.wide()
 	met := make([]bool, len(g.nodes))
-	if !(tally{marks: g.marked(set, open), least: open, delay: delay}).run(g, met, s.budget) {
+	if !(tally{marks: g.marked(set, open), least: open, delay: delay}).run(g, met, s.world.Budget) {
 		return nil, false
 	}
-	c := &campaign{Subject: s, delay: delay, signed: map[antelope.Level]proof{}, proposed: map[antelope.Level][]antelope.Level{}}
+	c := &gathering{Subject: s, delay: delay, signed: map[antelope.Level]proof{}, proposed: map[antelope.Level][]antelope.Level{}}
 	var waiting []antelope.Level
 	for n := top + 1; n < len(g.nodes); n++ {
 		if !met[n] {
@@ -67,7 +67,7 @@ func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
 		}
 		level := g.nodes[n].level
 		m := s.member(level)
-		s.budget.spend(int64(len(set)))
+		s.world.Budget.Spend(int64(len(set)))
 		if p, ok := m.direct(m.graph.translate(set, g), delay); ok {
 			c.signed[level] = p
 		} else {
@@ -83,7 +83,8 @@ func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
 			if refusedWith[level] > len(approved) {
 				return false
 			}
-			if refusedWith[level] = len(approved) + 1; !m.accepts(nil, approved, delay) {
+			refusedWith[level] = len(approved) + 1
+			if !m.accepts(nil, approved, delay) {
 				return false
 			}
 			round[level] = approved
@@ -98,9 +99,9 @@ func (s *Subject) canvass(set []int, delay uint32) (*campaign, bool) {
 }
 
 // approvedFor returns the approvals gathered so far that a check of the subject could meet, nearest first.
-func (c *campaign) approvedFor(s *Subject) (approved []antelope.Level) {
+func (c *gathering) approvedFor(s *Subject) (approved []antelope.Level) {
 	const lookupSteps = 10
-	c.budget.spend(lookupSteps * int64(len(s.graph.nodes)))
+	c.world.Budget.Spend(lookupSteps * int64(len(s.graph.nodes)))
 	for _, n := range s.graph.nodes[top+1:] {
 		_, signed := c.signed[n.level]
 		if _, proposed := c.proposed[n.level]; signed || proposed {
@@ -115,27 +116,27 @@ func (s *Subject) proposes(set []int, delay uint32) bool {
 	if s.signs(s.graph.translate(set, s.wide()), delay) {
 		return true
 	}
-	_, ok := s.canvass(set, delay)
+	_, ok := s.gatherApprovals(set, delay)
 	return ok
 }
 
 // proposal spells out how a minimal set carries a proposal.
 func (s *Subject) proposal(set, have []int, delay uint32) (Way, bool) {
-	c, ok := s.canvass(set, delay)
+	c, ok := s.gatherApprovals(set, delay)
 	if !ok {
 		return Way{}, false
 	}
-	return c.way(c.approvals(s, c.approvedFor(s)), have), !s.budget.Spent()
+	return c.way(c.approvals(s, c.approvedFor(s)), have), !s.world.Budget.Spent()
 }
 
 // way joins approvals into a way that names the signers they use.
-func (c *campaign) way(approvals []Approval, have []int) Way {
+func (c *gathering) way(approvals []Approval, have []int) Way {
 	var used Holder
 	for _, a := range approvals {
 		used.Keys, used.Contracts = append(used.Keys, a.Keys...), append(used.Contracts, a.Contracts...)
 	}
 	g := c.wide()
-	c.budget.spend(g.size)
+	c.world.Budget.Spend(g.size)
 	w := g.way(proof{g.where(used.holds()), c.delay}, have)
 	w.Approvals = approvals
 	return w
@@ -143,7 +144,7 @@ func (c *campaign) way(approvals []Approval, have []int) Way {
 
 // approvals drops from levels, which satisfy the subject, those it can do
 // without, the farthest first, and says how each of the rest is given.
-func (c *campaign) approvals(s *Subject, levels []antelope.Level) []Approval {
+func (c *gathering) approvals(s *Subject, levels []antelope.Level) []Approval {
 	for again := true; again; {
 		again = false
 		for i := len(levels) - 1; i >= 0; i-- {
@@ -154,7 +155,7 @@ func (c *campaign) approvals(s *Subject, levels []antelope.Level) []Approval {
 	}
 	approvals := make([]Approval, 0, len(levels))
 	for _, level := range levels {
-		if !c.budget.spend(readSteps * int64(len(levels))) {
+		if !c.world.Budget.Spend(readSteps * int64(len(levels))) {
 			break
 		}
 		m := c.member(level)
@@ -177,7 +178,7 @@ func (s *Subject) proposals(held func(signer) bool, known, limit int) (ways []Wa
 	g := s.wide()
 	have := g.where(held)
 	complete = true
-	g.minimal(g.where(isAny), have, s.delays(g), s.budget, s.proposes, func(set []int, delay uint32) bool {
+	g.minimal(g.where(isAny), have, s.delays(g), s.world.Budget, s.proposes, func(set []int, delay uint32) bool {
 		if s.signs(s.graph.translate(set, g), delay) {
 			known--
 			complete = known >= 0

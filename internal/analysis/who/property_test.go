@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
@@ -21,7 +22,7 @@ var (
 )
 
 // tangle makes accounts that share keys and members, in cycles and long chains.
-func tangle(r *rand.Rand) (authz.Checker, []antelope.Level) {
+func tangle(r *rand.Rand) (analysis.World, []antelope.Level) {
 	var levels []antelope.Level
 	for i := range 2 + r.IntN(4) {
 		name := antelope.MustName(string(rune('a' + i)))
@@ -63,13 +64,8 @@ func tangle(r *rand.Rand) (authz.Checker, []antelope.Level) {
 	for i := 0; i < len(levels); i += 2 {
 		accounts[levels[i].Actor] = authz.NewAccount(levels[i].Actor, authority(i), authority(i+1))
 	}
-	return authz.Checker{State: accounts, ParentsSatisfy: r.IntN(5) == 0}, levels
+	return (&sketch.Chain{Accounts: accounts, Rules: authz.Rules{ParentsSatisfy: r.IntN(5) == 0}}).World(), levels
 }
-
-// undelayed is a chain that refuses delayed transactions.
-type undelayed struct{ authz.State }
-
-func (undelayed) RefusesDelays() bool { return true }
 
 // A hand is a set of the world's signers, one bit each with the keys first, and a delay.
 type hand struct {
@@ -141,12 +137,12 @@ func minimalHands(hands []hand, have uint) (out []hand) {
 }
 
 // bruteForce tries every hand on every level: in one check, and through proposals.
-func bruteForce(c authz.Checker, levels []antelope.Level) (direct, proposed map[antelope.Level][]hand) {
+func bruteForce(c analysis.World, levels []antelope.Level) (direct, proposed map[antelope.Level][]hand) {
 	direct, proposed = map[antelope.Level][]hand{}, map[antelope.Level][]hand{}
 	for _, l := range levels {
 		direct[l] = everyHand(func(h hand) bool {
 			e := h.evidence()
-			if _, refused := c.State.(undelayed); refused && h.delay > 0 {
+			if c.Rules().NoDelays && h.delay > 0 {
 				return false
 			}
 			return (len(e.Approved) == 0 || len(e.Approved) == 1 && len(e.Keys) == 0) && c.CheckLevel(l, e) == nil
@@ -177,7 +173,7 @@ func spell(hands []hand) string {
 }
 
 // confirm replays a way, and each of its approvals, on authz.
-func confirm(t *testing.T, c authz.Checker, level antelope.Level, w who.Way) {
+func confirm(t *testing.T, c analysis.World, level antelope.Level, w who.Way) {
 	t.Helper()
 	w.Keys = slices.Concat(w.Keys, w.Have)
 	e := handsOf([]who.Way{w})[0].evidence()
@@ -202,7 +198,7 @@ func TestWaysEqualBruteForce(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		c, levels := tangle(r)
 		if seed%5 == 0 {
-			c.State = undelayed{c.State}
+			c.Checker = authz.Rules{ParentsSatisfy: c.ParentsSatisfy, NoDelays: true}.Checker(c.State)
 		}
 		direct, proposed := bruteForce(c, levels)
 		for _, level := range levels {
@@ -222,7 +218,7 @@ func TestWaysEqualBruteForce(t *testing.T) {
 					waits, code = waits+min(int(w.DelaySec), 1), code+len(w.Contracts)
 				}
 				msig += len(got.Msig)
-				can := who.Can(c, level, who.Holder{Keys: keys})
+				can := who.Open(c, level).Can(who.Holder{Keys: keys})
 				if want := covered(hand{have, 60}, proposed[level]); (can.Verdict == who.Yes) != want || can.Verdict == who.Unknown {
 					t.Fatalf("seed %d, %s: keys %05b: %s, want %v", seed, level, have, can.Verdict, want)
 				}
@@ -236,7 +232,7 @@ func TestWaysEqualBruteForce(t *testing.T) {
 }
 
 // checkFewest holds what a list cut short claims against the whole list.
-func checkFewest(t *testing.T, c authz.Checker, level antelope.Level, have []antelope.PublicKey, whole *who.Report) {
+func checkFewest(t *testing.T, c analysis.World, level antelope.Level, have []antelope.PublicKey, whole *who.Report) {
 	t.Helper()
 	cut, _ := who.Find(c, who.Query{Level: level, Have: have, Limit: 1})
 	if len(whole.Sets) > 1 && (cut.Complete || cut.Stopped != who.AtLimit || len(cut.Sets) != 1) {

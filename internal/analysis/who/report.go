@@ -1,9 +1,3 @@
-// Package who finds who can sign for a permission, an action or a transaction,
-// and what a key can do.
-//
-// It holds no copy of the rules. Weights only steer a search; every way that it
-// reports was accepted by authz, and every way that it leaves out either was
-// refused or has too little weight.
 package who
 
 import (
@@ -23,18 +17,6 @@ const (
 	No      Verdict = "no"
 	Unknown Verdict = "unknown"
 )
-
-// A Ref is a permission that a report is about. Its JSON form is text such as "alice@active".
-type Ref struct{ antelope.Level }
-
-// MarshalText implements [encoding.TextMarshaler].
-func (r Ref) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (r *Ref) UnmarshalText(text []byte) (err error) {
-	r.Level, err = antelope.ParseLevel(string(text))
-	return err
-}
 
 // A Way is evidence that suffices, and from which nothing can be left out.
 type Way struct {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -17,8 +18,8 @@ type Reach struct {
 	Alone      []Power `json:"alone"`
 	WithOthers []Power `json:"with_others"`
 	// Idle holds the permissions that depend on the key and never need it.
-	Idle      []Ref      `json:"idle,omitempty"`
-	Takeovers []Takeover `json:"takeovers"`
+	Idle      []analysis.Ref `json:"idle,omitempty"`
+	Takeovers []Takeover     `json:"takeovers"`
 	// Complete is false if the search stopped or an account could not be read.
 	Complete bool            `json:"complete"`
 	Stopped  string          `json:"stopped,omitempty"`
@@ -29,7 +30,7 @@ type Reach struct {
 
 // A Power is a permission that a key can satisfy or help to satisfy.
 type Power struct {
-	Permission Ref `json:"permission"`
+	Permission analysis.Ref `json:"permission"`
 	// Way is one way. With others, its Keys are the others' and Have is the key.
 	Way Way `json:"way"`
 	// Links holds the links that let this permission, being below active, do anything.
@@ -37,41 +38,39 @@ type Power struct {
 }
 
 // Reverse finds what a key can do alone, with others, and in a thief's hands.
-// For work, see [NewBudget].
-func Reverse(src Source, key antelope.PublicKey, work int64) (*Reach, error) {
-	listing, err := src.ByKey(key)
+func Reverse(w analysis.World, key antelope.PublicKey) (*Reach, error) {
+	w = w.Limit(limits.WhoWork)
+	listing, err := w.ByKey(key)
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for the key: %w", err)
 	}
-	r := &Reach{Key: key, Alone: []Power{}, WithOthers: []Power{}, WholeChain: src.Complete()}
-	names, short := Dependants(src, listing)
-	src.Prefetch(names...)
-	c, b := src.Checker(), NewBudget(work)
+	r := &Reach{Key: key, Alone: []Power{}, WithOthers: []Power{}, WholeChain: w.Complete()}
+	names, short := w.Dependants(listing)
+	w.Prefetch(names...)
 	var accounts []*authz.Account
 	for _, name := range names {
-		if account, err := src.Account(name); err != nil {
+		if account, err := w.Account(name); err != nil {
 			r.Unknown = append(r.Unknown, name)
 		} else if account != nil {
 			accounts = append(accounts, account)
 		}
 	}
 	// What a thief could do matters most, so it has first call on the budget.
-	r.Takeovers, r.Unknown = takeovers(c, key, accounts, b, r.Unknown)
+	r.Takeovers, r.Unknown = takeovers(w, key, accounts, r.Unknown)
 	for _, account := range accounts {
-		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
-			if !b.Spent() {
-				r.weigh(Open(c, level, b), account, level)
+		for _, level := range analysis.TopDown(account) {
+			if !w.Budget.Spent() {
+				r.weigh(Open(w, level), account, level)
 			}
 		}
 	}
 	switch {
-	case b.Spent():
+	case w.Budget.Spent():
 		r.Stopped = "the search reached its limit of work"
 	case short != nil:
 		r.Stopped = short.Error()
 	}
-	slices.Sort(r.Unknown)
-	r.Unknown = slices.Compact(r.Unknown)
+	r.Unknown = analysis.Distinct(r.Unknown)
 	r.Complete = r.Stopped == "" && len(r.Unknown) == 0
 	switch {
 	case len(r.Alone)+len(r.WithOthers) > 0:
@@ -89,8 +88,8 @@ func (r *Reach) weigh(s *Subject, account *authz.Account, level antelope.Level) 
 	if _, listed := s.wide().atomAt[signer{key: r.Key}]; !listed {
 		return
 	}
-	s.budget.spend(readSteps * int64(len(account.Links)))
-	p := Power{Permission: Ref{level}, Links: CoveredLinks(s.checker, account, level)}
+	s.world.Budget.Spend(readSteps * int64(len(account.Links)))
+	p := Power{Permission: analysis.Ref{Level: level}, Links: s.world.CoveredLinks(account, level)}
 	r.Unknown = append(r.Unknown, s.Unknown()...)
 	have := []antelope.PublicKey{r.Key}
 	if a := s.Can(Holder{Keys: have}); a.Verdict == Yes && len(a.Way.Keys) > 0 {
@@ -105,7 +104,8 @@ func (r *Reach) weigh(s *Subject, account *authz.Account, level antelope.Level) 
 		if len(w.Have) == 0 || s.Allows(others).Verdict == Yes {
 			continue
 		}
-		if p.Way = w; w.Signers() > 0 {
+		p.Way = w
+		if w.Signers() > 0 {
 			r.WithOthers = append(r.WithOthers, p)
 		} else { // anyone can sign, but the key shortens the wait
 			p.Way.Keys, p.Way.Have, p.Way.ListedBy = have, nil, []antelope.Level{p.Permission.Level}
@@ -118,14 +118,4 @@ func (r *Reach) weigh(s *Subject, account *authz.Account, level antelope.Level) 
 	} else if ways.Stopped != "" {
 		r.Stopped = fmt.Sprintf("%s has too many ways to tell whether any needs the key", p.Permission)
 	}
-}
-
-// CoveredLinks returns the links that let a permission below active send anything.
-func CoveredLinks(c authz.Checker, account *authz.Account, level antelope.Level) []authz.Link {
-	if account.Covers(level.Permission, antelope.Active) {
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(account.Links), func(l authz.Link) bool {
-		return l.Permission != c.Dialect.Any() && !account.Covers(level.Permission, l.Permission)
-	})
 }

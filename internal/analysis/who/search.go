@@ -1,6 +1,10 @@
 package who
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/topi-auth/topi/internal/analysis"
+)
 
 // A mark is what a search has decided about an atom.
 type mark uint8
@@ -16,8 +20,8 @@ const (
 type outcome uint8
 
 const (
-	extend  outcome = iota // go on to its supersets
-	settled                // skip its supersets
+	extend outcome = iota // go on to its supersets
+	prune                 // skip its supersets
 	halt
 )
 
@@ -26,7 +30,7 @@ const (
 // authorities every set it visits is minimal.
 type search struct {
 	*graph
-	budget *Budget
+	budget *analysis.Budget
 	marks  []mark
 	delay  uint32
 	visit  func(set []int) outcome
@@ -35,7 +39,7 @@ type search struct {
 	possible, met, seen, use []bool
 }
 
-func (g *graph) search(marks []mark, delay uint32, b *Budget, visit func(set []int) outcome) (halted bool) {
+func (g *graph) search(marks []mark, delay uint32, b *analysis.Budget, visit func(set []int) outcome) (halted bool) {
 	n := len(g.nodes)
 	flags := make([]bool, 3*n+len(g.atoms))
 	s := search{
@@ -81,7 +85,7 @@ func (s *search) promising() bool {
 	if !(tally{marks: s.marks, least: open, delay: s.delay}).run(s.graph, s.possible, s.budget) {
 		return false
 	}
-	s.budget.spend(s.size)
+	s.budget.Spend(s.size)
 	clear(s.seen)
 	clear(s.use)
 	s.markUsable(top)
@@ -138,7 +142,7 @@ type test func(set []int, delay uint32) bool
 // minimal calls found with each minimal set of candidates that, together with
 // have, passes the test at some delay and at no shorter one, until found
 // returns false. found gets the set and have together, and may keep them.
-func (g *graph) minimal(candidates, have []int, delays []uint32, b *Budget, passes test, found func(set []int, delay uint32) bool) {
+func (g *graph) minimal(candidates, have []int, delays []uint32, b *analysis.Budget, passes test, found func(set []int, delay uint32) bool) {
 	marks := g.marked(candidates, open)
 	for _, a := range have {
 		marks[a] = free
@@ -147,20 +151,20 @@ func (g *graph) minimal(candidates, have []int, delays []uint32, b *Budget, pass
 		halted := g.search(marks, delay, b, func(set []int) outcome {
 			all := slices.Concat(set, have)
 			if i > 0 && passes(all, delays[i-1]) {
-				return settled
+				return prune
 			}
 			if !passes(all, delay) {
 				return extend
 			}
 			for j := range set {
 				if passes(without(all, j), delay) {
-					return settled
+					return prune
 				}
 			}
 			if b.Spent() || !found(all, delay) {
 				return halt
 			}
-			return settled
+			return prune
 		})
 		if halted {
 			return

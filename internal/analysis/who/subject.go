@@ -8,64 +8,44 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/analysis"
 )
-
-const longestDelay = uint32(limits.TransactionDelay / time.Second)
 
 // A Subject is a permission or a transaction whose authorities have been read,
 // ready for several questions. It is not safe for concurrent use.
 type Subject struct {
-	checker authz.Checker
-	levels  []antelope.Level
-	trx     *antelope.Transaction // nil for a permission
-	budget  *Budget
+	world  analysis.World
+	levels []antelope.Level
+	trx    *antelope.Transaction // nil for a permission
 
 	graph   *graph // as deep as a node looks
 	whole   *graph // to any depth; see wide
 	members map[antelope.Level]*Subject
 }
 
-// Open reads what a permission depends on. Its questions draw on the budget.
-func Open(c authz.Checker, level antelope.Level, b *Budget) *Subject {
-	return newSubject(c, []antelope.Level{level}, nil, b)
+// Open reads what a permission depends on. Its questions draw on the world's budget.
+func Open(w analysis.World, level antelope.Level) *Subject {
+	return newSubject(w, []antelope.Level{level}, nil)
 }
 
-func newSubject(c authz.Checker, levels []antelope.Level, trx *antelope.Transaction, b *Budget) *Subject {
-	hops := limits.AuthorityDepth
+func newSubject(w analysis.World, levels []antelope.Level, trx *antelope.Transaction) *Subject {
+	hops := w.Rules().AuthorityDepth
 	var self antelope.Level
-	if c.ParentsSatisfy {
+	if w.ParentsSatisfy {
 		hops++ // a level too deep to open still counts if its parent was met nearer by
 	} else if len(levels) == 1 {
 		self = levels[0]
 	}
-	return &Subject{checker: c, levels: levels, trx: trx, budget: b, graph: newGraph(c, levels, self, hops, b)}
-}
-
-// Readable returns a checker for which an account that cannot be read does not
-// exist. Whoever uses it must report those accounts.
-func Readable(c authz.Checker) authz.Checker {
-	c.State = readable{c.State}
-	return c
-}
-
-type readable struct{ state authz.State }
-
-func (r readable) Account(n antelope.Name) (*authz.Account, error) {
-	if a, err := r.state.Account(n); err == nil {
-		return a, nil
-	}
-	return nil, nil
+	return &Subject{world: w, levels: levels, trx: trx, graph: newGraph(w, levels, self, hops)}
 }
 
 // accepts asks authz, which alone decides. An account that cannot be read
 // contributes nothing.
 func (s *Subject) accepts(keys []antelope.PublicKey, approved []antelope.Level, delay uint32) bool {
-	const checkSteps = 15 // for each factor and each piece of evidence
-	if !s.budget.spend(checkSteps * (readSteps + s.graph.size + int64(len(keys)+len(approved)))) {
+	if !s.world.Budget.Spend(analysis.CheckSteps * (readSteps + s.graph.size + int64(len(keys)+len(approved)))) {
 		return false
 	}
-	c, e := Readable(s.checker), authz.Evidence{Keys: keys, Approved: approved, Delay: time.Duration(delay) * time.Second}
+	c, e := s.world.Readable(), authz.Evidence{Keys: keys, Approved: approved, Delay: time.Duration(delay) * time.Second}
 	var err error
 	if s.trx != nil {
 		err = c.Check(s.trx.Actions, e)
@@ -73,7 +53,7 @@ func (s *Subject) accepts(keys []antelope.PublicKey, approved []antelope.Level, 
 		err = c.CheckLevel(s.levels[0], e)
 	}
 	if _, refused := errors.AsType[*authz.Refusal](err); err != nil && !refused {
-		s.budget.exhaust() // the check itself gave up, which is no verdict
+		s.world.Budget.Exhaust() // the check itself gave up, which is no verdict
 	}
 	return err == nil
 }
@@ -88,10 +68,13 @@ func (s *Subject) delays(g *graph) []uint32 {
 
 // directDelays returns the delays up to limit that a transaction can have.
 func (s *Subject) directDelays(limit uint32) []uint32 {
-	if RefusesDelays(s.checker.State) {
-		limit = 0
+	rules := s.world.Rules()
+	delays := s.delaysUpTo(s.graph, limit)
+	refused := slices.IndexFunc(delays, func(d uint32) bool { return rules.CheckDelay(time.Duration(d)*time.Second) != nil })
+	if refused >= 0 {
+		return delays[:refused]
 	}
-	return s.delaysUpTo(s.graph, limit)
+	return delays
 }
 
 func (s *Subject) delaysUpTo(g *graph, limit uint32) []uint32 {
@@ -113,7 +96,7 @@ type proof struct {
 // limit: keys, or else one contract's code, which never comes with keys.
 func (s *Subject) direct(set []int, limit uint32) (proof, bool) {
 	g := s.graph
-	if !g.couldSuffice(set, limit, s.budget) {
+	if !g.couldSuffice(set, limit, s.world.Budget) {
 		return proof{}, false
 	}
 	keys := slices.DeleteFunc(slices.Clone(set), func(a int) bool { return isContract(g.atoms[a].signer) })
@@ -138,7 +121,7 @@ func (s *Subject) signs(set []int, limit uint32) bool {
 
 func (s *Subject) byKeys(set []int, delay uint32) (used []int, ok bool) {
 	g := s.graph
-	g.search(g.marked(set, open), delay, s.budget, func(subset []int) outcome {
+	g.search(g.marked(set, open), delay, s.world.Budget, func(subset []int) outcome {
 		keys := make([]antelope.PublicKey, len(subset))
 		for i, a := range subset {
 			keys[i] = g.atoms[a].key
@@ -156,8 +139,8 @@ func (s *Subject) byKeys(set []int, delay uint32) (used []int, ok bool) {
 // as an inline action. A transaction is signed, not sent inline.
 func (s *Subject) byContract(a int, delay uint32) bool {
 	contract := s.graph.atoms[a].contract
-	return contract != 0 && s.trx == nil && s.graph.couldSuffice([]int{a}, delay, s.budget) &&
-		s.accepts(nil, []antelope.Level{{Actor: contract, Permission: s.checker.Dialect.Code()}}, delay)
+	return contract != 0 && s.trx == nil && s.graph.couldSuffice([]int{a}, delay, s.world.Budget) &&
+		s.accepts(nil, []antelope.Level{{Actor: contract, Permission: s.world.Dialect.Code()}}, delay)
 }
 
 // A Holder is someone who has these keys and controls these contracts' code.
@@ -189,13 +172,8 @@ type Answer struct {
 	Unknown []antelope.Name // the accounts that could not be read, if it is Unknown
 }
 
-// Can reports whether the holder can satisfy the permission, with any delay,
+// Can reports whether the holder can satisfy the subject, with any delay,
 // directly or through proposals.
-func Can(c authz.Checker, level antelope.Level, h Holder) Answer {
-	return Open(c, level, NewBudget(0)).Can(h)
-}
-
-// Can is like the function [Can].
 func (s *Subject) Can(h Holder) Answer { return s.can(h.holds(), math.MaxUint32) }
 
 // Allows reports whether the signers of a way, which may be of another
@@ -214,7 +192,7 @@ func (s *Subject) can(held func(signer) bool, limit uint32) Answer {
 	}
 	g := s.wide()
 	set := g.where(held)
-	if s.mayNeedProposal() && g.couldSuffice(set, limit, s.budget) {
+	if s.mayNeedProposal() && g.couldSuffice(set, limit, s.world.Budget) {
 		for _, delay := range s.delaysUpTo(g, limit) {
 			if !s.proposes(set, delay) {
 				continue
@@ -231,7 +209,7 @@ func (s *Subject) can(held func(signer) bool, limit uint32) Answer {
 func (s *Subject) noWay(set []int, limit uint32) Answer {
 	g := s.wide()
 	hope := tally{marks: g.marked(set, open), least: open, delay: limit, hopeful: true}
-	if len(g.unknown) > 0 && hope.run(g, make([]bool, len(g.nodes)), s.budget) || s.budget.Spent() {
+	if len(g.unknown) > 0 && hope.run(g, make([]bool, len(g.nodes)), s.world.Budget) || s.world.Budget.Spent() {
 		return Answer{Verdict: Unknown, Unknown: g.unknown}
 	}
 	return Answer{Verdict: No}
@@ -275,7 +253,7 @@ func (s *Subject) RestsOnOthers() bool {
 }
 
 // Spent reports whether the subject's budget has run out.
-func (s *Subject) Spent() bool { return s.budget.Spent() }
+func (s *Subject) Spent() bool { return s.world.Budget.Spent() }
 
 // Unknown returns the accounts that the subject depends on and that could not be read.
 func (s *Subject) Unknown() []antelope.Name { return s.wide().unknown }

@@ -5,13 +5,14 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // A Takeover is the highest permission of an account that the thief of a key could get.
 type Takeover struct {
-	Permission Ref `json:"permission"`
+	Permission analysis.Ref `json:"permission"`
 	// Steps is what the thief must do first, in order. With none, the key suffices as it is.
-	Steps []Step `json:"steps"`
+	Steps []Move `json:"steps"`
 	// Way is how the thief then signs.
 	Way Way `json:"way"`
 	// Final is set if nobody above the permission could take it back.
@@ -21,8 +22,8 @@ type Takeover struct {
 	Privileged bool `json:"privileged,omitempty"`
 }
 
-// A Step is one move by a thief. Exactly one of Rewrite and Deploy is set.
-type Step struct {
+// A Move is one step by a thief. Exactly one of Rewrite and Deploy is set.
+type Move struct {
 	As      antelope.Level `json:"as"`
 	Rewrite antelope.Level `json:"rewrite,omitzero"` // a permission that As covers, given to the key
 	Deploy  antelope.Name  `json:"deploy,omitempty"` // an account whose code is replaced
@@ -31,9 +32,8 @@ type Step struct {
 // A theft plays the thief: whoever satisfies a permission may rewrite it and
 // all below it, and whoever may set an account's code acts as that code.
 type theft struct {
-	checker authz.Checker
-	key     antelope.PublicKey
-	budget  *Budget
+	world analysis.World
+	key   antelope.PublicKey
 
 	gained    map[antelope.Level]Takeover
 	rewriter  map[antelope.Level]antelope.Level // by what each permission can be rewritten
@@ -44,16 +44,16 @@ type theft struct {
 }
 
 // takeovers also returns unknown with the accounts that it could not read.
-func takeovers(c authz.Checker, key antelope.PublicKey, accounts []*authz.Account, b *Budget, unknown []antelope.Name) ([]Takeover, []antelope.Name) {
+func takeovers(w analysis.World, key antelope.PublicKey, accounts []*authz.Account, unknown []antelope.Name) ([]Takeover, []antelope.Name) {
 	t := &theft{
-		checker: c, key: key, budget: b, unknown: unknown, gained: map[antelope.Level]Takeover{},
+		world: w, key: key, unknown: unknown, gained: map[antelope.Level]Takeover{},
 		rewriter: map[antelope.Level]antelope.Level{}, deployer: map[antelope.Name]antelope.Level{},
 	}
 	for t.round(accounts) {
 	}
 	found := []Takeover{}
 	for _, account := range accounts {
-		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
+		for _, level := range analysis.TopDown(account) {
 			gain, ok := t.gained[level]
 			if !ok || t.rewriter[level] != level {
 				continue
@@ -61,8 +61,8 @@ func takeovers(c authz.Checker, key antelope.PublicKey, accounts []*authz.Accoun
 			gain.Privileged = account.Privileged && t.deployer[account.Name] != antelope.Level{}
 			// A limited permission that the key has anyway is no takeover.
 			if account.Covers(level.Permission, antelope.Active) || len(gain.Steps) > 0 || gain.Privileged {
-				gain.Final = !slices.ContainsFunc(Declarable(account, level), func(above antelope.Level) bool {
-					return above != level && Open(c, above, b).Can(Holder{Everyone: true}).Verdict != No
+				gain.Final = !slices.ContainsFunc(analysis.Declarable(account, level), func(above antelope.Level) bool {
+					return above != level && Open(w, above).Can(Holder{Everyone: true}).Verdict != No
 				})
 				found = append(found, gain)
 				if account.Covers(level.Permission, antelope.Active) {
@@ -76,22 +76,23 @@ func takeovers(c authz.Checker, key antelope.PublicKey, accounts []*authz.Accoun
 
 // round finds what the moves made so far open up, and reports whether that is anything.
 func (t *theft) round(accounts []*authz.Account) (progress bool) {
-	t.budget.spend(readSteps * int64(len(t.rewritten)))
-	seized := Seized(t.checker, t.key, t.rewritten...)
+	t.world.Budget.Spend(readSteps * int64(len(t.rewritten)))
+	seized := Seized(t.world, t.key, t.rewritten...)
 	holder := Holder{Keys: []antelope.PublicKey{t.key}, Contracts: slices.Clone(t.contracts)}
 	held, earlier := holder.holds(), slices.Clone(t.rewritten)
 	for _, account := range accounts {
-		for _, level := range slices.Backward(Declarable(account, antelope.Level{})) {
-			if _, done := t.rewriter[level]; done || t.budget.Spent() {
+		for _, level := range analysis.TopDown(account) {
+			if _, done := t.rewriter[level]; done || t.world.Budget.Spent() {
 				continue
 			}
-			s := Open(seized, level, t.budget)
+			s := Open(seized, level)
 			// What anyone can do without a key is not the key's doing.
 			if !slices.ContainsFunc(s.wide().atoms, func(a atom) bool { return held(a.signer) }) {
 				continue
 			}
 			a := s.Can(holder)
-			if t.unknown = append(t.unknown, a.Unknown...); a.Verdict == Yes {
+			t.unknown = append(t.unknown, a.Unknown...)
+			if a.Verdict == Yes {
 				t.gained[level] = t.explain(s, level, a.Way, earlier, holder)
 				t.seize(account, level)
 				progress = true
@@ -102,23 +103,18 @@ func (t *theft) round(accounts []*authz.Account) (progress bool) {
 }
 
 func (t *theft) seize(account *authz.Account, as antelope.Level) {
-	t.budget.spend(readSteps * int64(len(account.Permissions)))
+	t.world.Budget.Spend(readSteps * int64(len(account.Permissions)))
 	for _, p := range account.Permissions {
-		if level := (antelope.Level{Actor: account.Name, Permission: p.Name}); account.Covers(as.Permission, p.Name) {
+		level := antelope.Level{Actor: account.Name, Permission: p.Name}
+		if account.Covers(as.Permission, p.Name) {
 			if _, done := t.rewriter[level]; !done {
 				t.rewriter[level], t.rewritten = as, append(t.rewritten, level)
 			}
 		}
 	}
-	if _, done := t.deployer[account.Name]; !done && MayDeploy(t.checker, account, as.Permission) {
+	if _, done := t.deployer[account.Name]; !done && t.world.MayDeploy(account, as.Permission) {
 		t.deployer[account.Name], t.contracts = as, append(t.contracts, account.Name)
 	}
-}
-
-// MayDeploy reports whether a permission may be declared to set its account's code.
-func MayDeploy(c authz.Checker, account *authz.Account, permission antelope.Name) bool {
-	minimum, err := c.Minimum(account.Name, c.Dialect.Action(&antelope.SetCode{Account: account.Name}))
-	return err == nil && (minimum.Level.Permission == 0 || account.Covers(permission, minimum.Level.Permission))
 }
 
 // explain keeps, of the earlier moves, those that a gain depends on.
@@ -129,17 +125,17 @@ func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []ant
 		for _, l := range s.Levels() {
 			reached[l] = true
 		}
-		t.budget.spend(int64(len(earlier)))
+		t.world.Budget.Spend(int64(len(earlier)))
 		needed = slices.DeleteFunc(slices.Clone(earlier), func(l antelope.Level) bool { return !reached[l] })
 	}
 	for i := len(needed) - 1; i >= 0; i-- {
 		rest := without(needed, i)
-		if a := Open(Seized(t.checker, t.key, rest...), level, t.budget).Can(holder); a.Verdict == Yes && a.Way.DelaySec <= way.DelaySec {
+		if a := Open(Seized(t.world, t.key, rest...), level).Can(holder); a.Verdict == Yes && a.Way.DelaySec <= way.DelaySec {
 			needed, way = rest, a.Way
 		}
 	}
-	gain := Takeover{Permission: Ref{level}, Steps: []Step{}, Way: way}
-	add := func(last Step) {
+	gain := Takeover{Permission: analysis.Ref{Level: level}, Steps: []Move{}, Way: way}
+	add := func(last Move) {
 		for _, step := range append(slices.Clone(t.gained[last.As].Steps), last) {
 			if !slices.Contains(gain.Steps, step) {
 				gain.Steps = append(gain.Steps, step)
@@ -147,10 +143,31 @@ func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []ant
 		}
 	}
 	for _, l := range needed {
-		add(Step{As: t.rewriter[l], Rewrite: l})
+		add(Move{As: t.rewriter[l], Rewrite: l})
 	}
 	for _, contract := range way.Contracts {
-		add(Step{As: t.deployer[contract], Deploy: contract})
+		add(Move{As: t.deployer[contract], Deploy: contract})
 	}
 	return gain
+}
+
+// Seized returns the world in which the key alone holds each of the levels, as
+// it would once someone had rewritten them.
+func Seized(w analysis.World, key antelope.PublicKey, levels ...antelope.Level) analysis.World {
+	seized := authz.Accounts{}
+	for _, level := range levels {
+		if seized[level.Actor] == nil {
+			account, _ := w.Account(level.Actor)
+			if account == nil {
+				continue
+			}
+			changed := *account
+			changed.Permissions = slices.Clone(account.Permissions)
+			seized[level.Actor] = &changed
+		}
+		if p := seized[level.Actor].Permission(level.Permission); p != nil {
+			p.Authority = antelope.KeyAuthority(key)
+		}
+	}
+	return w.Over(seized)
 }

@@ -2,9 +2,9 @@ package who
 
 import (
 	"math"
-	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // Ways lists up to limit minimal ways, and as many that need a proposal. Keys
@@ -15,18 +15,17 @@ func (s *Subject) Ways(have []antelope.PublicKey, limit int) *Report {
 	r := &Report{Have: have, Formulas: s.Formulas()}
 
 	// The fewest signers matter most, so a search that runs out must leave work for them.
-	reserve := max(s.budget.left/10, 0)
-	s.budget.left -= reserve
+	release := s.world.Budget.Reserve(s.world.Budget.Left() / 10)
 	var allDirect, allProposals bool
 	r.Sets, allDirect = s.directWays(atHand, limit)
-	directStopped := s.budget.Spent()
+	directStopped := s.world.Budget.Spent()
 	r.Msig, allProposals = s.proposals(held, len(r.Sets), limit)
 	r.Verdict, r.Unknown = Yes, s.Unknown()
 	if len(r.Sets)+len(r.Msig) == 0 {
 		r.Verdict = s.noWay(s.wide().where(isAny), math.MaxUint32).Verdict
 	}
-	stopped := s.budget.Spent()
-	s.budget.left = max(s.budget.left, 0) + reserve
+	stopped := s.world.Budget.Spent()
+	release()
 	r.Fewest, r.FewestProven = s.fewest(r.Sets, allDirect && !directStopped, atHand)
 	r.FewestProven = r.FewestProven && len(r.Unknown) == 0
 	if len(r.Fewest) > 0 {
@@ -40,7 +39,7 @@ func (s *Subject) Ways(have []antelope.PublicKey, limit int) *Report {
 		r.Stopped = OutOfWork
 	}
 	if stopped {
-		s.budget.exhaust()
+		s.world.Budget.Exhaust()
 	}
 	for _, k := range have {
 		if _, listed := s.wide().atomAt[signer{key: k}]; !listed {
@@ -56,8 +55,7 @@ func (r *Report) finish() {
 	r.Fewest, r.Formulas = append([]Way{}, r.Fewest...), append([]*Formula{}, r.Formulas...)
 	sortWays(r.Sets)
 	sortWays(r.Msig)
-	slices.Sort(r.Unknown)
-	r.Unknown = slices.Compact(r.Unknown)
+	r.Unknown = analysis.Distinct(r.Unknown)
 	r.Complete = r.Stopped == "" && !r.Uncertain()
 }
 
@@ -74,11 +72,11 @@ func (s *Subject) directWays(have []int, limit int) (ways []Way, complete bool) 
 	}
 	for _, a := range g.where(isContract) {
 		p, ok := s.direct([]int{a}, math.MaxUint32)
-		if ok && !s.signs(have, p.delay) && !s.budget.Spent() && !add(p) {
+		if ok && !s.signs(have, p.delay) && !s.world.Budget.Spent() && !add(p) {
 			return ways, false
 		}
 	}
-	g.minimal(g.where(isKey), have, s.directDelays(math.MaxUint32), s.budget, s.signs, func(set []int, delay uint32) bool {
+	g.minimal(g.where(isKey), have, s.directDelays(math.MaxUint32), s.world.Budget, s.signs, func(set []int, delay uint32) bool {
 		if len(have) > 0 {
 			p, ok := s.direct(set, delay)
 			return ok && add(p)

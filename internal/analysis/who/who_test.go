@@ -7,13 +7,14 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/words"
 )
 
-func checker(world string) authz.Checker { return authz.Checker{State: sketch.Accounts(world)} }
+var checker = sketch.World
 
 func label(k antelope.PublicKey) string {
 	for l := range strings.FieldsSeq("A B C D E") {
@@ -27,34 +28,34 @@ func label(k antelope.PublicKey) string {
 func spellWays(ways []who.Way) string {
 	var all []string
 	for _, w := range ways {
-		var words []string
+		var parts []string
 		for _, k := range w.Keys {
-			words = append(words, label(k))
+			parts = append(parts, label(k))
 		}
-		slices.Sort(words)
+		slices.Sort(parts)
 		for _, c := range w.Contracts {
-			words = append(words, c.String())
+			parts = append(parts, c.String())
 		}
 		if w.DelaySec > 0 {
-			words = append(words, fmt.Sprintf("%ds", w.DelaySec))
+			parts = append(parts, fmt.Sprintf("%ds", w.DelaySec))
 		}
 		if w.Declare.Permission != 0 {
-			words = append(words, w.Declare.Permission.String())
+			parts = append(parts, w.Declare.Permission.String())
 		}
-		all = append(all, strings.Join(words, "+"))
+		all = append(all, strings.Join(parts, "+"))
 	}
 	slices.Sort(all)
 	return strings.Join(all, " ")
 }
 
-func find(t testing.TB, c authz.Checker, subject, action string, q who.Query) *who.Report {
+func find(t testing.TB, w analysis.World, subject, action string, q who.Query) *who.Report {
 	t.Helper()
-	parsed, err := who.ParseSubject(subject, action)
-	if err != nil {
-		t.Fatal(err)
+	q.Level, _ = words.ParseLevel(subject)
+	if action != "" {
+		a := sketch.Action(action)
+		q.Level, q.Account, q.Contract, q.Action = antelope.Level{}, q.Level.Actor, a.Account, a.Name
 	}
-	parsed.Have, parsed.Limit, parsed.Work = q.Have, q.Limit, q.Work
-	r, err := who.Find(c, parsed)
+	r, err := who.Find(w, q)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -97,17 +98,17 @@ func TestWays(t *testing.T) {
 }
 
 func TestUnknownIsNeitherNoNorComplete(t *testing.T) {
-	c := sketch.Saved("a@active = b@active; a@owner = A b@active; a@ops = 2: b@active app@eosio.code*0").Checker()
+	c := sketch.Saved("a@active = b@active; a@owner = A b@active; a@ops = 2: b@active app@eosio.code*0")
 	for subject, want := range map[string]who.Verdict{"a@active": who.Unknown, "a@owner": who.Yes, "b@active": who.Unknown} {
 		r := find(t, c, subject, "", who.Query{})
 		if r.Verdict != want || r.Complete || fmt.Sprint(r.Unknown) != "[b]" {
 			t.Errorf("%s: %+v", subject, r)
 		}
 	}
-	if a := who.Can(c, antelope.MustLevel("a@active"), who.Holder{}); a.Verdict != who.Unknown {
+	if a := who.Open(c, antelope.MustLevel("a@active")).Can(who.Holder{}); a.Verdict != who.Unknown {
 		t.Errorf("b might need no key, yet the verdict is %s", a.Verdict)
 	}
-	if a := who.Can(c, antelope.MustLevel("a@ops"), who.Holder{Everyone: true}); a.Verdict != who.No {
+	if a := who.Open(c, antelope.MustLevel("a@ops")).Can(who.Holder{Everyone: true}); a.Verdict != who.No {
 		t.Errorf("b cannot make up the weight, yet the verdict is %s", a.Verdict)
 	}
 }
@@ -138,7 +139,7 @@ var councils = []struct {
 func TestLargeQuorums(t *testing.T) {
 	for _, tt := range councils {
 		t.Run(tt.name, func(t *testing.T) {
-			r := find(t, checker(tt.world), "a", "", who.Query{Work: limits.WhoRequestWork})
+			r := find(t, checker(tt.world).Limit(limits.RequestWork), "a", "", who.Query{})
 			if len(r.Sets) != limits.WhoWays || r.Complete || r.Stopped != who.AtLimit || r.Formulas[0].Quorum() != 15 {
 				t.Errorf("%d ways, complete %v, stopped %q", len(r.Sets), r.Complete, r.Stopped)
 			}
@@ -167,7 +168,7 @@ func TestProposalsReachAnyDepth(t *testing.T) {
 	for i := range length {
 		world += fmt.Sprintf("; %s = %s", name(i), name(i+1))
 	}
-	r := find(t, checker(world), name(0), "", who.Query{Work: limits.WhoRequestWork})
+	r := find(t, checker(world).Limit(limits.RequestWork), name(0), "", who.Query{})
 	if !r.Complete || len(r.Sets) != 0 || spellWays(r.Msig) != "A" {
 		t.Fatalf("%+v", r)
 	}
@@ -189,13 +190,13 @@ func TestOutOfWorkSaysSo(t *testing.T) {
 	c := checker("a@active = 2: b@active c@active D; b@active = 2: c@active B; c@active = A app@eosio.code")
 	whole := find(t, c, "a", "", who.Query{})
 	for work := int64(1); ; work += 37 {
-		r := find(t, c, "a", "", who.Query{Work: work})
+		r := find(t, c.Limit(work), "a", "", who.Query{})
 		for _, w := range slices.Concat(r.Sets, r.Msig, r.Fewest) {
 			if !slices.ContainsFunc(slices.Concat(whole.Sets, whole.Msig), func(o who.Way) bool { return o.Within(w) && w.Within(o) }) {
 				t.Fatalf("work %d: %s is no minimal way", work, spellWays([]who.Way{w}))
 			}
 		}
-		if a := who.Open(c, antelope.MustLevel("a@active"), who.NewBudget(work)).Can(who.Holder{Everyone: true}); a.Verdict == who.No {
+		if a := who.Open(c.Limit(work), antelope.MustLevel("a@active")).Can(who.Holder{Everyone: true}); a.Verdict == who.No {
 			t.Fatalf("work %d: nobody can sign", work)
 		}
 		if r.Complete {
@@ -224,15 +225,4 @@ func TestApprovers(t *testing.T) {
 			t.Errorf("%s: %v, %v; want %s", world, got, err, want)
 		}
 	}
-}
-
-func FuzzParseSubject(f *testing.F) {
-	f.Add("alice@active", "")
-	f.Add("alice", "eosio.token::transfer")
-	f.Fuzz(func(t *testing.T, subject, action string) {
-		q, err := who.ParseSubject(subject, action)
-		if err == nil && (q.Level.Actor == 0) == (q.Account == 0) {
-			t.Errorf("%q %q: %+v asks about nothing or two things", subject, action, q)
-		}
-	})
 }

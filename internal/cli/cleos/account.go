@@ -6,12 +6,10 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -56,29 +54,18 @@ func drawAccount(w io.Writer, a *client.Account, d antelope.Dialect) {
 	if a.Privileged {
 		root.Text += style.Warn(" (privileged)")
 	}
-	children := map[antelope.Name][]authz.Permission{}
-	for _, p := range rules.Permissions {
-		children[p.Parent] = append(children[p.Parent], p)
-	}
 	links := map[antelope.Name][]string{}
 	for _, l := range rules.Links {
-		text := l.Contract.String() + "::" + l.Action.String()
-		if l.Action == 0 {
-			text += "*"
-		}
-		links[l.Permission] = append(links[l.Permission], style.Dim("linked to ")+text)
+		links[l.Permission] = append(links[l.Permission], style.Dim("linked to ")+l.Target())
 	}
-	var grow func(*term.Tree, antelope.Name)
-	grow = func(tree *term.Tree, parent antelope.Name) {
-		below := children[parent]
-		delete(children, parent) // so that even a reply with a loop in it is drawn once
-		for _, p := range below {
-			head := fmt.Sprintf("%s  %s", style.Name(p.Name.String()), style.Dim(fmt.Sprint("threshold ", p.Authority.Threshold)))
-			lines := append(append([]string{head}, factorLines(p.Authority, d)...), links[p.Name]...)
-			grow(tree.Add(strings.Join(lines, "\n")), p.Name)
+	branches := map[antelope.Name]*term.Tree{0: root}
+	for _, p := range rules.TopDown() {
+		lines := []string{fmt.Sprintf("%s  %s", style.Name(p.Name.String()), style.Dim(fmt.Sprint("threshold ", p.Authority.Threshold)))}
+		for _, f := range words.Factors(p.Authority) {
+			lines = append(lines, fmt.Sprintf("+%d %s", f.Weight, f.Text(d.FormatKey)))
 		}
+		branches[p.Name] = branches[p.Parent].Add(strings.Join(append(lines, links[p.Name]...), "\n"))
 	}
-	grow(root, 0)
 	if open := links[d.Any()]; open != nil {
 		root.Add(style.Warn("any permission") + "\n" + strings.Join(open, "\n"))
 	}
@@ -87,19 +74,6 @@ func drawAccount(w io.Writer, a *client.Account, d antelope.Dialect) {
 		fmt.Fprintln(w, style.Warn("This node does not report links: the account may have some."))
 	}
 	listResources(w, a)
-}
-
-func factorLines(auth antelope.Authority, d antelope.Dialect) (lines []string) {
-	for _, k := range auth.Keys {
-		lines = append(lines, fmt.Sprintf("+%d %s", k.Weight, d.FormatKey(k.Key)))
-	}
-	for _, l := range auth.Accounts {
-		lines = append(lines, fmt.Sprintf("+%d %s", l.Weight, l.Level))
-	}
-	for _, w := range auth.Waits {
-		lines = append(lines, fmt.Sprintf("+%d wait %s", w.Weight, words.Duration(time.Duration(w.Seconds)*time.Second)))
-	}
-	return lines
 }
 
 func listResources(w io.Writer, a *client.Account) {

@@ -1,16 +1,14 @@
 package cleos
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // listActions shows what a transaction does, from the bytes that are signed.
@@ -18,12 +16,16 @@ func (c *call) listActions(w io.Writer, trx *antelope.Transaction, d antelope.Di
 	style := term.StyleFor(w)
 	fmt.Fprintln(w, style.Bold("Actions"))
 	for i, a := range c.Codec.Decode(slices.Concat(trx.ContextFreeActions, trx.Actions), d) {
-		as := "as " + send.JoinLevels(a.Authorization)
+		as := "as " + words.Commas(a.Authorization)
 		if len(a.Authorization) == 0 {
 			as = "with no authorization"
 		}
 		fmt.Fprintf(w, "  %d. %s %s\n", i+1, style.Name(a.Account.String()+"::"+a.Name.String()), as)
-		for _, line := range fieldLines(a.Data) {
+		for _, f := range a.Fields() {
+			line := f.Name + ": " + string(f.Value)
+			if f.Name == "" {
+				line = strings.Trim(string(f.Value), `"`)
+			}
 			fmt.Fprintln(w, "      ", term.Safe(line))
 		}
 		if a.Caveat != "" {
@@ -31,21 +33,4 @@ func (c *call) listActions(w io.Writer, trx *antelope.Transaction, d antelope.Di
 		}
 	}
 	fmt.Fprintln(w)
-}
-
-// fieldLines gives each of an object's members a line, and any other value one.
-func fieldLines(data json.RawMessage) (lines []string) {
-	d := json.NewDecoder(bytes.NewReader(data))
-	if open, _ := d.Token(); open != json.Delim('{') {
-		return []string{strings.Trim(string(data), `"`)}
-	}
-	for d.More() {
-		name, _ := d.Token()
-		var value json.RawMessage
-		if d.Decode(&value) != nil {
-			break
-		}
-		lines = append(lines, fmt.Sprintf("%s: %s", name, value))
-	}
-	return lines
 }

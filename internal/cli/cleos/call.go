@@ -11,8 +11,10 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A call is one run of a command. The methods that read its arguments keep the
@@ -84,7 +86,7 @@ func (c *call) authority(i int) antelope.Authority {
 	return read(c, i, func(arg string) (auth antelope.Authority, err error) {
 		_, noFile := os.Stat(arg)
 		switch {
-		case send.IsJSON(arg) || arg == "-" || noFile == nil:
+		case argument.IsJSON(arg) || arg == "-" || noFile == nil:
 		case strings.Contains(arg, "@"):
 			level, err := antelope.ParseLevel(arg)
 			return antelope.LevelAuthority(level), err
@@ -94,7 +96,7 @@ func (c *call) authority(i int) antelope.Authority {
 		default:
 			return auth, fmt.Errorf("%q is not a public key, an actor@permission, JSON or an existing file", arg)
 		}
-		err = send.ReadJSON(c.cmd, arg, func(text []byte) error {
+		err = argument.ReadJSON(c.cmd, arg, func(text []byte) error {
 			var permission struct { // as copied from get_account
 				Authority json.RawMessage `json:"required_auth"`
 			}
@@ -121,13 +123,13 @@ func (c *call) authority(i int) antelope.Authority {
 func (c *call) levels(i int) []antelope.Level { return read(c, i, c.parseLevels) }
 
 func (c *call) parseLevels(arg string) (levels []antelope.Level, err error) {
-	if info, noFile := os.Stat(arg); !send.IsJSON(arg) && arg != "-" && (noFile != nil || info.IsDir()) {
+	if info, noFile := os.Stat(arg); !argument.IsJSON(arg) && arg != "-" && (noFile != nil || info.IsDir()) {
 		if strings.HasSuffix(arg, ".json") {
 			return nil, noFile
 		}
-		return (&send.Flags{Permissions: []string{arg}}).Authorization(0)
+		return words.ParseLevels([]string{arg})
 	}
-	err = send.ReadJSON(c.cmd, arg, func(text []byte) error {
+	err = argument.ReadJSON(c.cmd, arg, func(text []byte) error {
 		items := []json.RawMessage{text}
 		if text[0] == '[' {
 			items = nil
@@ -139,7 +141,7 @@ func (c *call) parseLevels(arg string) (levels []antelope.Level, err error) {
 			var word string
 			var level antelope.Level
 			if json.Unmarshal(item, &word) == nil {
-				level, err = send.ParseLevel(word)
+				level, err = words.ParseLevel(word)
 			} else if err = json.Unmarshal(item, &level); err == nil && (level.Actor == 0 || level.Permission == 0) {
 				err = errHalfLevel
 			}
@@ -169,7 +171,7 @@ func (c *call) level(i int) antelope.Level {
 // transaction reads a transaction in any form, and tells whether it was packed.
 func (c *call) transaction(i int) (trx *antelope.SignedTransaction, packed bool) {
 	read(c, i, func(arg string) (struct{}, error) {
-		return struct{}{}, send.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
+		return struct{}{}, argument.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
 			var form struct {
 				Packed string `json:"packed_trx"`
 			}
@@ -189,7 +191,7 @@ func (c *call) actionData(i int, contract, action antelope.Name) antelope.Bytes 
 		if _, noFile := os.Stat(arg); noFile != nil && data.UnmarshalText([]byte(arg)) == nil {
 			return data, nil
 		}
-		err = send.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
+		err = argument.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
 			data, err = c.Codec.Build(contract, action, text)
 			return err
 		})

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/input"
 )
 
@@ -64,7 +64,8 @@ func (d *deployment) code(path string) part {
 			if wasm, err = input.Raw(path, c.cmd.InOrStdin()); err != nil {
 				return nil, err
 			}
-			if hash = sha256.Sum256(wasm); !bytes.HasPrefix(wasm, []byte("\x00asm")) {
+			hash = sha256.Sum256(wasm)
+			if !bytes.HasPrefix(wasm, []byte("\x00asm")) {
 				return nil, fmt.Errorf("%s is not a compiled WASM file", input.Name(path))
 			}
 		}
@@ -84,7 +85,7 @@ func (d *deployment) abi(path string) part {
 	return func(c *call, account antelope.Name) (antelope.Native, error) {
 		var packed []byte
 		if !d.clear {
-			def, err := send.ReadABI(c.cmd, path)
+			def, err := argument.ReadABI(c.cmd, path)
 			if err != nil {
 				return nil, err
 			}

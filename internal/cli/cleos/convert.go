@@ -47,7 +47,8 @@ func unpackTransaction() *cobra.Command {
 func packActionData() *cobra.Command {
 	return command("pack_action_data CONTRACT ACTION DATA", "Turn an action's data from JSON into hexadecimal.",
 		func(c *call) error {
-			if data := c.actionData(2, c.name(0), c.name(1)); c.err == nil {
+			data := c.actionData(2, c.name(0), c.name(1))
+			if c.err == nil {
 				fmt.Fprintln(c.Out(), data)
 			}
 			return c.err

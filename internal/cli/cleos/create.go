@@ -59,7 +59,8 @@ func createAccount() *cobra.Command {
 		"CREATOR@active",
 		func(c *call) error {
 			v := &antelope.NewAccount{Creator: c.name(0), Name: c.name(1), Owner: c.authority(2)}
-			if v.Active = v.Owner; c.arg(3) != "" {
+			v.Active = v.Owner
+			if c.arg(3) != "" {
 				v.Active = c.authority(3)
 			}
 			return c.runNative(v.Creator, v)

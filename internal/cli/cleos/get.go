@@ -210,7 +210,8 @@ func getABI() *cobra.Command {
 	var file string
 	cmd := command("abi ACCOUNT", "Show an account's ABI.",
 		func(c *call) error {
-			if account := c.name(0); c.err == nil {
+			account := c.name(0)
+			if c.err == nil {
 				return c.saveABI(account, file)
 			}
 			return c.err

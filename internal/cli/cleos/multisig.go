@@ -126,7 +126,8 @@ func (c *call) proposal() *proposals.Proposal {
 		return nil
 	}
 	p, err := c.Proposal(id)
-	if c.err = err; errors.Is(err, proposals.ErrNotFound) {
+	c.err = err
+	if errors.Is(err, proposals.ErrNotFound) {
 		c.err = term.ExitWith(term.No, err)
 	}
 	return p

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -12,6 +11,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -58,7 +58,8 @@ func setAccountPermission() *cobra.Command {
 				if err != nil {
 					return term.ExitWith(term.No, fmt.Errorf("%s@%s %w", edit.Account, edit.Permission, err))
 				}
-				if edit.Authority = auth; len(auth.Keys)+len(auth.Accounts)+len(auth.Waits) == 0 {
+				edit.Authority = auth
+				if len(auth.Keys)+len(auth.Accounts)+len(auth.Waits) == 0 {
 					c.Notef("Nothing else is in %s@%s, so it is to be deleted.", edit.Account, edit.Permission)
 					return c.runNative(edit.Account, deletion)
 				}
@@ -77,12 +78,17 @@ func setAccountPermission() *cobra.Command {
 
 // permission returns nil if the account, which must exist, has no such permission.
 func (c *call) permission(account, name antelope.Name) *authz.Permission {
-	if c.dialect(); c.err != nil {
+	if c.err != nil {
 		return nil
 	}
-	src, _ := c.Source()
+	src, err := c.Source()
+	if err != nil {
+		c.err = err
+		return nil
+	}
 	a, err := src.Account(account)
-	if c.err = err; a == nil && err == nil {
+	c.err = err
+	if a == nil && err == nil {
 		c.err = c.noAccount(account)
 	}
 	return a.Permission(name)
@@ -108,22 +114,20 @@ func changeCode(present *authz.Permission, code antelope.Level, add bool) (antel
 	} else if present == nil {
 		return antelope.Authority{}, errors.New("does not exist")
 	}
-	auth := present.Authority.Sorted() // a copy
+	auth := present.Authority
 	at := slices.IndexFunc(auth.Accounts, func(l antelope.LevelWeight) bool { return l.Level == code })
+	granted, possible := analysis.WithCode(auth, code)
 	switch {
 	case !add && at < 0:
 		return auth, fmt.Errorf("does not hold %s", code)
-	case add && at >= 0 && uint32(auth.Accounts[at].Weight) >= auth.Threshold:
+	case !add:
+		return analysis.WithoutMember(auth, code), nil
+	case at >= 0 && uint32(auth.Accounts[at].Weight) >= auth.Threshold:
 		return auth, fmt.Errorf("already holds %s", code)
-	case add && auth.Threshold > math.MaxUint16:
+	case !possible:
 		return auth, fmt.Errorf("has a threshold of %d, more than one weight can reach", auth.Threshold)
-	case at >= 0:
-		auth.Accounts = slices.Delete(auth.Accounts, at, at+1)
 	}
-	if add {
-		auth.Accounts = append(auth.Accounts, antelope.LevelWeight{Level: code, Weight: uint16(auth.Threshold)})
-	}
-	return auth.Sorted(), nil
+	return granted, nil
 }
 
 func setActionPermission() *cobra.Command {

@@ -22,10 +22,12 @@ func pushAction() *cobra.Command {
 		"",
 		func(c *call) error {
 			a := antelope.Action{Account: c.name(0), Name: c.name(1), Authorization: c.authorization(0)}
-			if a.Data = c.actionData(2, a.Account, a.Name); c.err != nil {
+			a.Data = c.actionData(2, a.Account, a.Name)
+			if c.err != nil {
 				return c.err
 			}
-			if c.flags.ReadOnly = readOnly; a.Authorization == nil && !readOnly && !c.flags.SkipSign {
+			c.flags.ReadOnly = readOnly
+			if a.Authorization == nil && !readOnly && !c.flags.SkipSign {
 				return errors.New("say who authorizes it, with -p ACCOUNT[@PERMISSION]")
 			}
 			return c.Run(c.flags, a)
@@ -82,7 +84,8 @@ func transfer() *cobra.Command {
 			if c.err == nil && contractName != "" {
 				contract, c.err = antelope.ParseName(contractName)
 			}
-			if amount = c.inTokenUnits(contract, amount); c.err != nil {
+			amount = c.inTokenUnits(contract, amount)
+			if c.err != nil {
 				return c.err
 			}
 			memo := ""
@@ -92,7 +95,8 @@ func transfer() *cobra.Command {
 			var actions []antelope.Action
 			add := func(name string, fields ...string) {
 				a := antelope.Action{Account: contract, Name: antelope.MustName(name), Authorization: levels}
-				if text, _ := json.Marshal(fields); c.err == nil {
+				text, _ := json.Marshal(fields)
+				if c.err == nil {
 					a.Data, c.err = c.Codec.Pack(a.Account, a.Name, text)
 				}
 				actions = append(actions, a)
@@ -100,7 +104,8 @@ func transfer() *cobra.Command {
 			if open {
 				add("open", to.String(), amount.Symbol.String(), from.String())
 			}
-			if add("transfer", from.String(), to.String(), amount.String(), memo); c.err != nil {
+			add("transfer", from.String(), to.String(), amount.String(), memo)
+			if c.err != nil {
 				return c.err
 			}
 			return c.Run(c.flags, actions...)

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/actiondata"
@@ -29,7 +28,7 @@ func review() *cobra.Command {
 			if err != nil {
 				c.Notef("note: your own keys are not taken into account: %v", err)
 			}
-			effects, unchecked := c.Effects(p.Transaction.Actions, held)
+			effects, unchecked := c.Effects(&p.Transaction, rehearsal.Options{Wallet: held, Proposed: true})
 			if asJSON {
 				return c.reviewJSON(p, effects, unchecked)
 			}
@@ -62,7 +61,7 @@ func review() *cobra.Command {
 func (c *call) progress(p *proposals.Proposal) proposals.Progress {
 	src, _ := c.Source()
 	info, _ := c.Info()
-	return p.Progress(src.Checker(), info.HeadBlockTime.Time())
+	return p.Progress(src.World().Checker, info.HeadBlockTime.Time())
 }
 
 func (c *call) reviewJSON(p *proposals.Proposal, effects []rehearsal.Effect, unchecked error) error {
@@ -103,7 +102,7 @@ func (c *call) describe(w io.Writer, p *proposals.Proposal) {
 		case l.Threshold == 0:
 			text = "it does not exist, or could not be read"
 		case len(l.Missing) > 0:
-			text += "; missing " + send.JoinLevels(l.Missing)
+			text += "; missing " + words.Commas(l.Missing)
 		}
 		fmt.Fprintf(w, "  %s %s  %s\n", sign, style.Name(l.Level.String()), text)
 	}
@@ -112,7 +111,7 @@ func (c *call) describe(w io.Writer, p *proposals.Proposal) {
 		levels []antelope.Level
 	}{{"approved by", p.Provided}, {"invalidated", p.Voided}, {"not yet by ", p.Requested}} {
 		if len(list.levels) > 0 {
-			fmt.Fprintf(w, "  %s  %s\n", list.title, send.JoinLevels(list.levels))
+			fmt.Fprintf(w, "  %s  %s\n", list.title, words.Commas(list.levels))
 		}
 	}
 	fmt.Fprintln(w)

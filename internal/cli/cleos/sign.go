@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/argument"
+	"github.com/topi-auth/topi/internal/cli/prompt"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/publicchain"
 )
@@ -43,7 +45,7 @@ func sign() *cobra.Command {
 				return err
 			}
 			c.listActions(c.cmd.ErrOrStderr(), &trx.Transaction, antelope.EOSIO)
-			if err := c.Guard(flags, trx.Actions); err != nil {
+			if err := c.Guard(flags, &trx.Transaction); err != nil {
 				return err
 			}
 			flags.DontBroadcast, flags.ReturnPacked = !push, packed
@@ -75,11 +77,11 @@ func sign() *cobra.Command {
 // namedKeys returns the keys given by either flag, and puts private ones on the ring.
 func (c *call) namedKeys(private, public string) (named []antelope.PublicKey, err error) {
 	if public != "" {
-		return send.ReadKeys(c.cmd, public)
+		return argument.ReadKeys(c.cmd, public)
 	} else if private == "" {
 		return nil, nil
 	}
-	keys, err := send.PrivateKeys(c.cmd, private)
+	keys, err := prompt.PrivateKeys(c.cmd, private)
 	if err != nil {
 		return nil, fmt.Errorf("--private-key: %w", err)
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/cli/prompt"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -56,7 +56,7 @@ func (c *call) passphrase(w wallet.Wallet) (string, error) {
 	if !w.Exists() {
 		return "", w.Missing()
 	}
-	return send.Passphrase(c.cmd, w)
+	return prompt.Passphrase(c.cmd, w)
 }
 
 func (c *call) updateWallet(w wallet.Wallet, change func(privateKeys) (privateKeys, error)) error {
@@ -79,14 +79,15 @@ func walletCreate() *cobra.Command {
 			if w.Exists() {
 				return fmt.Errorf("the wallet %s already exists, at %s", w.Name, w.Path)
 			}
-			passphrase, err := send.GivenPassphrase(c.cmd)
+			passphrase, err := prompt.GivenPassphrase(c.cmd)
 			made := false
 			switch {
 			case err != nil:
 			case passphrase != "" && (toConsole || file != ""):
 				c.Notef("note: the passphrase is the one you gave, so none is made or written")
 			case toConsole || file != "":
-				if passphrase, made = "PW"+rand.Text(), true; file != "" {
+				passphrase, made = "PW"+rand.Text(), true
+				if file != "" {
 					err = writeSecret(file, passphrase+"\n")
 				}
 			case passphrase == "":
@@ -114,16 +115,16 @@ func walletCreate() *cobra.Command {
 }
 
 func (c *call) askNewPassphrase() (string, error) {
-	passphrase, err := send.Ask(c.cmd, "New passphrase: ")
+	passphrase, err := prompt.Ask(c.cmd, "New passphrase: ")
 	switch {
-	case errors.Is(err, send.ErrNoTerminal):
+	case errors.Is(err, prompt.ErrNoTerminal):
 		return "", errors.New("a wallet needs a passphrase: give --password-file or TOPI_WALLET_PASSWORD, or have one made with --to-console or --file")
 	case err != nil:
 		return "", err
 	case passphrase == "":
 		return "", errors.New("the passphrase cannot be empty")
 	}
-	again, err := send.Ask(c.cmd, "The same again: ")
+	again, err := prompt.Ask(c.cmd, "The same again: ")
 	if err == nil && again != passphrase {
 		err = errors.New("the two passphrases differ, so no wallet was made")
 	}
@@ -144,7 +145,7 @@ func walletImport() *cobra.Command {
 			if c.arg(0) != "" {
 				value = c.arg(0)
 			}
-			keys, err := send.PrivateKeys(c.cmd, value)
+			keys, err := prompt.PrivateKeys(c.cmd, value)
 			if err != nil {
 				return err
 			}

@@ -1,5 +1,5 @@
-// Package connect holds the flags that every question shares: where the accounts
-// come from, and whether the answer is JSON.
+// Package connect is where a command learns which node and which files it is
+// about. Every client of a node is made here.
 package connect
 
 import (
@@ -7,69 +7,73 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// LocalServer is where "topi serve" listens unless told otherwise.
-const LocalServer = "http://127.0.0.1:8888"
+const (
+	// LocalServer is where "topi serve" listens unless told otherwise.
+	LocalServer = "http://127.0.0.1:8888"
 
-// Flags are the values of --from, --json and --parents-satisfy.
-type Flags struct {
-	From           []string
-	JSON           bool
-	ParentsSatisfy bool
+	advice = "; start one with 'topi serve', or name one with -u or TOPI_URL"
+)
+
+// AddHeaderFlag defines --header on cmd and all below it.
+func AddHeaderFlag(cmd *cobra.Command) {
+	cmd.PersistentFlags().StringArray("header", nil, "send this HTTP `'NAME: VALUE'` to the node; repeatable")
 }
 
-// Add defines the flags on cmd.
-func (f *Flags) Add(cmd *cobra.Command) {
-	f.AddSource(cmd)
-	cmd.Flags().BoolVarP(&f.JSON, "json", "j", false, "answer in JSON")
-}
-
-// AddSource defines the flags on a command that has no JSON output.
-func (f *Flags) AddSource(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVar(&f.From, "from", nil,
-		"read accounts from `SOURCE`: a node's URL, a file, a folder or -; repeatable (default $TOPI_URL, else the local server)")
-	cmd.Flags().BoolVar(&f.ParentsSatisfy, "parents-satisfy", false,
-		"let a parent satisfy its child, as on a chain created with this option")
-}
-
-// AddURL makes -u, which names the node in cleos's commands, one more --from.
-func (f *Flags) AddURL(cmd *cobra.Command) {
-	cmd.Flags().FuncP("url", "u", "the same as --from `URL`", func(url string) error {
-		if !strings.Contains(url, "://") {
-			return errors.New("a node's URL starts with http:// or https://")
-		}
-		return cmd.Flags().Set("from", url)
-	})
-}
-
-// Open reads the accounts that the flags name. Notes go to standard error.
-func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
-	specs := f.From
-	if len(specs) == 0 {
-		specs = []string{cmp.Or(strings.TrimSpace(os.Getenv("TOPI_URL")), LocalServer)}
+// URL returns the node that -u names, else $TOPI_URL, else the local server.
+func URL(cmd *cobra.Command) (string, error) {
+	address, _ := cmd.Flags().GetString("url")
+	if cmd.Flags().Changed("url") && address == "" {
+		return "", errors.New("-u is empty: it takes a node's URL")
 	}
-	bar := term.NewProgress(cmd.ErrOrStderr(), "Reading accounts")
-	defer bar.Done()
-	return source.Open(cmd.Context(), specs, source.Options{
-		Stdin:          cmd.InOrStdin(),
-		ParentsSatisfy: f.ParentsSatisfy,
-		Progress:       bar.Set,
-		Warn: func(note string) {
-			bar.Done()
-			Notes(cmd)(note)
-		},
-	})
+	return cmp.Or(address, strings.TrimSpace(os.Getenv("TOPI_URL")), LocalServer), nil
 }
 
-// Notes returns a function that prints a remark on a source, which may quote it, to standard error.
-func Notes(cmd *cobra.Command) func(string) {
-	return func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(secret.Redact(note))) }
+// Client returns a client for a node, which sends what --header gives.
+func Client(cmd *cobra.Command, url string, options ...client.Option) (*client.Client, error) {
+	headers, _ := cmd.Flags().GetStringArray("header")
+	for _, h := range headers {
+		name, value, ok := strings.Cut(h, ":")
+		if !ok {
+			return nil, errors.New("--header takes 'NAME: VALUE'")
+		}
+		options = append(options, client.WithHeader(strings.TrimSpace(name), strings.TrimSpace(value)))
+	}
+	return client.New(url, options...)
+}
+
+// NoAnswer is [source.NoAnswer] with what a user of the commands can do.
+func NoAnswer(c *client.Client, err error) error { return source.NoAnswer(c, err, advice) }
+
+// IsURL tells a node from a file among the values of --from.
+func IsURL(spec string) bool { return strings.Contains(spec, "://") }
+
+// Options returns what to open for some URLs, files and folders. Notes go to standard error.
+func Options(cmd *cobra.Command, specs ...string) (o source.Options, err error) {
+	o = source.Options{Stdin: cmd.InOrStdin(), Advice: advice}
+	o.Warn = func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(secret.Redact(note))) }
+	for i, spec := range specs {
+		switch {
+		case !IsURL(spec):
+			o.Files = append(o.Files, spec)
+		case slices.Contains(specs[:i], spec):
+		case o.Node != nil:
+			return o, errors.New("two nodes are named as sources; accounts can come from one node, and any number of files")
+		default:
+			if o.Node, err = Client(cmd, spec); err != nil {
+				return o, err
+			}
+		}
+	}
+	return o, nil
 }

@@ -102,10 +102,7 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 		}
 		c.tls = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
 	}
-	c.server = server.Options{AnyHost: !c.loopback(), Log: c.log}
-	for _, host := range f.hosts {
-		c.server.Hosts = append(c.server.Hosts, (&url.URL{Host: strings.TrimSpace(host)}).Hostname())
-	}
+	c.server = server.Options{AnyHost: !c.loopback(), Hosts: f.hosts, Log: c.log}
 	for _, text := range f.origins {
 		origin, err := parseOrigin(text)
 		if err != nil {

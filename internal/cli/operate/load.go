@@ -9,16 +9,19 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/cli/connect"
-	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // load puts the accounts of some sources into g, with their dialect unless one
 // was chosen. It never takes their chain id, so that what is signed in a
 // rehearsal is worthless on the real chain.
 func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Genesis, loopback bool) error {
-	warn := connect.Notes(cmd)
-	src, err := source.Open(ctx, specs, source.Options{Stdin: cmd.InOrStdin(), Warn: warn})
+	o, err := connect.Options(cmd, specs...)
+	var src *source.Source
+	if err == nil {
+		src, err = source.Open(ctx, o)
+	}
 	if err == nil {
 		g.Accounts, err = src.All()
 	}
@@ -29,10 +32,10 @@ func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Gen
 		return fmt.Errorf("--load: anyone can sign with a throw-away key, such as %s, so only a development chain takes them: one on loopback, with no --genesis-key", keys[0].Name)
 	}
 	if g.Dialect == nil {
-		g.Dialect = new(src.Chain().Dialect)
+		g.Dialect = new(src.Rules().Dialect)
 	}
 	for _, note := range gaps(src, g) {
-		warn(note)
+		o.Warn(note)
 	}
 	return nil
 }
@@ -58,10 +61,10 @@ func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 		}
 	}
 	if len(absent) > 0 && !src.Complete() {
-		notes = append(notes, fmt.Sprintf("the loaded authorities name %s, which this chain will lack, so nobody can sign for them; load them too", report.List(absent)))
+		notes = append(notes, fmt.Sprintf("the loaded authorities name %s, which this chain will lack, so nobody can sign for them; load them too", words.List(absent)))
 	}
 	if len(unlinked) > 0 {
-		notes = append(notes, fmt.Sprintf("the source may omit links of %s, which this chain will lack", report.List(unlinked)))
+		notes = append(notes, fmt.Sprintf("the source may omit links of %s, which this chain will lack", words.List(unlinked)))
 	}
 	return notes
 }

@@ -22,7 +22,11 @@ import (
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/server"
+	"github.com/topi-auth/topi/internal/server/topiapi"
+	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -107,6 +111,8 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		defer func() { err = errors.Join(err, failure()) }()
 	}
 	handler := server.New(chain, options)
+	handler.Mount("topi", topiapi.Serves, topiapi.Handler(handler.Source, raster.PNG(limits.GraphRequestPixels)))
+	handler.Mount("page", web.Serves, web.Handler(web.Own(handler)))
 	withdraw, err := backup.Offer(db, c.log)
 	if err != nil {
 		return err

@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/permfile/fileplan"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -25,8 +26,9 @@ type application struct {
 	unsigned          string
 	propose, proposer string
 
-	cmd *cobra.Command
-	*target
+	cmd     *cobra.Command
+	session *send.Session
+	target  *fileplan.Target
 }
 
 func applyCommand() *cobra.Command {
@@ -82,7 +84,7 @@ func (a *application) run(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := a.show(a.cmd, p); err != nil {
+	if err := show(a.cmd, a.target, p); err != nil {
 		return err
 	}
 	if len(p.Transactions) == 0 {
@@ -133,16 +135,17 @@ func (a *application) connect(in *planInput) error {
 	if err != nil {
 		return err
 	}
-	if id := src.Chain().ID; in.saved != nil && in.saved.ChainID != id {
+	if id := src.ID(); in.saved != nil && in.saved.ChainID != id {
 		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", publicchain.Name(in.saved.ChainID), s.Client.URL(), publicchain.Name(id))
 	}
-	a.target, err = newTarget(src, s, in.file)
+	a.session = s
+	a.target, err = fileplan.NewTarget(src, s.Client, in.file)
 	return err
 }
 
 // makePlan opens the wallet only once it is clear that there is something to sign.
 func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error) {
-	p, err := a.Plan(in.file, o)
+	p, err := a.target.Plan(o)
 	if err != nil || len(p.Differences)+len(p.Problems) == 0 {
 		return p, err
 	}
@@ -159,7 +162,7 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 		return nil, err
 	}
 	for _, k := range in.file.Keys {
-		if k.Throwaway && a.Development {
+		if k.Throwaway && a.target.Development {
 			ring.Add(permfile.ThrowawayKey(k.Name))
 		}
 	}
@@ -169,7 +172,7 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 	if in.saved == nil && a.propose == "" {
 		o.SignWith, o.DelaySec = append([]antelope.PublicKey{}, o.Wallet...), a.flags.DelaySec
 	}
-	return a.Plan(in.file, o)
+	return a.target.Plan(o)
 }
 
 func (a *application) say(format string, args ...any) {

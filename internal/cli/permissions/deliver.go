@@ -14,8 +14,10 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/signing"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 const proposalLife = 7 * 24 * time.Hour
@@ -25,8 +27,13 @@ func transactionOf(actions ...antelope.Action) *antelope.SignedTransaction {
 }
 
 func (a *application) sendAll(p *plan.Plan) error {
+	held, err := a.session.WalletKeys()
+	if err != nil {
+		return err
+	}
 	for i, t := range p.Transactions {
-		if err := a.session.CouldSign(t.Before, t.Actions(), time.Duration(a.flags.DelaySec)*time.Second); err != nil {
+		chooser := signing.Chooser{Checker: plan.Before(t), Actions: t.Actions(), Delay: time.Duration(a.flags.DelaySec) * time.Second}
+		if err := chooser.Suffice(held); err != nil {
 			return term.ExitWith(term.No, fmt.Errorf("your keys cannot authorize transaction %d of %d, so nothing was sent: %w\n"+
 				"Import a key with 'topi wallet import', meet a wait with --delay-sec, or gather the signers with --propose or --unsigned",
 				i+1, len(p.Transactions), err))
@@ -63,21 +70,21 @@ func (a *application) sendAll(p *plan.Plan) error {
 
 func (a *application) sayWhatRemains(p *plan.Plan, once string) {
 	if n := len(p.Transactions) - 1; n > 0 {
-		a.say("Once %s, run 'topi apply' on the permission file again for the other %s.", once, plan.Count(n, "transaction"))
+		a.say("Once %s, run 'topi apply' on the permission file again for the other %s.", once, words.Count(n, "transaction"))
 	}
 }
 
 // unchanged reads the accounts afresh, and requires them to be as the plan
 // expects once so many transactions have run.
 func (a *application) unchanged(p *plan.Plan, sent int) error {
-	basis := p.Basis(sent)
+	basis := plan.BasisAfter(p, sent)
 	for attempt := 1; ; attempt++ {
-		a.session.Refresh()
+		a.session.Forget()
 		src, err := a.session.Source()
 		if err != nil {
 			return err
 		}
-		changed := basis.Changed(src)
+		changed := basis.Changed(src.World())
 		if len(changed) == 0 {
 			return nil
 		}
@@ -110,7 +117,7 @@ func (a *application) proposal(o plan.Options) (func(*plan.Plan) error, error) {
 	var proposer antelope.Level
 	switch {
 	case a.proposer != "":
-		if proposer, err = send.ParseLevel(a.proposer); err != nil {
+		if proposer, err = words.ParseLevel(a.proposer); err != nil {
 			return nil, fmt.Errorf("--proposer: %w", err)
 		}
 	case len(a.permissions) > 0:
@@ -165,7 +172,10 @@ func (a *application) writeUnsigned(p *plan.Plan) error {
 		trx := transactionOf(t.Actions()...)
 		var text bytes.Buffer
 		path := filepath.Join(a.unsigned, fmt.Sprintf("%s%d.json", prefix, i+1))
-		if err := cmp.Or(a.session.Prepare(&flags, trx), term.JSON(&text, trx)); err != nil {
+		if err := a.session.Prepare(&flags, trx); err != nil {
+			return err
+		}
+		if err := term.JSON(&text, trx); err != nil {
 			return err
 		}
 		if err := os.WriteFile(path, text.Bytes(), 0o666); err != nil {

@@ -4,12 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func exportCommand() *cobra.Command {
@@ -55,26 +59,25 @@ func exportCommand() *cobra.Command {
 }
 
 func export(cmd *cobra.Command, f *connect.Flags, args []string) (*permfile.File, error) {
-	names, err := parseNames(args)
+	names, err := words.ParseNames(args)
 	if err != nil {
 		return nil, err
 	}
-	src, session, err := open(cmd, f)
+	src, err := open(cmd, f)
 	if err == nil && len(names) == 0 {
-		names, err = src.Names()
+		names, err = src.Names(0, math.MaxInt)
 	}
 	if err != nil {
 		return nil, err
 	}
-	src.Prefetch(names...)
-	file, err := permfile.Export(src, names)
-	if err != nil || session == nil {
+	file, err := permfile.Export(src.World(), names)
+	if err != nil || src.Client() == nil {
 		return file, err
 	}
-	if known, public := publicchain.ByID(src.Chain().ID); public {
+	if known, public := publicchain.ByID(src.ID()); public {
 		file.Chain = known.ID
 	}
-	if local, _ := session.Development(); local { // a node that is down has no keys in the file
+	if src.ID() != (antelope.Checksum256{}) && source.IsDevelopment(src.Client().URL(), src.ID()) {
 		file.MarkThrowaways()
 	}
 	return file, nil

@@ -1,7 +1,6 @@
 package permissions
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/permfile/fileplan"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -38,7 +38,7 @@ func (c *choices) options() (o plan.Options, err error) {
 	if o.Creator, err = antelope.ParseName(c.creator); err != nil {
 		return o, fmt.Errorf("--creator: %w", err)
 	}
-	if o.Only, err = parseNames(c.only); err != nil {
+	if o.Only, err = words.ParseNames(c.only); err != nil {
 		return o, fmt.Errorf("--only: %w", err)
 	}
 	o.Declare, err = (&send.Flags{Permissions: c.permissions}).Authorization(0)
@@ -108,8 +108,11 @@ func planCommand() *cobra.Command {
 }
 
 func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
+	if err := oneFile(cmd, args); err != nil {
+		return nil, err
+	}
 	options, err := f.options()
-	if err = cmp.Or(oneFile(cmd, args), err); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	in, err := readInput(cmd, args[0])
@@ -119,31 +122,31 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if in.saved != nil {
 		return nil, fmt.Errorf("%s is a saved plan; 'topi apply' shows it again before it asks", args[0])
 	}
-	src, session, err := open(cmd, &f.Flags)
+	src, err := open(cmd, &f.Flags)
 	if err != nil {
 		return nil, err
 	}
-	if f.out != "" && session == nil {
+	if f.out != "" && src.Client() == nil {
 		return nil, errors.New("--out needs a node: a saved plan is for one chain, as it stands")
 	}
-	t, err := newTarget(src, session, in.file)
+	t, err := fileplan.NewTarget(src, src.Client(), in.file)
 	if err != nil {
 		return nil, err
 	}
-	p, err := t.Plan(in.file, options)
+	p, err := t.Plan(options)
 	if err != nil {
 		return nil, err
 	}
 	saves := f.out != "" && len(p.Problems) == 0
 	if saves {
-		if err := save(f.out, in.text, src.Chain().ID, options, p); err != nil {
+		if err := save(f.out, in.text, src.ID(), options, p); err != nil {
 			return nil, fmt.Errorf("--out: %w", err)
 		}
 	}
 	if f.JSON {
 		return p, term.JSON(cmd.OutOrStdout(), p)
 	}
-	if err := t.show(cmd, p); err != nil || len(p.Transactions) == 0 {
+	if err := show(cmd, t, p); err != nil || len(p.Transactions) == 0 {
 		return p, err
 	}
 	next := "Nothing was sent."
@@ -157,7 +160,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	return p, err
 }
 
-func (t *target) show(cmd *cobra.Command, p *plan.Plan) error {
+func show(cmd *cobra.Command, t *fileplan.Target, p *plan.Plan) error {
 	printer := report.New(cmd.OutOrStdout(), t.Source)
 	printer.Plan(p)
 	return printer.Err()
@@ -179,5 +182,5 @@ func summary(p *plan.Plan) string {
 	for _, t := range p.Transactions {
 		actions += len(t.Steps)
 	}
-	return fmt.Sprintf("%s in %s", plan.Count(actions, "action"), plan.Count(len(p.Transactions), "transaction"))
+	return fmt.Sprintf("%s in %s", words.Count(actions, "action"), words.Count(len(p.Transactions), "transaction"))
 }

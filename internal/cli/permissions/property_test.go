@@ -14,13 +14,14 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/words"
 	"github.com/topi-auth/topi/topitest"
 )
 
 func init() { testkit.SeedRapid() }
 
 func names(text string) []antelope.Name {
-	list, _ := parseNames(strings.Split(text, " "))
+	list, _ := words.ParseNames(strings.Split(text, " "))
 	return list
 }
 
@@ -66,7 +67,8 @@ func drawWorld(t *rapid.T, least int) []*authz.Account {
 		}
 		for _, contract := range []antelope.Name{antelope.EOSIO.Token(), accounts[0].Name} {
 			for _, action := range names(" go") {
-				if link := (authz.Link{Contract: contract, Action: action, Permission: pick(t, a.Permissions).Name}); chance(t, 3) {
+				link := authz.Link{Contract: contract, Action: action, Permission: pick(t, a.Permissions).Name}
+				if chance(t, 3) {
 					if chance(t, 6) {
 						link.Permission = antelope.EOSIO.Any()
 					}

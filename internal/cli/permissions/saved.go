@@ -15,7 +15,9 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/permfile/fileplan"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 const savedVersion = 1
@@ -53,7 +55,7 @@ func save(path string, file []byte, chain antelope.Checksum256, o plan.Options, 
 		return err
 	}
 	var out bytes.Buffer
-	if err := term.JSON(&out, savedPlan{savedVersion, chain, o, p.Basis(0), actionsOf(p), string(file)}); err != nil {
+	if err := term.JSON(&out, savedPlan{savedVersion, chain, o, plan.BasisAfter(p, 0), actionsOf(p), string(file)}); err != nil {
 		return err
 	}
 	return os.WriteFile(path, out.Bytes(), 0o666)
@@ -98,8 +100,8 @@ func parseInput(text []byte) (in *planInput, err error) {
 }
 
 // stillHolds refuses a saved plan that is not the one just made.
-func (s *savedPlan) stillHolds(t *target, p *plan.Plan) error {
-	if changed := s.Basis.Changed(t.Source); len(changed) > 0 {
+func (s *savedPlan) stillHolds(t *fileplan.Target, p *plan.Plan) error {
+	if changed := s.Basis.Changed(t.Source.World()); len(changed) > 0 {
 		return chainChanged(changed)
 	}
 	if !reflect.DeepEqual(actionsOf(p), s.Transactions) {
@@ -110,5 +112,5 @@ func (s *savedPlan) stillHolds(t *target, p *plan.Plan) error {
 
 func chainChanged(names []antelope.Name) error {
 	return term.ExitWith(term.No, fmt.Errorf("the chain has changed since the plan was made, or can no longer be read: %s\nRun 'topi plan' again",
-		listed(names, antelope.Name.String)))
+		words.List(names)))
 }

@@ -11,13 +11,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/permfile/filetest"
+	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // testRun is the JSON form of topi test.
@@ -78,13 +80,12 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 	if err != nil {
 		return nil, err
 	}
-	rules := authz.Checker{ParentsSatisfy: f.ParentsSatisfy}
-	if len(f.From) > 0 {
-		src, err := f.Open(cmd)
-		if err != nil {
+	standIns := len(f.From) == 0
+	others := source.Of(cmd.Context(), authz.Rules{ParentsSatisfy: f.ParentsSatisfy})
+	if !standIns {
+		if others, err = f.Open(cmd); err != nil {
 			return nil, err
 		}
-		rules = src.Checker()
 	}
 	run := &testRun{}
 	for _, path := range paths {
@@ -92,14 +93,12 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 		if err != nil {
 			return nil, err
 		}
-		c := rules
-		c.Dialect = file.DialectOr(rules.Dialect)
-		report, err := filetest.Run(file, c)
+		tested, err := filetest.Run(others.World(), file, standIns)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name(path), err)
 		}
-		run.Files = append(run.Files, testedFile{input.Name(path), report})
-		for _, r := range report.Results {
+		run.Files = append(run.Files, testedFile{input.Name(path), tested})
+		for _, r := range tested.Results {
 			switch r.Status {
 			case filetest.Passed:
 				run.Passed++
@@ -163,13 +162,13 @@ func (run *testRun) render(s term.Style) string {
 				mark = s.Warn("????")
 			}
 			fmt.Fprintf(&b, "  %s  %s\n%s%s:%d: expected %s, but:\n", mark, term.Safe(r.Name), indent, term.Safe(file.Path), r.Line, r.Expect)
-			for line := range strings.Lines(r.Check.Render(s)) {
+			for line := range strings.Lines(report.Check(r.Check, s)) {
 				fmt.Fprintln(&b, strings.TrimRight(indent+line, " \n"))
 			}
 			b.WriteString("\n")
 		}
 		if len(file.StandIns) > 0 {
-			fmt.Fprintln(&b, s.Dim("  Not defined in the file, so taken to have keys of their own: "+listed(file.StandIns, antelope.Name.String)+". --from reads the real ones."))
+			fmt.Fprintln(&b, s.Dim("  Not defined in the file, so taken to have keys of their own: "+words.List(file.StandIns)+". --from reads the real ones."))
 		}
 	}
 	fmt.Fprintf(&b, "\n%d passed, %d failed", run.Passed, run.Failed)

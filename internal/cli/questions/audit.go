@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type auditFlags struct {
@@ -58,16 +58,8 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("--fail-on: %w, or never", err)
 	}
 	var o audit.Options
-	for _, arg := range args {
-		account, _, isLevel := strings.Cut(strings.TrimSpace(arg), "@")
-		name, err := antelope.ParseName(account)
-		if err != nil {
-			return err
-		}
-		if isLevel || name == 0 {
-			return fmt.Errorf("%q is not an account: audit examines whole accounts, such as alice", arg)
-		}
-		o.Accounts = append(o.Accounts, name)
+	if o.Accounts, err = words.ParseNames(args); err != nil {
+		return err
 	}
 	src, err := f.Open(cmd)
 	if err != nil {
@@ -75,7 +67,7 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	bar := term.NewProgress(cmd.ErrOrStderr(), "Auditing")
 	o.Progress = func(done, total int) { bar.Set(int64(done), int64(total)) }
-	r, err := audit.Run(src, o)
+	r, err := audit.Run(src.World(), o)
 	bar.Done()
 	if err != nil {
 		return err

@@ -4,15 +4,13 @@ package questions
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/cli/connect"
-	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -49,17 +47,12 @@ func (f *checkFlags) read(cmd *cobra.Command) (err error) {
 	} else if len(f.code) == 1 {
 		f.check.Code = f.code[0]
 	}
-	if f.transaction == "-" && slices.Contains(f.From, "-") {
-		return errors.New("standard input can give the accounts or the transaction, not both")
-	}
-	if f.transaction != "" {
-		f.check.Transaction, err = input.JSONFile(f.transaction, cmd.InOrStdin())
-	}
+	f.check.Transaction, err = f.Transaction(cmd, f.transaction)
 	return err
 }
 
 func (f *checkFlags) options() question.Options {
-	return question.Options{ForPeople: !f.JSON, Now: time.Now()}
+	return question.Options{ForPeople: !f.JSON}
 }
 
 func checkCommand() *cobra.Command {
@@ -99,19 +92,20 @@ func runCheck(cmd *cobra.Command, f *checkFlags) error {
 	if err != nil {
 		return err
 	}
-	report, err := f.check.Run(src, f.options())
+	r, err := f.check.Run(src, f.options())
 	if err != nil {
 		return err
 	}
-	if out := cmd.OutOrStdout(); f.JSON {
-		err = term.JSON(out, report)
+	out := cmd.OutOrStdout()
+	if f.JSON {
+		err = term.JSON(out, r)
 	} else {
-		_, err = fmt.Fprint(out, report.Render(term.StyleFor(out)))
+		_, err = fmt.Fprint(out, report.Check(r, term.StyleFor(out)))
 	}
 	switch {
-	case err != nil || report.Verdict == explain.Authorized:
+	case err != nil || r.Verdict == explain.Authorized:
 		return err
-	case report.Verdict == explain.Refused:
+	case r.Verdict == explain.Refused:
 		return term.Exit(term.No)
 	}
 	return term.Exit(term.Bad)

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/report/diagram"
 	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type graphFlags struct {
@@ -43,7 +44,7 @@ transaction. The exit code does not depend on the verdict.`,
 	f.add(cmd)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`, whose extension picks the format (default: standard output)")
 	cmd.Flags().StringVar(&f.format, "format", "", "svg, png, dot or mermaid (default svg)")
-	cmd.Flags().IntVar(&f.depth, "depth", limits.AuthorityDepth, "follow delegation for `N` hops")
+	cmd.Flags().IntVar(&f.depth, "depth", 0, "follow delegation for `N` hops (default as many as a node does)")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"svg", "png", "dot", "mermaid"}, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
@@ -56,8 +57,11 @@ func runGraph(cmd *cobra.Command, f *graphFlags, args []string) error {
 	if err := f.read(cmd); err != nil {
 		return err
 	}
-	q := question.Graph{Check: f.check, Depth: &f.depth}
-	for _, arg := range args {
+	q := question.Graph{Check: f.check}
+	if cmd.Flags().Changed("depth") {
+		q.Depth = &f.depth
+	}
+	for _, arg := range words.Split(args...) {
 		account, _, isLevel := strings.Cut(arg, "@")
 		if isLevel && q.Permission != "" {
 			return errors.New("one check colours a picture, so name just one permission")

@@ -3,13 +3,11 @@ package questions
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/cli/connect"
-	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report"
@@ -68,8 +66,6 @@ func (f *whoFlags) validate(cmd *cobra.Command, args []string) error {
 		return errors.New("--key asks what one key can do anywhere; to ask who must sign besides it, use --have")
 	case len(f.keys) > 1:
 		return errors.New("--key asks about one key, so give it once")
-	case f.transaction == "-" && slices.Contains(f.From, "-"):
-		return errors.New("standard input can give the accounts or the transaction, not both")
 	case subjects != 1:
 		return errors.New("ask about one thing: a permission such as alice@active, an account with --action, --transaction FILE or --key KEY")
 	case given("action") && (len(args) == 0 || f.who.Action == ""):
@@ -91,10 +87,9 @@ func (f *whoFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if len(args) == 1 {
 		f.who.Permission = args[0]
-	} else if f.transaction != "" {
-		if f.who.Transaction, err = input.JSONFile(f.transaction, cmd.InOrStdin()); err != nil {
-			return err
-		}
+	}
+	if f.who.Transaction, err = f.Transaction(cmd, f.transaction); err != nil {
+		return err
 	}
 	src, err := f.Open(cmd)
 	if err != nil {
@@ -103,7 +98,7 @@ func (f *whoFlags) run(cmd *cobra.Command, args []string) error {
 	if len(f.keys) > 0 {
 		return f.reverse(cmd, src)
 	}
-	r, err := f.who.Run(src, 0)
+	r, err := f.who.Run(src)
 	if err != nil {
 		return err
 	}
@@ -121,7 +116,7 @@ func (f *whoFlags) reverse(cmd *cobra.Command, src *source.Source) error {
 	if err != nil {
 		return fmt.Errorf("--key: %w", err)
 	}
-	r, err := who.Reverse(src, key, 0)
+	r, err := who.Reverse(src.World(), key)
 	if err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ func (s *Session) AccountNames(prefix string) (words []string) {
 		return nil
 	}
 	if src, err := s.Source(); err == nil {
-		names, _ := src.NamesFrom(start, 200)
+		names, _ := src.Names(start, 200)
 		for _, name := range names {
 			words = append(words, name.String())
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Flags are cleos's options for a command that makes a transaction. The zero
@@ -98,15 +99,9 @@ func (f *Flags) AddGuard(cmd *cobra.Command) {
 // Authorization returns the levels given with -p, or else the actor's active
 // permission. With neither it returns none.
 func (f *Flags) Authorization(actor antelope.Name) ([]antelope.Level, error) {
-	var levels []antelope.Level
-	for _, flag := range f.Permissions {
-		for text := range strings.SplitSeq(flag, ",") {
-			level, err := ParseLevel(text)
-			if err != nil {
-				return nil, fmt.Errorf("-p: %w", err)
-			}
-			levels = append(levels, level)
-		}
+	levels, err := words.ParseLevels(f.Permissions)
+	if err != nil {
+		return nil, fmt.Errorf("-p: %w", err)
 	}
 	if levels == nil && actor != 0 {
 		levels = []antelope.Level{{Actor: actor, Permission: antelope.Active}}

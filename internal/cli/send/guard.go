@@ -15,14 +15,15 @@ import (
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// Effects simulates every edit that the actions make, propose, approve or
-// execute. After an error, the effects returned are not all there are.
-func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey) ([]rehearsal.Effect, error) {
+// Effects simulates every edit that a transaction makes, proposes, approves or
+// executes. After an error, the effects returned are not all there are.
+func (s *Session) Effects(t *antelope.Transaction, o rehearsal.Options) ([]rehearsal.Effect, error) {
 	src, err := s.Source()
 	if err != nil {
 		return nil, err
 	}
-	effects, err := rehearsal.Of(src, s.Proposal, actions, impact.Options{Wallet: wallet})
+	o.Fetch = s.Proposal
+	effects, err := rehearsal.Of(src.World(), t, o)
 	if development, _ := s.Development(); development {
 		for _, e := range effects { // here the development key is in use on purpose
 			e.Report.Findings = slices.DeleteFunc(e.Report.Findings, func(f audit.Finding) bool { return f.Rule == audit.KnownKey })
@@ -33,7 +34,8 @@ func (s *Session) Effects(actions []antelope.Action, wallet []antelope.PublicKey
 
 // Guard shows who would gain and lose control. Unless --allow-lockout is given,
 // it stops the command if anyone would be locked out, or if it cannot tell.
-func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
+func (s *Session) Guard(f *Flags, t *antelope.Transaction) error {
+	actions := t.Actions
 	// Most transactions edit nothing in any dialect, and need no node for this.
 	if !rehearsal.Possible(antelope.EOSIO, actions) && !rehearsal.Possible(antelope.Wire, actions) {
 		return nil
@@ -41,13 +43,13 @@ func (s *Session) Guard(f *Flags, actions []antelope.Action) error {
 	held, err := s.WalletKeys()
 	var effects []rehearsal.Effect
 	if err == nil {
-		effects, err = s.Effects(actions, held)
+		effects, err = s.Effects(t, rehearsal.Options{Wallet: held})
 	}
 	w := s.cmd.ErrOrStderr()
 	var reports []*impact.Report
 	for _, e := range effects {
 		reports = append(reports, e.Report)
-		if e.Report.Empty() || isRoutine(e.Report, s.source.Chain().Dialect, actions) {
+		if e.Report.Empty() || isRoutine(e.Report, s.source.Rules().Dialect, actions) {
 			continue
 		}
 		if e.Proposal != nil {

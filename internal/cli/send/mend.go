@@ -27,10 +27,12 @@ func (s *Session) mendEdit(err error) string {
 		return ""
 	}
 	account, _ := s.source.Account(refusal.Level.Actor)
-	switch {
-	case account.Permission(refusal.Level.Permission) == nil:
+	switch p := account.Permission(refusal.Level.Permission); {
+	case p == nil:
+	case refusal.Reason == authz.DeletesDeclared:
+		return fmt.Sprintf("Give -p %s@%s in place of -p %s.", account.Name, p.Parent, refusal.Level)
 	case refusal.Reason == authz.InUse:
-		return "To delete it with all that rests on it, in this order:\n  " + strings.Join(s.deletions(account, refusal.Level.Permission, map[antelope.Name]bool{}), "\n  ")
+		return "To delete it with all that rests on it, in this order:\n  " + strings.Join(s.deletions(account, refusal.Level.Permission), "\n  ")
 	case refusal.Reason == authz.ParentChanged:
 		return fmt.Sprintf("To keep it where it is, leave PARENT out. To move it with its links and children, run\n"+
 			"'topi export %s > FILE', change its parent there, and run 'topi apply FILE'.", account.Name)
@@ -39,11 +41,10 @@ func (s *Session) mendEdit(err error) string {
 }
 
 // deletions removes a permission's children, then its links, then itself.
-func (s *Session) deletions(a *authz.Account, name antelope.Name, seen map[antelope.Name]bool) (commands []string) {
-	seen[name] = true
+func (s *Session) deletions(a *authz.Account, name antelope.Name) (commands []string) {
 	for _, p := range a.Permissions {
-		if p.Parent == name && !seen[p.Name] {
-			commands = append(commands, s.deletions(a, p.Name, seen)...)
+		if p.Parent == name {
+			commands = append(commands, s.deletions(a, p.Name)...)
 		}
 	}
 	as := ""

@@ -3,7 +3,6 @@ package send
 import (
 	"errors"
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 
@@ -11,23 +10,22 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 
 // Failed adds what to do about a failed request. A node's refusal exits with 1.
 func (s *Session) Failed(err error) error {
-	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
-		return fmt.Errorf("no node answers at %s (%w)\nStart one with 'topi serve', or name one with -u or TOPI_URL", s.Client.URL(), op.Err)
-	}
-	if errors.Is(err, client.ErrUnsupported) {
+	switch {
+	case errors.Is(err, client.ErrUnsupported):
 		return fmt.Errorf("%w: %w", client.ErrUnsupported, err)
-	}
-	if isRefusal(err) {
+	case isRefusal(err):
 		return term.ExitWith(term.No, err)
 	}
-	return err
+	return connect.NoAnswer(s.Client, err)
 }
 
 // isRefusal tells a node's "no" from its being too busy or broken to say.
@@ -43,20 +41,16 @@ func (s *Session) check(trx *antelope.SignedTransaction, extra keys) *explain.Re
 	if err != nil {
 		return nil
 	}
-	checker := src.Checker()
-	checker.Waiting = s.waiting
-	report, err := explain.Check(checker, explain.Question{
-		Transaction: trx, ChainID: s.info.ChainID, Keys: extra, NoDelays: src.Chain().NoDelays, Spell: src.KeyText,
-	})
+	report, err := explain.Check(src.World(), explain.Question{Transaction: trx, ChainID: s.info.ChainID, Keys: extra, Spell: src.KeyText})
 	if err != nil || report.Verdict != explain.Refused {
 		return nil
 	}
 	return report
 }
 
-func (s *Session) render(report *explain.Report) {
+func (s *Session) render(r *explain.Report) {
 	w := s.cmd.ErrOrStderr()
-	fmt.Fprintln(w, report.Render(term.StyleFor(w)))
+	fmt.Fprintln(w, report.Check(r, term.StyleFor(w)))
 }
 
 // wouldRefuse explains a refusal that was found before asking the node.
@@ -64,12 +58,11 @@ func (s *Session) wouldRefuse(trx *antelope.SignedTransaction, signed keys, refu
 	if _, unknown := errors.AsType[*authz.UnknownError](refusal); unknown {
 		return refusal
 	}
-	chain := s.source.Chain()
-	ledger := explain.Ledger{Checker: s.source.Checker(), ChainID: chain.ID, NoDelays: chain.NoDelays}
+	advisor := explain.Advisor{World: s.source.World(), ChainID: s.source.ID()}
 	text := refusal.Error()
 	if more := s.mendEdit(refusal); more != "" {
 		text += "\n" + more
-	} else if more := ledger.Transaction(trx, signed, refusal); more != "" {
+	} else if more := advisor.Transaction(trx, signed, refusal); more != "" {
 		text += "\n" + more
 	}
 	return term.ExitWith(term.No, errors.New("the chain would refuse this, so nothing was sent\n"+text))
@@ -81,13 +74,14 @@ func (s *Session) refused(trx *antelope.SignedTransaction, e *client.Error) erro
 	details := e.Details
 	switch kind := fault.Kind(e.Code); {
 	case kind == fault.TxDuplicate:
-		details = []string{"It has already been accepted. " + explain.Duplicate}
+		details = []string{"It has already been accepted. " + report.Duplicate}
 	case kind == fault.AssertMessage && len(trx.Actions) == 1:
 		details = s.explainProposal(trx.Actions[0], details)
 	case kind/1000 == fault.Authorization/1000:
 		if report := s.check(trx, nil); report != nil {
 			s.render(report)
-			if details = nil; kind == fault.TxIrrelevantSig && report.Code == kind.Code() {
+			details = nil
+			if kind == fault.TxIrrelevantSig && report.Code == kind.Code() {
 				details = []string{"'topi push transaction FILE --drop-unneeded' leaves out surplus signatures."}
 			}
 		}
@@ -111,13 +105,13 @@ func (s *Session) explainProposal(a antelope.Action, details []string) []string 
 	switch {
 	case err != nil:
 	case a.Name == proposals.ExecAction:
-		report := explain.Proposal(s.source.Checker(), &p.Transaction, p.Provided, slices.Concat(p.Requested, p.Voided))
+		report := explain.Proposal(s.source.World(), &p.Transaction, p.Provided, slices.Concat(p.Requested, p.Voided))
 		if report.Verdict == explain.Refused && len(details) > 0 {
 			s.render(report)
 			return details[:1]
 		}
 	case !slices.Contains(p.Requested, call.Level):
-		approval := explain.Approval{Proposer: p.Proposer, Proposal: p.Name, Level: call.Level, Requested: p.Requested, Provided: slices.Concat(p.Provided, p.Voided)}
+		approval := explain.Vote{Proposer: p.Proposer, Proposal: p.Name, Level: call.Level, Requested: p.Requested, Provided: slices.Concat(p.Provided, p.Voided)}
 		return []string{approval.Refusal()}
 	}
 	return details

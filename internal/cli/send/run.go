@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
@@ -26,7 +25,7 @@ func (s *Session) RunTransaction(f *Flags, trx *antelope.SignedTransaction) erro
 	if err := s.Prepare(f, trx); err != nil {
 		return err
 	}
-	if err := s.Guard(f, trx.Actions); err != nil {
+	if err := s.Guard(f, &trx.Transaction); err != nil {
 		return err
 	}
 	if err := s.Sign(f, trx); err != nil {
@@ -121,7 +120,7 @@ func (s *Session) Broadcast(f *Flags, trx *antelope.SignedTransaction) (*client.
 		return nil, fmt.Errorf("%w\nThe transaction %s may have been accepted all the same: check with 'topi get transaction-status' before repeating it",
 			err, trx.ID())
 	}
-	s.forget()
+	s.Forget()
 	return trace, err
 }
 
@@ -146,11 +145,4 @@ func (s *Session) submit(f *Flags, trx *antelope.PackedTransaction) (*client.Tra
 		}
 	}
 	return c.PushTransaction(ctx, trx)
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }

@@ -14,20 +14,18 @@
 package send
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
-	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/cli/prompt"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
@@ -39,7 +37,6 @@ import (
 func AddNodeFlags(cmd *cobra.Command) {
 	f := cmd.PersistentFlags()
 	f.StringP("url", "u", "", "the node's `URL` (default $TOPI_URL, else "+connect.LocalServer+")")
-	f.StringArray("header", nil, "send this HTTP `'NAME: VALUE'` to the node; repeatable")
 	f.StringArray("abi-file", nil, "use a local ABI, given as `CONTRACT:FILE`; repeatable")
 	f.String("password-file", "", "read the wallet's passphrase from `FILE` (default $TOPI_WALLET_PASSWORD, else ask)")
 	f.BoolP("verbose", "v", false, "")
@@ -67,28 +64,20 @@ func Local(cmd *cobra.Command) *Session { return &Session{cmd: cmd} }
 
 // Connect starts a session with the node that cmd's flags name.
 func Connect(cmd *cobra.Command) (*Session, error) {
-	address, _ := cmd.Flags().GetString("url")
-	headers, _ := cmd.Flags().GetStringArray("header")
+	url, err := connect.URL(cmd)
+	if err != nil {
+		return nil, err
+	}
 	var options []client.Option
-	for _, h := range headers {
-		name, value, ok := strings.Cut(h, ":")
-		if !ok {
-			return nil, errors.New("--header takes 'NAME: VALUE'")
-		}
-		options = append(options, client.WithHeader(strings.TrimSpace(name), strings.TrimSpace(value)))
-	}
-	if cmd.Flags().Changed("url") && address == "" {
-		return nil, errors.New("-u is empty: it takes a node's URL")
-	}
 	if retry := cmd.Flags(); retry.Changed("retry-irreversible") || retry.Changed("retry-num-blocks") {
 		options = append(options, client.WithTimeout(0)) // the node answers when the block is final, or on expiry
 	}
-	c, err := client.New(cmp.Or(address, strings.TrimSpace(os.Getenv("TOPI_URL")), connect.LocalServer), options...)
+	c, err := connect.Client(cmd, url, options...)
 	if err != nil {
-		return nil, fmt.Errorf("-u or TOPI_URL: %w", err)
+		return nil, err
 	}
-	s := &Session{Client: c, Codec: actiondata.New(cmd.Context(), c), cmd: cmd}
-	s.forget()
+	s := &Session{Client: c, Codec: actiondata.OfNode(cmd.Context(), c), cmd: cmd}
+	s.Forget()
 	files, _ := cmd.Flags().GetStringArray("abi-file")
 	for _, spec := range files {
 		if err := s.useABI(spec); err != nil {
@@ -107,15 +96,15 @@ func (s *Session) useABI(spec string) error {
 	if err != nil {
 		return err
 	}
-	def, err := ReadABI(s.cmd, path)
+	def, err := argument.ReadABI(s.cmd, path)
 	if err != nil {
 		return err
 	}
 	return s.Codec.Use(name, def)
 }
 
-// forget drops what was read from the chain, once a transaction has changed it.
-func (s *Session) forget() {
+// Forget drops what was read from the chain, once that may have changed. The wallets stay open.
+func (s *Session) Forget() {
 	s.info, s.source, s.proposals = nil, nil, map[proposals.ID]*proposals.Proposal{}
 }
 
@@ -169,7 +158,7 @@ func (s *Session) Source() (*source.Source, error) {
 	if s.offline != nil && *s.offline != info.ChainID {
 		return nil, fmt.Errorf("%s serves the chain %s, not %s", s.Client.URL(), info.ChainID, s.offline)
 	}
-	src, err := source.Dial(s.Context(), s.Client)
+	src, err := source.Open(s.Context(), source.Options{Node: s.Client})
 	if err == nil {
 		s.source = src
 	}
@@ -182,7 +171,7 @@ func (s *Session) Dialect() (antelope.Dialect, error) {
 	if err != nil {
 		return 0, err
 	}
-	return src.Chain().Dialect, nil
+	return src.Rules().Dialect, nil
 }
 
 // Proposal reads a proposal once, so that what is shown, what is guarded and
@@ -217,7 +206,7 @@ func (s *Session) Ring() (*wallet.Ring, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.ring = wallet.NewRing(wallets, func(w wallet.Wallet) (string, error) { return Passphrase(s.cmd, w) })
+	s.ring = wallet.NewRing(wallets, func(w wallet.Wallet) (string, error) { return prompt.Passphrase(s.cmd, w) })
 	if development {
 		s.ring.Add(antelope.DevelopmentKey())
 	}
@@ -227,5 +216,5 @@ func (s *Session) Ring() (*wallet.Ring, error) {
 // Development reports whether the node is a development chain on this machine.
 func (s *Session) Development() (bool, error) {
 	id, err := s.ChainID()
-	return err == nil && publicchain.IsDevelopment(s.Client.URL(), id), err
+	return err == nil && source.IsDevelopment(s.Client.URL(), id), err
 }

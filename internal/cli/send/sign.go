@@ -7,8 +7,13 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/cli/argument"
+	"github.com/topi-auth/topi/internal/signing"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
+
+type keys = []antelope.PublicKey
 
 // Sign adds the signatures that trx still needs and keeps those it has. If the
 // wallets cannot complete it, that is an error; but with -d they add what they
@@ -18,7 +23,7 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	case f.SkipSign || f.ReadOnly || f.DryRun && f.SignWith == "":
 		return s.dropUnneeded(f, trx)
 	case f.SignWith != "":
-		chosen, err := ReadKeys(s.cmd, f.SignWith)
+		chosen, err := argument.ReadKeys(s.cmd, f.SignWith)
 		if err != nil {
 			return fmt.Errorf("--sign-with: %w", err)
 		}
@@ -28,19 +33,19 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	if err != nil {
 		return err
 	}
-	if err := c.checker.Declared(&trx.Transaction); err != nil {
+	if err := c.Checker.Declared(&trx.Transaction); err != nil {
 		return s.wouldRefuse(trx, signed, err)
 	}
-	if _, err := c.used(signed); err == nil {
+	if _, err := c.Used(signed); err == nil {
 		return s.dropUnneeded(f, trx)
 	}
 	held, err := s.WalletKeys()
 	if err != nil {
 		return err
 	}
-	chosen, err := c.complete(signed, held)
+	chosen, err := c.Complete(signed, held)
 	if _, refused := errors.AsType[*authz.Refusal](err); refused {
-		if chosen = c.helpful(signed, held); !f.DontBroadcast || len(chosen) == 0 {
+		if chosen = c.Helpful(signed, held); !f.DontBroadcast || len(chosen) == 0 {
 			return s.cannotSign(f, trx, signed, held, chosen)
 		}
 		defer s.stillNeeds(trx)
@@ -82,47 +87,23 @@ func (s *Session) SignWith(trx *antelope.SignedTransaction, chosen []antelope.Pu
 }
 
 // chooser also returns the keys that have signed, in the signatures' order.
-func (s *Session) chooser(trx *antelope.SignedTransaction) (chooser, keys, error) {
+func (s *Session) chooser(trx *antelope.SignedTransaction) (signing.Chooser, keys, error) {
 	src, err := s.Source()
 	if err != nil {
-		return chooser{}, nil, err
+		return signing.Chooser{}, nil, err
 	}
 	signed, err := trx.Keys(s.info.ChainID)
 	if err != nil {
-		return chooser{}, nil, s.wouldRefuse(trx, nil, err)
+		return signing.Chooser{}, nil, s.wouldRefuse(trx, nil, err)
 	}
-	c := chooser{src.Checker(), trx.Actions, trx.Delay()}
-	c.checker.Waiting = s.waiting
-	var actors []antelope.Name
-	for _, a := range trx.Actions {
-		for _, level := range a.Authorization {
-			actors = append(actors, level.Actor)
-		}
-	}
-	src.Prefetch(actors...)
-	// Whoever could send a transaction with its delay can cancel it.
-	if len(trx.Actions) == 1 {
-		data, _ := c.checker.Dialect.Native(trx.Actions[0])
-		if cancel, ok := data.(*antelope.CancelDelay); ok {
-			if original, _ := s.waiting(cancel.ID); original != nil {
-				c.delay = max(c.delay, original.Delay())
-			}
+	src.PrefetchLevels(authz.Levels(trx.Actions)...)
+	c := signing.Chooser{Checker: src.World().Checker, Actions: trx.Actions, Delay: trx.Delay()}
+	if len(trx.Actions) == 1 { // a canceldelay may count the delay of what it cancels
+		for _, d := range c.Checker.Explain(trx.Actions, authz.Evidence{}).Declarations {
+			c.Delay = max(c.Delay, d.Delay)
 		}
 	}
 	return c, signed, nil
-}
-
-func (s *Session) waiting(id antelope.Checksum256) (*antelope.Transaction, error) {
-	for scheduled, err := range s.Client.ScheduledTransactions(s.Context()) {
-		if err != nil {
-			return nil, err
-		}
-		if scheduled.ID == id {
-			d := antelope.NewDecoder(scheduled.Packed)
-			return new(d.Transaction()), d.Err()
-		}
-	}
-	return nil, nil
 }
 
 func (s *Session) dropUnneeded(f *Flags, trx *antelope.SignedTransaction) error {
@@ -133,7 +114,7 @@ func (s *Session) dropUnneeded(f *Flags, trx *antelope.SignedTransaction) error 
 	if err != nil {
 		return err
 	}
-	needed, err := c.complete(nil, signed)
+	needed, err := c.Complete(nil, signed)
 	if err != nil {
 		return nil // they do not suffice yet, so any of them may be needed
 	}
@@ -172,16 +153,14 @@ func (s *Session) cannotSign(f *Flags, trx *antelope.SignedTransaction, signed, 
 // those in other permissions of the declared accounts.
 func (s *Session) related(trx *antelope.SignedTransaction, held, helpful keys) keys {
 	near := slices.Clone(helpful)
-	for _, a := range trx.Actions {
-		for _, level := range a.Authorization {
-			account, _ := s.source.Account(level.Actor)
-			if account == nil {
-				continue
-			}
-			for _, p := range account.Permissions {
-				for _, k := range p.Authority.Keys {
-					near = append(near, k.Key)
-				}
+	for _, level := range authz.Levels(trx.Actions) {
+		account, _ := s.source.Account(level.Actor)
+		if account == nil {
+			continue
+		}
+		for _, p := range account.Permissions {
+			for _, k := range p.Authority.Keys {
+				near = append(near, k.Key)
 			}
 		}
 	}
@@ -195,6 +174,6 @@ func (s *Session) stillNeeds(trx *antelope.SignedTransaction) {
 			s.Notef("%s", report.Brief())
 		}
 		s.Notef("Partly signed, with %s. The next signer runs 'topi sign FILE', or 'topi push transaction FILE' to finish.\nIt expires at %s UTC.",
-			plural(len(signed), "signature"), trx.Expiration)
+			words.Count(len(signed), "signature"), trx.Expiration)
 	}
 }

@@ -47,7 +47,7 @@ func newKeeper(cmd *cobra.Command, f *connect.Flags) (k *keeper, err error) {
 	for _, spec := range f.From {
 		if spec == "-" {
 			origins = append(origins, "standard input")
-		} else if !strings.Contains(spec, "://") {
+		} else if !connect.IsURL(spec) {
 			origins = append(origins, filepath.Base(spec))
 		}
 	}
@@ -55,19 +55,19 @@ func newKeeper(cmd *cobra.Command, f *connect.Flags) (k *keeper, err error) {
 	return k, nil
 }
 
-func (k *keeper) open(*http.Request) (web.Chain, func(), error) {
+func (k *keeper) open(r *http.Request) (web.Site, func(), error) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.now().Sub(k.renewed) >= limits.PageFreshness {
-		if err := k.renew(); err != nil {
-			return web.Chain{}, nil, err
+		if err := k.renew(r.Context()); err != nil {
+			return web.Site{}, nil, err
 		}
 		k.renewed = k.now()
 	}
-	return web.Chain{Source: k.src, Node: k.src.Client(), Origin: k.origin}, func() {}, nil
+	return web.Site{Source: k.src, Node: k.src.Client(), Origin: k.origin}, func() {}, nil
 }
 
-func (k *keeper) renew() error {
+func (k *keeper) renew(ctx context.Context) error {
 	if now := stamp(k.flags.From); now != k.stamp {
 		src, err := k.flags.Open(k.cmd)
 		if err != nil {
@@ -75,10 +75,12 @@ func (k *keeper) renew() error {
 		}
 		k.src, k.stamp = src, now
 	}
-	// The source outlives this request, but not the last one that may be given it.
-	ctx, cancel := context.WithCancel(k.cmd.Context())
-	time.AfterFunc(limits.PageFreshness+limits.ReplyTimeout, cancel)
-	src, err := k.src.Renew(ctx, k.flags.ParentsSatisfy)
+	o, err := k.flags.Options(k.cmd)
+	if err != nil {
+		return err
+	}
+	o.Node = k.src.Client() // with its open connections
+	src, err := k.src.Renew(ctx, o)
 	if err == nil {
 		k.src = src
 	}

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
@@ -24,11 +24,11 @@ type Options struct {
 
 type builder struct {
 	Options
-	src      *source.Source
-	entries  []*entry
-	byName   map[antelope.Name]*entry
-	rows     int
-	frontier []antelope.Level // the factors of the permissions added in this round
+	src     *source.Source
+	entries []*entry
+	byName  map[antelope.Name]*entry
+	rows    int
+	levels  []antelope.Level // those shown, in order
 }
 
 // An entry is an account and the permissions of it to draw.
@@ -53,13 +53,10 @@ func Build(src *source.Source, names []antelope.Name, o Options) (*Diagram, erro
 	}
 	b := &builder{Options: o, src: src, byName: map[antelope.Name]*entry{}}
 	for _, name := range names {
-		e := b.entry(name)
-		if e.err != nil {
-			return nil, e.err
-		} else if e.account == nil {
-			return nil, fmt.Errorf("there is no account %s", name)
+		if _, err := src.World().Existing(name); err != nil {
+			return nil, err
 		}
-		b.showWhole(e)
+		b.showWhole(b.entry(name))
 	}
 	if o.Check != nil {
 		for _, root := range o.Check.Tree {
@@ -71,10 +68,8 @@ func Build(src *source.Source, names []antelope.Name, o Options) (*Diagram, erro
 		}
 	}
 	full := func() bool { return len(b.entries) > limits.GraphAccounts || b.rows > limits.GraphRows }
-	for hop := 0; hop < o.Depth && len(b.frontier) > 0; hop++ {
-		levels := b.frontier
-		b.frontier = nil
-		for _, level := range levels {
+	for layer := range analysis.Outwards(b.levels, o.Depth, src.World().Delegates) {
+		for _, level := range layer {
 			if full() {
 				return nil, tooLarge
 			}
@@ -124,14 +119,10 @@ func (b *builder) show(e *entry, permission antelope.Name) {
 		return
 	}
 	e.shown[permission] = true
+	b.levels = append(b.levels, antelope.Level{Actor: e.name, Permission: permission})
 	b.rows++
 	if p := e.account.Permission(permission); p != nil {
 		b.rows += len(p.Authority.Keys) + len(p.Authority.Accounts) + len(p.Authority.Waits)
-		for _, f := range p.Authority.Accounts {
-			if f.Level.Permission != b.src.Chain().Dialect.Code() {
-				b.frontier = append(b.frontier, f.Level)
-			}
-		}
 	}
 }
 
@@ -145,9 +136,9 @@ func (b *builder) account(e *entry) *Account {
 		a.Status = Missing
 	case e.whole:
 		for _, l := range e.account.Links {
-			links[l.Permission] = append(links[l.Permission], l.Contract.String()+"::"+cmp.Or(l.Action.String(), "*"))
+			links[l.Permission] = append(links[l.Permission], l.Target())
 		}
-		a.AnyLinks, a.LinksUnknown = links[b.src.Chain().Dialect.Any()], !b.src.LinksKnown(e.name)
+		a.AnyLinks, a.LinksUnknown = links[b.src.Rules().Dialect.Any()], !b.src.LinksKnown(e.name)
 	}
 	if e.account != nil {
 		a.Privileged, a.Hidden = e.account.Privileged, len(e.account.Permissions)
@@ -185,33 +176,31 @@ func (b *builder) account(e *entry) *Account {
 
 func (b *builder) factors(a antelope.Authority) []Factor {
 	var factors []Factor
-	for _, k := range a.Keys {
-		f := Factor{Kind: "key", Weight: k.Weight, Key: k.Key, Label: cmp.Or(b.src.KeyName(k.Key), k.Key.String())}
-		if b.ForPeople {
-			f.full = b.src.KeyText(k.Key)
-			f.Label = shorten(f.full)
-		}
-		factors = append(factors, f)
-	}
-	for _, l := range a.Accounts {
-		f := Factor{Kind: "level", Weight: l.Weight, Level: l.Level, Label: l.Level.String()}
-		if l.Level.Permission == b.src.Chain().Dialect.Code() {
+	for _, m := range words.HeaviestFirst(a) {
+		f := Factor{Kind: "level", Weight: m.Weight, Key: m.Key, Level: m.Level, wait: m.WaitSec, Label: m.Text(b.keyLabel)}
+		switch {
+		case !m.Key.IsZero():
+			f.Kind = "key"
+		case m.WaitSec > 0:
+			f.Kind = "wait"
+		case m.Level.Permission == b.src.Rules().Dialect.Code():
 			f.Kind = "code"
 		}
+		if f.Kind == "key" && b.ForPeople {
+			f.full = b.src.KeyText(m.Key)
+		}
 		factors = append(factors, f)
 	}
-	for _, w := range a.Waits {
-		factors = append(factors, Factor{Kind: "wait", Weight: w.Weight, wait: w.Seconds, Label: "wait " + words.Duration(time.Duration(w.Seconds)*time.Second)})
-	}
-	slices.SortStableFunc(factors, func(f, g Factor) int { return cmp.Compare(g.Weight, f.Weight) })
 	return factors
 }
 
-// shorten keeps enough of both ends of a key to recognise it.
-func shorten(key string) string {
-	const longest, head, tail = 32, 14, 6
-	if text := []rune(key); len(text) > longest {
-		return string(text[:head]) + "…" + string(text[len(text)-tail:])
+func (b *builder) keyLabel(key antelope.PublicKey) string {
+	if !b.ForPeople {
+		return cmp.Or(b.src.KeyName(key), key.String())
 	}
-	return key
+	const widest = 32 // characters that a card has room for
+	if label := []rune(b.src.ShortKey(key)); len(label) > widest {
+		return string(label[:widest-1]) + "…"
+	}
+	return b.src.ShortKey(key)
 }

@@ -34,7 +34,8 @@ func (d *Diagram) colour(r *explain.Report) {
 }
 
 func (p *Permission) colour(n *explain.Node) {
-	switch p.Mark = markOf(n); {
+	p.Mark = markOf(n)
+	switch {
 	case n.Outcome == "approved":
 		p.Outcome = "approved"
 	case n.Outcome == "too-deep":

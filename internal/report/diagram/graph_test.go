@@ -2,6 +2,7 @@ package diagram
 
 import (
 	"bytes"
+	"context"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -28,7 +29,7 @@ const bank = `
 	carol@active = 2: C bank@pay`
 
 func chainOf(text string) *source.Source {
-	return source.Of(antelope.EOSIO, slices.Collect(maps.Values(sketch.Accounts(text)))...)
+	return source.Of(context.Background(), authz.Rules{}, slices.Collect(maps.Values(sketch.Accounts(text)))...)
 }
 
 func build(t *testing.T, src *source.Source, o Options, names ...string) *Diagram {
@@ -46,7 +47,7 @@ func build(t *testing.T, src *source.Source, o Options, names ...string) *Diagra
 
 func coloured(t *testing.T) *Diagram {
 	src := chainOf(bank)
-	r, err := explain.Check(src.Checker(), explain.Question{Level: antelope.MustLevel("bank@active"), Keys: sketch.Keys("A B")})
+	r, err := explain.Check(src.World(), explain.Question{Level: antelope.MustLevel("bank@active"), Keys: sketch.Keys("A B")})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -188,7 +189,7 @@ func web(accounts, each, stride int) *Diagram {
 		}
 		list, names = append(list, authz.NewAccount(member(i), antelope.Authority{Threshold: 1}, authority)), append(names, member(i))
 	}
-	d, _ := Build(source.Of(antelope.EOSIO, list...), names, Options{})
+	d, _ := Build(source.Of(context.Background(), authz.Rules{}, list...), names, Options{})
 	return d
 }
 

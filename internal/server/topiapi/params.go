@@ -28,11 +28,8 @@ func withParams[P any](answer func(*source.Source, P) (reply, error)) route {
 		var params P
 		decoder := json.NewDecoder(bytes.NewReader(text))
 		decoder.DisallowUnknownFields()
-		err = decoder.Decode(&params)
-		if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			return reply{}, fmt.Errorf("%q cannot be a JSON %s", e.Field[strings.LastIndexByte(e.Field, '.')+1:], e.Value)
-		} else if err != nil {
-			return reply{}, errors.New(strings.TrimPrefix(err.Error(), "json: "))
+		if err := decoder.Decode(&params); err != nil {
+			return reply{}, errors.New(strings.TrimPrefix(input.JSONError(err).Error(), "json: "))
 		}
 		return answer(src, params)
 	}

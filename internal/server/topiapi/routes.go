@@ -11,12 +11,12 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
-	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 func check(src *source.Source, p question.Check) (reply, error) {
-	return asJSON(p.Run(src, question.Options{Work: limits.ExplainRequestWork}))
+	return asJSON(p.Run(src, question.Options{}))
 }
 
 type whoParams struct {
@@ -29,7 +29,7 @@ func whoCanSign(src *source.Source, p whoParams) (reply, error) {
 		return reply{}, fmt.Errorf("a request may list up to %d ways; the command has no such limit", limits.WhoWays)
 	}
 	if p.Key == "" {
-		return asJSON(p.Run(src, limits.WhoRequestWork))
+		return asJSON(p.Run(src))
 	}
 	if p.Permission+p.Action+p.ChainID != "" || len(p.Transaction)+len(p.Have) > 0 || p.Limit != 0 {
 		return reply{}, errors.New(`"key" asks what one key can do anywhere, and takes nothing else; to ask who must sign besides it, use "have"`)
@@ -38,7 +38,7 @@ func whoCanSign(src *source.Source, p whoParams) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	return asJSON(who.Reverse(src, key, limits.WhoRequestWork))
+	return asJSON(who.Reverse(src.World(), key))
 }
 
 type auditParams struct {
@@ -46,9 +46,9 @@ type auditParams struct {
 }
 
 func auditAccounts(src *source.Source, p auditParams) (reply, error) {
-	names, err := question.ParseNames(p.Accounts)
+	names, err := words.ParseNames(words.Split(p.Accounts...))
 	if err == nil && len(names) == 0 {
-		names, err = src.NamesFrom(0, limits.AuditRequestAccounts+1)
+		names, err = src.Names(0, limits.AuditRequestAccounts+1)
 	}
 	if err != nil {
 		return reply{}, err
@@ -56,7 +56,7 @@ func auditAccounts(src *source.Source, p auditParams) (reply, error) {
 	if len(names) > limits.AuditRequestAccounts {
 		return reply{}, fmt.Errorf(`a request may audit up to %d accounts: name some under "accounts", or use the command`, limits.AuditRequestAccounts)
 	}
-	return asJSON(audit.Run(src, audit.Options{Accounts: names, Work: limits.WhoRequestWork}))
+	return asJSON(audit.Run(src.World(), audit.Options{Accounts: names}))
 }
 
 type graphParams struct {
@@ -64,32 +64,34 @@ type graphParams struct {
 	Format string `json:"format"` // a picture's, or "json"; svg by default
 }
 
-func draw(src *source.Source, p graphParams) (reply, error) {
-	o := question.Options{Work: limits.ExplainRequestWork}
-	if p.Format == "json" {
-		return asJSON(p.Run(src, o))
+func drawWith(png diagram.Rasterizer) func(*source.Source, graphParams) (reply, error) {
+	return func(src *source.Source, p graphParams) (reply, error) {
+		if p.Format == "json" {
+			return asJSON(p.Run(src, question.Options{}))
+		}
+		format, err := diagram.ParseFormat(cmp.Or(p.Format, string(diagram.SVG)))
+		if err != nil {
+			return reply{}, err
+		}
+		d, err := p.Run(src, question.Options{ForPeople: true})
+		if err != nil {
+			return reply{}, err
+		}
+		picture, err := d.Draw(format, png)
+		return reply{format.MediaType(), picture}, err
 	}
-	format, err := diagram.ParseFormat(cmp.Or(p.Format, string(diagram.SVG)))
-	if err != nil {
-		return reply{}, err
-	}
-	o.ForPeople = true
-	d, err := p.Run(src, o)
-	if err != nil {
-		return reply{}, err
-	}
-	picture, err := d.Draw(format, raster.PNG(limits.GraphRequestPixels))
-	return reply{format.MediaType(), picture}, err
 }
 
-func chain(src *source.Source, _ struct{}) (reply, error) { return asJSON(src.Chain(), nil) }
+func chain(src *source.Source, _ struct{}) (reply, error) {
+	return asJSON(source.ReplyFor(src.ID(), src.Rules()), nil)
+}
 
 func accounts(src *source.Source, p source.NamesRequest) (reply, error) {
 	if p.Limit < 0 {
 		return reply{}, errors.New("the limit cannot be negative")
 	}
 	limit := min(cmp.Or(p.Limit, limits.AccountNamesPage), limits.AccountNamesPage)
-	names, err := src.NamesFrom(p.From, limit+1)
+	names, err := src.Names(p.From, limit+1)
 	page := source.NamesPage{Accounts: append([]antelope.Name{}, names...)}
 	if len(names) > limit {
 		page.Accounts, page.More = names[:limit], names[limit]

@@ -2,7 +2,6 @@ package web
 
 import (
 	"errors"
-	"fmt"
 	"html/template"
 	"net/http"
 	"net/url"
@@ -77,7 +76,7 @@ func account(v *visit) error {
 		p.Links = append(p.Links, v.link(a.Name, l))
 	}
 	p.Tree = v.tree(a, p.Links)
-	p.Audit, p.AuditFailure = audit.Run(v.Source, audit.Options{Accounts: []antelope.Name{a.Name}, Work: limits.WhoRequestWork})
+	p.Audit, p.AuditFailure = audit.Run(v.Source.World(), audit.Options{Accounts: []antelope.Name{a.Name}})
 	if p.Audit != nil {
 		p.Findings = v.findings(p.Audit.Findings)
 	}
@@ -89,7 +88,7 @@ func (v *visit) link(actor antelope.Name, l authz.Link) link {
 	if l.Action != 0 && l.Permission != v.dialect().Any() {
 		out.WhatIf = address("/what-if", url.Values{
 			"permission": {antelope.Level{Actor: actor, Permission: l.Permission}.String()},
-			"action":     {fmt.Sprintf("%s::%s", l.Contract, l.Action)},
+			"action":     {l.Target()},
 		})
 	}
 	return out
@@ -104,8 +103,9 @@ func (v *visit) tree(a *authz.Account, links []link) []*permissionCard {
 		}
 		c.Gauge, c.Total = weights(c.Factors, c.Threshold)
 		if loneKey := len(c.Factors) == 1 && len(p.Authority.Keys) == 1; !loneKey && i < limits.PageItems {
-			work := limits.WhoRequestWork / int64(min(len(a.Permissions), limits.PageItems))
-			if r, err := who.Find(v.Source.Checker(), who.Query{Level: c.Level, Limit: limits.PageWays, Work: work}); err == nil {
+			// Together they leave half of the work to the audit.
+			share := v.Source.World().Limit(limits.RequestWork / int64(2*min(len(a.Permissions), limits.PageItems)))
+			if r, err := who.Find(share, who.Query{Level: c.Level, Limit: limits.PageWays}); err == nil {
 				c.Signing = v.signing(r, c.Level)
 			}
 		}
@@ -126,7 +126,7 @@ type picture struct {
 }
 
 func (v *visit) picture(q question.Graph) picture {
-	d, err := q.Run(v.Source, question.Options{ForPeople: true, Work: limits.ExplainRequestWork})
+	d, err := q.Run(v.Source, question.Options{ForPeople: true})
 	if err != nil {
 		return picture{Failure: err}
 	}
@@ -136,7 +136,8 @@ func (v *visit) picture(q question.Graph) picture {
 
 type finding struct {
 	audit.Finding
-	Way *way
+	Way     *way
+	Command bool // the remedy is one
 }
 
 func (v *visit) findings(all []audit.Finding) (out []finding) {
@@ -145,8 +146,11 @@ func (v *visit) findings(all []audit.Finding) (out []finding) {
 		if w := f.Witness.Way; w != nil && w.Signers() > 0 {
 			shown.Way = new(v.way(*w, f.Permission.Level))
 		}
-		if f.Remedy == audit.NothingToDo {
+		switch f.RemedyKind {
+		case audit.NothingToDo:
 			shown.Remedy = ""
+		case audit.Command:
+			shown.Command = true
 		}
 		out = append(out, shown)
 	}
@@ -187,7 +191,7 @@ func (v *visit) dependants(name antelope.Name) dependants {
 	if len(direct) == 0 || d.More > 0 || d.Short != "" {
 		return d
 	}
-	all, short := who.Dependants(v.Source, []antelope.Name{name})
+	all, short := v.Source.World().Dependants([]antelope.Name{name})
 	all = slices.DeleteFunc(all, func(n antelope.Name) bool { return n == name || slices.Contains(direct, n) })
 	d.Indirect, d.More = firstOf(all, limits.PageNames)
 	if short != nil {

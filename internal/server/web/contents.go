@@ -2,15 +2,12 @@ package web
 
 import (
 	"bytes"
-	"context"
+	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/analysis/impact"
-	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/source/actiondata"
@@ -22,7 +19,7 @@ type contents struct {
 	Actions   []action
 	More      int
 	Inexact   bool // some data was left out for want of an ABI
-	Assumed   bool // see [codec.RawABI]
+	Assumed   bool // see [actiondata.OfSource]
 	Effects   []consequence
 	Unchecked error // why Effects may not be all
 }
@@ -50,44 +47,24 @@ type consequence struct {
 // A codec decodes the actions of one page, within a bound on them all.
 type codec struct {
 	*actiondata.Codec
-	visit   *visit
-	assumed bool // an ABI was not the source's own
-	loaded  int  // ABIs
-	room    int  // bytes that may still be shown
+	room int // bytes that may still be shown
 }
 
-// RawABI implements [actiondata.ABIs]. Saved accounts come without ABIs, so
-// for them the token and multisig contracts are taken to be the standard ones.
-func (c *codec) RawABI(_ context.Context, contract antelope.Name) ([]byte, error) {
-	if standard := contracts.Builtin(c.visit.dialect(), contract); c.visit.Node == nil && standard != nil {
-		c.assumed = true
-		return standard.ABI, nil
-	}
-	if c.loaded++; c.loaded > limits.PageItems {
-		return nil, fmt.Errorf("one page reads the ABIs of up to %d contracts", limits.PageItems)
-	}
-	return c.visit.Source.RawABI(contract)
-}
+func (v *visit) codec() *codec { return &codec{actiondata.OfSource(v.Source), limits.DecodedData} }
 
-func (v *visit) codec() *codec {
-	c := &codec{visit: v, room: limits.DecodedData}
-	c.Codec = actiondata.New(v.r.Context(), c)
-	return c
-}
-
-func (v *visit) contents(c *codec, t *antelope.Transaction, work int64) contents {
+func (v *visit) contents(c *codec, t *antelope.Transaction, proposed bool, work int64) contents {
 	all := slices.Concat(t.ContextFreeActions, t.Actions)
 	out := contents{More: len(all)}
 	for i := 0; i < min(len(all), limits.PageActions) && c.room > 0; i++ {
 		a := c.Decode(all[i:i+1], v.dialect())[0]
 		c.room -= len(a.Data)
-		out.Actions, out.More = append(out.Actions, action{a, v.withAuthorities(all[i], fields(a.Data))}), out.More-1
+		out.Actions, out.More = append(out.Actions, action{a, v.withAuthorities(all[i], fields(a))}), out.More-1
 	}
-	effects, err := rehearsal.Of(v.Source, v.fetchProposal, t.Actions, impact.Options{Work: work})
+	effects, err := rehearsal.Of(v.Source.World().Limit(work), t, rehearsal.Options{Fetch: v.fetchProposal, Proposed: proposed})
 	for _, e := range effects {
 		out.Effects = append(out.Effects, consequence{e.Proposal, v.impact(e.Report)})
 	}
-	out.Assumed, out.Unchecked = c.assumed, err
+	out.Assumed, out.Unchecked = c.Assumed, err
 	return out
 }
 
@@ -115,20 +92,9 @@ func (v *visit) withAuthorities(a antelope.Action, all []field) []field {
 	return all
 }
 
-// fields gives an object's members in order. Anything else is one field.
-func fields(data json.RawMessage) (all []field) {
-	d := json.NewDecoder(bytes.NewReader(data))
-	if open, _ := d.Token(); open != json.Delim('{') {
-		return []field{{Name: "data", Value: fieldText(data)}}
-	}
-	for d.More() {
-		token, _ := d.Token()
-		name, _ := token.(string)
-		var value json.RawMessage
-		if d.Decode(&value) != nil {
-			return []field{{Name: "data", Value: string(data)}}
-		}
-		all = append(all, field{Name: name, Value: fieldText(value)})
+func fields(a actiondata.Action) (all []field) {
+	for _, f := range a.Fields() {
+		all = append(all, field{Name: cmp.Or(f.Name, "data"), Value: fieldText(f.Value)})
 	}
 	return all
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/permfile/fileplan"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -95,7 +95,7 @@ func (v *visit) export(name antelope.Name) (string, error) {
 	if _, err := v.existing(name.String()); err != nil {
 		return "", err
 	}
-	file, err := permfile.Export(v.Source, []antelope.Name{name})
+	file, err := permfile.Export(v.Source.World(), []antelope.Name{name})
 	if err != nil {
 		return "", err
 	}
@@ -116,12 +116,12 @@ func (v *visit) plan(p *editPage) error {
 	} else if len(file.Accounts) > limits.PageItems || len(file.Tests) > limits.PageTests {
 		return fmt.Errorf("the page takes up to %d accounts and %d tests at once; 'topi plan' takes more", limits.PageItems, limits.PageTests)
 	}
-	v.Source = v.Source.WithKeyNames(file)
-	target, err := question.NewTarget(v.r.Context(), v.Source, v.Node, file)
+	target, err := fileplan.NewTarget(v.Source, v.Node, file)
 	if err != nil {
 		return err
 	}
-	if p.Plan, err = target.Plan(file, plan.Options{Work: limits.WhoRequestWork}); err != nil {
+	v.Source = target.Source
+	if p.Plan, err = target.Plan(plan.Options{}); err != nil {
 		return err
 	}
 	if r := p.Plan.Impact; r != nil {

@@ -39,7 +39,8 @@ func weights(factors []factor, threshold uint32) (g gauge, total uint64) {
 	}
 	var at uint64
 	for _, f := range factors {
-		if at += uint64(f.Weight); at < whole && len(factors) <= mostCuts {
+		at += uint64(f.Weight)
+		if at < whole && len(factors) <= mostCuts {
 			g.Cuts = append(g.Cuts, percent(at, whole))
 		}
 	}

@@ -8,12 +8,13 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/source"
 )
 
 type homePage struct {
-	Chain  source.Chain
+	Rules  authz.Rules
 	Prefix string
 	Names  []antelope.Name
 	Next   string // the URL of the rest of the list
@@ -24,7 +25,7 @@ type homePage struct {
 }
 
 func home(v *visit) error {
-	p := homePage{Chain: v.Source.Chain(), Prefix: v.form.Get("prefix"), NodeURL: v.nodeURL()}
+	p := homePage{Rules: v.Source.Rules(), Prefix: v.form.Get("prefix"), NodeURL: v.nodeURL()}
 	prefix, err := antelope.ParseName(strings.TrimRight(p.Prefix, "."))
 	if err != nil {
 		return err
@@ -33,8 +34,8 @@ func home(v *visit) error {
 	if err != nil {
 		return err
 	}
-	names, err := v.Source.NamesFrom(max(prefix, from), limits.PageNames+1)
-	if p.Unlisted = errors.Is(err, source.ErrCannotList); !p.Unlisted {
+	names, err := v.Source.Names(max(prefix, from), limits.PageNames+1)
+	if p.Unlisted = errors.Is(err, analysis.ErrCannotList); !p.Unlisted {
 		p.Failure = err
 	}
 	p.Names = slices.DeleteFunc(names, func(n antelope.Name) bool { return !strings.HasPrefix(n.String(), p.Prefix) })
@@ -43,7 +44,7 @@ func home(v *visit) error {
 		p.Names = p.Names[:limits.PageNames]
 	}
 	p.Empty = err == nil && v.Node != nil && prefix == 0 && from == 0 && !slices.ContainsFunc(p.Names, func(n antelope.Name) bool {
-		return !strings.HasPrefix(n.String()+".", v.dialect().System().String()+".")
+		return n != v.dialect().System() && !p.Rules.Reserved(n)
 	})
 	return render(v, "home", "Accounts", p)
 }
@@ -70,7 +71,8 @@ func search(v *visit) error {
 	var unknown bool
 	if nameErr == nil && name != 0 {
 		a, err := v.Source.Account(name)
-		if unknown = err != nil; a != nil && name.String() == actor {
+		unknown = err != nil
+		if a != nil && name.String() == actor {
 			v.redirect(accountURL(name), url.Values{})
 			return nil
 		}
@@ -87,7 +89,7 @@ func search(v *visit) error {
 		return nameErr
 	default:
 		// An account that is missing or unknown has a page that says which.
-		if like, _ := v.Source.NamesFrom(name, 1); len(like) == 0 || !strings.HasPrefix(like[0].String(), actor) || unknown && like[0] == name {
+		if like, _ := v.Source.Names(name, 1); len(like) == 0 || !strings.HasPrefix(like[0].String(), actor) || unknown && like[0] == name {
 			v.redirect(accountURL(name), url.Values{})
 		} else {
 			v.redirect("/", url.Values{"prefix": {actor}})

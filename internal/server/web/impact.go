@@ -1,26 +1,20 @@
 package web
 
 import (
-	"fmt"
-
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/words"
 )
 
 type impactView struct {
 	Report   *impact.Report
-	Lockouts []lockout
+	Lockouts []impact.Alert
 	Changes  []change
 	More     int // permissions that change indirectly and are not shown
 	Links    []linkChange
 	Findings []finding
-}
-
-type lockout struct {
-	impact.Alert
-	Unsure bool // a lock-out could not be ruled out
 }
 
 type change struct {
@@ -31,9 +25,8 @@ type change struct {
 
 // A line is one difference between two authorities.
 type line struct {
-	Kind string // added, removed or changed
+	report.DiffLine
 	Word word
-	Text string
 }
 
 type linkChange struct {
@@ -48,10 +41,7 @@ type control struct {
 }
 
 func (v *visit) impact(r *impact.Report) *impactView {
-	out := &impactView{Report: r, Findings: v.findings(r.Findings)}
-	for _, a := range r.Lockouts {
-		out.Lockouts = append(out.Lockouts, lockout{a, a.Kind == impact.Unreadable || a.Kind == impact.Unfinished})
-	}
+	out := &impactView{Report: r, Lockouts: r.Lockouts, Findings: v.findings(r.Findings)}
 	for _, c := range r.Changes {
 		if c.Effect == impact.Indirect && len(out.Changes) >= limits.PageItems {
 			out.More++
@@ -75,29 +65,12 @@ func (v *visit) lines(before, after *antelope.Authority) (all []line) {
 	if after == nil {
 		return nil
 	}
-	threshold := word{Icon: "threshold", Text: "threshold"}
-	var old []factor
-	if before == nil {
-		all = append(all, line{"added", threshold, fmt.Sprint(after.Threshold)})
-	} else if old = v.factors(*before); before.Threshold != after.Threshold {
-		all = append(all, line{"changed", threshold, fmt.Sprintf("%d → %d", before.Threshold, after.Threshold)})
-	}
-	was := map[word]uint16{}
-	for _, f := range old {
-		was[f.Word] = f.Weight
-	}
-	for _, f := range v.factors(*after) {
-		if weight, kept := was[f.Word]; !kept {
-			all = append(all, line{"added", f.Word, fmt.Sprintf("weight %d", f.Weight)})
-		} else if weight != f.Weight {
-			all = append(all, line{"changed", f.Word, fmt.Sprintf("weight %d → %d", weight, f.Weight)})
+	for _, l := range report.AuthorityDiff(before, *after) {
+		shown := line{l, word{Icon: "threshold", Text: "threshold"}}
+		if l.Member != nil {
+			shown.Word = v.factorWord(*l.Member)
 		}
-		delete(was, f.Word)
-	}
-	for _, f := range old {
-		if _, gone := was[f.Word]; gone {
-			all = append(all, line{"removed", f.Word, fmt.Sprintf("weight %d", f.Weight)})
-		}
+		all = append(all, shown)
 	}
 	return all
 }

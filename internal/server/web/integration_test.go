@@ -18,13 +18,12 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/server/web"
-	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
 
 func TestIntegrationWhatIfInABrowser(t *testing.T) {
-	s, b := serveSaved(t, source.OfFile(treasuryFile())), newBrowser(t)
+	s, b := serveSaved(t, treasurySource()), newBrowser(t)
 	b.desktop()
 	b.open(s.root)
 	b.inspect("home")
@@ -76,8 +75,8 @@ func TestIntegrationWhatIfInABrowser(t *testing.T) {
 }
 
 func TestIntegrationAnAnswerThatCannotBeRenewedIsHidden(t *testing.T) {
-	src := source.OfFile(treasuryFile())
-	s := httptest.NewServer(web.Handler(func(*http.Request) (web.Chain, func(), error) { return web.Chain{Source: src}, func() {}, nil }))
+	src := treasurySource()
+	s := httptest.NewServer(web.Handler(func(*http.Request) (web.Site, func(), error) { return web.Site{Source: src}, func() {}, nil }))
 	defer s.Close()
 	b := newBrowser(t)
 	b.open(s.URL + "/what-if?permission=treasury@hot&key=payroll-server")
@@ -92,7 +91,7 @@ func TestIntegrationAnAnswerThatCannotBeRenewedIsHidden(t *testing.T) {
 func TestIntegrationANodeInABrowser(t *testing.T) {
 	w, b := newWorld(t), newBrowser(t)
 	b.desktop()
-	b.open(topitest.New(t).URL())
+	b.open(serveNode(t, topitest.New(t)).url)
 	b.shows("has no accounts of yours yet")
 	b.inspect("empty")
 

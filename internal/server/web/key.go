@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -22,7 +23,7 @@ type powers struct {
 }
 
 type power struct {
-	Permission who.Ref
+	Permission analysis.Ref
 	Way        way
 	Links      []link
 }
@@ -32,7 +33,7 @@ func key(v *visit) error {
 	if err != nil {
 		return err
 	}
-	reach, err := who.Reverse(v.Source, k, limits.WhoRequestWork)
+	reach, err := who.Reverse(v.Source.World(), k)
 	if err != nil {
 		return err
 	}

@@ -57,8 +57,8 @@ type waitingCard struct {
 	Contents contents
 }
 
-// itemWork is each item's share of the work of a page that lists them.
-const itemWork = limits.WhoRequestWork / limits.PageItems
+// itemWork is each item's share of the work of a page that lists them, in two lists.
+const itemWork = limits.RequestWork / (2 * limits.PageItems)
 
 func (v *visit) proposals() proposals.Reader {
 	return proposals.Reader{Client: v.Node, Dialect: v.dialect()}
@@ -106,7 +106,8 @@ func pending(v *visit) error {
 // list makes one page of cards. An item that cannot be read takes a place too.
 func list[Item, Card any](items iter.Seq2[Item, error], skip int, card func(Item) (Card, error)) (l listing[Card]) {
 	for item, err := range items {
-		if skip--; skip >= 0 && err == nil {
+		skip--
+		if skip >= 0 && err == nil {
 			continue
 		}
 		if l.More = len(l.List)+len(l.Failures) == limits.PageItems; l.More {
@@ -148,7 +149,10 @@ func (v *visit) proposalsBy(proposer antelope.Name) iter.Seq2[*proposals.Proposa
 
 func proposal(v *visit) error {
 	var id proposals.ID
-	if err := cmp.Or(id.Proposer.UnmarshalText([]byte(v.r.PathValue("proposer"))), id.Name.UnmarshalText([]byte(v.r.PathValue("name")))); err != nil {
+	if err := id.Proposer.UnmarshalText([]byte(v.r.PathValue("proposer"))); err != nil {
+		return err
+	}
+	if err := id.Name.UnmarshalText([]byte(v.r.PathValue("name"))); err != nil {
 		return err
 	}
 	p, err := v.fetchProposal(id)
@@ -161,8 +165,8 @@ func proposal(v *visit) error {
 	if err != nil {
 		return err
 	}
-	card := v.proposalCard(v.codec(), p, now, limits.WhoRequestWork)
-	card.Steps = v.verdict(explain.Proposal(v.Source.Checker(), &p.Transaction, p.Provided, p.Requested)).Steps
+	card := v.proposalCard(v.codec(), p, now, limits.RequestWork)
+	card.Steps = v.verdict(explain.Proposal(v.Source.World(), &p.Transaction, p.Provided, p.Requested)).Steps
 	withoutKeys(card.Steps)
 	return render(v, "proposal", "Proposal "+id.String(), card)
 }
@@ -171,7 +175,8 @@ func proposal(v *visit) error {
 func withoutKeys(steps []*step) {
 	for _, s := range steps {
 		s.Below = slices.DeleteFunc(s.Below, func(below *step) bool { return below.Word.Icon == "key" })
-		if withoutKeys(s.Below); s.Gauge != nil && len(s.Below) == 0 && s.State == stateNo {
+		withoutKeys(s.Below)
+		if s.Gauge != nil && len(s.Below) == 0 && s.State == stateNo {
 			s.Gauge, s.Text = nil, "has not approved"
 		}
 	}
@@ -179,7 +184,7 @@ func withoutKeys(steps []*step) {
 
 func (v *visit) proposalCard(c *codec, p *proposals.Proposal, now time.Time, work int64) *proposalCard {
 	card := &proposalCard{
-		Proposal: p, Progress: p.Progress(v.Source.Checker(), now), Contents: v.contents(c, &p.Transaction, work),
+		Proposal: p, Progress: p.Progress(v.Source.World().Checker, now), Contents: v.contents(c, &p.Transaction, true, work),
 		State: stateUnknown, Heading: "Unknown", NodeURL: v.nodeURL(),
 	}
 	switch card.Progress.State {
@@ -211,7 +216,7 @@ func (v *visit) waitingCard(c *codec, s client.ScheduledTransaction, now time.Ti
 	}
 	whole := max(0, s.DelayUntil.Time().Sub(s.Published.Time()))
 	left := min(whole, max(0, s.DelayUntil.Time().Sub(now)))
-	card := &waitingCard{ScheduledTransaction: s, Contents: v.contents(c, &t, itemWork)}
+	card := &waitingCard{ScheduledTransaction: s, Contents: v.contents(c, &t, false, itemWork)}
 	if left >= time.Hour {
 		card.Left = words.Duration(left.Round(time.Minute))
 	} else if left >= time.Second {

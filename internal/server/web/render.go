@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/term"
@@ -33,10 +32,9 @@ var templates = sync.OnceValue(func() *template.Template {
 		"whatIf":  whatIfURL,
 		"safe":    term.SafeLines,
 		"quote":   words.Quote,
-		"count":   plan.Count,
+		"count":   words.Count,
 		"next":    func(i int) int { return i + 1 },
 		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
-		"command": func(text string) bool { return strings.HasPrefix(text, "topi ") },
 	}).ParseFS(files, "templates/*.html"))
 })
 
@@ -56,8 +54,8 @@ func render[T any](v *visit, name, title string, body T) error {
 		Withheld: v.withheld || v.form.Has(withheldField),
 	}
 	if v.Source != nil {
-		p.Chain = v.Source.Chain().Dialect.String() + " dialect"
-		if known, ok := publicchain.ByID(v.Source.Chain().ID); ok {
+		p.Chain = v.Source.Rules().Dialect.String() + " dialect"
+		if known, ok := publicchain.ByID(v.Source.ID()); ok {
 			p.Chain = known.Name
 		}
 	}

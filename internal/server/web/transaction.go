@@ -34,7 +34,7 @@ type signature struct {
 func transaction(v *visit) error {
 	p := &transactionPage{
 		Text: v.form.Get(transactionField), ChainID: v.form.Get("chain"),
-		AskChain: v.Source.Chain().ID == antelope.Checksum256{},
+		AskChain: v.Source.ID() == antelope.Checksum256{},
 	}
 	if strings.TrimSpace(p.Text) != "" && !v.withheld {
 		p.Failure = v.inspect(p)
@@ -55,12 +55,12 @@ func (v *visit) inspect(p *transactionPage) error {
 	if err != nil {
 		return err
 	}
-	report, err := question.Check{Transaction: text, ChainID: p.ChainID}.Run(v.Source, question.Options{ForPeople: true, Work: limits.ExplainRequestWork, Now: now})
+	report, err := question.Check{Transaction: text, ChainID: p.ChainID}.Run(v.Source, question.Options{ForPeople: true, Now: now})
 	if err != nil {
 		return err
 	}
 	p.Transaction, p.Verdict = t.SignedTransaction, v.verdict(report)
-	p.Contents = v.contents(v.codec(), &t.Transaction, limits.WhoRequestWork)
+	p.Contents = v.contents(v.codec(), &t.Transaction, false, v.Source.World().Budget.Left()/2)
 	p.Contents.Inexact = !t.Exact
 	if t.DelaySec > 0 {
 		p.Delay = words.Duration(t.Delay())
@@ -74,7 +74,7 @@ func (v *visit) inspect(p *transactionPage) error {
 	}
 	if report.Verdict != explain.Authorized {
 		// What keeps this from an answer, such as a bad signature, is the verdict's cause.
-		if r, err := (question.Who{Transaction: text, ChainID: p.ChainID, Limit: limits.PageWays}).Run(v.Source, limits.WhoRequestWork); err == nil {
+		if r, err := (question.Who{Transaction: text, ChainID: p.ChainID, Limit: limits.PageWays}).Run(v.Source); err == nil {
 			r.Msig = nil // a proposal would be another transaction
 			p.Missing = v.signing(r, antelope.Level{})
 		}

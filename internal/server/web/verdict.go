@@ -1,9 +1,8 @@
 package web
 
 import (
-	"strings"
-
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/fault"
 )
 
 // A verdict is a check's report, with its walk ready to draw.
@@ -11,7 +10,7 @@ type verdict struct {
 	*explain.Report
 	State, Heading string
 	Steps          []*step
-	Repeats        bool // the cause starts with the subject
+	Repeats        bool // the subject is one permission, with which the cause starts
 }
 
 // The states that the style sheet knows. Each has an icon of the same name.
@@ -36,7 +35,7 @@ type step struct {
 }
 
 func (v *visit) verdict(r *explain.Report) *verdict {
-	out := &verdict{Report: r, State: stateUnknown, Heading: "Unknown", Repeats: strings.HasPrefix(r.Cause, r.Subject+" ")}
+	out := &verdict{Report: r, State: stateUnknown, Heading: "Unknown", Repeats: len(r.Minimums) == 0 && r.Error == fault.UnsatisfiedAuthorization.Name()}
 	switch r.Verdict {
 	case explain.Authorized:
 		out.State, out.Heading = stateYes, "Authorized"

@@ -14,14 +14,16 @@ import (
 	"strings"
 	"time"
 
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/secret"
+	"github.com/topi-auth/topi/internal/server"
 	"github.com/topi-auth/topi/internal/source"
 )
 
-// A Chain is what one request is answered from.
-type Chain struct {
+// A Site is what one request is answered from.
+type Site struct {
 	Source *source.Source
 	// Node has the clock, the proposals and the waiting transactions. It is nil
 	// if there are saved accounts only.
@@ -31,7 +33,17 @@ type Chain struct {
 }
 
 // An Opener gives the chain for one request, and a function to call when it has been answered.
-type Opener func(*http.Request) (c Chain, done func(), err error)
+type Opener func(*http.Request) (c Site, done func(), err error)
+
+// Own is the Opener for a server's own chain. It reads proposals, resources and
+// the clock as any client would, so the page shows the same of a remote node.
+func Own(s *server.Server) Opener {
+	node := s.Client()
+	return func(r *http.Request) (Site, func(), error) {
+		src, done, err := s.Source(r)
+		return Site{Source: src, Node: node}, done, err
+	}
+}
 
 const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -91,7 +103,7 @@ func Handler(open Opener) http.Handler {
 
 // A visit is one request for a page.
 type visit struct {
-	Chain
+	Site
 	w      http.ResponseWriter
 	r      *http.Request
 	status int
@@ -109,10 +121,11 @@ func (v *visit) serve(open Opener, show func(*visit) error) {
 	}
 	if err == nil {
 		var done func()
-		if v.Chain, done, err = open(v.r); err != nil {
+		if v.Site, done, err = open(v.r); err != nil {
 			err = &problem{http.StatusServiceUnavailable, "The accounts cannot be read", err}
 		} else {
 			defer done()
+			v.Source = v.Source.For(v.r.Context(), limits.RequestWork)
 			err = show(v)
 		}
 	}
@@ -187,7 +200,7 @@ func (p *problem) Error() string { return p.Cause.Error() }
 
 func (v *visit) fail(err error) {
 	p, ok := errors.AsType[*problem](err)
-	if unknown, unread := errors.AsType[*source.UnknownError](err); !ok && unread {
+	if unknown, unread := errors.AsType[*authz.UnknownError](err); !ok && unread {
 		p = &problem{http.StatusUnprocessableEntity, "Nothing is known about " + unknown.Account.String(),
 			fmt.Errorf("%w. It may well exist", err)}
 	} else if !ok {

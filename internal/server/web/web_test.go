@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ import (
 	"github.com/topi-auth/topi/topitest"
 )
 
-func savedTreasury(t *testing.T) site { return serveSaved(t, source.OfFile(treasuryFile())) }
+func savedTreasury(t *testing.T) site { return serveSaved(t, treasurySource()) }
 
 func TestAccount(t *testing.T) {
 	s := savedTreasury(t)
@@ -43,8 +44,9 @@ func TestAccount(t *testing.T) {
 func TestResourcesOfASavedReply(t *testing.T) {
 	saved := `{"account_name": "alice", "ram_quota": "8192", "ram_usage": 2048, "core_liquid_balance": "1.5000 EOS",
 		"net_limit": {"used": -1, "max": -1}, "cpu_limit": {"used": 250, "max": 1500},
-		"permissions": [{"perm_name": "owner", "required_auth": {"threshold": 1, "waits": [{"wait_sec": 1, "weight": 1}]}}]}`
-	page := serveSaved(t, must(source.Open(t.Context(), []string{"-"}, source.Options{Stdin: strings.NewReader(saved)}))).get("/account/alice")
+		"permissions": [{"perm_name": "owner", "required_auth": {"threshold": 1, "waits": [{"wait_sec": 1, "weight": 1}]}},
+			{"perm_name": "active", "parent": "owner", "required_auth": {"threshold": 1}}]}`
+	page := serveSaved(t, must(source.Open(t.Context(), source.Options{Files: []string{"-"}, Stdin: strings.NewReader(saved)}))).get("/account/alice")
 	page.want(200, "Balance 1.5000 EOS", "RAM 2.0 KiB of 8.0 KiB", "NET no limit", "CPU 250 µs of 1.5 ms", "the source omits them").find(`(width="25%")`)
 }
 
@@ -58,8 +60,8 @@ func TestWhatIsUnknownNeverLooksSafe(t *testing.T) {
 	s.post("/edit?account=vault", "file", "version: 1\naccounts:\n  vault:\n    owner: {signers: [ghost@active]}\n    active: {signers: [ghost@active]}\n").
 		want(200, "A lock-out cannot be ruled out")
 
-	down := httptest.NewServer(web.Handler(func(*http.Request) (web.Chain, func(), error) {
-		return web.Chain{}, nil, errors.New("the store is closed")
+	down := httptest.NewServer(web.Handler(func(*http.Request) (web.Site, func(), error) {
+		return web.Site{}, nil, errors.New("the store is closed")
 	}))
 	defer down.Close()
 	site{t, down.URL}.get("/what-if?permission=vault").want(503, "the store is closed")
@@ -83,8 +85,8 @@ func TestSearch(t *testing.T) {
 func TestHome(t *testing.T) {
 	for _, d := range []antelope.Dialect{antelope.EOSIO, antelope.Wire} {
 		chain := topitest.New(t, topitest.WithDialect(d))
-		s := site{t, chain.URL()}
-		page := s.get("/").want(200, "no accounts of yours yet", "TOPI_URL="+chain.URL())
+		s := serveNode(t, chain)
+		page := s.get("/").want(200, "no accounts of yours yet", "TOPI_URL="+s.url)
 		s.post("/edit?account=treasury", "file", page.find(`(?s)>(version: 1.*?)</pre>`)).want(200, "treasury@active is created", "Download it unsigned")
 		chain.CreateAccount("eosiofan")
 		s.get("/").want(200, "eosiofan", "!no accounts of yours yet")
@@ -94,7 +96,7 @@ func TestHome(t *testing.T) {
 	for i := range limits.PageNames + 1 {
 		many = append(many, &authz.Account{Name: name(fmt.Sprintf("user%c%c", 'a'+i/26, 'a'+i%26))})
 	}
-	s, last := serveSaved(t, source.Of(antelope.EOSIO, many...)), many[limits.PageNames].Name.String()
+	s, last := serveSaved(t, source.Of(context.Background(), authz.Rules{}, many...)), many[limits.PageNames].Name.String()
 	s.get(s.get("/").want(200, "useraa", "!"+last).find(`href="([^"]*)">More accounts`)).want(200, last, "!useraa", "!More accounts")
 }
 
@@ -186,7 +188,7 @@ func TestEdit(t *testing.T) {
 func TestANewKeyDoesNotPassForItsPermission(t *testing.T) {
 	w, key := newWorld(t), antelope.EOSIO.FormatKey(testkit.Key("thief").Public())
 	swap := w.Action("eosio::updateauth", `["bob", "active", "owner", {"threshold": 1, "keys": [{"key": "`+key+`", "weight": 1}], "accounts": [], "waits": []}]`, "bob@active")
-	w.post("/transaction", "transaction", w.signed(swap)).want(200, key, "treasury@active changes too", key[len(key)-5:]+" bob@active")
+	w.post("/transaction", "transaction", w.signed(swap)).want(200, key, "treasury@active changes too", key[len(key)-4:]+" bob@active")
 }
 
 func TestAnEditDoesNotRenameOthersKeys(t *testing.T) {
@@ -211,7 +213,8 @@ func TestAPrivateKeyIsNeverRepeated(t *testing.T) {
 			replies = append(replies, w.post("/what-if", field, secret, "permission", "bob"))
 		}
 		for i, r := range replies {
-			if r.want(200, "That held a private key"); strings.Contains(r.url+r.body, secret[7:20]) {
+			r.want(200, "That held a private key")
+			if strings.Contains(r.url+r.body, secret[7:20]) {
 				t.Errorf("request %d repeats the key", i)
 			}
 		}
@@ -248,8 +251,8 @@ func FuzzForms(f *testing.F) {
 	f.Add("/search", "q=tre")
 	f.Add("/transaction", `transaction={"actions":[{"account":"eosio.token","name":"transfer","authorization":[],"data":"00"}]}`)
 	f.Add("/edit", "account=treasury&file="+url.QueryEscape(lockedOut))
-	src := source.OfFile(treasuryFile())
-	handler := web.Handler(func(*http.Request) (web.Chain, func(), error) { return web.Chain{Source: src}, func() {}, nil })
+	src := treasurySource()
+	handler := web.Handler(func(*http.Request) (web.Site, func(), error) { return web.Site{Source: src}, func() {}, nil })
 	f.Fuzz(func(t *testing.T, path, form string) {
 		for _, method := range []string{http.MethodGet, http.MethodPost} {
 			reply, request := httptest.NewRecorder(), httptest.NewRequest(method, "/", nil)

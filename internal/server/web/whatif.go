@@ -64,10 +64,11 @@ func whatIf(v *visit) error {
 	if p.Asked.Permission == "" {
 		return render(v, "what-if", "What if", p)
 	}
-	if p.Level, p.Failure = question.ParseLevel(p.Asked.Permission); p.Failure == nil {
+	if p.Level, p.Failure = words.ParseLevel(p.Asked.Permission); p.Failure == nil {
 		v.Source.PrefetchLevels(p.Level)
-		report, err := p.Asked.Run(v.Source, question.Options{ForPeople: true, Work: limits.ExplainRequestWork})
-		if p.Failure = err; err == nil {
+		report, err := p.Asked.Run(v.Source, question.Options{ForPeople: true})
+		p.Failure = err
+		if err == nil {
 			p.Verdict = v.verdict(report)
 		}
 	}
@@ -78,7 +79,7 @@ func whatIf(v *visit) error {
 func (v *visit) choices(level antelope.Level, asked question.Check) choices {
 	c := chooser{visit: v, keys: map[antelope.PublicKey]*tick{}}
 	if level.Actor != 0 {
-		subject := who.Open(v.Source.Checker(), level, who.NewBudget(limits.WhoRequestWork))
+		subject := who.Open(v.Source.World(), level)
 		for _, l := range subject.Levels() {
 			c.offer(l, false)
 			if l != level && l.Permission != v.dialect().Code() && c.room(c.Approvals) {
@@ -164,7 +165,7 @@ func (c *chooser) tickAsked(asked question.Check) {
 		}
 	}
 	for _, text := range asked.Approved {
-		if l, err := question.ParseLevel(text); err == nil {
+		if l, err := words.ParseLevel(text); err == nil {
 			text = l.String()
 		}
 		i := slices.IndexFunc(c.Approvals, func(t *tick) bool { return t.Value == text })

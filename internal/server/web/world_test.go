@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -19,6 +20,7 @@ import (
 	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -41,17 +43,31 @@ func treasuryFile() *permfile.File {
 	return must(permfile.Read("testdata/treasury.yaml", nil))
 }
 
+func treasurySource() *source.Source {
+	return sketch.File(string(must(os.ReadFile("testdata/treasury.yaml"))))
+}
+
 // serveSaved serves the page as topi ui does for a file.
 func serveSaved(t *testing.T, src *source.Source) site {
-	s := httptest.NewServer(web.Handler(func(*http.Request) (web.Chain, func(), error) {
-		return web.Chain{Source: src, Origin: "treasury.yaml"}, func() {}, nil
+	s := httptest.NewServer(web.Handler(func(*http.Request) (web.Site, func(), error) {
+		return web.Site{Source: src, Origin: "treasury.yaml"}, func() {}, nil
 	}))
 	t.Cleanup(s.Close)
 	return site{t, s.URL}
 }
 
 func serveText(t *testing.T, file string) site {
-	return serveSaved(t, source.OfFile(must(permfile.Parse([]byte(file)))))
+	return serveSaved(t, sketch.File(file))
+}
+
+// serveNode serves the page over a chain, which it reads afresh for each request.
+func serveNode(t *testing.T, chain *topitest.Chain) site {
+	s := httptest.NewServer(web.Handler(func(r *http.Request) (web.Site, func(), error) {
+		src, err := source.Open(r.Context(), source.Options{Node: chain.Client()})
+		return web.Site{Source: src, Node: chain.Client()}, func() {}, err
+	}))
+	t.Cleanup(s.Close)
+	return site{t, s.URL}
 }
 
 // A world is a node with the treasury, two proposals and a waiting transaction.
@@ -66,7 +82,7 @@ func newWorld(t *testing.T) world {
 		accounts = append(accounts, a.Account)
 	}
 	chain := topitest.New(t, topitest.WithAccounts(accounts...))
-	w := world{chain, site{t, chain.URL()}}
+	w := world{chain, serveNode(t, chain)}
 	directors := []antelope.Level{active("alice"), active("bob"), active("carol")}
 	as := func(account string) proposals.Builder {
 		return proposals.Builder{Authorization: []antelope.Level{active(account)}}

@@ -15,20 +15,23 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
-// ABIs gives contracts' ABIs in binary form. *[client.Client] is one.
-type ABIs interface {
-	RawABI(ctx context.Context, contract antelope.Name) ([]byte, error)
-}
+// A Fetch returns a contract's ABI in binary form, or nil if it has none.
+type Fetch func(contract antelope.Name) ([]byte, error)
 
 // A Codec fetches each contract's ABI once. It is not safe for concurrent use.
 type Codec struct {
 	// Offline stops it from fetching any more.
 	Offline bool
+	// Assumed is set once a standard ABI has stood in for a contract's own.
+	Assumed bool
 
-	ctx       context.Context
-	abis      ABIs
+	abis      Fetch
 	contracts map[antelope.Name]contract
 }
 
@@ -38,9 +41,30 @@ type contract struct {
 	err error
 }
 
-// New returns a codec whose requests are bounded by ctx.
-func New(ctx context.Context, abis ABIs) *Codec {
-	return &Codec{ctx: ctx, abis: abis, contracts: map[antelope.Name]contract{}}
+// New returns a codec that asks fetch for ABIs.
+func New(fetch Fetch) *Codec { return &Codec{abis: fetch, contracts: map[antelope.Name]contract{}} }
+
+// OfNode returns a codec with a node's ABIs, whose requests are bounded by ctx.
+func OfNode(ctx context.Context, node *client.Client) *Codec {
+	return New(func(contract antelope.Name) ([]byte, error) { return node.RawABI(ctx, contract) })
+}
+
+// OfSource returns a codec with a bounded number of a source's ABIs. Saved accounts
+// come without any, so the token and multisig contracts are then taken to be the standard ones.
+func OfSource(src *source.Source) *Codec {
+	c := New(nil)
+	c.abis = func(contract antelope.Name) ([]byte, error) {
+		if len(c.contracts) >= limits.QuestionABIs {
+			return nil, fmt.Errorf("one question reads the ABIs of up to %d contracts", limits.QuestionABIs)
+		}
+		raw, err := src.RawABI(contract)
+		if standard := contracts.Builtin(src.Rules().Dialect, contract); len(raw) == 0 && standard != nil {
+			c.Assumed = true
+			return standard.ABI, nil
+		}
+		return raw, err
+	}
+	return c
 }
 
 // Use takes def in place of the contract's ABI on the chain.
@@ -54,7 +78,7 @@ func (c *Codec) fetch(name antelope.Name) error {
 	if c.Offline {
 		return fmt.Errorf("the ABI of %s is not at hand", name)
 	}
-	raw, err := c.abis.RawABI(c.ctx, name)
+	raw, err := c.abis(name)
 	switch {
 	case errors.Is(err, client.ErrNoAccount):
 		return fmt.Errorf("there is no account %s", name)
@@ -108,10 +132,7 @@ func (c *Codec) lookup(account, action antelope.Name) (*abi.ABI, string, error) 
 	}
 	typ, ok := found.abi.Action(action)
 	if !ok {
-		var names []string
-		for _, a := range found.def.Actions[:min(len(found.def.Actions), 100)] {
-			names = append(names, a.Name.String())
-		}
+		names := words.Each(found.def.Actions[:min(len(found.def.Actions), 100)], func(a abi.Action) string { return a.Name.String() })
 		slices.Sort(names)
 		return nil, "", fmt.Errorf("%s has no action %s; its actions are: %s", account, action, strings.Join(names, ", "))
 	}
@@ -189,58 +210,4 @@ func (c *Codec) CheckTwins(text []byte) error {
 		}
 	}
 	return nil
-}
-
-// An Action is an action made readable.
-type Action struct {
-	Account       antelope.Name    `json:"account"`
-	Name          antelope.Name    `json:"name"`
-	Authorization []antelope.Level `json:"authorization"`
-	Data          json.RawMessage  `json:"data"` // a string of hex if it could not be decoded
-	HexData       antelope.Bytes   `json:"hex_data,omitzero"`
-
-	// Caveat says why Data is hex, or that it does not show all of the bytes.
-	Caveat string `json:"-"`
-}
-
-// Decode makes actions readable. It never returns nil.
-func (c *Codec) Decode(actions []antelope.Action, d antelope.Dialect) []Action {
-	out := make([]Action, len(actions))
-	for i, a := range actions {
-		out[i] = Action{Account: a.Account, Name: a.Name, Authorization: append([]antelope.Level{}, a.Authorization...)}
-		data, err := c.Unpack(a, d)
-		if err != nil {
-			out[i].Data, out[i].Caveat = json.RawMessage(`"`+a.Data.String()+`"`), "the data cannot be decoded: "+err.Error()
-			continue
-		}
-		out[i].Data, out[i].HexData = data, append(antelope.Bytes{}, a.Data...)
-		if again, err := c.Pack(a.Account, a.Name, data); err != nil || !bytes.Equal(again, a.Data) {
-			out[i].Caveat = "the ABI does not account for every byte of the data, which is " + a.Data.String()
-		}
-	}
-	return out
-}
-
-// A Transaction is a transaction made readable, in the JSON that nodes print.
-type Transaction struct {
-	Expiration         antelope.TimePointSec `json:"expiration"`
-	RefBlockNum        uint16                `json:"ref_block_num"`
-	RefBlockPrefix     uint32                `json:"ref_block_prefix"`
-	MaxNetUsageWords   uint32                `json:"max_net_usage_words"`
-	MaxCPUUsageMS      uint8                 `json:"max_cpu_usage_ms"`
-	DelaySec           uint32                `json:"delay_sec"`
-	ContextFreeActions []Action              `json:"context_free_actions"`
-	Actions            []Action              `json:"actions"`
-	Extensions         []antelope.Extension  `json:"transaction_extensions"`
-	Signatures         []antelope.Signature  `json:"signatures"`
-	ContextFreeData    []antelope.Bytes      `json:"context_free_data"`
-}
-
-// DecodeTransaction makes a transaction readable.
-func (c *Codec) DecodeTransaction(t *antelope.SignedTransaction, d antelope.Dialect) *Transaction {
-	return &Transaction{
-		t.Expiration, t.RefBlockNum, t.RefBlockPrefix, t.MaxNetUsageWords, t.MaxCPUUsageMS, t.DelaySec,
-		c.Decode(t.ContextFreeActions, d), c.Decode(t.Actions, d), append([]antelope.Extension{}, t.Extensions...),
-		append([]antelope.Signature{}, t.Signatures...), append([]antelope.Bytes{}, t.ContextFreeData...),
-	}
 }

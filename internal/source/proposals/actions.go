@@ -88,7 +88,8 @@ func ReadCall(dialect antelope.Dialect, a antelope.Action) (*Call, error) {
 		p.Hash, p.Transaction = sha256.Sum256(p.Packed), d.Transaction()
 		call.Proposed = p
 	case ApproveAction:
-		if call.Level = d.Level(); d.Len() > 0 {
+		call.Level = d.Level()
+		if d.Len() > 0 {
 			call.Pinned = new(d.Checksum256())
 		}
 	case ExecAction:

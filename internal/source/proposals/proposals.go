@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/fault"
 )
 
 // ErrNotFound matches the answer that there is no such proposal.
@@ -71,9 +72,8 @@ func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string
 
 // row returns nil if there is no such row, or the contract's ABI has no such table.
 func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antelope.Bytes, error) {
-	const noSuchTable = 3060003
 	for data, err := range r.rows(ctx, scope, table, number(key)) {
-		if e, ok := errors.AsType[*client.Error](err); ok && e.Code == noSuchTable && table != contracts.ProposalsTable {
+		if errors.Is(err, fault.ContractTableQuery) && table != contracts.ProposalsTable {
 			break
 		}
 		return data, err

@@ -13,8 +13,6 @@ package sketch
 
 import (
 	"cmp"
-	"errors"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,7 +20,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -33,7 +31,7 @@ func Key(label string) antelope.PublicKey {
 	case "dev":
 		return antelope.DevelopmentKey().Public()
 	case "null":
-		return antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
+		return analysis.NullKey
 	}
 	return testkit.Key(label).Public()
 }
@@ -107,31 +105,6 @@ func Accounts(text string) authz.Accounts {
 	}
 	return accounts
 }
-
-// Source returns a whole chain that holds just the sketched accounts.
-func Source(text string) *source.Source {
-	return source.Of(antelope.EOSIO, slices.Collect(maps.Values(Accounts(text)))...)
-}
-
-// Saved is like [Source], but the accounts that it lacks cannot be read.
-func Saved(text string) Partial { return Partial{Source(text)} }
-
-// A Partial is a source that knows only some of a chain's accounts.
-type Partial struct{ *source.Source }
-
-// Account implements [authz.State].
-func (p Partial) Account(name antelope.Name) (*authz.Account, error) {
-	if a, _ := p.Source.Account(name); a != nil {
-		return a, nil
-	}
-	return nil, errors.New("it was not saved")
-}
-
-// Checker returns a checker over the source.
-func (p Partial) Checker() authz.Checker { return authz.Checker{State: p} }
-
-// Complete is false.
-func (Partial) Complete() bool { return false }
 
 // Levels reads levels separated by spaces.
 func Levels(text string) []antelope.Level {

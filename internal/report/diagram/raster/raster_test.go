@@ -2,6 +2,7 @@ package raster_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"image"
@@ -12,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/report/diagram"
 	"github.com/topi-auth/topi/internal/report/diagram/raster"
@@ -162,7 +164,7 @@ func BenchmarkPNG(b *testing.B) {
 			}
 		}
 		accounts := sketch.Accounts(text.String())
-		src := source.Of(antelope.EOSIO, slices.Collect(maps.Values(accounts))...)
+		src := source.Of(context.Background(), authz.Rules{}, slices.Collect(maps.Values(accounts))...)
 		d, err := diagram.Build(src, slices.Sorted(maps.Keys(accounts)), diagram.Options{})
 		if err != nil {
 			b.Fatal(err)

@@ -1,0 +1,87 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/words"
+)
+
+// narrowGrant makes a permission for the contract alone, linked to just the actions that it sends.
+func (c *change) narrowGrant(declared antelope.Level) bool {
+	account := c.facts.eval.account(declared.Actor)
+	if account == nil || c.facts.eval.bare {
+		return false
+	}
+	var sent []antelope.Action
+	for _, a := range c.facts.asked.actions {
+		if slices.Contains(a.Authorization, declared) {
+			sent = append(sent, a)
+			if !c.facts.eval.Linkable(a.Account, a.Name) {
+				return false
+			}
+		}
+	}
+	// Under the present minimum, everyone who could send the action still can.
+	parent := antelope.Level{Actor: declared.Actor, Permission: antelope.Active}
+	if m, err := c.facts.eval.checker(c.attempt).Minimum(declared.Actor, sent[0]); err == nil && m.Level.Permission != 0 {
+		parent = m.Level
+	}
+	code, level := c.facts.codeLevel(), antelope.Level{Actor: declared.Actor, Permission: freeName(c.facts.eval.Rules(), account, c.facts.q.Code)}
+	if !c.setPermission(level, parent.Permission, antelope.LevelAuthority(code), parent) {
+		return false
+	}
+	c.remedy.Commands = append(c.remedy.Commands,
+		fmt.Sprintf("topi set account permission %s %s %s %s -p %s", level.Actor, level.Permission, code, parent.Permission, parent))
+	clauses := slices.Clone(c.clauses)
+	for _, a := range sent {
+		if !c.link(level, a) {
+			return false
+		}
+	}
+	c.clauses = append(clauses, fmt.Sprintf("give %s a permission of its own that is linked to just %s", code.Actor, words.List(sent)))
+	c.declare(-1, Replacement{declared, level})
+	c.remedy.Caution = fmt.Sprintf("This is the narrowest grant. The contract, and whoever can change its code, can then send %s as %s at any time, with any arguments.",
+		words.List(sent), declared.Actor)
+	return true
+}
+
+// wideGrant adds the contract's code to the declared permission itself, as cleos's --add-code does.
+func (c *change) wideGrant(declared antelope.Level) bool {
+	p := c.facts.eval.account(declared.Actor).Permission(declared.Permission)
+	if p == nil {
+		return false
+	}
+	code := c.facts.codeLevel()
+	authority, ok := analysis.WithCode(p.Authority, code)
+	if !ok || !c.setPermission(declared, p.Parent, authority, declared) {
+		return false
+	}
+	c.clauses = append(c.clauses, fmt.Sprintf("add %s to %s", code, declared))
+	contract := ""
+	if code.Actor != declared.Actor {
+		contract = " " + code.Actor.String()
+		c.remedy.Caution = fmt.Sprintf("The contract, and whoever can change its code, can then do everything that %s can, at any time, and can lock its other signers out.", declared)
+	}
+	c.remedy.Commands = append(c.remedy.Commands,
+		fmt.Sprintf("topi set account permission %s %s%s --add-code -p %s", declared.Actor, declared.Permission, contract, declared))
+	return true
+}
+
+// freeName picks a name for a new permission: the contract's if it will do, else inline, inline1 and so on.
+func freeName(rules authz.Rules, account *authz.Account, contract antelope.Name) antelope.Name {
+	const suffixes = "12345abcdefghijklmnopqrstuvwxyz"
+	candidates := []antelope.Name{contract, antelope.MustName("inline")}
+	for _, suffix := range suffixes {
+		candidates = append(candidates, antelope.MustName("inline"+string(suffix)))
+	}
+	for _, name := range candidates {
+		if !rules.Reserved(name) && account.Permission(name) == nil {
+			return name
+		}
+	}
+	return 0 // which authz refuses, so that no such grant is offered
+}

@@ -1,0 +1,85 @@
+package plan
+
+import (
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/analysis/who"
+)
+
+// A Plan leads from a chain to a file. Its lists are never nil.
+type Plan struct {
+	Differences []analysis.Difference `json:"differences"`
+	// Transactions is empty if nothing differs, and if there are problems.
+	Transactions []*Transaction `json:"transactions"`
+	// Problems say why the chain cannot be brought to match the file.
+	Problems []Problem `json:"problems"`
+	// Notes say what was not compared, and what was taken on trust.
+	Notes []string `json:"notes"`
+	// Impact is the effect of the whole change. It is nil if nothing differs, or too much.
+	Impact *impact.Report `json:"impact,omitempty"`
+
+	basis Basis
+}
+
+// A Transaction is one atomic part of a plan.
+type Transaction struct {
+	Steps []Step `json:"actions"`
+	// Signers has an entry for each permission that the steps declare. All must be satisfied.
+	Signers []Signers `json:"signers"`
+
+	before authz.Checker  // with the accounts as they will be when it is sent
+	edited authz.Accounts // as it leaves them
+}
+
+// A Step is one action.
+type Step struct {
+	Name      antelope.Name   `json:"name"`
+	Arguments antelope.Native `json:"arguments"`
+	As        antelope.Level  `json:"as"`
+	// Text says what it does, and Why, if set, why the file alone does not show the need.
+	Text   string          `json:"text"`
+	Why    string          `json:"why,omitempty"`
+	Action antelope.Action `json:"-"`
+}
+
+// Signers says who can sign for one declared permission.
+type Signers struct {
+	Level   antelope.Level `json:"permission"`
+	Verdict who.Verdict    `json:"verdict"`
+	// Ways holds the first few ways. More is set if there may be others.
+	Ways []who.Way `json:"sets"`
+	More bool      `json:"more,omitempty"`
+}
+
+// Before returns the rules over the accounts as they will be when a transaction is sent.
+func Before(t *Transaction) authz.Checker { return t.before }
+
+// Actions returns the steps' actions.
+func (t *Transaction) Actions() []antelope.Action {
+	actions := make([]antelope.Action, len(t.Steps))
+	for i, s := range t.Steps {
+		actions[i] = s.Action
+	}
+	return actions
+}
+
+// A Kind names a sort of problem.
+type Kind string
+
+// The kinds of problem.
+const (
+	Refused      Kind = "refused"    // a node would refuse an action that the file calls for
+	Unsignable   Kind = "unsignable" // nobody can authorize one
+	Unreadable   Kind = "unreadable" // an account that matters could not be read
+	UnknownLinks Kind = "unknown-links"
+	TooLarge     Kind = "too-large"
+)
+
+// A Problem stands in the way of a plan.
+type Problem struct {
+	Kind    Kind          `json:"kind"`
+	Account antelope.Name `json:"account,omitzero"`
+	Message string        `json:"message"`
+}

@@ -1,0 +1,93 @@
+// Package analysis holds what all questions about accounts share. The questions
+// are the packages below it: explain, who, audit, impact and plan.
+//
+// Each takes a [World] and returns a report that is plain data. None holds a
+// rule of its own, or reaches a node, a file or a terminal.
+package analysis
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+)
+
+// A World is a chain as one request sees it. It is not safe for concurrent use.
+type World struct {
+	authz.Checker // the chain's rules and accounts
+	Index
+	Budget *Budget
+}
+
+// An Index is what a source knows besides the accounts themselves.
+type Index interface {
+	// Prefetch reads accounts, and those that their authorities lead to, before they are needed.
+	Prefetch(names ...antelope.Name)
+	// PrefetchLevels follows only these permissions.
+	PrefetchLevels(levels ...antelope.Level)
+	// LinksKnown is false for an account that may have links which its Links do not show.
+	LinksKnown(antelope.Name) bool
+	// KeyName returns a key's name, or "".
+	KeyName(antelope.PublicKey) string
+
+	Lister
+	// Complete is false if there may be accounts that the Lister does not see.
+	Complete() bool
+}
+
+// A Lister finds accounts. One that offers no such search returns [ErrCannotList].
+type Lister interface {
+	// Names returns up to limit names in ascending order, starting at from.
+	Names(from antelope.Name, limit int) ([]antelope.Name, error)
+	// ByKey returns the accounts that have key in an authority.
+	ByKey(key antelope.PublicKey) ([]antelope.Name, error)
+	// ByActor returns the accounts that have any permission of actor in an authority.
+	ByActor(actor antelope.Name) ([]antelope.Name, error)
+}
+
+// ErrCannotList matches the failure of a source that cannot name or search its accounts.
+var ErrCannotList = errors.New("the source cannot list accounts")
+
+// With returns the world in which these accounts take the place of those of their names.
+func (w World) With(accounts ...*authz.Account) World {
+	w.Checker = w.Checker.With(accounts...)
+	return w
+}
+
+// Over is like [World.With], and sees later changes to the map.
+func (w World) Over(replaced authz.Accounts) World {
+	w.State = authz.Overlay{Base: w.State, Replaced: replaced}
+	return w
+}
+
+// Limit returns the world with a share of its budget, of at most so many steps.
+func (w World) Limit(steps int64) World {
+	w.Budget = w.Budget.Share(steps)
+	return w
+}
+
+// Readable returns the world in which an account that cannot be read does not
+// exist. Whoever uses it must report those accounts.
+func (w World) Readable() World {
+	w.State = readable{w.State}
+	return w
+}
+
+type readable struct{ state authz.State }
+
+func (r readable) Account(n antelope.Name) (*authz.Account, error) {
+	if a, err := r.state.Account(n); err == nil {
+		return a, nil
+	}
+	return nil, nil
+}
+
+// Existing reads an account that must exist.
+func (w World) Existing(name antelope.Name) (*authz.Account, error) {
+	account, err := w.Account(name)
+	if account == nil && err == nil {
+		return nil, fmt.Errorf("there is no account %s", name)
+	}
+	return account, err
+}

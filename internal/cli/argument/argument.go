@@ -1,0 +1,74 @@
+// Package argument reads JSON that is given on the command line or in a file that it names.
+package argument
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/abi"
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/input"
+)
+
+// IsJSON reports whether an argument is JSON itself rather than a file's name.
+// Windows's cmd.exe passes on the single quotes around it.
+func IsJSON(arg string) bool {
+	arg = strings.TrimLeft(arg, " \t\r\n'")
+	return strings.HasPrefix(arg, "{") || strings.HasPrefix(arg, "[")
+}
+
+// ReadJSON gives use the JSON that an argument is, or names as a file or as "-"
+// for standard input. Errors from use are put down to that file.
+func ReadJSON(cmd *cobra.Command, arg string, use func(text []byte) error) error {
+	data, where := []byte(strings.Trim(arg, " \t\r\n'")), ""
+	if !IsJSON(arg) {
+		var err error
+		if data, err = input.Raw(arg, cmd.InOrStdin()); err != nil {
+			return err
+		}
+		where = input.Name(arg) + ": "
+	}
+	text, err := input.JSON(data)
+	if err != nil {
+		if clean, notText := input.Text(data); notText == nil {
+			if strict, ok := strictJSON(clean); ok {
+				text, err = strict, nil
+			}
+		}
+	}
+	if err == nil {
+		err = use(text)
+	}
+	if err != nil {
+		return fmt.Errorf("%s%w", where, err)
+	}
+	return nil
+}
+
+// ReadABI reads a .abi file, or a saved reply of get_abi.
+func ReadABI(cmd *cobra.Command, path string) (def *abi.Def, err error) {
+	err = ReadJSON(cmd, path, func(text []byte) error {
+		var reply struct{ ABI *abi.Def }
+		if json.Unmarshal(text, &reply) == nil && reply.ABI != nil {
+			def = reply.ABI
+		} else if err := json.Unmarshal(text, &def); err != nil {
+			return err
+		}
+		_, err := abi.Compile(def)
+		return err
+	})
+	return def, err
+}
+
+// ReadKeys reads one public key, or a JSON array of them.
+func ReadKeys(cmd *cobra.Command, arg string) (keys []antelope.PublicKey, err error) {
+	if IsJSON(arg) {
+		err = ReadJSON(cmd, arg, func(text []byte) error { return json.Unmarshal(text, &keys) })
+		return keys, err
+	}
+	key, err := antelope.ParsePublicKey(strings.TrimSpace(arg))
+	return []antelope.PublicKey{key}, err
+}

@@ -1,0 +1,85 @@
+package connect
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+// Flags are the values of --from, --json and --parents-satisfy.
+type Flags struct {
+	From           []string
+	JSON           bool
+	ParentsSatisfy bool
+}
+
+// Add defines the flags on cmd.
+func (f *Flags) Add(cmd *cobra.Command) {
+	f.AddSource(cmd)
+	cmd.Flags().BoolVarP(&f.JSON, "json", "j", false, "answer in JSON")
+}
+
+// AddSource defines the flags on a command that has no JSON output.
+func (f *Flags) AddSource(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.From, "from", nil,
+		"read accounts from `SOURCE`: a node's URL, a file, a folder or -; repeatable (default $TOPI_URL, else the local server)")
+	cmd.Flags().BoolVar(&f.ParentsSatisfy, "parents-satisfy", false,
+		"let a parent satisfy its child, as on a chain created with this option")
+}
+
+// AddURL makes -u, which names the node in cleos's commands, one more --from.
+func (f *Flags) AddURL(cmd *cobra.Command) {
+	cmd.Flags().FuncP("url", "u", "the same as --from `URL`", func(url string) error {
+		if !IsURL(url) {
+			return errors.New("a node's URL starts with http:// or https://")
+		}
+		return cmd.Flags().Set("from", url)
+	})
+}
+
+// Options returns what the flags say to open.
+func (f *Flags) Options(cmd *cobra.Command) (source.Options, error) {
+	specs := f.From
+	if len(specs) == 0 {
+		url, err := URL(cmd)
+		if err != nil {
+			return source.Options{}, err
+		}
+		specs = []string{url}
+	}
+	o, err := Options(cmd, specs...)
+	o.ParentsSatisfy = f.ParentsSatisfy
+	return o, err
+}
+
+// Open reads the accounts that the flags name, with a progress bar.
+func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
+	o, err := f.Options(cmd)
+	if err != nil {
+		return nil, err
+	}
+	bar, warn := term.NewProgress(cmd.ErrOrStderr(), "Reading accounts"), o.Warn
+	defer bar.Done()
+	o.Progress = bar.Set
+	o.Warn = func(note string) {
+		bar.Done()
+		warn(note)
+	}
+	return source.Open(cmd.Context(), o)
+}
+
+// Transaction reads the file that --transaction names, if it names one.
+func (f *Flags) Transaction(cmd *cobra.Command, path string) ([]byte, error) {
+	switch {
+	case path == "":
+		return nil, nil
+	case path == "-" && slices.Contains(f.From, "-"):
+		return nil, errors.New("standard input can give the accounts or the transaction, not both")
+	}
+	return input.JSONFile(path, cmd.InOrStdin())
+}

@@ -1,0 +1,98 @@
+// Package fileplan plans a permission file against the chain that it is meant for.
+package fileplan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/permfile/filetest"
+	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
+)
+
+// A Target is a file and the chain that it is planned against.
+type Target struct {
+	Source *source.Source // with the file's names for keys
+	// Development is set for a chain on this machine whose system account anyone can sign for.
+	Development bool
+
+	file *permfile.File
+}
+
+// NewTarget refuses a chain that the file is not meant for. node serves src, and is nil for saved accounts.
+func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*Target, error) {
+	t := &Target{Source: src.WithKeyNames(file), file: file}
+	if node == nil {
+		return t, nil
+	}
+	w, id := src.World(), src.ID()
+	system := antelope.Level{Actor: w.Dialect.System(), Permission: antelope.Active}
+	if id == (antelope.Checksum256{}) {
+		_, cause := w.Account(system.Actor)
+		return nil, cmp.Or(errors.Unwrap(cause), fmt.Errorf("%s does not say which chain it serves", node.URL()))
+	}
+	t.Development = source.IsDevelopment(node.URL(), id) &&
+		w.CheckLevel(system, authz.Evidence{Keys: []antelope.PublicKey{antelope.DevelopmentKey().Public()}}) == nil
+	switch throwaways := file.Throwaways(); {
+	case file.DialectOr(w.Dialect).System() != system.Actor:
+		return nil, fmt.Errorf("the file is in the %s dialect, and %s in the %s dialect", file.Dialect, node.URL(), w.Dialect)
+	case t.Development:
+	case file.Chain != (antelope.Checksum256{}) && file.Chain != id:
+		return nil, fmt.Errorf("the file is for the chain %s, and %s serves %s", publicchain.Name(file.Chain), node.URL(), publicchain.Name(id))
+	case len(throwaways) > 0:
+		return nil, fmt.Errorf("anyone can sign with a throw-away key, and %s is not a development chain\nGive each a public key under \"keys\": %s",
+			node.URL(), words.And(words.Each(throwaways, func(k permfile.Key) string { return k.Name })))
+	}
+	return t, nil
+}
+
+// Plan is [plan.Make] with notes on the file's tests, and on the kind of chain that the target is.
+func (t *Target) Plan(o plan.Options) (*plan.Plan, error) {
+	wanted := make([]plan.Wanted, len(t.file.Accounts))
+	for i, a := range t.file.Accounts {
+		wanted[i] = plan.Wanted{Account: a.Account, Creator: a.Creator, LinksUnknown: a.LinksUnknown}
+	}
+	p, err := plan.Make(t.Source.World(), wanted, o)
+	if err != nil || len(p.Differences) == 0 {
+		return p, err
+	}
+	p.Notes = append(p.Notes, t.testNotes()...)
+	if t.Development {
+		return p, nil
+	}
+	if len(t.file.Throwaways()) > 0 {
+		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")
+	}
+	if slices.ContainsFunc(p.Differences, func(d analysis.Difference) bool { return d.Change == analysis.CreateAccount }) {
+		p.Notes = append(p.Notes, "A plan buys no RAM. On a chain that sells it, create the new accounts first.")
+	}
+	return p, nil
+}
+
+// testNotes names the first of the file's tests that would fail, and the first that has no answer.
+func (t *Target) testNotes() (notes []string) {
+	if len(t.file.Tests) == 0 {
+		return nil
+	}
+	tests, err := filetest.Run(t.Source.World(), t.file, false)
+	if err != nil {
+		return []string{"The file's tests cannot run: " + err.Error()}
+	}
+	note := func(status filetest.Status, what string) {
+		if i := slices.IndexFunc(tests.Results, func(r filetest.Result) bool { return r.Status == status }); i >= 0 {
+			notes = append(notes, fmt.Sprintf("The file's test at line %d %s; see 'topi test'.", tests.Results[i].Line, what))
+		}
+	}
+	note(filetest.Failed, "would fail on this chain after the change")
+	note(filetest.Unknown, "could not be decided")
+	return notes
+}
