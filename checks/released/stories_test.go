@@ -55,8 +55,7 @@ func TestStories(t *testing.T) {
 func (s *story) tell(t *testing.T, script string) {
 	root := testkit.Root(t)
 	testscript.Run(t, testscript.Params{
-		Files:           []string{script},
-		ContinueOnError: true, // so that one run names all that has gone
+		Files: []string{script},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("TOPI_HOME", filepath.Join(env.WorkDir, "home"))
 			env.Setenv("TOPI_URL", "no-server-was-started://") // never whatever runs on the default port
