@@ -2,12 +2,11 @@
 # Replays every recorded nodeos case against a fresh durable server.
 set -euo pipefail
 : "${TOPI:?set TOPI to a built topi binary}"
-conformance=$(realpath -e "${TOPI_SHARED:-../shared}/conformance")
 work=$(mktemp -d)
 server=
 trap '[ -z "$server" ] || kill "$server" 2>/dev/null; wait; rm -rf "$work"' EXIT
 
-(cd "$conformance" && go build -buildvcs=false -o "$work/replay" ./cmd/replay)
+go build -o "$work/replay" ./conformance/cmd/replay
 
 "$TOPI" serve --data "$work/data" --listen 127.0.0.1:0 >"$work/log" 2>&1 &
 server=$!
@@ -22,7 +21,7 @@ if [ -z "$url" ]; then
 	exit 1
 fi
 
-"$work/replay" -url "$url" "$conformance"/cases/*
+"$work/replay" -url "$url" -held-back conformance/held-back.txt conformance/cases/* conformance/deep/cases.jsonl.gz
 
 # A clean shutdown is part of the check.
 kill -TERM "$server"

@@ -1,0 +1,72 @@
+package conformance
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/topi-auth/topi/conformance/internal/cases"
+	"github.com/topi-auth/topi/conformance/internal/node"
+	"github.com/topi-auth/topi/conformance/internal/replay"
+	"github.com/topi-auth/topi/topitest"
+)
+
+// recording is a case or a world of signer sets. Its check returns the first difference.
+type recording struct {
+	name  string
+	check func(*testing.T) error
+}
+
+// TestRecordings has a subtest for each recording, under the recording's name.
+func TestRecordings(t *testing.T) {
+	heldBack, err := replay.LoadHeldBack("held-back.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	recordings := slices.Concat(recordedCases(t), recordedSigners(t))
+	for name := range heldBack {
+		if !slices.ContainsFunc(recordings, func(r recording) bool { return r.name == name }) {
+			t.Errorf("held-back.txt lists %s, which is not a recording", name)
+		}
+	}
+
+	var tally replay.Tally
+	t.Cleanup(func() { fmt.Println("recordings:", &tally) })
+	for _, r := range recordings {
+		t.Run(r.name, func(t *testing.T) {
+			t.Parallel()
+			outcome := r.check(t)
+			held, err := heldBack.Judge(r.name, outcome)
+			tally.Count(held, err)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if held {
+				t.Log("held back:", outcome)
+			}
+		})
+	}
+}
+
+// recordedCases gives each case a chain of its own, whose clock it can move at once.
+func recordedCases(t *testing.T) []recording {
+	files, err := filepath.Glob("cases/*")
+	if err != nil || len(files) == 0 {
+		t.Fatalf("there are no case files (%v)", err)
+	}
+	loaded, err := cases.Load(append(files, "deep/cases.jsonl.gz")...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var recordings []recording
+	for _, c := range loaded {
+		recordings = append(recordings, recording{c.Name, func(t *testing.T) error {
+			chain := topitest.New(t)
+			target := replay.Target{URL: node.URL(chain.URL()), Sleep: chain.Advance}
+			_, err := target.Play(t.Context(), c)
+			return err
+		}})
+	}
+	return recordings
+}
