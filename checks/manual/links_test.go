@@ -19,7 +19,7 @@ import (
 
 func TestLinksResolve(t *testing.T) {
 	tree := os.DirFS(testkit.Root(t))
-	for _, name := range glob(t, "*.md", "docs/*.md", "examples/*.md") {
+	for _, name := range glob(t, "*.md", "docs/*.md", "examples/*.md", "conformance/*.md") {
 		for _, link := range readPage(t, name).links() {
 			if err := follow(tree, name, link); err != nil {
 				t.Errorf("%s links to %s: %v", name, link, err)
