@@ -22,7 +22,7 @@ func (r *run) accounts() (err error) {
 			return err
 		}
 		defer func() { err = errors.Join(err, c.discard()) }()
-		if err := populate(r.ctx, c.node, c.accounts); err != nil {
+		if err := r.populate(c.node, c.accounts); err != nil {
 			return err
 		}
 		if err := r.restart(c); err != nil {
@@ -31,11 +31,11 @@ func (r *run) accounts() (err error) {
 	}
 	for range 5 {
 		for _, c := range []*chain{many, few} {
-			sent, took, err := spread(c.accounts, size(r, 100_000, 100), time.Minute).send(r.ctx, c.node)
+			sent, err := r.send(c.node, traffic{work: "spread", accounts: c.accounts, count: size(r, 100_000, 100), duration: time.Minute})
 			if err != nil {
 				return err
 			}
-			c.rates = append(c.rates, float64(sent)/took.Seconds())
+			c.rates = append(c.rates, sent.PerSecond)
 		}
 	}
 	if err := errors.Join(r.restart(few), r.restart(many)); err != nil {

@@ -19,7 +19,7 @@ func (r *run) output(dir, name string, args ...string) (string, error) {
 		cgo = "CGO_ENABLED=1"
 	}
 	var complaints strings.Builder
-	cmd.Dir, cmd.Env, cmd.Stderr = dir, append(os.Environ(), cgo, "TOPI_SHARED="+r.shared), &complaints
+	cmd.Dir, cmd.Env, cmd.Stderr = dir, append(os.Environ(), cgo), &complaints
 	out, err := cmd.Output()
 	if err != nil {
 		return "", fmt.Errorf("%s: %w\n%s%s", cmd, err, out, &complaints)

@@ -2,9 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"path/filepath"
-	"strings"
 	"time"
 )
 
@@ -22,12 +19,8 @@ var nodeos = []struct {
 
 const nodeosYardstick = 38600 * time.Nanosecond
 
-// load runs the reference data's load tool, each time against a fresh durable node.
+// load runs each work against a fresh durable node.
 func (r *run) load() error {
-	tool := filepath.Join(r.scratch, "load")
-	if _, err := r.output(filepath.Join(r.shared, "conformance"), "go", "build", "-o", tool, "./cmd/load"); err != nil {
-		return err
-	}
 	for _, theirs := range nodeos {
 		runs := size(r, 3, 1)
 		rates, p99s, recoveries := make([]float64, runs), make([]time.Duration, runs), make([]time.Duration, runs)
@@ -36,7 +29,7 @@ func (r *run) load() error {
 			if recoveries[i], err = r.yardstick(); err != nil {
 				return err
 			}
-			if rates[i], p99s[i], err = r.loadOnce(tool, theirs.work); err != nil {
+			if rates[i], p99s[i], err = r.loadOnce(theirs.work); err != nil {
 				return err
 			}
 		}
@@ -51,20 +44,12 @@ func (r *run) load() error {
 	return nil
 }
 
-func (r *run) loadOnce(tool, work string) (rate float64, p99 time.Duration, err error) {
+func (r *run) loadOnce(work string) (rate float64, p99 time.Duration, err error) {
 	n, err := r.serveFresh()
 	if err != nil {
 		return 0, 0, err
 	}
 	defer func() { err = errors.Join(err, n.discard()) }()
-	out, err := r.output(r.scratch, tool, "-url", n.url, "-work", work, "-n", size(r, "20000", "200"), "-c", fmt.Sprint(connections))
-	if err != nil {
-		return 0, 0, err
-	}
-	var median, tail string
-	if _, err := fmt.Sscanf(strings.ReplaceAll(out, ",", ""), work+": p50 %s p99 %s transactions/s %f", &median, &tail, &rate); err != nil {
-		return 0, 0, fmt.Errorf("the load tool printed %q: %w", out, err)
-	}
-	p99, err = time.ParseDuration(tail)
-	return rate, p99, err
+	sent, err := r.send(n, traffic{work: work, count: size(r, 20_000, 200)})
+	return sent.PerSecond, sent.P99, err
 }

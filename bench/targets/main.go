@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"slices"
@@ -25,9 +26,9 @@ import (
 type run struct {
 	ctx     context.Context
 	root    string // the repository
-	shared  string // the reference data
 	scratch string
 	topi    string // the binary under test
+	loader  string // the conformance load tool
 	quick   bool
 	rate    int // of the soak
 
@@ -39,17 +40,17 @@ type run struct {
 type part struct {
 	name    string
 	measure func(*run) error
-	needs   string // a folder of the reference data
+	needs   string // a program besides go
 }
 
 var parts = []part{
 	{"recovery", (*run).recovery, ""},
-	{"load", (*run).load, "conformance/cmd/load"},
+	{"load", (*run).load, ""},
 	{"verdict", (*run).verdict, ""},
 	{"start", (*run).start, ""},
 	{"accounts", (*run).accounts, ""},
 	{"audit", (*run).audit, ""},
-	{"wasm", (*run).wasm, "real"},
+	{"wasm", (*run).wasm, "npm"},
 	{"soak", (*run).soak, ""},
 }
 
@@ -109,9 +110,9 @@ func (r *run) all(chosen []part) (err error) {
 		r.omitted = append(r.omitted, "the targets: -quick uses sizes far below those named, so its figures mean nothing")
 	}
 	for _, p := range chosen {
-		needed := filepath.Join(r.shared, p.needs)
-		if _, missing := os.Stat(needed); p.needs != "" && missing != nil {
-			r.omitted = append(r.omitted, fmt.Sprintf("%s: it needs %s (set TOPI_SHARED if the reference data is elsewhere)", p.name, needed))
+		_, missing := exec.LookPath(p.needs)
+		if p.needs != "" && missing != nil {
+			r.omitted = append(r.omitted, fmt.Sprintf("%s: it needs %s", p.name, p.needs))
 			continue
 		}
 		log.Print("measuring ", p.name)
@@ -131,7 +132,9 @@ func (r *run) prepare() error {
 		return err
 	}
 	r.root = strings.TrimSpace(root)
-	if r.shared, err = filepath.Abs(cmp.Or(os.Getenv("TOPI_SHARED"), filepath.Join(r.root, "..", "shared"))); err != nil || r.topi != "" {
+	r.loader = filepath.Join(r.scratch, "load")
+	_, err = r.output(r.root, "go", "build", "-o", r.loader, "./conformance/cmd/load")
+	if err != nil || r.topi != "" {
 		return err
 	}
 	log.Print("building topi")

@@ -25,15 +25,14 @@ func (r *run) soak() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, n.discard()) }()
-	if err := populate(r.ctx, n, soakAccounts); err != nil {
+	if err := r.populate(n, soakAccounts); err != nil {
 		return err
 	}
-	round := spread(soakAccounts, 5_000_000, size(r, 10*time.Second, 10*time.Millisecond))
-	round.rate = r.rate
-	total, start := 0, time.Now()
+	round := traffic{work: "spread", accounts: soakAccounts, count: 5_000_000, rate: r.rate, duration: size(r, 10*time.Second, 10*time.Millisecond)}
+	total, elapsed := 0, time.Duration(0)
 	memory, disk := make([]float64, soakRounds), make([]float64, soakRounds)
 	for i := range soakRounds {
-		sent, took, err := round.send(r.ctx, n)
+		sent, err := r.send(n, round)
 		if err == nil {
 			memory[i], err = n.memory("VmRSS")
 		}
@@ -43,11 +42,13 @@ func (r *run) soak() (err error) {
 		if err != nil {
 			return err
 		}
-		if total += sent; i%6 == 5 {
-			log.Printf("%.0f a second, %.0f MiB resident, %.0f MiB on disk", float64(sent)/took.Seconds(), memory[i], disk[i])
+		total += sent.Transactions
+		elapsed += sent.Elapsed
+		if i%6 == 5 {
+			log.Printf("%.0f a second, %.0f MiB resident, %.0f MiB on disk", sent.PerSecond, memory[i], disk[i])
 		}
 	}
-	r.add("soak, load", float64(total)/1e6, "million transactions", target{}, "%.0f a second", float64(total)/time.Since(start).Seconds())
+	r.add("soak, load", float64(total)/1e6, "million transactions", target{}, "%.0f a second", float64(total)/elapsed.Seconds())
 	r.addGrowth("soak, memory", memory)
 	r.addGrowth("soak, disk", disk)
 

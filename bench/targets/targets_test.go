@@ -1,21 +1,10 @@
 package main
 
 import (
-	"crypto/sha256"
 	"slices"
 	"strings"
 	"testing"
 )
-
-func TestSignerIsRecovered(t *testing.T) {
-	s := newSigner()
-	for i := range 2000 { // enough that some first tries are not canonical
-		digest := sha256.Sum256([]byte{byte(i), byte(i >> 8)})
-		if key, err := s.sign(digest).Recover(digest); err != nil || key != s.key {
-			t.Fatalf("digest %d gives %v, %v; want %v", i, key, err, s.key)
-		}
-	}
-}
 
 func TestFiguresAreReadByUnit(t *testing.T) {
 	const out = "BenchmarkTransfer-2 \t 40\t 9100 builtin-ns/transfer\t 21500.5 wasm-ns/transfer\t 2.363 wasm/builtin\nPASS\n"
