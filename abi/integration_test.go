@@ -36,7 +36,7 @@ func realABIs(t *testing.T) map[string]*abi.ABI {
 
 // Every vector must pack to its bytes and survive printing. Those that a node
 // printed must come out spelled the same.
-func TestIntegrationVectors(t *testing.T) {
+func TestIntegrationSharedVectors(t *testing.T) {
 	abis := realABIs(t)
 	for _, name := range []string{"real/abi-vectors.jsonl", "real/type-vectors.jsonl"} {
 		text, err := os.ReadFile(testkit.Shared(t, name))

@@ -16,7 +16,7 @@ import (
 	"github.com/topi-auth/topi/internal/testkit"
 )
 
-func TestIntegrationRealTransactions(t *testing.T) {
+func TestIntegrationSharedRealTransactions(t *testing.T) {
 	count := 0
 	for line := range bytes.Lines(must(os.ReadFile(testkit.Shared(t, "real/transactions.jsonl")))) {
 		count++
@@ -51,7 +51,7 @@ func inflate(data []byte) []byte {
 	return must(io.ReadAll(must(zlib.NewReader(bytes.NewReader(data)))))
 }
 
-func TestIntegrationKeyVectors(t *testing.T) {
+func TestIntegrationSharedKeyVectors(t *testing.T) {
 	type signature struct {
 		Dialect, Signature string
 		Also               []string `json:"also_accepted"`

@@ -16,11 +16,8 @@ import (
 	"github.com/topi-auth/topi/internal/testkit"
 )
 
-func TestIntegrationRealAccounts(t *testing.T) {
-	files, _ := filepath.Glob(filepath.Join(testkit.Shared(t, "real/accounts"), "*.json"))
-	if len(files) == 0 {
-		t.Fatal("no accounts")
-	}
+func TestIntegrationSharedRealAccounts(t *testing.T) {
+	files := testkit.RealAccounts(t)
 	for _, file := range files {
 		text, err := os.ReadFile(file)
 		var a client.Account
@@ -40,7 +37,7 @@ func TestIntegrationRealAccounts(t *testing.T) {
 }
 
 // Each reply that nodeos gave to cleos is served to the method for its endpoint.
-func TestIntegrationNodeosReplies(t *testing.T) {
+func TestIntegrationSharedNodeosReplies(t *testing.T) {
 	text, err := os.ReadFile(testkit.Shared(t, "conformance/cleos-traffic.jsonl"))
 	if err != nil {
 		t.Fatal(err)

@@ -29,9 +29,9 @@ var ownValues = regexp.MustCompile(`(id|_num|_prefix|time|timestamp|created|expi
 // size, and the recorded chain's bios contract bills a row for the ABI's hash.
 var deployment = regexp.MustCompile(`net_usage|action_traces\.1\.account_ram_deltas\.0\.delta`)
 
-// TestIntegrationCleosTraffic sends what cleos sent to nodeos, signed afresh,
+// TestIntegrationSharedCleosTraffic sends what cleos sent to nodeos, signed afresh,
 // and compares the replies field by field.
-func TestIntegrationCleosTraffic(t *testing.T) {
+func TestIntegrationSharedCleosTraffic(t *testing.T) {
 	recorded, err := os.ReadFile(testkit.Shared(t, "conformance/cleos-traffic.jsonl"))
 	if err != nil {
 		t.Fatal(err)

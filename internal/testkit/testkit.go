@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
@@ -24,10 +25,17 @@ func Root(t testing.TB) string {
 	return ""
 }
 
+// sharedPrefix starts the name of every test that needs the reference data.
+// By it .ci/run knows which tests to leave out when there is none.
+const sharedPrefix = "TestIntegrationShared"
+
 // Shared returns the path of a file or folder in the reference data, which
 // lies in ../shared or $TOPI_SHARED. The test fails if it is not there.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
+	if !strings.HasPrefix(t.Name(), sharedPrefix) {
+		t.Fatalf("a test that reads the reference data must be named %s…", sharedPrefix)
+	}
 	dir := os.Getenv("TOPI_SHARED")
 	if dir == "" {
 		dir = filepath.Join(Root(t), "..", "shared")
@@ -37,6 +45,16 @@ func Shared(t testing.TB, name string) string {
 		t.Fatalf("reference data is missing: %v", err)
 	}
 	return path
+}
+
+// RealAccounts returns the paths of the get_account replies in the reference data.
+func RealAccounts(t testing.TB) []string {
+	t.Helper()
+	paths, err := filepath.Glob(filepath.Join(Shared(t, "real/accounts"), "*.json"))
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("the reference data has no accounts (%v)", err)
+	}
+	return paths
 }
 
 // Key returns the K1 key that a label always stands for. It protects nothing.

@@ -17,11 +17,8 @@ import (
 )
 
 // Accounts from public chains give no errors, and nobody is said to be unable to sign for them.
-func TestIntegrationRealAccounts(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(testkit.Shared(t, "real/accounts"), "*.json"))
-	if err != nil || len(files) == 0 {
-		t.Fatalf("no accounts: %v", err)
-	}
+func TestIntegrationSharedRealAccounts(t *testing.T) {
+	files := testkit.RealAccounts(t)
 	for _, file := range files {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			src, err := source.Open(t.Context(), source.Options{Files: []string{file}})

@@ -5,7 +5,6 @@ package permissions
 import (
 	"encoding/json"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,11 +14,8 @@ import (
 	"github.com/topi-auth/topi/internal/testkit"
 )
 
-func TestIntegrationRealAccountsRoundTrip(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(testkit.Shared(t, "real/accounts"), "*.json"))
-	if len(paths) == 0 {
-		t.Fatal("there are no saved accounts")
-	}
+func TestIntegrationSharedRealAccountsRoundTrip(t *testing.T) {
+	paths := testkit.RealAccounts(t)
 	for _, path := range paths {
 		var reply client.Account
 		data, _ := os.ReadFile(path)

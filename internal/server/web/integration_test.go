@@ -91,7 +91,7 @@ func TestIntegrationAnAnswerThatCannotBeRenewedIsHidden(t *testing.T) {
 func TestIntegrationANodeInABrowser(t *testing.T) {
 	w, b := newWorld(t), newBrowser(t)
 	b.desktop()
-	b.open(serveNode(t, topitest.New(t)).url)
+	b.open(serveNode(t, topitest.New(t)).root)
 	b.shows("has no accounts of yours yet")
 	b.inspect("empty")
 

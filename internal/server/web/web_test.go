@@ -86,7 +86,7 @@ func TestHome(t *testing.T) {
 	for _, d := range []antelope.Dialect{antelope.EOSIO, antelope.Wire} {
 		chain := topitest.New(t, topitest.WithDialect(d))
 		s := serveNode(t, chain)
-		page := s.get("/").want(200, "no accounts of yours yet", "TOPI_URL="+s.url)
+		page := s.get("/").want(200, "no accounts of yours yet", "TOPI_URL="+s.root)
 		s.post("/edit?account=treasury", "file", page.find(`(?s)>(version: 1.*?)</pre>`)).want(200, "treasury@active is created", "Download it unsigned")
 		chain.CreateAccount("eosiofan")
 		s.get("/").want(200, "eosiofan", "!no accounts of yours yet")

@@ -1,11 +1,10 @@
-//go:build integration
-
 package who_test
 
 import (
 	"compress/gzip"
 	"encoding/json"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -32,8 +31,8 @@ func spellSets(sets [][]antelope.PublicKey) []string {
 }
 
 // The recorded sets are those that a real node accepted with no delay.
-func TestIntegrationRecordedSigners(t *testing.T) {
-	file, err := os.Open(testkit.Shared(t, "conformance/signers.jsonl.gz"))
+func TestRecordedSigners(t *testing.T) {
+	file, err := os.Open(filepath.Join(testkit.Root(t), "conformance", "signers.jsonl.gz"))
 	if err != nil {
 		t.Fatal(err)
 	}
