@@ -66,7 +66,8 @@ func TestIntegrationSharedVectors(t *testing.T) {
 				t.Errorf("%s:%d: %v", name, count, err)
 			}
 			if v.From == "node" {
-				if exact++; !reflect.DeepEqual(spelling(printed), spelling(v.JSON)) {
+				exact++
+				if !reflect.DeepEqual(spelling(printed), spelling(v.JSON)) {
 					t.Errorf("%s:%d prints as\n%s, not\n%s", name, count, printed, v.JSON)
 				}
 			}

@@ -77,7 +77,8 @@ func (p *packer) step(at place, steps int) *failure {
 	if at.depth >= limits.ABINesting {
 		return tooDeep()
 	}
-	if p.steps += steps; p.steps > limits.ABISteps {
+	p.steps += steps
+	if p.steps > limits.ABISteps {
 		return fail(fault.Pack, "the value has more than %d parts", limits.ABISteps)
 	}
 	return nil

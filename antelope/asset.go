@@ -146,7 +146,8 @@ func (a Asset) AppendText(b []byte) ([]byte, error) {
 	digits := strconv.AppendUint(buf[:0], units, 10)
 	places := int(a.Symbol.Precision())
 	whole := max(len(digits)-places, 0)
-	if b = append(b, digits[:whole]...); whole == 0 {
+	b = append(b, digits[:whole]...)
+	if whole == 0 {
 		b = append(b, '0')
 	}
 	if places > 0 {

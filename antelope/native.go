@@ -67,7 +67,8 @@ func (d Dialect) Native(a Action) (Native, error) {
 		return nil, nil
 	}
 	decoder := NewDecoder(a.Data)
-	if native.decode(decoder); decoder.Err() != nil {
+	native.decode(decoder)
+	if decoder.Err() != nil {
 		return nil, fmt.Errorf("data of %s: %w", a, decoder.Err())
 	}
 	return native, nil

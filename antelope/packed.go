@@ -81,7 +81,8 @@ func (p PackedTransaction) Unpack() (*SignedTransaction, error) {
 		return t, nil
 	}
 	d = NewDecoder(packed)
-	if t.ContextFreeData = decodeList(d, 1, (*Decoder).Bytes); d.Err() != nil {
+	t.ContextFreeData = decodeList(d, 1, (*Decoder).Bytes)
+	if d.Err() != nil {
 		return nil, fault.PackedTransactionType.Errorf("packed_context_free_data: %w", d.Err())
 	}
 	return t, nil

@@ -98,7 +98,8 @@ func (s Signature) RecoverAnyForm(digest Checksum256) (PublicKey, error) {
 	if err := s.prepare(&jobs[0], digest); err != nil {
 		return PublicKey{}, err
 	}
-	if secp256k1.Recover(jobs[:]); !jobs[0].OK {
+	secp256k1.Recover(jobs[:])
+	if !jobs[0].OK {
 		return PublicKey{}, errNoKey
 	}
 	return newPublicKey(s.Type(), jobs[0].Key[:]), nil

@@ -74,7 +74,8 @@ func TestIntegrationSharedNodeosReplies(t *testing.T) {
 			continue
 		}
 		e, isRefusal := errors.AsType[*client.Error](err)
-		if read++; isRefusal != refused || !refused && err != nil || refused && (len(e.Details) == 0 || strings.Contains(e.Details[0], "${")) {
+		read++
+		if isRefusal != refused || !refused && err != nil || refused && (len(e.Details) == 0 || strings.Contains(e.Details[0], "${")) {
 			t.Errorf("%.120s: %v", line, err)
 		}
 	}

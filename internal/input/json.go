@@ -31,7 +31,8 @@ func Values(text []byte) ([]Value, error) {
 	var values []Value
 	for at := 0; ; {
 		rest := bytes.TrimLeft(text[at:], " \t\n,;\ufeff\u00a0\u200b")
-		if at = len(text) - len(rest); len(rest) == 0 {
+		at = len(text) - len(rest)
+		if len(rest) == 0 {
 			break
 		}
 		if rest[0] != '{' && rest[0] != '[' {

@@ -79,7 +79,8 @@ func divisionSteps(eta int, f, g int64) (newEta int, u, v, q, r int64) {
 		zeros := bits.TrailingZeros64(uint64(g)|1<<(left&63)) & 63
 		g, u, v = g>>zeros, u<<zeros, v<<zeros
 		eta -= zeros
-		if left -= zeros; left == 0 {
+		left -= zeros
+		if left == 0 {
 			return eta, u, v, q, r
 		}
 		if eta < 0 {

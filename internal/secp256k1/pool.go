@@ -88,7 +88,8 @@ func (p *Pool) join(jobs []Job) (shares [2]share) {
 		taken := copy(b.jobs[b.n:], jobs)
 		shares[i] = share{b, b.n, b.n + taken, opened, b.n+taken == lanes}
 		jobs = jobs[taken:]
-		if b.n += taken; b.n == lanes {
+		b.n += taken
+		if b.n == lanes {
 			p.open = nil
 		}
 	}

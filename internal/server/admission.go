@@ -69,7 +69,8 @@ func (c *call) hold(n int) error {
 func (c *call) charge(n int) (more, total int64) {
 	before := max(0, c.held-limits.SmallCall)
 	c.held += n
-	if more = int64(max(0, c.held-limits.SmallCall) - before); more == 0 {
+	more = int64(max(0, c.held-limits.SmallCall) - before)
+	if more == 0 {
 		return 0, c.server.bytesInFlight.Load()
 	}
 	return more, c.server.bytesInFlight.Add(more)

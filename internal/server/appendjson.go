@@ -43,7 +43,8 @@ func (c *call) time(literal string, t antelope.TimePoint) {
 }
 
 func (c *call) text(literal, s string) {
-	if c.raw(literal); s == "" {
+	c.raw(literal)
+	if s == "" {
 		c.raw(`""`)
 		return
 	}

@@ -188,7 +188,8 @@ func getBlockHeader(c *call, v *ledger.View, p *blockParams) error {
 	}
 	c.hex(`{"id":`, block.ID[:])
 	c.blockHeader(`,"signed_block_header":{`, block)
-	if c.raw(headerEnd); p.Extensions {
+	c.raw(headerEnd)
+	if p.Extensions {
 		c.raw(`,"block_extensions":[]`)
 	}
 	c.raw("}")

@@ -78,7 +78,8 @@ func getTableRows(c *call, v *ledger.View, p *tableParams) error {
 			}
 			break
 		}
-		if c.comma(); p.ShowPayer {
+		c.comma()
+		if p.ShowPayer {
 			c.raw(`{"data":`)
 		}
 		if err := c.row(compiled, typ, row, bool(p.JSON)); err != nil {
@@ -142,7 +143,8 @@ func getCurrencyStats(c *call, v *ledger.View, p *currencyParams) error {
 	if _, _, err := tableType(v, p.Code, statTable); err != nil {
 		return err
 	}
-	if c.raw("{"); p.Symbol != nil && *p.Symbol != "" {
+	c.raw("{")
+	if p.Symbol != nil && *p.Symbol != "" {
 		code, err := antelope.ParseSymbolCode(strings.ToUpper(string(*p.Symbol)))
 		if err != nil {
 			return retype(err, fault.SymbolType)

@@ -65,7 +65,8 @@ func (c *call) trace(t *ledger.Trace, refusal error, tree bool) {
 			c.raw("}")
 		}
 	}
-	if c.raw(`],"account_ram_delta":`); t.RAMDelta == nil {
+	c.raw(`],"account_ram_delta":`)
+	if t.RAMDelta == nil {
 		c.raw("null")
 	} else {
 		c.ramDelta(*t.RAMDelta)
@@ -117,7 +118,8 @@ func (w *traceWriter) action(a *ledger.ActionTrace) {
 	w.actionReceipt(a)
 	w.name(`,"receiver":`, a.Receiver)
 	console := a.Console
-	switch w.raw(`,"act":`); {
+	w.raw(`,"act":`)
+	switch {
 	case len(w.out) > limits.TraceBytes:
 		w.call.action(&antelope.Action{Account: a.Action.Account, Name: a.Action.Name}, nil)
 		console = ""
@@ -137,7 +139,8 @@ func (w *traceWriter) action(a *ledger.ActionTrace) {
 		w.comma()
 		w.ramDelta(d)
 	}
-	if w.raw("]"); a.Err == nil {
+	w.raw("]")
+	if a.Err == nil {
 		w.exception(nil, 0)
 	} else {
 		w.exception(w.refusal, w.blockTime)

@@ -94,7 +94,8 @@ func TestRefusals(t *testing.T) {
 	} {
 		n.Post("send_transaction", c.body).Want(t, c.status, "error.name", c.name, "error.details.0.message", c.message)
 		n.Post("send_transaction2", `{"return_failure_trace":false,"transaction":`+c.body+"}").Want(t, c.status, "error.name", c.name)
-		if reply := n.Post("send_transaction2", `{"transaction":`+c.body+"}"); c.traced {
+		reply := n.Post("send_transaction2", `{"transaction":`+c.body+"}")
+		if c.traced {
 			reply.Want(t, 202, "processed.except.name", c.name, "processed.receipt", "null")
 		} else {
 			reply.Want(t, c.status, "error.name", c.name)

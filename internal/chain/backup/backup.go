@@ -58,7 +58,8 @@ func restoreDir(dir string, chunks Chunks) (err error) {
 		return err
 	}
 	defer func() {
-		if closing := s.Close(); err == nil {
+		closing := s.Close()
+		if err == nil {
 			err = closing
 		}
 	}()
@@ -103,7 +104,10 @@ func Verify(ctx context.Context, at Place, progress Progress) (Report, error) {
 	if src.store != nil {
 		for _, err = range chunks { // an error comes last
 		}
-	} else if err = src.openScratch(); err == nil {
+	} else {
+		if err := src.openScratch(); err != nil {
+			return Report{}, err
+		}
 		err = src.store.Load(store.Position{Seq: 1}, chunks)
 	}
 	if err != nil {
@@ -130,7 +134,8 @@ type watched struct {
 
 func (w *watched) Scan(lo, hi []byte, visit func(key, value []byte) bool) error {
 	err := w.Reader.Scan(lo, hi, func(key, value []byte) bool {
-		if w.done++; w.done%4096 == 0 {
+		w.done++
+		if w.done%4096 == 0 {
 			w.progress("Checking", min(w.done, w.total), w.total)
 		}
 		return w.ctx.Err() == nil && visit(key, value)

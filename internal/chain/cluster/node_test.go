@@ -183,7 +183,8 @@ func testLostReply(t *testing.T, p *postgres, db string) {
 		}
 	}
 	var batches int
-	if p.sql(db, "SELECT count(*) FROM topi_journal", &batches); batches != 2 {
+	p.sql(db, "SELECT count(*) FROM topi_journal", &batches)
+	if batches != 2 {
 		t.Errorf("the journal holds %d batches", batches)
 	}
 }
@@ -217,14 +218,16 @@ func testCheckpoints(t *testing.T, p *postgres, db string) {
 		check(t, a.addHere("n"))
 		added++
 		var oldest int
-		if p.sql(db, "SELECT min(seq) FROM topi_journal", &oldest); oldest < 20 {
+		p.sql(db, "SELECT min(seq) FROM topi_journal", &oldest)
+		if oldest < 20 {
 			return fmt.Errorf("the journal starts at %d", oldest)
 		}
 		return nil
 	})
 	a.Close()
 	var kept int
-	if p.sql(db, "SELECT count(*) FROM topi_checkpoints WHERE parts IS NOT NULL", &kept); kept > 3 {
+	p.sql(db, "SELECT count(*) FROM topi_checkpoints WHERE parts IS NOT NULL", &kept)
+	if kept > 3 {
 		t.Errorf("%d checkpoints are kept", kept)
 	}
 	for _, s := range []*store.Store{behind, newReplica(t)} {
@@ -301,7 +304,8 @@ func testStartTogether(t *testing.T, p *postgres, db string) {
 	for i := range members {
 		go func() {
 			m, err := p.tryJoin(t, db, newReplica(t), steady)
-			if members[i] = m; err == nil {
+			members[i] = m
+			if err == nil {
 				err = m.add("n")
 			}
 			done <- err

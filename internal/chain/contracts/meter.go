@@ -14,7 +14,8 @@ type Meter struct {
 
 // Spend counts work, and fails once the transaction has done too much.
 func (m *Meter) Spend(work int64) error {
-	if m.used += work; m.used > limits.TransactionWork {
+	m.used += work
+	if m.used > limits.TransactionWork {
 		return errTooMuchWork
 	}
 	return nil

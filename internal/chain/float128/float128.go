@@ -130,7 +130,8 @@ func round(x *big.Float, truncated bool) Float {
 	scaled := new(big.Float).SetMantExp(x, fractionBits-exponent+1)
 	n, _ := scaled.Abs(scaled).Int(nil)
 	half, rest := n.Bit(0) == 1, truncated || !scaled.IsInt()
-	if n.Rsh(n, 1); half && (rest || n.Bit(0) == 1) {
+	n.Rsh(n, 1)
+	if half && (rest || n.Bit(0) == 1) {
 		n.Add(n, big.NewInt(1))
 	}
 	var digits [16]byte

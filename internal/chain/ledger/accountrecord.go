@@ -61,7 +61,8 @@ func (s *accountWriter) write(w store.Writer, before, a *account) {
 	if a.profile != before.profile {
 		s.value = a.profile.append(s.value[:0])
 		s.key = append(key(s.key[:0]), prefixProfile).name(a.auth.Name)
-		if a.apart = len(s.value) > inlineProfileBytes; a.apart {
+		a.apart = len(s.value) > inlineProfileBytes
+		if a.apart {
 			w.Set(s.key, bytes.Clone(s.value))
 		} else if before.apart {
 			w.Delete(s.key)
@@ -73,7 +74,8 @@ func (s *accountWriter) write(w store.Writer, before, a *account) {
 }
 
 func (a *account) append(b []byte) []byte {
-	if b = appendBool(a.meta.append(b), a.apart); a.apart {
+	b = appendBool(a.meta.append(b), a.apart)
+	if a.apart {
 		return b
 	}
 	return a.profile.append(b)
@@ -81,7 +83,8 @@ func (a *account) append(b []byte) []byte {
 
 func (a *account) decode(d *decoder) {
 	a.meta.decode(d)
-	if a.apart = d.bool(); !a.apart {
+	a.apart = d.bool()
+	if !a.apart {
 		a.profile.decode(d)
 	}
 }
@@ -89,7 +92,8 @@ func (a *account) decode(d *decoder) {
 func (p *profile) append(b []byte) []byte {
 	b = appendBool(le.AppendUint32(b, p.created), p.auth.Privileged)
 	hasContract := p.codeSeq > 0 || p.abiSeq > 0
-	if b = appendBool(b, hasContract); hasContract {
+	b = appendBool(b, hasContract)
+	if hasContract {
 		b = appendNumbers(le.AppendUint32(b, p.codeUpdated), p.codeSeq, p.abiSeq)
 		b = append(append(b, p.codeHash[:]...), p.abiHash[:]...)
 	}

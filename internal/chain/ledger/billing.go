@@ -127,7 +127,8 @@ func (x *execution) addRAM(name antelope.Name, delta int64) error {
 	if err != nil {
 		return err
 	}
-	if x.accounts.edit(e).ram += delta; e.ram < 0 {
+	x.accounts.edit(e).ram += delta
+	if e.ram < 0 {
 		return corrupt("%s would use %d bytes of RAM", name, e.ram)
 	}
 	if delta > 0 {

@@ -55,7 +55,8 @@ func readWaiting(r store.Reader, id antelope.Checksum256) (*waiting, error) {
 // queued resolves an entry of the queue.
 func queued(r store.Reader, k, value []byte) (id antelope.Checksum256, w *waiting, err error) {
 	copy(id[:], value)
-	if w, err = readWaiting(r, id); err == nil && (w == nil || len(value) != len(id) || !bytes.Equal(k, w.queueKey())) {
+	w, err = readWaiting(r, id)
+	if err == nil && (w == nil || len(value) != len(id) || !bytes.Equal(k, w.queueKey())) {
 		err = corrupt("queue entry %x matches no delayed transaction", k)
 	}
 	return id, w, err
@@ -103,7 +104,8 @@ func (w *writer) runNextDue(target uint32) error {
 	if err != nil {
 		return err
 	}
-	if w.nextDue = numberAt(k, 1); w.nextDue > target {
+	w.nextDue = numberAt(k, 1)
+	if w.nextDue > target {
 		return nil
 	}
 	w.pending = max(w.pending, w.nextDue)

@@ -58,7 +58,8 @@ func (x *execution) atomically(run func() error) (err error) {
 			x.log.Error("a transaction panicked", "id", x.trace.ID, "panic", p, "stack", string(debug.Stack()))
 			err = fmt.Errorf("%w: %v", errPanic, p)
 		}
-		if abiErr := x.attachABIs(); err == nil {
+		abiErr := x.attachABIs()
+		if err == nil {
 			err = abiErr
 		}
 		if err != nil {

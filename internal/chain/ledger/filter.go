@@ -27,7 +27,8 @@ func (all *idFilters) of(r store.Reader, period uint32) (*idFilter, error) {
 	fresh, left := idFilter{period, make([]uint64, limits.IDFilterBytes/8)}, limits.IDFilterLoad
 	err := scanAll(r, newKey(prefixAccepted).number(period), func(k, _ []byte) error {
 		fresh.add(antelope.Checksum256(k[5:]))
-		if left--; left < 0 {
+		left--
+		if left < 0 {
 			fresh.words = nil
 		}
 		return goOn(left >= 0)

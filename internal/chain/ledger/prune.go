@@ -106,7 +106,8 @@ func (w *writer) pruneBelow(mark *key, hi key, budget *int) error {
 	for _, k := range doomed {
 		w.overlay.Delete(k)
 	}
-	if *budget -= len(doomed); *budget == 0 {
+	*budget -= len(doomed)
+	if *budget == 0 {
 		*mark = doomed[len(doomed)-1]
 	} else {
 		*mark = hi

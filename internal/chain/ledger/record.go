@@ -52,7 +52,8 @@ func (d *decoder) bool() bool {
 func (d *decoder) varUint64() (n uint64) {
 	for shift := 0; shift < 64; shift += 7 {
 		b := d.Uint8()
-		if n |= uint64(b&0x7f) << shift; b < 0x80 {
+		n |= uint64(b&0x7f) << shift
+		if b < 0x80 {
 			return n
 		}
 	}

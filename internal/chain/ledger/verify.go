@@ -213,7 +213,8 @@ func (v *verifier) blocks() error {
 			return err
 		})
 		whole := !first && stored.num >= pruned.receipts
-		if computed.actions = max(computed.actions, stored.actions); err == nil && whole && computed != stored {
+		computed.actions = max(computed.actions, stored.actions)
+		if err == nil && whole && computed != stored {
 			err = corrupt("the transactions of block %d do not match its header", stored.num)
 		}
 		v.tip, first = stored, false

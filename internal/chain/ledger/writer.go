@@ -47,7 +47,8 @@ func (w *writer) update(o *store.Overlay, fn func(*writer) error) (current bool,
 			return false, err
 		}
 	}
-	if current, err = w.advance(w.chain.blockAt(w.now()) + 1); current {
+	current, err = w.advance(w.chain.blockAt(w.now()) + 1)
+	if current {
 		err = fn(w)
 	}
 	if err == nil {

@@ -95,7 +95,8 @@ func decodeWrites(b []byte) ([]Write, error) {
 		if n <= 0 || size > uint64(len(b)-n)+1 {
 			return nil, fmt.Errorf("the value of write %d is malformed", len(writes)+1)
 		}
-		if b = b[n:]; size > 0 {
+		b = b[n:]
+		if size > 0 {
 			w.Value, b = b[:size-1:size-1], b[size-1:]
 		}
 		writes = append(writes, w)
@@ -110,7 +111,8 @@ func Chunks(r Reader) iter.Seq2[[]Write, error] {
 		size, more := 0, true
 		err := r.Scan(nil, nil, func(key, value []byte) bool {
 			writes = append(writes, Write{string(key), clone(value)})
-			if size += len(key) + len(value); size >= chunkTarget {
+			size += len(key) + len(value)
+			if size >= chunkTarget {
 				more = yield(writes, nil)
 				writes, size = nil, 0
 			}

@@ -117,7 +117,8 @@ func (s *Store) commitLoop() {
 			s.mu.Unlock()
 			return
 		}
-		if s.gather(); s.open == nil { // abandoned meanwhile
+		s.gather()
+		if s.open == nil { // abandoned meanwhile
 			s.mu.Unlock()
 			continue
 		}

@@ -41,7 +41,8 @@ func (r *recent) stored(key string, value []byte) {
 }
 
 func (slot *record) hold(key string, value []byte) {
-	if *slot = (record{key, value}); len(key)+cap(value) > limits.RecentRecordBytes {
+	*slot = record{key, value}
+	if len(key)+cap(value) > limits.RecentRecordBytes {
 		*slot = record{}
 	}
 }

@@ -17,7 +17,8 @@ func TestWriterReadsEachDurableChange(t *testing.T) {
 			if string(got) != before || (got == nil) != (before == "") {
 				t.Errorf("read %.10q, want %.10q", got, before)
 			}
-			if o.Delete(key); value != "" {
+			o.Delete(key)
+			if value != "" {
 				o.Set(key, []byte(value))
 			}
 			return err

@@ -137,7 +137,8 @@ func TestScopes(t *testing.T) {
 			for _, table := range page.Rows {
 				got += fmt.Sprintf("%s/%s ", table.Scope, table.Table)
 			}
-			if got += "more:" + page.More; got != want || err != nil {
+			got += "more:" + page.More
+			if got != want || err != nil {
 				t.Errorf("%+v: got %q, %v; want %q", q, got, err, want)
 			}
 		}

@@ -30,7 +30,8 @@ type ledger struct {
 func (l ledger) State() store.Writer { return l.Overlay }
 
 func (l ledger) ChargeRAM(payer antelope.Name, delta int64) error {
-	if l.ram[payer] += delta; l.ram[payer] == 0 {
+	l.ram[payer] += delta
+	if l.ram[payer] == 0 {
 		delete(l.ram, payer)
 	}
 	return nil

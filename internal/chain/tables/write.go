@@ -82,7 +82,8 @@ func (ix Index) Remove(l Ledger, old Row) error {
 	if err := l.ChargeRAM(old.Payer, -ix.Kind.ram(old)); err != nil {
 		return err
 	}
-	if table.Count--; table.Count > 0 {
+	table.Count--
+	if table.Count > 0 {
 		state.Set(ix.headerKey(), table.encode())
 		return nil
 	}

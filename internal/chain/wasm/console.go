@@ -47,7 +47,8 @@ func (r *run) print(text string) {
 	if room < 0 {
 		return
 	}
-	if r.printed += len(text); len(text) > room {
+	r.printed += len(text)
+	if len(text) > room {
 		text = text[:room] + "\n[the rest of the console output is cut]"
 	}
 	r.host.Print(text)

@@ -174,7 +174,8 @@ func TestCacheKeepsTheLatestWithinItsBound(t *testing.T) {
 	use(1)
 	e.capacity = 2 * e.size
 	for i, step := range []struct{ use, loads int }{{2, 2}, {1, 2}, {3, 3}, {1, 3}, {2, 4}, {1, 4}} {
-		if use(byte(step.use)); loads != step.loads || e.size > e.capacity {
+		use(byte(step.use))
+		if loads != step.loads || e.size > e.capacity {
 			t.Fatalf("step %d: %d loads, want %d; %d of %d bytes", i, loads, step.loads, e.size, e.capacity)
 		}
 	}
@@ -237,7 +238,8 @@ func FuzzRun(f *testing.F) {
 		for i, e := range []*Engine{compiler, interpreter} {
 			h := newHost()
 			_ = h.meter.Spend(limits.TransactionWork - fuelPortion)
-			if kinds[i], _ = fault.KindOf(h.run(e, code)); kinds[i] == fault.TxCPUUsageExceeded {
+			kinds[i], _ = fault.KindOf(h.run(e, code))
+			if kinds[i] == fault.TxCPUUsageExceeded {
 				return // the two run out at different places
 			}
 		}

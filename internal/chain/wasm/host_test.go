@@ -106,7 +106,8 @@ func (c *caller) try(name string, arguments ...uint64) (result uint64, err error
 	}
 	defer func() {
 		if r := recover(); r != nil {
-			if err, c.in.run.outcome = c.in.run.outcome, nil; err == nil {
+			err, c.in.run.outcome = c.in.run.outcome, nil
+			if err == nil {
 				panic(r)
 			}
 		}

@@ -146,7 +146,8 @@ func (f hostFunction) bind(name string) api.GoFunc {
 		r.function = name
 		r.permit(f.needs)
 		r.spend(costPerCall)
-		if result := f.call(r, stack); returns {
+		result := f.call(r, stack)
+		if returns {
 			stack[0] = result
 		}
 	}

@@ -177,7 +177,8 @@ func randomTokenAction(random *rand.Rand, c *contracttest.Chain) antelope.Action
 		action = build("transfer", one, `[%q,%q,%q,%q]`, one, other, quantity, memo)
 	}
 	// What no ABI would pack: data cut short, or with a byte changed.
-	switch at := random.IntN(len(action.Data)); random.IntN(30) {
+	at := random.IntN(len(action.Data))
+	switch random.IntN(30) {
 	case 0:
 		action.Data = action.Data[:at]
 	case 1:

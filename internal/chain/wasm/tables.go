@@ -107,7 +107,8 @@ func (k indexKind) ownCursor(r *run, iterator int32) (tables.Index, *cursor) {
 func (k indexKind) iterator(r *run, ix tables.Index, row tables.Row) uint64 {
 	n, isNew := r.iterators[k].add(ix.ID, row)
 	// A row that is new stays in memory until the action ends.
-	if r.spend(int64(len(row.Data) / copiedBytesPerUnit)); isNew {
+	r.spend(int64(len(row.Data) / copiedBytesPerUnit))
+	if isNew {
 		r.spend(int64(len(row.Data)))
 	}
 	return fromInt(n)
@@ -117,7 +118,8 @@ func (k indexKind) iterator(r *run, ix tables.Index, row tables.Row) uint64 {
 func (k indexKind) endOf(r *run, ix tables.Index) uint64 {
 	r.spend(costLookup)
 	_, exists, err := tables.Describe(r.host.State(), ix.ID)
-	if r.check(err); !exists {
+	r.check(err)
+	if !exists {
 		return fromInt(noTable)
 	}
 	return fromInt(r.iterators[k].end(ix.ID))
@@ -214,7 +216,8 @@ func (k indexKind) keyBound(from side, primary uint64) func(*run, args) uint64 {
 			// primary key last, and otherwise the secondary one.
 			primaryAt := a.u32(3 + k.keyArguments())
 			r.putUint64(primaryAt, row.Primary)
-			if copy(key, row.Data); primaryAt%8 != 0 {
+			copy(key, row.Data)
+			if primaryAt%8 != 0 {
 				r.putUint64(primaryAt, row.Primary)
 			}
 			return k.iterator(r, ix, row)
@@ -240,7 +243,8 @@ func (k indexKind) previous(r *run, a args) uint64 {
 	ix, from := k.position(r, a.i32(0))
 	r.spend(costSeek)
 	row, ok, err := ix.Previous(r.host.State(), from)
-	if r.check(err); !ok {
+	r.check(err)
+	if !ok {
 		return fromInt(noTable)
 	}
 	r.putUint64(a.u32(1), row.Primary)

@@ -51,12 +51,14 @@ func command(cmd *cobra.Command, run func(*job, []string) error) *cobra.Command 
 func (j *job) place() (p backup.Place, name string, err error) {
 	data := j.cmd.Flags().Lookup("data")
 	if data.Changed {
-		if p.Dir = data.Value.String(); p.Dir == "" {
+		p.Dir = data.Value.String()
+		if p.Dir == "" {
 			return p, "", errors.New("--data is empty; name a directory")
 		}
 		return p, term.Safe(p.Dir), nil
 	}
-	if p.Postgres, err = postgresURL(j.cmd); p.Postgres != "" || err != nil {
+	p.Postgres, err = postgresURL(j.cmd)
+	if p.Postgres != "" || err != nil {
 		return p, "PostgreSQL", err
 	}
 	p.Dir, err = defaultDirectory()

@@ -47,12 +47,15 @@ func loadUntilKilled(t *testing.T, p *process, numbers *atomic.Int64, enough int
 				a.body = signer.Body(st.NewAccount(numbered("a", a.number)), st.NewAccount(numbered("b", a.number)))
 				reply, err := p.Try(http.MethodPost, "send_transaction", a.body)
 				a.acknowledged = reply.Status == http.StatusAccepted
-				if alive = err == nil && a.acknowledged; err == nil && !alive {
+				alive = err == nil && a.acknowledged
+				if err == nil && !alive {
 					t.Errorf("refused under load: %s", reply.Body)
 				}
 				mu.Lock()
-				if attempts = append(attempts, a); a.acknowledged {
-					if acknowledged++; acknowledged == enough {
+				attempts = append(attempts, a)
+				if a.acknowledged {
+					acknowledged++
+					if acknowledged == enough {
 						p.kill()
 					}
 				}

@@ -121,7 +121,8 @@ func TestTLSAndOrigins(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := start(t, "--memory", "--tls-cert", file, "--tls-key", file, "--cors-origin", "HTTPS://App.example:443/wallet/", "--allow-host", "chain.example:8888")
-	if p.HTTP = donor.Client(); !strings.HasPrefix(p.URL, "https://") {
+	p.HTTP = donor.Client()
+	if !strings.HasPrefix(p.URL, "https://") {
 		t.Fatalf("it listens on %s", p.URL)
 	}
 	reply := p.Post("get_info", "", "Origin", "https://app.example", "Host", "chain.example").Want(t, 200)

@@ -122,7 +122,8 @@ func newIFMA(bias Mem, spills int) *ifma {
 
 // spill moves t from registers to the stack.
 func (f *ifma) spill(t tight) tight {
-	if f.free--; f.free < 0 {
+	f.free--
+	if f.free < 0 {
 		log.Panic("the routine spills more elements than it reserved")
 	}
 	return t.copyTo(tightAt(f.scratch.Offset(f.free * elementSize)))

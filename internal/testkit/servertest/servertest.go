@@ -85,7 +85,8 @@ func (r Reply) Get(path string) string {
 		} else if json.Unmarshal(value, &object) != nil {
 			return "absent"
 		}
-		if value = object[step]; value == nil {
+		value = object[step]
+		if value == nil {
 			return "absent"
 		}
 	}

@@ -101,7 +101,8 @@ func (f *function) effort(size int) float64 {
 func (f *function) readLocals(params string) {
 	var size int64
 	for _, t := range []byte(params) {
-		if size += 4; t == I64 || t == F64 {
+		size += 4
+		if t == I64 || t == F64 {
 			size += 4
 		}
 	}
@@ -190,7 +191,8 @@ func (f *function) readOperands(op byte) {
 		if t := f.byte(); t != emptyBlock && (t < F64 || t > I32) {
 			f.failf("block type 0x%02x %s", t, notVersion1)
 		}
-		if f.nesting++; f.nesting > limits.WASMNesting {
+		f.nesting++
+		if f.nesting > limits.WASMNesting {
 			f.failf("blocks nest more than %d deep", limits.WASMNesting)
 		}
 		f.edges += 2

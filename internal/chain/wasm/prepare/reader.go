@@ -83,7 +83,8 @@ func (r *reader) sized(what string, read func()) {
 	size := len(r.take(r.u32()))
 	outer := r.end
 	r.end, r.pos = r.pos, r.pos-size
-	if read(); r.more() {
+	read()
+	if r.more() {
 		r.failf("bytes are left over in %s", what)
 	}
 	r.end = outer

@@ -126,13 +126,15 @@ func (p *parser) readImport() {
 	if p.byte() != externFunction {
 		p.failf("import %q is not a function; a contract defines its own memory, table and globals", module+"."+name)
 	}
-	if p.readFunction(); p.err == nil {
+	p.readFunction()
+	if p.err == nil {
 		p.module.Imports = append(p.module.Imports, Import{module, name, p.functions[len(p.functions)-1]})
 	}
 }
 
 func (p *parser) readFunction() {
-	if t := p.index(len(p.types), "type"); p.err == nil {
+	t := p.index(len(p.types), "type")
+	if p.err == nil {
 		p.functions = append(p.functions, p.types[t])
 	}
 }
@@ -175,7 +177,8 @@ func (p *parser) readGlobal() {
 	}
 	if mutable {
 		p.resetGlobals = instruction(append(p.resetGlobals, p.code[start:p.pos]...), opGlobalSet, p.globals)
-		if p.globalBytes += size; p.globalBytes > limits.WASMGlobalBytes {
+		p.globalBytes += size
+		if p.globalBytes > limits.WASMGlobalBytes {
 			p.failf("mutable globals take more than %d bytes", limits.WASMGlobalBytes)
 		}
 	}
@@ -210,7 +213,8 @@ func (p *parser) readExport() {
 	name := p.symbol()
 	switch p.byte() {
 	case externFunction:
-		if function := p.index(len(p.functions), "function"); name == "apply" {
+		function := p.index(len(p.functions), "function")
+		if name == "apply" {
 			p.apply = function
 		}
 	case externTable:
