@@ -63,7 +63,10 @@ func (e *Extension) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &pair); err != nil || len(pair) != 2 {
 		return errors.New("an extension is a type and its data")
 	}
-	return cmp.Or(json.Unmarshal(pair[0], &e.Type), json.Unmarshal(pair[1], &e.Data))
+	if err := json.Unmarshal(pair[0], &e.Type); err != nil {
+		return err
+	}
+	return json.Unmarshal(pair[1], &e.Data)
 }
 
 // A PackFunc turns an action's JSON arguments into binary, usually by the contract's ABI.

@@ -100,7 +100,10 @@ func (c *call) receipts(v *ledger.View, block *ledger.Block, trx func(ledger.Blo
 	err := v.BlockTransactions(block.Num, func(t ledger.BlockTransaction) bool {
 		c.comma()
 		c.receipt("{", &t.Receipt)
-		failed = cmp.Or(trx(t), c.hold(c.unheldReply()))
+		failed = trx(t)
+		if failed == nil {
+			failed = c.hold(c.unheldReply())
+		}
 		c.raw("}")
 		return failed == nil
 	})
@@ -145,7 +148,10 @@ func (c *call) transaction(literal string, v *ledger.View, t *antelope.Transacti
 	c.number(`,"max_net_usage_words":`, int64(t.MaxNetUsageWords))
 	c.number(`,"max_cpu_usage_ms":`, int64(t.MaxCPUUsageMS))
 	c.number(`,"delay_sec":`, int64(t.DelaySec))
-	err := cmp.Or(c.actions(`,"context_free_actions":[`, v, t.ContextFreeActions), c.actions(`,"actions":[`, v, t.Actions))
+	if err := c.actions(`,"context_free_actions":[`, v, t.ContextFreeActions); err != nil {
+		return err
+	}
+	err := c.actions(`,"actions":[`, v, t.Actions)
 	c.raw("}")
 	return err
 }

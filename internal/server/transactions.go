@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -123,8 +122,8 @@ func (c *call) parsePacked(data []byte) (none antelope.PackedTransaction, err er
 	packed := signed.Pack(*envelope.Compression)
 	if envelope.Packed != "" {
 		err = packed.PackedTransaction.UnmarshalText([]byte(strings.TrimSpace(envelope.Packed)))
-		if envelope.FreeData != "" {
-			err = cmp.Or(err, packed.PackedContextFreeData.UnmarshalText([]byte(strings.TrimSpace(envelope.FreeData))))
+		if err == nil && envelope.FreeData != "" {
+			err = packed.PackedContextFreeData.UnmarshalText([]byte(strings.TrimSpace(envelope.FreeData)))
 		}
 	}
 	return packed, err

@@ -49,14 +49,17 @@ type pending struct {
 	proposalRow, approvalsRow slot
 }
 
-func (t turn) pending(proposer, name antelope.Name) (*pending, error) {
+func (t turn) pending(proposer, name antelope.Name) (p *pending, err error) {
 	const missing = "proposal not found"
-	p := &pending{turn: t, proposer: proposer}
-	var errs [3]error
-	p.proposal, p.proposalRow, errs[0] = load(t, ProposalsTable, proposer, uint64(name), DecodeProposal, missing)
-	p.approvals, p.approvalsRow, errs[1] = load(t, ApprovalsTable, proposer, uint64(name), DecodeApprovals, missing)
-	p.transaction, errs[2] = p.proposal.Transaction()
-	return p, cmp.Or(errs[:]...)
+	p = &pending{turn: t, proposer: proposer}
+	if p.proposal, p.proposalRow, err = load(t, ProposalsTable, proposer, uint64(name), DecodeProposal, missing); err != nil {
+		return nil, err
+	}
+	if p.approvals, p.approvalsRow, err = load(t, ApprovalsTable, proposer, uint64(name), DecodeApprovals, missing); err != nil {
+		return nil, err
+	}
+	p.transaction, err = p.proposal.Transaction()
+	return p, err
 }
 
 func (p *pending) expired() bool {
@@ -104,7 +107,7 @@ func (p *pending) authorizeByApprovals() error {
 	return p.authorize(valid, voided)
 }
 
-func propose(t turn) error {
+func propose(t turn) (err error) {
 	d := t.arguments()
 	proposer, name, requested := d.Name(), d.Name(), DecodeLevels(d)
 	if err := cmp.Or(complete(d), t.RequireAuth(proposer)); err != nil {
@@ -113,14 +116,17 @@ func propose(t turn) error {
 	p := &pending{turn: t, proposer: proposer, proposal: Proposal{Name: name, PackedTransaction: d.Raw(d.Len())}}
 	d = antelope.NewDecoder(p.proposal.PackedTransaction)
 	p.transaction = d.Transaction()
-	var errs [2]error
-	p.proposalRow, errs[0] = t.find(ProposalsTable, proposer, uint64(name))
-	p.approvalsRow, errs[1] = t.find(ApprovalsTable, proposer, uint64(name))
-	if err := cmp.Or(
-		complete(d), p.checkRunnable(), errs[0], errs[1],
-		check(!p.proposalRow.exists, "proposal with the same name exists"),
-	); err != nil {
+	if err := cmp.Or(complete(d), p.checkRunnable()); err != nil {
 		return err
+	}
+	if p.proposalRow, err = t.find(ProposalsTable, proposer, uint64(name)); err != nil {
+		return err
+	}
+	if p.approvalsRow, err = t.find(ApprovalsTable, proposer, uint64(name)); err != nil {
+		return err
+	}
+	if p.proposalRow.exists {
+		return Assertion("proposal with the same name exists")
 	}
 	if err := p.authorize(requested, nil); err != nil {
 		return err
@@ -129,7 +135,10 @@ func propose(t turn) error {
 	for _, level := range requested {
 		p.approvals.Requested = append(p.approvals.Requested, Approval{Level: level})
 	}
-	return cmp.Or(p.proposalRow.save(proposer, p.proposal.encode()), p.approvalsRow.save(proposer, p.approvals.encode()))
+	if err := p.proposalRow.save(proposer, p.proposal.encode()); err != nil {
+		return err
+	}
+	return p.approvalsRow.save(proposer, p.approvals.encode())
 }
 
 func approve(t turn) error {
@@ -205,18 +214,27 @@ func (t turn) actOnProposal() (p *pending, actor antelope.Name, err error) {
 
 func cancel(t turn) error {
 	p, canceler, err := t.actOnProposal()
-	if err := cmp.Or(err, check(canceler == p.proposer || p.expired(), "cannot cancel until expiration")); err != nil {
+	if err != nil {
 		return err
+	}
+	if canceler != p.proposer && !p.expired() {
+		return Assertion("cannot cancel until expiration")
 	}
 	return p.erase()
 }
 
 func exec(t turn) error {
 	p, _, err := t.actOnProposal()
-	if err := cmp.Or(err, p.checkRunnable()); err != nil {
+	if err != nil {
 		return err
 	}
-	if err := cmp.Or(p.authorizeByApprovals(), p.checkTimeLock()); err != nil {
+	if err := p.checkRunnable(); err != nil {
+		return err
+	}
+	if err := p.authorizeByApprovals(); err != nil {
+		return err
+	}
+	if err := p.checkTimeLock(); err != nil {
 		return err
 	}
 	for _, action := range p.transaction.Actions {
@@ -236,7 +254,12 @@ func (p *pending) checkTimeLock() error {
 	return check(p.transaction.DelaySec == 0, "old proposals are not allowed to have non-zero `delay_sec`; cancel and retry")
 }
 
-func (p *pending) erase() error { return cmp.Or(p.approvalsRow.erase(), p.proposalRow.erase()) }
+func (p *pending) erase() error {
+	if err := p.approvalsRow.erase(); err != nil {
+		return err
+	}
+	return p.proposalRow.erase()
+}
 
 func invalidate(t turn) error {
 	d := t.arguments()

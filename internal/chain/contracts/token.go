@@ -106,21 +106,22 @@ func retire(t turn) error {
 func transfer(t turn) error {
 	d := t.arguments()
 	from, to, quantity, memo := d.Name(), d.Name(), d.Asset(), d.Bytes()
-	stats, _, err := t.stats(quantity.Symbol, "unable to find key")
-	if err := cmp.Or(
-		complete(d),
-		check(from != to, "cannot transfer to self"),
-		t.RequireAuth(from),
-		t.requireAccount(to, "to account does not exist"),
-		err,
-	); err != nil {
+	if err := cmp.Or(complete(d), check(from != to, "cannot transfer to self"), t.RequireAuth(from)); err != nil {
 		return err
 	}
-	if err := cmp.Or(
-		t.host.Notify(from), t.host.Notify(to),
-		stats.checkQuantity(quantity, "must transfer positive quantity"),
-		checkMemo(memo),
-	); err != nil {
+	if err := t.requireAccount(to, "to account does not exist"); err != nil {
+		return err
+	}
+	stats, _, err := t.stats(quantity.Symbol, "unable to find key")
+	if err != nil {
+		return err
+	}
+	for _, party := range [...]antelope.Name{from, to} {
+		if err := t.host.Notify(party); err != nil {
+			return err
+		}
+	}
+	if err := cmp.Or(stats.checkQuantity(quantity, "must transfer positive quantity"), checkMemo(memo)); err != nil {
 		return err
 	}
 	if err := t.debit(from, quantity); err != nil {
@@ -162,14 +163,14 @@ func (t turn) credit(owner antelope.Name, quantity antelope.Asset, payer antelop
 func openBalance(t turn) error {
 	d := t.arguments()
 	owner, symbol, payer := d.Name(), antelope.Symbol(d.Uint64()), d.Name()
+	if err := cmp.Or(complete(d), t.RequireAuth(payer)); err != nil {
+		return err
+	}
+	if err := t.requireAccount(owner, "owner account does not exist"); err != nil {
+		return err
+	}
 	stats, _, err := t.stats(symbol, "symbol does not exist")
-	if err := cmp.Or(
-		complete(d),
-		t.RequireAuth(payer),
-		t.requireAccount(owner, "owner account does not exist"),
-		err,
-		stats.checkPrecision(symbol),
-	); err != nil {
+	if err := cmp.Or(err, stats.checkPrecision(symbol)); err != nil {
 		return err
 	}
 	row, err := t.find(AccountsTable, owner, uint64(symbol.Code()))

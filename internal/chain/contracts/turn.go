@@ -30,7 +30,7 @@ func complete(d *antelope.Decoder) error {
 }
 
 // check is a contract's assertion. Chain several with cmp.Or: the first failure
-// wins.
+// wins, but all of them run, so none may read, write or count work.
 func check(ok bool, message string) error {
 	if ok {
 		return nil

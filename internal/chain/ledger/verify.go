@@ -17,7 +17,8 @@ import (
 func Verify(r store.Reader) error {
 	err := verify(r, false)
 	if errors.Is(err, errAuthorizers) {
-		return cmp.Or(verify(r, true), err)
+		named := verify(r, true)
+		return cmp.Or(named, err)
 	}
 	return err
 }

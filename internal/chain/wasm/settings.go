@@ -1,7 +1,6 @@
 package wasm
 
 import (
-	"cmp"
 	"encoding/binary"
 	"slices"
 	"time"
@@ -71,12 +70,16 @@ var wasmSetting = newSetting("wwasm", wasmConfig{
 })
 
 // ReadParameters returns the parameters of the chain in r.
-func ReadParameters(r store.Reader) (Parameters, error) {
-	var p Parameters
-	chain, chainErr := chainSetting.read(r)
-	wasm, wasmErr := wasmSetting.read(r)
-	_, err := binary.Decode(slices.Concat(chain, wasm), binary.LittleEndian, &p)
-	return p, cmp.Or(chainErr, wasmErr, err)
+func ReadParameters(r store.Reader) (p Parameters, err error) {
+	chain, err := chainSetting.read(r)
+	if err != nil {
+		return p, err
+	}
+	wasm, err := wasmSetting.read(r)
+	if err == nil {
+		_, err = binary.Decode(slices.Concat(chain, wasm), binary.LittleEndian, &p)
+	}
+	return p, err
 }
 
 // setting is a packed structure in the store.
