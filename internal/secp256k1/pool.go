@@ -15,7 +15,7 @@ import (
 type Pool struct {
 	mu     sync.Mutex
 	open   *batch // has room, and an opener who will run it if nobody fills it
-	closed bool   // set from the start where there are no lanes to fill
+	closed bool   // where there are no lanes to fill
 
 	// These are Recover and runtime.Gosched, except in tests.
 	recover func([]Job)
@@ -39,13 +39,6 @@ type share struct {
 // NewPool returns a pool ready for use.
 func NewPool() *Pool {
 	return &Pool{closed: !hasIFMA(), recover: Recover, yield: runtime.Gosched}
-}
-
-// Close makes later callers recover their jobs on their own. Calls under way finish.
-func (p *Pool) Close() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.closed = true
 }
 
 // Recover is like the function Recover, and safe for concurrent use.

@@ -89,7 +89,9 @@ func TestPoolUnderLoadAndClosed(t *testing.T) {
 		callers.Go(func() {
 			for round := range 12 {
 				if caller == 0 && round == 9 {
-					pool.Close()
+					pool.mu.Lock()
+					pool.closed = true
+					pool.mu.Unlock()
 				}
 				compare(t, Path{"Pool", pool.Recover}, want[caller+round:][:(caller+round)%11])
 			}

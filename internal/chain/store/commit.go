@@ -207,15 +207,8 @@ func (s *Store) apply(at Position, writes []Write) error {
 	}
 	s.stats.batches.Add(1)
 	s.stats.writes.Add(uint64(len(writes)))
-	s.announce(at, writes)
-	return nil
-}
-
-func (s *Store) announce(at Position, writes []Write) {
-	if watch := s.watch.Load(); watch != nil {
-		(*watch)(at.Seq, writes)
-	}
 	s.publish(at)
+	return nil
 }
 
 // write commits writes, and the position unless it is nil, atomically.

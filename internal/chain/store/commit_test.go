@@ -133,7 +133,6 @@ func TestLostBatchEndsTheLead(t *testing.T) {
 		t.Fatalf("before Lead: %v", err)
 	}
 	var seen []string
-	follower.Watch(func(seq uint64, w []Write) { seen = append(seen, fmt.Sprint(seq, w[0].Key)) })
 	entered, release := make(chan struct{}), make(chan struct{})
 	journal := journalFunc(func(last Position, w []Write) error {
 		if w[0].Key == "lost" {
@@ -141,7 +140,9 @@ func TestLostBatchEndsTheLead(t *testing.T) {
 			<-release
 			return ErrUnknownOutcome
 		}
-		return follower.Apply(Position{last.Seq + 1, 7}, w)
+		err := follower.Apply(Position{last.Seq + 1, 7}, w)
+		seen = append(seen, fmt.Sprint(follower.Seq(), w[0].Key))
+		return err
 	})
 	leader.Lead(journal)
 	set(t, leader, "a", "1")

@@ -113,7 +113,7 @@ func (s *Store) Load(at Position, chunks iter.Seq2[[]Write, error]) error {
 		if err := s.db.Flush(); err != nil {
 			return err
 		}
-		s.announce(at, nil)
+		s.publish(at)
 		return nil
 	})
 	if err != nil {

@@ -84,7 +84,6 @@ type Store struct {
 	position  atomic.Pointer[Position]
 	current   atomic.Pointer[Snapshot]
 	snapshots sync.WaitGroup
-	watch     atomic.Pointer[func(uint64, []Write)]
 	stats     struct{ batches, writes atomic.Uint64 }
 
 	failure atomic.Pointer[error]
@@ -170,11 +169,6 @@ func (s *Store) Dir() string { return s.dir }
 
 // Seq counts the durable batches.
 func (s *Store) Seq() uint64 { return s.Position().Seq }
-
-// Watch sets the function that is told of each durable batch, local or
-// replicated, in order, just before a Snapshot can show it. Nil writes mean
-// that anything may have changed. It must be quick and must not call Update.
-func (s *Store) Watch(fn func(seq uint64, writes []Write)) { s.watch.Store(&fn) }
 
 // Err is nil until a write or sync fails, and an ErrStopped from then on.
 func (s *Store) Err() error {
