@@ -44,8 +44,8 @@ const (
 
 	// TransactionBatch is the most that push_transactions takes (as nodeos).
 	TransactionBatch = 1000
-	// PageRows is the most scheduled transactions in one reply.
-	PageRows = 1000
+	// ScheduledRows is the most scheduled transactions in one reply.
+	ScheduledRows = 1000
 	// AuthorizerRows is the most that get_accounts_by_authorizers returns. It
 	// has no paging, so a longer answer is refused and never cut short.
 	AuthorizerRows = 50_000

@@ -23,7 +23,7 @@ func getScheduledTransactions(c *call, v *ledger.View, p *scheduledParams) error
 	var (
 		more   string
 		failed error
-		room   = min(p.Limit, limits.PageRows)
+		room   = min(p.Limit, limits.ScheduledRows)
 	)
 	c.raw(`{"transactions":[`)
 	err := scheduledFrom(v, string(p.Lower), func(s *ledger.Scheduled) bool {
