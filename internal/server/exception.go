@@ -2,16 +2,12 @@ package server
 
 import (
 	"errors"
+	"strconv"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/fault"
-)
-
-const (
-	assertionPrefix = "assertion failure with message: "
-	// genericErrorCode is the error_code of a failure for which the contract gave none.
-	genericErrorCode = "10000000000000000000"
 )
 
 // exception adds the fields except and error_code of a trace.
@@ -29,10 +25,12 @@ func (c *call) exception(err error, at antelope.TimePoint) {
 	c.text(`,"name":`, kind.Name())
 	c.text(`,"message":`, kind.What())
 	c.raw(`,"stack":[`)
+	own, asserted := errors.AsType[contracts.AssertMessage](err)
 	for _, message := range detailsOf(err) {
 		format := "${s}"
-		if own, ok := strings.CutPrefix(message, assertionPrefix); ok {
-			format, message = assertionPrefix+format, own
+		if asserted {
+			advice := strings.TrimPrefix(message, err.Error())
+			format, message = contracts.AssertPrefix+format, string(own)+advice
 		}
 		c.comma()
 		c.text(`{"context":{"level":"error","file":"topi","line":0,"method":`, c.endpoint)
@@ -41,14 +39,9 @@ func (c *call) exception(err error, at antelope.TimePoint) {
 		c.text(`,"data":{"s":`, message)
 		c.raw("}}")
 	}
-	c.text(`]},"error_code":`, errorCode(err))
-}
-
-// errorCode is the number given to eosio_assert_code, which its message holds.
-func errorCode(err error) string {
-	if _, after, ok := strings.Cut(err.Error(), "error code: "); ok && errors.Is(err, fault.AssertCode) {
-		code, _, _ := strings.Cut(after, " ")
-		return code
+	code, ok := errors.AsType[contracts.AssertCode](err)
+	if !ok {
+		code = contracts.GenericCode
 	}
-	return genericErrorCode
+	c.text(`]},"error_code":`, strconv.FormatUint(uint64(code), 10))
 }

@@ -112,7 +112,7 @@ func TestFailureTrace(t *testing.T) {
 	n.Post("send_transaction2", `{"transaction":`+n.Signer().Body(pay("500.0000 EOS", ""))+"}").Want(t, 202,
 		"processed.except.stack.0.format", "assertion failure with message: ${s}",
 		"processed.except.stack.0.data.s", "overdrawn balance",
-		"processed.error_code", genericErrorCode,
+		"processed.error_code", "10000000000000000000",
 		"processed.action_traces.0.except.code", "3050003",
 		"processed.action_traces.0.receipt", "null")
 	n.Post("send_transaction2", `{"transaction":`+n.Signer().Body(st.Call("eosio.msig::nothing", "alice"))+"}").Want(t, 202,

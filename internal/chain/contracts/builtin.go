@@ -1,6 +1,7 @@
 package contracts
 
 import (
+	"fmt"
 	"sync"
 
 	"github.com/topi-auth/topi/antelope"
@@ -55,7 +56,7 @@ const (
 
 // unknownAction is the code with which a CDT contract refuses an action that it
 // does not have.
-const unknownAction = 8_000_000_000_000_000_000
+const unknownAction AssertCode = 8_000_000_000_000_000_000
 
 // Apply gives the contract its turn at an action. It ignores notifications.
 func (c *Contract) Apply(host Host) error {
@@ -68,7 +69,7 @@ func (c *Contract) Apply(host Host) error {
 	case !ok && c.open:
 		return nil
 	case !ok:
-		return fault.AssertCode.Errorf("assertion failure with error code: %d (%s has no action %s)", uint64(unknownAction), c.Account, call.Action.Name)
+		return fault.AssertCode.Errorf("%w (%s has no action %s)", unknownAction, c.Account, call.Action.Name)
 	}
 	if err := host.Meter().Spend(costPerAction + costPerDataByte*int64(len(call.Action.Data))); err != nil {
 		return err
@@ -76,10 +77,27 @@ func (c *Contract) Apply(host Host) error {
 	return action(turn{host, call})
 }
 
-// Assertion is a contract's own refusal, in the words that clients match.
-func Assertion(message string) error {
-	return fault.AssertMessage.Errorf("assertion failure with message: %s", message)
+// AssertPrefix stands before an AssertMessage, in the words that clients match.
+const AssertPrefix = "assertion failure with message: "
+
+// An AssertMessage is a contract's own words, the cause of a fault.AssertMessage.
+type AssertMessage string
+
+func (m AssertMessage) Error() string { return AssertPrefix + string(m) }
+
+// An AssertCode is a contract's own number, the cause of a fault.AssertCode.
+type AssertCode uint64
+
+func (c AssertCode) Error() string {
+	return fmt.Sprint("assertion failure with error code: ", uint64(c))
 }
+
+// GenericCode stands for a failure that has no code of its own. It is the first
+// of the codes that contracts may not use.
+const GenericCode AssertCode = 10_000_000_000_000_000_000
+
+// Assertion is a contract's refusal with a message.
+func Assertion(message string) error { return fault.AssertMessage.Wrap(AssertMessage(message)) }
 
 // HashMismatch is the refusal of assert_sha256 and its like.
 func HashMismatch() error { return fault.CryptoAPI.Errorf("hash mismatch") }

@@ -116,15 +116,12 @@ func (r *run) assert(holds bool, message []byte) {
 	}
 }
 
-// firstSystemErrorCode starts the error codes that contracts may not use.
-const firstSystemErrorCode = 10_000_000_000_000_000_000
-
 func assertCode(r *run, a args) {
-	switch holds, code := a.u32(0) != 0, a[1]; {
+	switch holds, code := a.u32(0) != 0, contracts.AssertCode(a[1]); {
 	case holds:
-	case code >= firstSystemErrorCode:
+	case code >= contracts.GenericCode:
 		r.failf(fault.RestrictedErrorCode, "eosio_assert_code called with reserved error code: %d", code)
 	default:
-		r.failf(fault.AssertCode, "assertion failure with error code: %d", code)
+		r.check(fault.AssertCode.Wrap(code))
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/crypto/blake2b"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/float128"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
@@ -110,8 +111,8 @@ func TestActionFunctions(t *testing.T) {
 		if _, err := c.try("eosio_assert_message", 0, 8, 5000); len(err.Error()) != len("assertion failure with message: ")+limits.AssertMessageBytes {
 			t.Errorf("the message has %d bytes", len(err.Error()))
 		}
-		c.fails(fault.AssertCode, "eosio_assert_code", 0, firstSystemErrorCode-1)
-		c.fails(fault.RestrictedErrorCode, "eosio_assert_code", 0, firstSystemErrorCode)
+		c.fails(fault.AssertCode, "eosio_assert_code", 0, uint64(contracts.GenericCode)-1)
+		c.fails(fault.RestrictedErrorCode, "eosio_assert_code", 0, uint64(contracts.GenericCode))
 		c.fails(fault.AbortCalled, "abort")
 		c.do("send_deferred", 0, 0, 0, 10, 0)
 		c.returns(0, "cancel_deferred", 16)
