@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
 )
@@ -147,7 +148,7 @@ func (r *accountReply) setPermissions(a *authz.Account, d antelope.Dialect) {
 }
 
 func (r *accountReply) setBalance(v *ledger.View, symbol antelope.Symbol) error {
-	id := tables.ID{Code: v.Chain().Dialect.Token(), Scope: r.AccountName, Table: accountsTable}
+	id := tables.ID{Code: v.Chain().Dialect.Token(), Scope: r.AccountName, Table: contracts.AccountsTable}
 	row, ok, err := tables.Get(v.Reader(), id, uint64(symbol.Code()))
 	if ok {
 		d := antelope.NewDecoder(row.Data)

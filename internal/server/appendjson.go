@@ -15,6 +15,12 @@ import (
 
 func (c *call) raw(literal string) { c.out = append(c.out, literal...) }
 
+// begin adds a struct and leaves its object open, for fields that are appended.
+func (c *call) begin(fields any) {
+	_ = c.json(fields) // names, ids and numbers always marshal
+	c.out = c.out[:len(c.out)-1]
+}
+
 // comma separates the items of a list.
 func (c *call) comma() {
 	if c.out[len(c.out)-1] != '[' {

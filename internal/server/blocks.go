@@ -38,16 +38,29 @@ func findBlock(v *ledger.View, numOrID text) (*ledger.Block, error) {
 	return block, err
 }
 
-// blockHeader adds the fields of a signed header after literal.
-func (c *call) blockHeader(literal string, b *ledger.Block) {
-	var noRoot antelope.Checksum256
-	c.raw(literal)
-	c.time(`"timestamp":`, b.Time)
-	c.name(`,"producer":`, c.server.chain.Dialect.System())
-	c.hex(`,"confirmed":0,"previous":`, b.Previous[:])
-	c.hex(`,"transaction_mroot":`, b.Digest[:])
-	c.hex(`,"action_mroot":`, noRoot[:])
-	c.raw(`,"schedule_version":0,"producer_signature":"` + unsigned + `"`)
+// header is the part of a signed header that every reply about a block has.
+type header struct {
+	Timestamp       antelope.TimePoint   `json:"timestamp"`
+	Producer        antelope.Name        `json:"producer"`
+	Confirmed       int                  `json:"confirmed"`
+	Previous        antelope.Checksum256 `json:"previous"`
+	TransactionRoot antelope.Checksum256 `json:"transaction_mroot"`
+	ActionRoot      antelope.Checksum256 `json:"action_mroot"`
+	ScheduleVersion int                  `json:"schedule_version"`
+	Signature       string               `json:"producer_signature"`
+}
+
+func (c *call) header(b *ledger.Block) header {
+	return header{Timestamp: b.Time, Producer: c.server.chain.Dialect.System(), Previous: b.Previous, TransactionRoot: b.Digest, Signature: unsigned}
+}
+
+// noItems prints as an empty list.
+type noItems [0]int
+
+type signedHeader struct {
+	header
+	NewProducers *schedule `json:"new_producers"`
+	Extensions   noItems   `json:"header_extensions"`
 }
 
 // blockIdentity adds the fields that transactions refer to, and closes the object.
@@ -63,7 +76,7 @@ func getBlock(c *call, v *ledger.View, p *blockParams) error {
 	if err != nil {
 		return err
 	}
-	c.blockHeader("{", block)
+	c.begin(c.header(block))
 	c.raw(`,"new_producers":null`)
 	err = c.receipts(v, block, func(t ledger.BlockTransaction) error { return c.blockTransaction(v, t) })
 	c.blockIdentity(block)
@@ -76,7 +89,7 @@ func getRawBlock(c *call, v *ledger.View, p *blockParams) error {
 	if err != nil {
 		return err
 	}
-	c.blockHeader("{", block)
+	c.begin(c.header(block))
 	c.raw(`,"header_extensions":[]`)
 	err = c.receipts(v, block, func(t ledger.BlockTransaction) (err error) {
 		if t.Packed == nil {
@@ -179,44 +192,56 @@ func getBlockInfo(c *call, v *ledger.View, p *blockInfoParams) error {
 	if err != nil {
 		return err
 	}
-	c.blockHeader("{", block)
+	c.begin(c.header(block))
 	c.number(`,"ref_block_num":`, int64(uint16(block.Num)))
 	c.blockIdentity(block)
 	return nil
 }
-
-const headerEnd = `,"new_producers":null,"header_extensions":[]}`
 
 func getBlockHeader(c *call, v *ledger.View, p *blockParams) error {
 	block, err := findBlock(v, p.NumOrID)
 	if err != nil {
 		return err
 	}
-	c.hex(`{"id":`, block.ID[:])
-	c.blockHeader(`,"signed_block_header":{`, block)
-	c.raw(headerEnd)
+	reply := struct {
+		ID         antelope.Checksum256 `json:"id"`
+		Header     signedHeader         `json:"signed_block_header"`
+		Extensions *noItems             `json:"block_extensions,omitempty"`
+	}{ID: block.ID, Header: signedHeader{header: c.header(block)}}
 	if p.Extensions {
-		c.raw(`,"block_extensions":[]`)
+		reply.Extensions = &noItems{}
 	}
-	c.raw("}")
-	return nil
+	return c.json(reply)
 }
 
-// getBlockHeaderState gives the header. The state of consensus, which topi has
-// none of, is there in name, since WharfKit requires each field.
+// headerState has the state of consensus in name only: topi has none, but
+// WharfKit requires each field.
+type headerState struct {
+	Num          uint32               `json:"block_num"`
+	Proposed     uint32               `json:"dpos_proposed_irreversible_blocknum"`
+	Irreversible uint32               `json:"dpos_irreversible_blocknum"`
+	ID           antelope.Checksum256 `json:"id"`
+	Header       signedHeader         `json:"header"`
+	Schedule     schedule             `json:"active_schedule"`
+	Authority    signingAuthority     `json:"valid_block_signing_authority"`
+	Merkle       struct {
+		Nodes noItems `json:"_active_nodes"`
+		Count int     `json:"_node_count"`
+	} `json:"blockroot_merkle"`
+	LastProduced noItems  `json:"producer_to_last_produced"`
+	LastImplied  noItems  `json:"producer_to_last_implied_irb"`
+	ConfirmCount noItems  `json:"confirm_count"`
+	Pending      struct{} `json:"pending_schedule"`
+	Signatures   noItems  `json:"additional_signatures"`
+}
+
 func getBlockHeaderState(c *call, v *ledger.View, p *blockParams) error {
 	block, err := findBlock(v, p.NumOrID)
 	if err != nil {
 		return err
 	}
-	c.number(`{"block_num":`, int64(block.Num))
-	c.number(`,"dpos_proposed_irreversible_blocknum":`, int64(block.Num))
-	c.number(`,"dpos_irreversible_blocknum":`, int64(block.Num))
-	c.hex(`,"id":`, block.ID[:])
-	c.blockHeader(`,"header":{`, block)
-	c.schedule(headerEnd + `,"active_schedule":`)
-	c.signingAuthority(`,"valid_block_signing_authority":`)
-	c.raw(`,"blockroot_merkle":{"_active_nodes":[],"_node_count":0},"producer_to_last_produced":[],` +
-		`"producer_to_last_implied_irb":[],"confirm_count":[],"pending_schedule":{},"additional_signatures":[]}`)
-	return nil
+	return c.json(headerState{
+		Num: block.Num, Proposed: block.Num, Irreversible: block.Num, ID: block.ID,
+		Header: signedHeader{header: c.header(block)}, Schedule: c.schedule(), Authority: c.signingAuthority(),
+	})
 }

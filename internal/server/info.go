@@ -1,8 +1,6 @@
 package server
 
 import (
-	"cmp"
-
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/wasm"
@@ -41,10 +39,12 @@ func getInfo(c *call) error {
 	if err != nil {
 		return err
 	}
-	head, headErr := v.Head()
-	weights, weightsErr := v.Weights()
-	earliest, err := v.EarliestBlock()
-	if err := cmp.Or(headErr, weightsErr, err); err != nil {
+	head, earliest, err := blockRange(v)
+	if err != nil {
+		return err
+	}
+	weights, err := v.Weights()
+	if err != nil {
 		return err
 	}
 	release := "topi-" + version.String()
@@ -57,6 +57,15 @@ func getInfo(c *call) error {
 		VirtualBlockNETLimit: limits.BlockNETBytes, BlockNETLimit: limits.BlockNETBytes,
 		TotalCPUWeight: wide(weights.CPU), TotalNETWeight: wide(weights.NET),
 	})
+}
+
+// blockRange returns the newest block, and the oldest that has its transactions.
+func blockRange(v *ledger.View) (head ledger.BlockHeader, earliest uint32, err error) {
+	head, err = v.Head()
+	if err == nil {
+		earliest, err = v.EarliestBlock()
+	}
+	return head, earliest, err
 }
 
 func getConsensusParameters(c *call) error {
@@ -75,46 +84,54 @@ type statusParams struct {
 	ID antelope.Checksum256 `json:"id"`
 }
 
+type statusReply struct {
+	State            string               `json:"state"`
+	BlockNum         uint32               `json:"block_number,omitzero"`
+	BlockID          antelope.Checksum256 `json:"block_id,omitzero"`
+	BlockTime        antelope.TimePoint   `json:"block_timestamp,omitzero"`
+	Expiration       antelope.TimePoint   `json:"expiration,omitzero"`
+	HeadNum          uint32               `json:"head_number"`
+	HeadID           antelope.Checksum256 `json:"head_id"`
+	HeadTime         antelope.TimePoint   `json:"head_timestamp"`
+	IrreversibleNum  uint32               `json:"irreversible_number"`
+	IrreversibleID   antelope.Checksum256 `json:"irreversible_id"`
+	IrreversibleTime antelope.TimePoint   `json:"irreversible_timestamp"`
+	EarliestID       antelope.Checksum256 `json:"earliest_tracked_block_id"`
+	EarliestNum      uint32               `json:"earliest_tracked_block_number"`
+}
+
 func getTransactionStatus(c *call, v *ledger.View, p *statusParams) error {
 	if p.ID == (antelope.Checksum256{}) {
 		return fault.InvalidHTTPRequest.Errorf("Invalid transaction id")
 	}
-	head, headErr := v.Head()
-	accepted, acceptedErr := v.Accepted(p.ID)
-	earliestNum, err := v.EarliestBlock()
-	if err := cmp.Or(headErr, acceptedErr, err); err != nil {
+	head, earliestNum, err := blockRange(v)
+	if err != nil {
 		return err
 	}
 	earliest, err := v.Block(earliestNum)
 	if err != nil {
 		return err
 	}
-	switch {
-	case accepted == nil:
-		c.raw(`{"state":"UNKNOWN"`)
-	case accepted.BlockNum > head.Num: // durable, but its block has no id yet
-		c.raw(`{"state":"LOCALLY_APPLIED"`)
-	default:
+	reply := statusReply{
+		State: "UNKNOWN", EarliestID: earliest.ID, EarliestNum: earliest.Num,
+		HeadNum: head.Num, HeadID: head.ID, HeadTime: head.Time,
+		IrreversibleNum: head.Num, IrreversibleID: head.ID, IrreversibleTime: head.Time,
+	}
+	accepted, err := v.Accepted(p.ID)
+	if err != nil {
+		return err
+	} else if accepted == nil {
+		return c.json(reply)
+	}
+	reply.State, reply.Expiration = "LOCALLY_APPLIED", antelope.NewTimePoint(accepted.Expiration.Time())
+	if accepted.BlockNum <= head.Num { // otherwise it is durable, but its block has no id yet
 		block, err := v.Block(accepted.BlockNum)
 		if err != nil {
 			return err
 		}
-		c.number(`{"state":"IRREVERSIBLE","block_number":`, int64(block.Num))
-		c.hex(`,"block_id":`, block.ID[:])
-		c.time(`,"block_timestamp":`, block.Time)
+		reply.State, reply.BlockNum, reply.BlockID, reply.BlockTime = "IRREVERSIBLE", block.Num, block.ID, block.Time
 	}
-	if accepted != nil {
-		c.time(`,"expiration":`, antelope.NewTimePoint(accepted.Expiration.Time()))
-	}
-	for _, which := range [...]string{`,"head`, `,"irreversible`} {
-		c.number(which+`_number":`, int64(head.Num))
-		c.hex(which+`_id":`, head.ID[:])
-		c.time(which+`_timestamp":`, head.Time)
-	}
-	c.hex(`,"earliest_tracked_block_id":`, earliest.ID[:])
-	c.number(`,"earliest_tracked_block_number":`, int64(earliest.Num))
-	c.raw("}")
-	return nil
+	return c.json(reply)
 }
 
 func getTransactionID(c *call) error {

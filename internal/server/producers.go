@@ -15,24 +15,40 @@ import (
 // A topi chain has one producer in name: the system account, with the genesis
 // key. A system contract may register others, but they never produce.
 
-func (c *call) signingAuthority(literal string) {
-	chain := c.server.chain
-	c.raw(literal)
-	c.text(`[0,{"threshold":1,"keys":[{"key":`, chain.Dialect.FormatKey(chain.GenesisKey))
-	c.raw(`,"weight":1}]}]`)
+type schedule struct {
+	Version   int        `json:"version"`
+	Producers []producer `json:"producers"`
 }
 
-func (c *call) schedule(literal string) {
-	c.raw(literal)
-	c.name(`{"version":0,"producers":[{"producer_name":`, c.server.chain.Dialect.System())
-	c.signingAuthority(`,"authority":`)
-	c.raw("}]}")
+type producer struct {
+	Name      antelope.Name    `json:"producer_name"`
+	Authority signingAuthority `json:"authority"`
+}
+
+// signingAuthority is a variant: the number of its case, then its value.
+type signingAuthority [2]any
+
+func (c *call) signingAuthority() signingAuthority {
+	return signingAuthority{0, struct {
+		Threshold int         `json:"threshold"`
+		Keys      []keyWeight `json:"keys"`
+	}{1, []keyWeight{{c.producerKey(), 1}}}}
+}
+
+func (c *call) producerKey() string {
+	return c.server.chain.Dialect.FormatKey(c.server.chain.GenesisKey)
+}
+
+func (c *call) schedule() schedule {
+	return schedule{Producers: []producer{{c.server.chain.Dialect.System(), c.signingAuthority()}}}
 }
 
 func getProducerSchedule(c *call) error {
-	c.schedule(`{"active":`)
-	c.raw(`,"pending":null,"proposed":null}`)
-	return nil
+	return c.json(struct {
+		Active   schedule  `json:"active"`
+		Pending  *schedule `json:"pending"`
+		Proposed *schedule `json:"proposed"`
+	}{Active: c.schedule()})
 }
 
 var (
@@ -62,8 +78,12 @@ func getProducers(c *call, v *ledger.View, p *producersParams) error {
 	if err != nil && !errors.Is(err, fault.ContractTableQuery) {
 		return err
 	} else if len(page.Rows) == 0 {
-		c.actingProducer()
-		return nil
+		acting := producerRow{Owner: system, Authority: c.signingAuthority(), Votes: noVotes, Key: c.producerKey()}
+		return c.json(struct {
+			Rows   []producerRow `json:"rows"`
+			Weight string        `json:"total_producer_vote_weight"`
+			More   string        `json:"more"`
+		}{Rows: []producerRow{acting}, Weight: noVotes})
 	}
 	first := slices.IndexFunc(page.Rows, func(r tables.Row) bool { return p.Lower == 0 || r.Primary == uint64(p.Lower) })
 	var more antelope.Name
@@ -87,12 +107,12 @@ func getProducers(c *call, v *ledger.View, p *producersParams) error {
 
 const noVotes = "0.00000000000000000"
 
-func (c *call) actingProducer() {
-	chain := c.server.chain
-	c.name(`{"rows":[{"owner":`, chain.Dialect.System())
-	c.signingAuthority(`,"producer_authority":`)
-	c.text(`,"url":"","total_votes":"`+noVotes+`","producer_key":`, chain.Dialect.FormatKey(chain.GenesisKey))
-	c.raw(`}],"total_producer_vote_weight":"` + noVotes + `","more":""}`)
+type producerRow struct {
+	Owner     antelope.Name    `json:"owner"`
+	Authority signingAuthority `json:"producer_authority"`
+	URL       string           `json:"url"`
+	Votes     string           `json:"total_votes"`
+	Key       string           `json:"producer_key"`
 }
 
 func totalVoteWeight(v *ledger.View) (text, error) {

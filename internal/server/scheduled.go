@@ -55,16 +55,21 @@ func scheduledFrom(v *ledger.View, bound string, visit func(*ledger.Scheduled) b
 	return nil
 }
 
+type scheduledRow struct {
+	ID         antelope.Checksum256 `json:"trx_id"`
+	Sender     antelope.Name        `json:"sender"`
+	SenderID   string               `json:"sender_id"`
+	Payer      antelope.Name        `json:"payer"`
+	DelayUntil antelope.TimePoint   `json:"delay_until"`
+	Expiration antelope.TimePoint   `json:"expiration"`
+	Published  antelope.TimePoint   `json:"published"`
+}
+
 func (c *call) scheduled(v *ledger.View, s *ledger.Scheduled, decoded bool) (err error) {
 	senderID := slices.Clone(s.ID[16:]) // the id's second half, as a little-endian number
 	slices.Reverse(senderID)
 	c.comma()
-	c.hex(`{"trx_id":`, s.ID[:])
-	c.text(`,"sender":"","sender_id":`, new(big.Int).SetBytes(senderID).String())
-	c.name(`,"payer":`, s.Payer)
-	c.time(`,"delay_until":`, s.DelayUntil)
-	c.time(`,"expiration":`, s.Expiration)
-	c.time(`,"published":`, s.Published)
+	c.begin(scheduledRow{s.ID, 0, new(big.Int).SetBytes(senderID).String(), s.Payer, s.DelayUntil, s.Expiration, s.Published})
 	if decoded {
 		err = c.transaction(`,"transaction":`, v, s.Transaction)
 	} else {

@@ -14,11 +14,6 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-var (
-	accountsTable = antelope.MustName("accounts")
-	statTable     = antelope.MustName("stat")
-)
-
 type tableParams struct {
 	JSON          flag          `json:"json"`
 	Code          antelope.Name `json:"code"`
@@ -124,7 +119,7 @@ type currencyParams struct {
 }
 
 func getCurrencyBalance(c *call, v *ledger.View, p *currencyParams) error {
-	if _, _, err := tableType(v, p.Code, accountsTable); err != nil {
+	if _, _, err := tableType(v, p.Code, contracts.AccountsTable); err != nil {
 		return err
 	}
 	balances, err := contracts.Balances(v.Reader(), p.Code, p.Account)
@@ -136,31 +131,25 @@ func getCurrencyBalance(c *call, v *ledger.View, p *currencyParams) error {
 			return !strings.EqualFold(a.Symbol.Code().String(), string(*p.Symbol))
 		})
 	}
-	return c.json(list(balances))
+	return c.json(balances)
 }
 
 func getCurrencyStats(c *call, v *ledger.View, p *currencyParams) error {
-	if _, _, err := tableType(v, p.Code, statTable); err != nil {
+	if _, _, err := tableType(v, p.Code, contracts.StatsTable); err != nil {
 		return err
 	}
-	c.raw("{")
-	if p.Symbol != nil && *p.Symbol != "" {
-		code, err := antelope.ParseSymbolCode(strings.ToUpper(string(*p.Symbol)))
-		if err != nil {
-			return retype(err, fault.SymbolType)
-		}
-		stats, ok, err := contracts.ReadStats(v.Reader(), p.Code, code)
-		if err != nil {
-			return err
-		}
-		if ok {
-			c.text("", stats.Supply.Symbol.Code().String())
-			c.text(`:{"supply":`, stats.Supply.String())
-			c.text(`,"max_supply":`, stats.MaxSupply.String())
-			c.name(`,"issuer":`, stats.Issuer)
-			c.raw("}")
-		}
+	if p.Symbol == nil || *p.Symbol == "" {
+		return c.json(struct{}{})
 	}
-	c.raw("}")
-	return nil
+	code, err := antelope.ParseSymbolCode(strings.ToUpper(string(*p.Symbol)))
+	if err != nil {
+		return retype(err, fault.SymbolType)
+	}
+	stats, ok, err := contracts.ReadStats(v.Reader(), p.Code, code)
+	if err != nil {
+		return err
+	} else if !ok {
+		return c.json(struct{}{})
+	}
+	return c.json(map[string]contracts.TokenStats{stats.Supply.Symbol.Code().String(): stats})
 }
