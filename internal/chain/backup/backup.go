@@ -49,9 +49,12 @@ func Restore(ctx context.Context, r io.Reader, to Place, progress Progress) (Sta
 	return state, err
 }
 
+// ErrIntoReplica refuses to restore into a directory that only follows a database.
+var ErrIntoReplica = errors.New("is a node's copy of a chain in PostgreSQL")
+
 func restoreDir(dir string, chunks Chunks) (err error) {
 	if store.IsReplica(dir) {
-		return fmt.Errorf("data directory %s is a node's copy of a chain in PostgreSQL; restore with --postgres, or into a new directory", dir)
+		return fmt.Errorf("data directory %s %w", dir, ErrIntoReplica)
 	}
 	s, err := store.Open(store.Options{Dir: dir})
 	if err != nil {

@@ -99,6 +99,9 @@ func Decode(r io.Reader) (Chunks, error) {
 	}, nil
 }
 
+// ErrRewritten says that a backup's line ends or its encoding were changed.
+var ErrRewritten = errors.New("the backup was rewritten as text, by a transfer or by a shell's redirection")
+
 func checkHeader(line string) error {
 	text, ok := strings.CutPrefix(line, magic)
 	version, err := strconv.ParseUint(strings.TrimSuffix(text, "\n"), 10, 32)
@@ -108,7 +111,7 @@ func checkHeader(line string) error {
 	case strings.HasPrefix(line, "\x1f\x8b"):
 		return errors.New("this is a gzip file; unpack it first")
 	case ok && strings.HasSuffix(text, "\r\n"), strings.HasPrefix(line, "\xff\xfet\x00o\x00"), strings.HasPrefix(line, "\xef\xbb\xbf"+magic):
-		return errors.New("the backup was rewritten as text, by a transfer or by a shell's redirection; make it again with topi backup FILE and copy it as binary")
+		return ErrRewritten
 	case !ok || err != nil || version == 0:
 		return errors.New("this is not a topi backup")
 	case version > FormatVersion:

@@ -121,10 +121,10 @@ func (n *Node) relay(r *http.Request, st status, body []byte) (int, []byte, erro
 	return res.StatusCode, answer, nil
 }
 
-// complain logs the first failure to reach each leader.
+// complain reports the first failure to reach each leader.
 func (n *Node) complain(st status, err error) {
-	if n.complained.Swap(st.term) != st.term {
-		n.Log.Warn("cannot forward to the leader; if it is up, check its --advertise", "leader", st.leader, "error", err)
+	if n.complained.Swap(st.term) != st.term && n.Unreachable != nil {
+		n.Unreachable(st.leader, err)
 	}
 }
 

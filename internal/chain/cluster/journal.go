@@ -118,15 +118,14 @@ func (d *Database) batches(ctx context.Context, seq uint64) ([]batch, error) {
 	return all, err
 }
 
-// errDiverged means that the database has lost batches, which the local copy
+// ErrDiverged means that the database has lost batches, which the local copy
 // may be the last to hold. So the copy is never overwritten.
-var errDiverged = fatal{errors.New("has lost commits that this node holds, as after a restore or a failover to a standby that was behind; " +
-	"save this node's copy with topi backup --data DIR, then either restore it into an empty database or remove the directory")}
+var ErrDiverged = fatal{errors.New("has lost commits that this node holds, as after a restore or a failover to a standby that was behind")}
 
 // catchUp brings s to head or beyond.
 func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Position, progress Progress) error {
 	if at := s.Position(); at.Seq > head.Seq || at.Seq == head.Seq && at != head {
-		return errDiverged
+		return ErrDiverged
 	}
 	if s.Seq() == 0 && head.Seq > 0 {
 		if _, err := d.loadCheckpoint(ctx, s, progress); err != nil {
@@ -148,7 +147,7 @@ func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Posit
 		}
 		for _, b := range next {
 			if b.prevTerm != s.Position().Term && b.at.Seq == s.Seq()+1 {
-				return errDiverged
+				return ErrDiverged
 			}
 			writes, err := store.DecodeChunk(b.data)
 			if err != nil {

@@ -98,6 +98,9 @@ func (r *reign) checkpoint(ctx context.Context) {
 
 func (r *reign) Term() uint64 { return r.term }
 
+// ErrTooLarge refuses a batch, such as the genesis of very many accounts.
+var ErrTooLarge = fmt.Errorf("over the limit of %d MiB for PostgreSQL", limits.ClusterBatchBytes>>20)
+
 // Append sends the batch until it learns what became of it. The store sends
 // nothing else meanwhile. If the time runs out the term ends here, and the
 // next, whoever leads it, begins by reading the journal.
@@ -108,8 +111,7 @@ func (r *reign) Append(last store.Position, writes []store.Write) error {
 	}
 	if size > limits.ClusterBatchBytes {
 		r.end()
-		return fmt.Errorf("one commit of %d MiB is over the limit of %d MiB for PostgreSQL; start the chain with --data, then move it with topi backup and topi restore",
-			size>>20, limits.ClusterBatchBytes>>20)
+		return fmt.Errorf("one commit of %d MiB is %w", size>>20, ErrTooLarge)
 	}
 	r.sending.Store(new(time.Now()))
 	if err := r.append(last, store.EncodeChunk(writes)); err != nil {

@@ -26,6 +26,8 @@ type Options struct {
 	Address string // the URL at which the other nodes reach this one
 	MaxLag  time.Duration
 	Log     *slog.Logger
+	// Unreachable, if set, is told of the first failure to forward to each leader.
+	Unreachable func(leader string, err error)
 
 	Lease           time.Duration
 	CheckpointBytes int64
@@ -96,6 +98,9 @@ func (n *Node) AwaitChain(ctx context.Context) error {
 	})
 }
 
+// ErrOtherChain refuses a replica that follows another database.
+var ErrOtherChain = errors.New("is a copy of another chain")
+
 // adopt ties a replica to one journal for good.
 func adopt(s *store.Store, db *Database) error {
 	origin, err := s.Origin()
@@ -105,7 +110,7 @@ func adopt(s *store.Store, db *Database) error {
 	case s.Seq() == 0:
 		return s.SetOrigin(db.origin)
 	}
-	return fmt.Errorf("data directory %s is a copy of another chain than the one in %s; choose another directory with --data, or remove this one", s.Dir(), db)
+	return fmt.Errorf("data directory %s %w than the one in %s", s.Dir(), ErrOtherChain, db)
 }
 
 // Close hands over the lead, if the node has it, and disconnects. It leaves

@@ -35,8 +35,25 @@ type Genesis struct {
 	Accounts []*authz.Account
 }
 
-// ErrConflict says that Genesis disagrees with the chain that is stored.
+// ErrConflict says that Genesis disagrees with the chain that is stored. The
+// error is an ErrNotNew or a ChangeError.
 var ErrConflict = errors.New("the chain already exists")
+
+// ErrNotNew refuses Genesis.Accounts.
+var ErrNotNew = fmt.Errorf("%w, and accounts can only be loaded into a new one", ErrConflict)
+
+// A Change is a field of Genesis that differs from what is stored.
+type Change struct{ Field, Stored, Given string }
+
+// A ChangeError refuses changes to what was fixed when the chain started.
+type ChangeError []Change
+
+func (e ChangeError) Error() string {
+	return fmt.Sprintf("%v, so these cannot change: %+v", ErrConflict, []Change(e))
+}
+
+// Unwrap returns ErrConflict.
+func (ChangeError) Unwrap() error { return ErrConflict }
 
 func or[T any](given *T, fallback T) T {
 	if given != nil {
@@ -45,25 +62,29 @@ func or[T any](given *T, fallback T) T {
 	return fallback
 }
 
-func differs[T comparable](flag string, given *T, stored T) error {
+func differs[T comparable](field string, given *T, stored T) ChangeError {
 	if given == nil || *given == stored {
 		return nil
 	}
-	return fmt.Errorf("%w with %s=%v, which cannot change to %v; leave the flag out, or start a new chain in another directory", ErrConflict, flag, stored, *given)
+	return ChangeError{{field, fmt.Sprint(stored), fmt.Sprint(*given)}}
 }
 
 func (g *Genesis) agrees(c *Chain) error {
-	if len(g.Accounts) > 0 {
-		return fmt.Errorf("%w, and accounts can only be loaded into a new one; use --memory or another directory", ErrConflict)
-	}
-	return errors.Join(
-		differs("--dialect", g.Dialect, c.Dialect),
-		differs("--chain-id", g.ChainID, c.ID),
-		differs("--genesis-key", g.Key, c.GenesisKey),
-		differs("--core-symbol", g.CoreSymbol, c.CoreSymbol),
-		differs("--no-delays", g.NoDelays, c.NoDelays),
-		differs("--parents-satisfy", g.ParentsSatisfy, c.ParentsSatisfy),
+	changes := slices.Concat(
+		differs("Dialect", g.Dialect, c.Dialect),
+		differs("ChainID", g.ChainID, c.ID),
+		differs("Key", g.Key, c.GenesisKey),
+		differs("CoreSymbol", g.CoreSymbol, c.CoreSymbol),
+		differs("NoDelays", g.NoDelays, c.NoDelays),
+		differs("ParentsSatisfy", g.ParentsSatisfy, c.ParentsSatisfy),
 	)
+	switch {
+	case len(g.Accounts) > 0:
+		return ErrNotNew
+	case len(changes) > 0:
+		return changes
+	}
+	return nil
 }
 
 // openChain returns the chain in s, which it starts if there is none.

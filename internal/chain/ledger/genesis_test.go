@@ -38,17 +38,17 @@ func TestStoredChoicesHold(t *testing.T) {
 	n.expect(fault.Transaction, n.draft(ping("alice@active")).delayed(1))
 	n.expect(nil, n.draft(ping("alice@active")).with(func(d *draft) { d.keys[0] = keyOf(level("alice@owner")) }))
 
-	for flag, g := range map[string]Genesis{
-		"--dialect=eosio":        {Dialect: new(antelope.Wire)},
-		"--chain-id=":            {ChainID: new(antelope.Checksum256)},
-		"--genesis-key=PUB_":     {Key: new(keyOf(level("alice@owner")))},
-		"--core-symbol=4,":       {CoreSymbol: new(must(antelope.ParseSymbol("2,ABC")))},
-		"--no-delays=true":       {NoDelays: new(false)},
-		"--parents-satisfy=true": {ParentsSatisfy: new(false)},
-		"loaded into a new one":  {Accounts: []*authz.Account{{}}},
+	for want, g := range map[string]Genesis{
+		"Dialect Stored:eosio":       {Dialect: new(antelope.Wire)},
+		"ChainID Stored:":            {ChainID: new(antelope.Checksum256)},
+		"Key Stored:PUB_":            {Key: new(keyOf(level("alice@owner")))},
+		"CoreSymbol Stored:4,":       {CoreSymbol: new(must(antelope.ParseSymbol("2,ABC")))},
+		"NoDelays Stored:true":       {NoDelays: new(false)},
+		"ParentsSatisfy Stored:true": {ParentsSatisfy: new(false)},
+		"loaded into a new one":      {Accounts: []*authz.Account{{}}},
 	} {
-		if _, err := Open(n.store, Config{Genesis: g}); !errors.Is(err, ErrConflict) || !strings.Contains(err.Error(), flag) {
-			t.Errorf("%s: got %v", flag, err)
+		if _, err := Open(n.store, Config{Genesis: g}); !errors.Is(err, ErrConflict) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", want, err)
 		}
 	}
 	n.config.Genesis = Genesis{NoDelays: new(true), ChainID: &n.chain.ID}

@@ -34,8 +34,10 @@ var harmless = []string{formatTemp, lockFile, "lost+found", ".DS_Store", "Thumbs
 
 // Errors of Open that callers act on.
 var (
-	ErrInUse   = errors.New("in use by another topi process")
-	ErrNoStore = errors.New("holds no topi data")
+	ErrInUse      = errors.New("in use by another topi process")
+	ErrNoStore    = errors.New("holds no topi data")
+	ErrReplica    = errors.New("is a copy of a chain kept in PostgreSQL")
+	ErrNotReplica = errors.New("holds a chain of its own, so it cannot be a copy of one in PostgreSQL")
 )
 
 // IsReplica reports whether dir is the local copy of a PostgreSQL journal.
@@ -63,7 +65,7 @@ func claim(o Options) (lock io.Closer, fresh bool, err error) {
 	if _, cannotOpen := errors.AsType[*fs.PathError](err); cannotOpen {
 		return nil, false, err
 	} else if err != nil {
-		return nil, false, fmt.Errorf("%w; stop that one, or choose another directory with --data", ErrInUse)
+		return nil, false, ErrInUse
 	}
 	fresh, err = inspect(o, want) // again, now that nobody else can change it
 	if err == nil && fresh {
@@ -88,9 +90,9 @@ func inspect(o Options, want string) (fresh bool, err error) {
 	case kind == want:
 		return false, nil
 	case kind == kindReplica:
-		return false, errors.New("is a copy of a chain kept in PostgreSQL; start with --postgres, or move the chain with topi backup and topi restore")
+		return false, ErrReplica
 	}
-	return false, errors.New("holds a chain of its own, so it cannot be a copy of one in PostgreSQL; choose another directory with --data, or move the chain with topi backup and topi restore")
+	return false, ErrNotReplica
 }
 
 func checkEmpty(files vfs.FS, dir string) error {

@@ -36,7 +36,7 @@ func TestDirectoryRefusals(t *testing.T) {
 		{"FORMAT", "topi data 2\n", Options{}, "format version 2"},
 		{"FORMAT", "topi other 2\n", Options{}, "format version 2"},
 		{"FORMAT", "hello", Options{}, "is not topi's"},
-		{"FORMAT", "topi replica 1\r\n", Options{}, "start with --postgres"},
+		{"FORMAT", "topi replica 1\r\n", Options{}, "a copy of a chain kept in PostgreSQL"},
 		{"FORMAT", "topi data 1\n", Options{Replica: true}, "a chain of its own"},
 		{"notes.txt", "mine", Options{}, `it holds "notes.txt"`},
 		{".DS_Store", "", Options{ReadOnly: true}, "holds no topi data"},

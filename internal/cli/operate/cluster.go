@@ -64,6 +64,9 @@ func (f *clusterFlags) configure(cmd *cobra.Command, c *config) error {
 		c.dir += "-replica"
 	}
 	c.cluster = &cluster.Options{URL: database, MaxLag: f.maxLag, Log: c.log}
+	c.cluster.Unreachable = func(leader string, err error) {
+		c.log.Warn("cannot forward to the leader; if it is up, check its --advertise", "leader", leader, "error", err)
+	}
 	if f.advertise == "" {
 		return nil
 	}

@@ -33,18 +33,24 @@ func command(cmd *cobra.Command, run func(*job, []string) error) *cobra.Command 
 	cmd.MarkFlagsMutuallyExclusive("data", "postgres")
 	_ = cmd.MarkFlagDirname("data") // fails only for an unknown flag
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+		ctx, stop := interruptible(cmd)
 		defer stop()
-		context.AfterFunc(ctx, stop)
 		j := &job{cmd: cmd, ctx: ctx}
 		defer j.endStep()
 		err := run(j, args)
 		if errors.Is(err, context.Canceled) {
 			return errors.New("interrupted")
 		}
-		return err
+		return advised(err)
 	}
 	return cmd
+}
+
+// interruptible returns a context that the first signal ends. A second ends the process at once.
+func interruptible(cmd *cobra.Command) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
 }
 
 // place returns where the chain lives, and a name for it that holds no password.

@@ -9,11 +9,8 @@ import (
 	"io"
 	"log/slog"
 	"net"
-	"os"
-	"os/signal"
 	"strings"
 	"sync"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -50,14 +47,13 @@ func serveCommand() *cobra.Command {
 			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+			ctx, stop := interruptible(cmd)
 			defer stop()
-			context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
 			config, err := f.config(ctx, cmd)
 			if err != nil {
 				return err
 			}
-			return run(ctx, config, cmd.OutOrStdout())
+			return advised(run(ctx, config, cmd.OutOrStdout()))
 		},
 	}
 	f.add(cmd)

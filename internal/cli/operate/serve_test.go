@@ -49,12 +49,25 @@ func TestDirectoryKeepsItsChain(t *testing.T) {
 	t.Parallel()
 	dir, id := t.TempDir(), strings.Repeat("ab", 32)
 	p := start(t, "--data", dir, "--dialect", "wire", "--chain-id", id)
-	wantRefusal(t, "in use by another topi process", "--data", dir)
+	wantRefusal(t, "in use by another topi process; stop that one", "--data", dir)
 	wantRefusal(t, "choose another address with --listen", "--memory", "--listen", strings.TrimPrefix(p.URL, "http://"))
 	p.kill()
 	wantRefusal(t, "--dialect=wire, which cannot change to proton", "--data", dir, "--dialect", "proton")
 	wantRefusal(t, "--no-delays=false", "--data", dir, "--no-delays")
+	wantRefusal(t, "--parents-satisfy=false", "--data", dir, "--parents-satisfy")
+	wantRefusal(t, "--chain-id="+id, "--data", dir, "--chain-id", strings.Repeat("cd", 32))
+	wantRefusal(t, "--genesis-key=PUB_", "--data", dir, "--genesis-key", st.Key("alice").Public().String())
+	wantRefusal(t, "--core-symbol=", "--data", dir, "--core-symbol", "2,ABC")
 	start(t, "--data", dir).Post("get_info", "").Want(t, 200, "chain_id", id, "head_block_producer", "sysio")
+}
+
+func TestReplicaNeedsItsDatabase(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "FORMAT"), []byte("topi replica 1\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	wantRefusal(t, "kept in PostgreSQL; start with --postgres", "--data", dir)
 }
 
 func TestBadFlagsCreateNothing(t *testing.T) {

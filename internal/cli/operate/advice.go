@@ -1,0 +1,49 @@
+package operate
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/topi-auth/topi/internal/chain/backup"
+	"github.com/topi-auth/topi/internal/chain/cluster"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/words"
+)
+
+// remedies says what to type after an error of the chain's packages, which know no command line.
+var remedies = map[error]string{
+	ledger.ErrNotNew:      "use --memory or another directory",
+	store.ErrInUse:        "stop that one, or choose another directory with --data",
+	store.ErrReplica:      "start with --postgres, or move the chain with topi backup and topi restore",
+	store.ErrNotReplica:   "choose another directory with --data, or move the chain with topi backup and topi restore",
+	backup.ErrIntoReplica: "restore with --postgres, or into a new directory",
+	backup.ErrRewritten:   "make it again with topi backup FILE and copy it as binary",
+	cluster.ErrOtherChain: "choose another directory with --data, or remove this one",
+	cluster.ErrTooLarge:   "start the chain with --data, then move it with topi backup and topi restore",
+	cluster.ErrDiverged:   "save this node's copy with topi backup --data DIR, then either restore it into an empty database or remove the directory",
+}
+
+// genesisFlags names the flag that sets each field of a ledger.Genesis.
+var genesisFlags = map[string]string{
+	"Dialect": "--dialect", "ChainID": "--chain-id", "Key": "--genesis-key",
+	"CoreSymbol": "--core-symbol", "NoDelays": "--no-delays", "ParentsSatisfy": "--parents-satisfy",
+}
+
+// advised adds the remedy to an error that has one.
+func advised(err error) error {
+	if changes, ok := errors.AsType[ledger.ChangeError](err); ok {
+		lines := words.Each(changes, func(c ledger.Change) string {
+			return fmt.Sprintf("%v with %s=%s, which cannot change to %s; leave the flag out, or start a new chain in another directory",
+				ledger.ErrConflict, genesisFlags[c.Field], c.Stored, c.Given)
+		})
+		return errors.New(strings.Join(lines, "\n"))
+	}
+	for cause, remedy := range remedies {
+		if errors.Is(err, cause) {
+			return fmt.Errorf("%w; %s", err, remedy)
+		}
+	}
+	return err
+}
