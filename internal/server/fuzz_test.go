@@ -8,14 +8,15 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // The quick reader may decline anything, but what it accepts it must read as
 // encoding/json does.
 func FuzzScanPacked(f *testing.F) {
-	signature, _ := st.Key("alice").Sign(antelope.Checksum256{1})
-	usual := st.JSON(antelope.PackedTransaction{Signatures: []antelope.Signature{signature, signature}, PackedTransaction: []byte{1, 2}})
+	signature, _ := act.Key("alice").Sign(antelope.Checksum256{1})
+	usual := testchain.JSON(antelope.PackedTransaction{Signatures: []antelope.Signature{signature, signature}, PackedTransaction: []byte{1, 2}})
 	for _, seed := range []string{
 		usual, strings.ReplaceAll(usual, ",", " ,\r\n\t"), strings.Replace(usual, `"none"`, "1", 1),
 		`{"packed_trx":"AB","compression":0,"packed_context_free_data":"00","signatures":[]}`,

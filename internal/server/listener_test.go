@@ -9,7 +9,7 @@ import (
 	"net/http"
 	"testing"
 
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 func listen(t *testing.T) net.Listener {
@@ -67,7 +67,7 @@ func TestShutdownFinishesRequests(t *testing.T) {
 	})
 	done := make(chan error)
 	go func() { done <- Serve(ctx, ln, handler, nil, slog.New(slog.DiscardHandler)) }()
-	n := st.Node{T: t, URL: "http://" + ln.Addr().String(), HTTP: &http.Client{}}
+	n := testchain.Node{T: t, URL: "http://" + ln.Addr().String(), HTTP: &http.Client{}}
 	n.Post("/", "").Want(t, 200, "", "finished")
 	if err := <-done; err != nil {
 		t.Error(err)

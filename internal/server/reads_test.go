@@ -16,7 +16,9 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 type raw []byte
@@ -29,10 +31,10 @@ func TestAccount(t *testing.T) {
 	n := funded(t)
 	n.mint("5.00 ABC")
 	link := func(contract, action, permission string) antelope.Action {
-		return st.Native("alice", &antelope.LinkAuth{Account: name("alice"), Contract: name(contract), Action: name(action), Permission: name(permission)})
+		return sketch.Native(&antelope.LinkAuth{Account: name("alice"), Contract: name(contract), Action: name(action), Permission: name(permission)}, "alice@active")
 	}
 	n.Send(link("bob", "z", "active"), link("bob", "", "active"), link("eosio.token", "open", "eosio.any"))
-	n.Send(st.Call("eosio::setalimits", "eosio", name("alice"), u64(1<<33), u64(5), u64(7)))
+	n.Send(act.Call("eosio::setalimits", "eosio", name("alice"), u64(1<<33), u64(5), u64(7)))
 	n.Post("get_account", `{"account_name":"alice"}`).Want(t, 200,
 		"created", "2026-12-21T15:00:00.500",
 		"core_liquid_balance", "100.0000 EOS",
@@ -63,7 +65,7 @@ func (f freeRAM) State() store.Writer                { return f.Overlay }
 func (freeRAM) ChargeRAM(antelope.Name, int64) error { return nil }
 
 func (n *node) insert(kind tables.Kind, code, scope, table string, rows ...tables.Row) {
-	commit, err := n.store.Update(func(o *store.Overlay) (err error) {
+	commit, err := n.chain.Store.Update(func(o *store.Overlay) (err error) {
 		for i := 0; i < len(rows) && err == nil; i++ {
 			rows[i].Payer = name(code)
 			err = tables.Index{ID: tables.ID{Code: name(code), Scope: name(scope), Table: name(table)}, Kind: kind}.Insert(freeRAM{o}, rows[i])
@@ -89,7 +91,7 @@ func TestAccountRowsOfTheSystemContract(t *testing.T) {
 		def.Structs = append(def.Structs, abi.Struct{Name: r.typ, Fields: []abi.Field{{Name: r.typ, Type: "name"}}})
 		n.insert(tables.Primary, "eosio", r.scope, r.table, tables.Row{Primary: uint64(name("alice")), Data: name(r.table).Append(nil)})
 	}
-	n.Send(st.Native("eosio", &antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}))
+	n.Send(sketch.Native(&antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}, "eosio@active"))
 	for _, r := range rows {
 		n.Post("get_account", `{"account_name":"alice"}`).Want(t, 200, r.field+"."+r.typ, r.table)
 		n.Post("get_account", `{"account_name":"bob"}`).Want(t, 200, r.field, "null")
@@ -106,7 +108,7 @@ func TestDialects(t *testing.T) {
 			"permissions.0.required_auth.keys.0.key", prefix+"…", system+"_any_linked_actions", "[]")
 		n.Post("get_producers", `{"json":true}`).Want(t, 200, "rows.0.owner", system, "rows.0.producer_key", prefix+"…")
 		n.Post("get_producer_schedule", "").Want(t, 200, "active.producers.0.authority.1.keys.0.key", prefix+"…")
-		transaction := st.JSON(antelope.Transaction{Actions: []antelope.Action{st.Call("a::b", system)}})
+		transaction := testchain.JSON(antelope.Transaction{Actions: []antelope.Action{act.Call("a::b", system)}})
 		for _, spelling := range []string{key.String(), antelope.Wire.FormatKey(key), "FIO" + antelope.EOSIO.FormatKey(key)[3:]} {
 			n.Post("get_accounts_by_authorizers", `{"keys":["`+spelling+`"]}`).Want(t, 200, "accounts.0.authorizing_key", prefix+"…")
 			n.Post("get_required_keys", `{"available_keys":["`+spelling+`"],"transaction":`+transaction+"}").Want(t, 200, "required_keys.0", prefix+"…")
@@ -120,7 +122,7 @@ func TestAuthorizers(t *testing.T) {
 	n := start(t, ledger.Genesis{Accounts: []*authz.Account{
 		authz.NewAccount(name("alice"), antelope.LevelAuthority(antelope.MustLevel("eosio@owner")), heavy),
 	}}, Options{})
-	ask := func(accounts string) st.Reply {
+	ask := func(accounts string) testchain.Reply {
 		return n.Post("get_accounts_by_authorizers", `{"accounts":`+accounts+"}")
 	}
 	ask(`["eosio",{"actor":"eosio"}]`).Want(t, 200, "accounts.#", "5", "accounts.0.account_name", "eosio.prods",
@@ -137,7 +139,7 @@ func TestTables(t *testing.T) {
 	n := funded(t)
 	n.mint("1 A")
 	n.mint("2 B")
-	rows := func(more string) st.Reply {
+	rows := func(more string) testchain.Reply {
 		return n.Post("get_table_rows", `{"code":"eosio.token","scope":"alice","table":"accounts"`+more+"}")
 	}
 	rows(`,"json":true,"limit":-1`).Want(t, 200, "rows.#", "3", "more", "false")
@@ -165,7 +167,7 @@ func TestPageEndsWhereRowsGrowLarge(t *testing.T) {
 		Version: "eosio::abi/1.1", Tables: []abi.Table{{Name: name("rows"), IndexType: "i64", Type: "row"}},
 		Structs: []abi.Struct{{Name: "row", Fields: []abi.Field{{Name: strings.Repeat("x", 16000), Type: "bool"}}}},
 	}
-	n.Send(st.Native("bob", &antelope.SetABI{Account: name("bob"), ABI: def.Append(nil)}))
+	n.Send(sketch.Native(&antelope.SetABI{Account: name("bob"), ABI: def.Append(nil)}, "bob@active"))
 	rows := make([]tables.Row, 300)
 	for i := range rows {
 		rows[i] = tables.Row{Primary: uint64(i), Data: []byte{1}}
@@ -179,11 +181,11 @@ func TestBlocks(t *testing.T) {
 	n := funded(t)
 	sent := n.Send(pay("1.0000 EOS", "hi"))
 	id, num := sent.Get("transaction_id"), sent.Get("processed.block_num")
-	status := func() st.Reply { return n.Post("get_transaction_status", `{"id":"`+id+`"}`) }
+	status := func() testchain.Reply { return n.Post("get_transaction_status", `{"id":"`+id+`"}`) }
 	status().Want(t, 200, "state", "LOCALLY_APPLIED", "block_id", "absent")
 	n.Post("get_block", `{"block_num_or_id":`+num+"}").Want(t, 400, "message", "Unknown Block")
 
-	n.wait(time.Second)
+	n.chain.Advance(time.Second)
 	block := n.Post("get_block", `{"block_num_or_id":"`+num+`"}`).Want(t, 200,
 		"transactions.3.trx.id", id, "transactions.3.trx.transaction.actions.0.data.memo", "hi", "timestamp", sent.Get("processed.block_time"))
 	blockID := block.Get("id")
@@ -218,7 +220,7 @@ func TestABIs(t *testing.T) {
 	n := funded(t)
 	token := n.Post("get_raw_abi", `{"account_name":"eosio.token"}`)
 	packed, _ := base64.StdEncoding.DecodeString(token.Get("abi"))
-	n.Send(st.Native("bob", &antelope.SetABI{Account: name("bob"), ABI: packed}))
+	n.Send(sketch.Native(&antelope.SetABI{Account: name("bob"), ABI: packed}, "bob@active"))
 	n.Post("get_raw_code_and_abi", `{"account_name":"bob"}`).Want(t, 200, "abi", token.Get("abi"), "wasm", "")
 	n.Post("get_raw_abi", `{"account_name":"bob","abi_hash":"`+token.Get("abi_hash")+`"}`).Want(t, 200, "abi", "absent")
 	n.Post("get_raw_abi", `{"account_name":"alice"}`).Want(t, 200, "abi", "", "abi_hash", "e3b0c442…")
@@ -259,7 +261,7 @@ func TestRegisteredProducers(t *testing.T) {
 			{Name: "global", Fields: []abi.Field{{Name: "total_producer_vote_weight", Type: "float64"}}},
 		},
 	}
-	n.Send(st.Native("eosio", &antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}))
+	n.Send(sketch.Native(&antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}, "eosio@active"))
 	n.insert(tables.Primary, "eosio", "eosio", "global", tables.Row{Primary: uint64(globalTable), Data: u64(math.Float64bits(3))})
 	for owner, votes := range map[string]float64{"alice": 1, "bob": 2} {
 		n.insert(tables.Primary, "eosio", "eosio", "producers", tables.Row{Primary: uint64(name(owner)), Data: name(owner).Append(nil)})

@@ -16,10 +16,11 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
-func wantHeader(t *testing.T, r st.Reply, name, want string) {
+func wantHeader(t *testing.T, r testchain.Reply, name, want string) {
 	t.Helper()
 	if got := r.Header.Get(name); got != want {
 		t.Errorf("%s is %q, want %q", name, got, want)
@@ -62,7 +63,7 @@ func TestOrigins(t *testing.T) {
 	wantHeader(t, n.Do("OPTIONS", "send_transaction", "", "Origin", app).Want(t, 204), "Access-Control-Allow-Methods", "GET, POST")
 	wantHeader(t, n.Post("get_info", "", "Origin", other).Want(t, 200), allow, "")
 
-	body := n.Signer().Body(st.NewAccount("alice"))
+	body := n.Signer().Body(act.NewAccount("alice"))
 	n.Post("send_transaction", body, "Origin", other).Want(t, 403)
 	n.Post("send_transaction", body, "Origin", "null").Want(t, 403)
 	n.Post("send_transaction", body, "Origin", n.URL).Want(t, 202)
@@ -72,10 +73,10 @@ func TestOrigins(t *testing.T) {
 }
 
 // serve calls the handler directly, with a body whose length is not declared.
-func (n *node) serve(ctx context.Context, path, body string) st.Reply {
+func (n *node) serve(ctx context.Context, path, body string) testchain.Reply {
 	w := httptest.NewRecorder()
 	n.server.ServeHTTP(w, httptest.NewRequestWithContext(ctx, "POST", "http://localhost"+path, io.MultiReader(strings.NewReader(body))))
-	return st.Reply{Status: w.Code, Header: w.Header(), Body: w.Body.Bytes()}
+	return testchain.Reply{Status: w.Code, Header: w.Header(), Body: w.Body.Bytes()}
 }
 
 func TestBodyLimit(t *testing.T) {
@@ -93,13 +94,13 @@ func TestBodyLimit(t *testing.T) {
 	n.server.bytesInFlight.Add(limits.BytesInFlight)
 	defer n.server.bytesInFlight.Add(-limits.BytesInFlight)
 	wantHeader(t, n.serve(t.Context(), chainPath+"get_account", full).Want(t, 503), "Retry-After", "1")
-	n.Send(st.NewAccount("alice"))
+	n.Send(act.NewAccount("alice"))
 	n.Post("get_account", request).Want(t, 200)
 }
 
 func TestFullLanesRefuse(t *testing.T) {
 	n := start(t, ledger.Genesis{}, Options{})
-	body := n.Signer().Body(st.NewAccount("alice"))
+	body := n.Signer().Body(act.NewAccount("alice"))
 	for _, l := range []*lane{n.server.slow, n.server.writes} {
 		for range cap(l.running) {
 			l.running <- struct{}{}
@@ -109,7 +110,7 @@ func TestFullLanesRefuse(t *testing.T) {
 	n.server.writes.leave()
 	n.Post("send_transaction", body).Want(t, 202)
 
-	waiters := make(chan st.Reply)
+	waiters := make(chan testchain.Reply)
 	for range limits.SlowQueue {
 		go func() { waiters <- n.serve(t.Context(), chainPath+"get_block", `{"block_num_or_id":5}`) }()
 	}
@@ -126,7 +127,7 @@ func TestFullLanesRefuse(t *testing.T) {
 
 func TestRefusalWithoutAdviceWhenBusy(t *testing.T) {
 	n := funded(t)
-	body := st.JSON(n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{pay("1.0000 EOS", "")}}, "bob").Pack(antelope.Uncompressed))
+	body := testchain.JSON(n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{pay("1.0000 EOS", "")}}, "bob").Pack(antelope.Uncompressed))
 	const message = "error.details.0.message"
 	advised := n.Post("send_transaction", body).Want(t, 401).Get(message)
 	n.server.advising = newLane("refusals", 0, 0)
@@ -146,7 +147,7 @@ func TestPanicIsContained(t *testing.T) {
 	for range cap(n.server.slow.running) + 1 { // each must give its slot back
 		n.serve(t.Context(), "/broken/", "").Want(t, 500, "error.details.0.message", "broken failed inside topi…")
 	}
-	n.Send(st.NewAccount("alice"))
+	n.Send(act.NewAccount("alice"))
 	if !strings.Contains(log.String(), "the cause") {
 		t.Errorf("the log lacks the cause: %s", &log)
 	}
@@ -155,7 +156,7 @@ func TestPanicIsContained(t *testing.T) {
 func TestLogHoldsNoSecrets(t *testing.T) {
 	var log bytes.Buffer
 	n := start(t, ledger.Genesis{}, Options{Log: slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelDebug}))})
-	secret := st.Key("alice").WIF()
+	secret := act.Key("alice").WIF()
 	for path, body := range map[string]string{
 		"/" + secret: "", chainPath + "get_account?account_name=" + secret: "",
 		chainPath + "get_required_keys": `{"available_keys":["` + secret + `"]}`,
@@ -200,8 +201,8 @@ func TestHealth(t *testing.T) {
 
 func TestClosedStoreIsUnavailable(t *testing.T) {
 	n := start(t, ledger.Genesis{}, Options{})
-	body := n.Signer().Body(st.NewAccount("alice"))
-	if err := n.store.Close(); err != nil {
+	body := n.Signer().Body(act.NewAccount("alice"))
+	if err := n.chain.Store.Close(); err != nil {
 		t.Fatal(err)
 	}
 	wantHeader(t, n.Post("send_transaction2", `{"transaction":`+body+"}").Want(t, 503), "Retry-After", "1")
@@ -218,7 +219,7 @@ func TestForward(t *testing.T) {
 	}})
 	n.Post("send_transaction", `{"away":1}`).Want(t, 409, "from", "leader")
 	n.Post("compute_transaction", `{"away":1}`).Want(t, 500, "error.name", "packed_transaction_type_exception")
-	n.Send(st.NewAccount("alice"))
+	n.Send(act.NewAccount("alice"))
 }
 
 func TestMetrics(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/testkit"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 // ownValues are the fields whose values depend on the chain, the clock or the
@@ -52,10 +52,10 @@ func TestIntegrationSharedCleosTraffic(t *testing.T) {
 		case strings.HasSuffix(step.Path, "send_transaction2"):
 			body = resign(t, n, step.Request)
 		case strings.Contains(step.Path, "get_block"):
-			n.wait(time.Second / 2)
+			n.chain.Advance(time.Second / 2)
 			body = strings.Replace(body, "27", "362", 1)
 		case strings.HasSuffix(step.Path, "get_scheduled_transactions"):
-			n.wait(time.Second / 2) // so that the proposal has a block to itself
+			n.chain.Advance(time.Second / 2) // so that the proposal has a block to itself
 		}
 		var got any
 		if err := json.Unmarshal(n.Post(step.Path, body).Want(t, step.HTTP).Body, &got); err != nil {
@@ -78,7 +78,7 @@ func resign(t *testing.T, n *node, request []byte) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return `{"transaction":` + st.JSON(n.Signer().Sign(signed.Transaction, "eosio").Pack(sent.Transaction.Compression)) + "}"
+	return `{"transaction":` + testchain.JSON(n.Signer().Sign(signed.Transaction, "eosio").Pack(sent.Transaction.Compression)) + "}"
 }
 
 func compare(path string, got, want any) (differences []string) {

@@ -8,7 +8,9 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func TestTraces(t *testing.T) {
@@ -38,17 +40,17 @@ func TestFormsOfATransaction(t *testing.T) {
 	sign := func() antelope.SignedTransaction {
 		return n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{pay("1.0000 EOS", "")}}, "alice")
 	}
-	packed := func() string { return st.JSON(sign().Pack(antelope.Uncompressed)) }
+	packed := func() string { return testchain.JSON(sign().Pack(antelope.Uncompressed)) }
 	plain := sign()
 	for form, body := range map[string]string{
-		"zlib":            st.JSON(sign().Pack(antelope.Zlib)),
+		"zlib":            testchain.JSON(sign().Pack(antelope.Zlib)),
 		"byte order mark": "\ufeff" + packed() + "\r\n",
 		"UTF-16":          "\xff\xfe" + strings.Join(strings.Split(packed(), ""), "\x00") + "\x00",
 		"other fields":    `{"id":null,` + packed()[1:],
 		"no free data":    strings.Replace(packed(), `"packed_context_free_data":"",`, "", 1),
 		"escapes":         strings.Replace(packed(), "SIG", `\u0053IG`, 1),
-		"not packed": `{"compression":0,"signatures":` + st.JSON(plain.Signatures) + `,"transaction":` +
-			strings.Replace(st.JSON(plain.Transaction), st.JSON(plain.Actions[0].Data), `{"from":"alice","to":"bob","quantity":"1.0000 EOS","memo":""}`, 1) + "}",
+		"not packed": `{"compression":0,"signatures":` + testchain.JSON(plain.Signatures) + `,"transaction":` +
+			strings.Replace(testchain.JSON(plain.Transaction), testchain.JSON(plain.Actions[0].Data), `{"from":"alice","to":"bob","quantity":"1.0000 EOS","memo":""}`, 1) + "}",
 	} {
 		t.Log(form)
 		n.Post("send_transaction", body, "Content-Type", "text/plain").Want(t, 202)
@@ -61,8 +63,8 @@ func TestPackedBytesAreKeptAsSent(t *testing.T) {
 	packed := n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{pay("1.0000 EOS", "")}}, "alice").Pack(antelope.Uncompressed)
 	packed.PackedTransaction = append(packed.PackedTransaction, make([]byte, 800)...)
 	// The field that nodeos ignores takes it off the usual path.
-	sent := n.Post("send_transaction", strings.Replace(st.JSON(packed), "{", `{"id":"",`, 1)).Want(t, 202, "processed.net_usage", "928")
-	n.wait(time.Second)
+	sent := n.Post("send_transaction", strings.Replace(testchain.JSON(packed), "{", `{"id":"",`, 1)).Want(t, 202, "processed.net_usage", "928")
+	n.chain.Advance(time.Second)
 	n.Post("get_block", `{"block_num_or_id":`+sent.Get("processed.block_num")+"}").Want(t, 200,
 		"transactions.3.trx.packed_trx", packed.PackedTransaction.String())
 }
@@ -73,7 +75,7 @@ func TestRefusals(t *testing.T) {
 	n.Post("send_transaction", sent).Want(t, 202)
 	signed := func(t antelope.Transaction, labels ...string) string {
 		t.Actions = []antelope.Action{pay("1.0000 EOS", "")}
-		return st.JSON(n.Signer().Sign(t, labels...).Pack(antelope.Uncompressed))
+		return testchain.JSON(n.Signer().Sign(t, labels...).Pack(antelope.Uncompressed))
 	}
 	for _, c := range []struct {
 		body          string
@@ -115,14 +117,14 @@ func TestFailureTrace(t *testing.T) {
 		"processed.error_code", "10000000000000000000",
 		"processed.action_traces.0.except.code", "3050003",
 		"processed.action_traces.0.receipt", "null")
-	n.Post("send_transaction2", `{"transaction":`+n.Signer().Body(st.Call("eosio.msig::nothing", "alice"))+"}").Want(t, 202,
+	n.Post("send_transaction2", `{"transaction":`+n.Signer().Body(act.Call("eosio.msig::nothing", "alice"))+"}").Want(t, 202,
 		"processed.except.name", "eosio_assert_code_exception", "processed.error_code", "8000000000000000000")
 }
 
 func TestTrialsKeepNothing(t *testing.T) {
 	n := funded(t)
 	wrap := func(a antelope.Action) string {
-		return `{"transaction":` + st.JSON(n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{a}}).Pack(antelope.Zlib)) + "}"
+		return `{"transaction":` + testchain.JSON(n.Signer().Sign(antelope.Transaction{Actions: []antelope.Action{a}}).Pack(antelope.Zlib)) + "}"
 	}
 	n.Post("compute_transaction", wrap(pay("1.0000 EOS", ""))).Want(t, 200, "processed.receipt.status", "executed")
 	n.Post("send_read_only_transaction", wrap(pay("1.0000 EOS", ""))).Want(t, 200, "processed.except.name", "transaction_exception")
@@ -149,7 +151,7 @@ func TestDelayedTransaction(t *testing.T) {
 	var ids []string
 	for _, delay := range []uint32{20, 10} {
 		signed := n.Signer().Sign(antelope.Transaction{DelaySec: delay, Actions: []antelope.Action{pay("1.0000 EOS", "later")}}, "alice")
-		reply := n.Post("send_transaction", st.JSON(signed.Pack(antelope.Uncompressed)))
+		reply := n.Post("send_transaction", testchain.JSON(signed.Pack(antelope.Uncompressed)))
 		ids = append(ids, reply.Want(t, 202, "processed.receipt.status", "delayed", "processed.account_ram_delta.account", "alice").Get("transaction_id"))
 	}
 	list := func(body string, fields ...string) {
@@ -162,7 +164,7 @@ func TestDelayedTransaction(t *testing.T) {
 	list(`{"lower_bound":"2026-12-21T15:00:15"}`, "transactions.#", "1", "transactions.0.trx_id", ids[0])
 	list(`{"lower_bound":"`+strings.Repeat("1", 64)+`"}`, "transactions", "[]")
 
-	n.wait(11 * time.Second)
+	n.chain.Advance(11 * time.Second)
 	n.wantBalance("bob", `["1.0000 EOS"]`)
 	n.Post("get_block", `{"block_num_or_id":381}`).Want(t, 200, "transactions.0.trx", ids[1], "transactions.0.status", "executed")
 }
@@ -174,10 +176,10 @@ func TestDecodedDataIsBounded(t *testing.T) {
 		Version: "eosio::abi/1.1", Actions: []abi.Action{{Name: name("wide"), Type: "wide"}},
 		Structs: []abi.Struct{{Name: "wide", Fields: []abi.Field{{Name: strings.Repeat("x", 16000), Type: "bytes"}}}},
 	}
-	n.Send(st.Native("bob", &antelope.SetABI{Account: name("bob"), ABI: def.Append(nil)}))
+	n.Send(sketch.Native(&antelope.SetABI{Account: name("bob"), ABI: def.Append(nil)}, "bob@active"))
 	actions := make([]antelope.Action, 1000)
 	for i := range actions {
-		actions[i] = st.Call("bob::wide", "bob", antelope.Bytes{byte(i), byte(i >> 8)})
+		actions[i] = act.Call("bob::wide", "bob", antelope.Bytes{byte(i), byte(i >> 8)})
 	}
 	reply := n.Send(actions...).Want(t, 202, "processed.action_traces.0.act.data", `{"xxx…`, "processed.action_traces.999.act.data", "02e703")
 	if len(reply.Body) > limits.DecodedData+1<<20 {

@@ -13,9 +13,13 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func quiet(string, int64, int64) {}
@@ -37,11 +41,11 @@ func check(t testing.TB, err error) {
 // running starts a chain that offers backups.
 func running(t *testing.T) (c *testchain.Chain, at Place, stop func()) {
 	at = Place{Dir: t.TempDir()}
-	c = must(testchain.Open(store.Options{Dir: at.Dir}, nil))
+	c = must(testchain.Open(t, store.Options{Dir: at.Dir}, ledger.Config{Now: time.Now}))
 	withdraw := must(Offer(c.Store, slog.New(slog.DiscardHandler)))
 	stop = sync.OnceFunc(func() { withdraw(); check(t, c.Close()) })
 	t.Cleanup(stop)
-	check(t, c.Push(testchain.NewAccount(testchain.Name("first", 0))))
+	c.Must(act.DevAccount(antelope.EOSIO, act.Name("first", 0)))
 	return c, at, stop
 }
 
@@ -60,14 +64,14 @@ func TestBackupsUnderLoadAreWhole(t *testing.T) {
 	defer cancel()
 	load.Go(func() {
 		for n := 0; ctx.Err() == nil; n++ {
-			if err := c.Push(testchain.NewAccount(testchain.Name("user", n))); err != nil {
+			if _, err := c.Push(act.DevAccount(antelope.EOSIO, act.Name("user", n))); err != nil {
 				t.Error(err)
 			}
 		}
 	})
 	var last State
 	for n := range 3 {
-		check(t, c.Push(testchain.NewAccount(testchain.Name("mark", n))))
+		c.Must(act.DevAccount(antelope.EOSIO, act.Name("mark", n)))
 		file, saved := save(t, at)
 		report, err := Verify(t.Context(), Place{Backup: bytes.NewReader(file)}, quiet)
 		if err != nil || report.State != saved || saved.Hash == last.Hash || saved.Records <= last.Records {

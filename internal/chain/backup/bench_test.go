@@ -10,8 +10,10 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 var (
@@ -26,12 +28,11 @@ func scatteredAccount(n int) antelope.Action {
 	for i := range name {
 		name[i] = 'a' + seed[i]%26
 	}
-	key := func() antelope.Authority {
+	key := func() antelope.PublicKey {
 		seed = sha256.Sum256(seed[:])
-		return antelope.KeyAuthority(antelope.NewDecoder(append([]byte{0, 2}, seed[:]...)).PublicKey())
+		return antelope.NewDecoder(append([]byte{0, 2}, seed[:]...)).PublicKey()
 	}
-	system := antelope.EOSIO.System()
-	return antelope.EOSIO.Action(&antelope.NewAccount{Creator: system, Name: antelope.MustName(string(name)), Owner: key(), Active: key()}, testchain.Active(system))
+	return act.Create(antelope.EOSIO, string(name), key(), key())
 }
 
 // BenchmarkSizing makes a chain by transactions of 50 new accounts each, and
@@ -42,13 +43,13 @@ func BenchmarkSizing(b *testing.B) {
 		if at.Dir == "" {
 			at.Dir = b.TempDir()
 		}
-		c := must(testchain.Open(store.Options{Dir: at.Dir}, nil))
+		c := must(testchain.Open(b, store.Options{Dir: at.Dir}, ledger.Config{Now: time.Now}))
 		actions := make([]antelope.Action, 50)
 		for n := 0; n < *sizingAccounts; n += len(actions) {
 			for i := range actions {
 				actions[i] = scatteredAccount(n + i)
 			}
-			check(b, c.Push(actions...))
+			c.Must(actions...)
 		}
 		b.ReportMetric(float64(c.Store.Stats().DiskBytes)/accounts, "disk-B/account")
 		check(b, c.Close())

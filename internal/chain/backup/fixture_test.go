@@ -12,8 +12,9 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // testdata holds a data directory and a backup of format version 1, which every
@@ -30,37 +31,35 @@ var (
 	fixtureFile = filepath.Join("testdata", "v1.topi")
 	fixtureTime = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 
-	alice, bob, pay = antelope.MustName("alice"), antelope.MustName("bob"), antelope.MustName("pay")
-	payAuthority    = antelope.Authority{
-		Threshold: 2,
-		Keys:      []antelope.KeyWeight{{Key: testkit.Key("pay").Public(), Weight: 1}},
-		Accounts:  []antelope.LevelWeight{{Level: testchain.Active(bob), Weight: 2}},
-		Waits:     []antelope.WaitWeight{{Seconds: 60, Weight: 1}},
-	}
+	alice, pay   = antelope.MustName("alice"), antelope.MustName("pay")
+	payAuthority = sketch.Authority("2: pay bob@active*2 60s")
 )
 
 // fixtureBlock1000 is the id of an empty block, which is derived and not stored.
 const fixtureBlock1000 = "000003e88935045c4d88dc46cd6e3912d73339339d3d27a96d61e042796d1dd1"
 
-func openAt(dir string, after time.Duration) *testchain.Chain {
-	return must(testchain.Open(store.Options{Dir: dir}, func() time.Time { return fixtureTime.Add(after) }))
+func openAt(t *testing.T, dir string, after time.Duration) *testchain.Chain {
+	return must(testchain.Open(t, store.Options{Dir: dir}, ledger.Config{Now: func() time.Time { return fixtureTime.Add(after) }}))
 }
 
 // makeFixture leaves some of the chain in a table and the rest in the log, as a
 // node does.
 func makeFixture(t *testing.T) {
 	check(t, errors.Join(os.RemoveAll(fixtureDir), os.RemoveAll(fixtureFile)))
-	c := openAt(fixtureDir, 0)
-	check(t, c.Push(testchain.NewAccount(alice), testchain.NewAccount(bob)))
-	check(t, c.Push(testchain.Mint(alice)...))
-	check(t, c.Push(
-		antelope.EOSIO.Action(&antelope.UpdateAuth{Account: alice, Permission: pay, Parent: antelope.Active, Authority: payAuthority}, testchain.Active(alice)),
-		antelope.EOSIO.Action(&antelope.LinkAuth{Account: alice, Contract: testchain.Token, Permission: pay}, testchain.Active(alice)),
-	))
+	c := openAt(t, fixtureDir, 0)
+	send := func(delaySec uint32, actions ...antelope.Action) {
+		must(c.Submit(t.Context(), must(c.Request(ledger.Commit, antelope.Transaction{DelaySec: delaySec, Actions: actions}))))
+	}
+	send(0, act.DevAccount(antelope.EOSIO, "alice"), act.DevAccount(antelope.EOSIO, "bob"))
+	send(0, act.Mint("alice", "1000000.0000 SYS")...)
+	send(0,
+		sketch.Native(&antelope.UpdateAuth{Account: alice, Permission: pay, Parent: antelope.Active, Authority: payAuthority}, "alice@active"),
+		sketch.Native(&antelope.LinkAuth{Account: alice, Contract: antelope.EOSIO.Token(), Permission: pay}, "alice@active"),
+	)
 	check(t, c.Close())
-	c = openAt(fixtureDir, 10*time.Second)
-	check(t, c.Push(testchain.Transfer(alice, bob, 5, "now")))
-	must(c.Submit(t.Context(), must(c.Request(3600, testchain.Transfer(alice, bob, 2, "later")))))
+	c = openAt(t, fixtureDir, 10*time.Second)
+	send(0, act.Transfer("alice", "bob", "0.0005 SYS", "now"))
+	send(3600, act.Transfer("alice", "bob", "0.0002 SYS", "later"))
 	check(t, c.Close())
 
 	file, _ := save(t, Place{Dir: fixtureDir})
@@ -81,10 +80,10 @@ func TestFixturesOfVersion1(t *testing.T) {
 		if got := must(Verify(t.Context(), Place{Dir: dir}, quiet)).State; got != want {
 			t.Errorf("the directory holds %v, and the backup %v", got, want)
 		}
-		c := openAt(dir, 2*time.Hour)
+		c := openAt(t, dir, 2*time.Hour)
 		// The delayed transfer has run by now, so bob holds exactly 7.
-		check(t, c.Push(testchain.Transfer(bob, alice, 7, "all")))
-		if err := c.Push(testchain.Transfer(bob, alice, 1, "more")); !errors.Is(err, fault.AssertMessage) {
+		c.Must(act.Transfer("bob", "alice", "0.0007 SYS", "all"))
+		if _, err := c.Push(act.Transfer("bob", "alice", "0.0001 SYS", "more")); !errors.Is(err, fault.AssertMessage) {
 			t.Errorf("overdrawing gave %v", err)
 		}
 		v := must(c.View(t.Context()))

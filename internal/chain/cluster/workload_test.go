@@ -18,7 +18,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/testkit"
-	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // A rotation replaces an account's active key with a new one, signed by the
@@ -82,12 +83,11 @@ func startWorkload(t *testing.T, nodes []*process) *workload {
 		blocks: map[uint32]antelope.Checksum256{}, lastSentTo: map[*process]time.Time{},
 	}
 	eventually(t, "get_info", func() (err error) { w.info, err = nodes[0].Info(t.Context()); return err })
-	bank := antelope.EOSIO.System()
-	setup := append(testchain.Mint(bank), testchain.NewAccount(w.payee))
+	setup := append(act.Mint("eosio", "1000000.0000 SYS"), act.DevAccount(antelope.EOSIO, "payee"))
 	for i := range 4 {
-		account := testchain.Name("user", i)
-		w.accounts = append(w.accounts, account)
-		setup = append(setup, testchain.NewAccount(account), testchain.Transfer(bank, account, 100_0000, ""))
+		account := act.Name("user", i)
+		w.accounts = append(w.accounts, antelope.MustName(account))
+		setup = append(setup, act.DevAccount(antelope.EOSIO, account), act.Transfer("eosio", account, "100.0000 SYS", ""))
 	}
 	if accepted, _ := w.settle(rand.New(rand.NewPCG(0, 0)), w.sign(dev, setup...)); !accepted {
 		t.Fatal("the accounts were not made")
@@ -191,7 +191,7 @@ func (w *workload) rotate(rng *rand.Rand, id int, next antelope.PrivateKey) {
 		w.keys[to] = heldKey{next, from.generation + 1, from.Public()}
 	})
 	update := &antelope.UpdateAuth{Account: account, Permission: antelope.Active, Parent: antelope.Owner, Authority: antelope.KeyAuthority(to)}
-	trx := w.sign(from.PrivateKey, antelope.EOSIO.Action(update, testchain.Active(account)), testchain.Transfer(account, w.payee, 1, ""))
+	trx := w.sign(from.PrivateKey, sketch.Native(update, account.String()+"@active"), act.Transfer(account.String(), "payee", "0.0001 SYS", ""))
 
 	op := porcupine.Operation{ClientId: id, Input: rotation{account, from.Public(), to}, Call: int64(time.Since(w.start))}
 	accepted, by := w.settle(rng, trx)
@@ -266,7 +266,7 @@ func (w *workload) finish() {
 func (w *workload) checkNode(p *process) {
 	ctx := w.t.Context()
 	eventually(w.t, "the balance on "+p.address, func() error {
-		balance, err := p.CurrencyBalance(ctx, testchain.Token, w.payee, 0)
+		balance, err := p.CurrencyBalance(ctx, antelope.EOSIO.Token(), w.payee, 0)
 		if err == nil && (len(balance) != 1 || balance[0].Amount != int64(w.accepted)) {
 			err = fmt.Errorf("it is %v after %d payments", balance, w.accepted)
 		}

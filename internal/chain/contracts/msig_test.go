@@ -12,22 +12,22 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/testkit/contracttest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 // board is a chain where board@active needs two of alice, bob and a wait of 60 s.
 type board struct {
-	*contracttest.Chain
+	*testchain.Chain
 	transaction antelope.Transaction
 }
 
 func level(actor string) string { return fmt.Sprintf(`{"actor":%q,"permission":"active"}`, actor) }
 
 func newBoard(t testing.TB, delay uint32) *board {
-	c := contracttest.New(t, antelope.EOSIO, "alice", "bob", "carol", "board")
+	c := testchain.New(t, antelope.EOSIO, "alice", "bob", "carol", "board")
 	c.Do("eosio::updateauth", "board", `["board","active","owner",[2,[],[[%s,1],[%s,1]],[[60,1]]]]`, level("alice"), level("bob"))
 	return &board{c, antelope.Transaction{
-		Expiration: antelope.NewTimePointSec(contracttest.Start.Add(time.Hour)),
+		Expiration: antelope.NewTimePointSec(testchain.Start.Add(time.Hour)),
 		DelaySec:   delay,
 		Actions:    []antelope.Action{c.Action("eosio::reqauth", "board", `["board"]`)},
 	}}

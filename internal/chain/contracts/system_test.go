@@ -6,11 +6,11 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/testkit/contracttest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 func TestSystemActions(t *testing.T) {
-	c := contracttest.New(t, antelope.EOSIO, "alice")
+	c := testchain.New(t, antelope.EOSIO, "alice")
 	_ = c.Refuses("missing authority of eosio", c.Action("eosio::setpriv", "alice", `["alice",1]`))
 	_ = c.Refuses("missing authority of eosio", c.Action("eosio::setalimits", "alice", `["alice",-1,-1,-1]`))
 	_ = c.Refuses("missing authority of eosio", c.Action("eosio::reqauth", "alice", `["eosio"]`))

@@ -11,18 +11,18 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/testkit/contracttest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 func wantTrace(t *testing.T, trace *ledger.Trace, want string) {
 	t.Helper()
-	if got := contracttest.Summary(trace); got != want {
+	if got := testchain.Summary(trace); got != want {
 		t.Errorf("trace is %q, want %q", got, want)
 	}
 }
 
-func withToken(t *testing.T) *contracttest.Chain {
-	c := contracttest.New(t, antelope.EOSIO, "alice", "bob", "carol")
+func withToken(t *testing.T) *testchain.Chain {
+	c := testchain.New(t, antelope.EOSIO, "alice", "bob", "carol")
 	wantTrace(t, c.Do("eosio.token::create", "eosio.token", `["alice","100.00 TOK"]`), "eosio.token<-create eosio.token+264")
 	wantTrace(t, c.Do("eosio.token::issue", "alice", `["alice","60.00 TOK",""]`), "eosio.token<-issue alice+240")
 	return c
@@ -96,21 +96,22 @@ func TestTokenRefusals(t *testing.T) {
 	transfer.Data = transfer.Data[:32]
 	_ = c.Refuses("read past the end", transfer)
 	transfer.Name = antelope.MustName("burn")
-	if _, err := c.Ledger.Submit(context.Background(), c.Request(ledger.Commit, transfer)); err != nil {
+	if _, err := c.Push(transfer); err != nil {
 		t.Errorf("an action that the token does not have: %v", err)
 	}
 	transfer.Account = antelope.EOSIO.Msig()
 	_ = c.Refuses("eosio.msig has no action burn", transfer)
 
-	request := c.Request(ledger.ReadOnly, c.Action("eosio.token::close", "", `["bob","2,TOK"]`))
-	if _, err := c.Ledger.Submit(context.Background(), request); !errors.Is(err, fault.MissingAuth) {
+	request, err := c.Request(ledger.ReadOnly, c.Transaction(c.Action("eosio.token::close", "", `["bob","2,TOK"]`)))
+	c.Check(err)
+	if _, err := c.Submit(context.Background(), request); !errors.Is(err, fault.MissingAuth) {
 		t.Errorf("a read-only close: %v", err)
 	}
 }
 
 func TestEachDialectHasItsToken(t *testing.T) {
 	for dialect, token := range map[antelope.Dialect]string{antelope.Proton: "xtokens", antelope.Wire: "sysio.token"} {
-		c := contracttest.New(t, dialect, "alice")
+		c := testchain.New(t, dialect, "alice")
 		c.Do(token+"::create", token, `["alice","9 TOK"]`)
 		c.Do(token+"::issue", "alice", `["alice","2 TOK",""]`)
 		c.WantRows(token, "alice", "accounts", `alice {"balance":"2 TOK"}`)

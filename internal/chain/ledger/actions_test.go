@@ -13,6 +13,8 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func grantCode(account string) antelope.Action {
@@ -27,7 +29,7 @@ func TestNativeActionsBillRAM(t *testing.T) {
 	rich := keyAuth("alice@low")
 	rich.Accounts = []antelope.LevelWeight{{Level: level("eosio@active"), Weight: 1}}
 	rich.Waits = []antelope.WaitWeight{{Seconds: 1, Weight: 1}}
-	by := func(data antelope.Native) antelope.Action { return native(data, "alice@active") }
+	by := func(data antelope.Native) antelope.Action { return sketch.Native(data, "alice@active") }
 	for i, c := range []struct {
 		action antelope.Action
 		deltas string
@@ -79,9 +81,9 @@ func TestSetCode(t *testing.T) {
 		fault.WASMSerialization:        {Account: name("relay"), Code: []byte("no")},
 		fault.MissingAuth:              {Account: name("alice"), VMType: 1},
 	} {
-		n.expect(want, n.draft(native(&data, "relay@active")))
+		n.expect(want, n.draft(sketch.Native(&data, "relay@active")))
 	}
-	n.expect(fault.SetExactCode, n.draft(native(&antelope.SetCode{Account: name("alice")}, "alice@active")))
+	n.expect(fault.SetExactCode, n.draft(sketch.Native(&antelope.SetCode{Account: name("alice")}, "alice@active")))
 	equal(t, "code hash", n.info("relay").CodeHash, hashOf(relayCode))
 	equal(t, "updated", n.info("relay").LastCodeUpdate, antelope.NewTimePoint(start.Add(BlockInterval)))
 	equal(t, "never updated", n.info("alice").LastCodeUpdate, 0)
@@ -91,7 +93,7 @@ func TestOrdinalsAndSequences(t *testing.T) {
 	n := newNode(t, Config{}).create("alice", "bob").deployRelay()
 	n.issue("alice")
 	first := n.push(grantCode("alice")).Actions[0].Receipt
-	d := n.draft(relay(transfer("alice", "bob", "1 TOK"), "bob@active"), ping("bob@active", "alice@active", "bob@owner"))
+	d := n.draft(relay(act.Transfer("alice", "bob", "1 TOK", ""), "bob@active"), ping("bob@active", "alice@active", "bob@owner"))
 	d.ContextFreeActions = []antelope.Action{ping()}
 	var got []string
 	for _, a := range n.expect(nil, d).Actions {
@@ -107,7 +109,7 @@ func TestOrdinalsAndSequences(t *testing.T) {
 }
 
 func TestActionDigestIsNodeoss(t *testing.T) {
-	a := native(&antelope.DeleteAuth{Account: name("alice"), Permission: name("publish")}, "alice@active")
+	a := sketch.Native(&antelope.DeleteAuth{Account: name("alice"), Permission: name("publish")}, "alice@active")
 	equal(t, "digest", new(execution).actionDigest(&a, nil).String(), "014906a6d1d005edbafd98cb5a90e1eccf8cfe97a7a85d1bdd1a7b1bb307c244")
 }
 
@@ -116,13 +118,13 @@ func TestInlineLimits(t *testing.T) {
 	send := func(want error, a antelope.Action) { t.Helper(); n.expect(want, n.draft(relay(a, "alice@active"))) }
 	send(nil, relay(relay(relay(ping()))))
 	send(fault.Transaction, relay(relay(relay(relay(ping())))))
-	send(nil, call("alice", "big", make([]byte, limits.UnprivilegedInlineBytes-1)))
-	send(fault.InlineActionTooBigNonprivileged, call("alice", "big", make([]byte, limits.UnprivilegedInlineBytes)))
-	send(fault.ActionValidate, call("nobody", "hi", nil))
+	send(nil, act.Call("alice::big", "", make(act.Raw, limits.UnprivilegedInlineBytes-1)))
+	send(fault.InlineActionTooBigNonprivileged, act.Call("alice::big", "", make(act.Raw, limits.UnprivilegedInlineBytes)))
+	send(fault.ActionValidate, sketch.Action("nobody::hi"))
 	send(fault.ActionValidate, ping("nobody@active"))
 	send(fault.ActionValidate, ping("alice@missing"))
 	send(fault.UnsatisfiedAuthorization, ping("alice@active"))
-	n.push(call("eosio", "setpriv", append(name("relay").Append(nil), 1), "eosio@active"))
+	n.push(act.Call("eosio::setpriv", "eosio", name("relay"), act.Raw{1}))
 	send(nil, ping("alice@owner"))
 }
 
@@ -152,7 +154,7 @@ func TestPermissionsAreThoseBeforeAndAfter(t *testing.T) {
 	add := setPermission("alice@low", "active", keyAuth("alice@low"), "alice@active")
 	n.expect(fault.Transaction, n.draft(add, ping("alice@low")))
 	n.push(add)
-	n.expect(fault.PermissionQuery, n.draft(native(&antelope.DeleteAuth{Account: name("alice"), Permission: name("low")}, "alice@low")))
+	n.expect(fault.PermissionQuery, n.draft(sketch.Native(&antelope.DeleteAuth{Account: name("alice"), Permission: name("low")}, "alice@low")))
 }
 
 func TestLastUsed(t *testing.T) {
@@ -194,7 +196,7 @@ func TestPanicLeavesNothing(t *testing.T) {
 	n := newNode(t, Config{}).create("alice", "bob").deployRelay()
 	n.issue("alice")
 	before, engine := n.dump(), n.engine
-	d := n.draft(newAccount(antelope.EOSIO, "carol"), transfer("alice", "bob", "1 TOK"), relay(ping(), "alice@active"))
+	d := n.draft(act.NewAccount("carol"), act.Transfer("alice", "bob", "1 TOK", ""), relay(ping(), "alice@active"))
 	n.engine = nil // so that running the third action panics
 	n.expect(errPanic, d)
 	n.engine = engine
@@ -220,11 +222,11 @@ func TestBuiltinsAsContextFreeActions(t *testing.T) {
 		a.Authorization = nil
 		return n.draft(ping("alice@active")).with(func(d *draft) { d.ContextFreeActions = []antelope.Action{a} })
 	}
-	n.expect(fault.UnaccessibleAPI, free(transfer("alice", "bob", "1 TOK")))
-	n.expect(fault.UnaccessibleAPI, free(call("eosio.token", "retire", append(asset("1 NONE"), 0))))
-	n.expect(fault.UnaccessibleAPI, free(call("eosio.msig", "unapprove", make([]byte, 32))))
+	n.expect(fault.UnaccessibleAPI, free(act.Transfer("alice", "bob", "1 TOK", "")))
+	n.expect(fault.UnaccessibleAPI, free(act.Call("eosio.token::retire", "", act.Asset("1 NONE"), antelope.Bytes{})))
+	n.expect(fault.UnaccessibleAPI, free(act.Call("eosio.msig::unapprove", "", make(act.Raw, 32))))
 	n.expect(fault.UnaccessibleAPI, free(setLimits("alice", 1, 1, 1)))
 	// These fail before the contract asks for anything.
-	n.expect(fault.AssertMessage, free(transfer("alice", "alice", "1 TOK")))
-	n.expect(fault.AssertMessage, free(call("eosio", "reqauth", nil)))
+	n.expect(fault.AssertMessage, free(act.Transfer("alice", "alice", "1 TOK", "")))
+	n.expect(fault.AssertMessage, free(sketch.Action("eosio::reqauth")))
 }

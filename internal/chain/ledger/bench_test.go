@@ -9,6 +9,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // benchmark submits b.N durable transactions from 64 clients. Their keys are
@@ -69,7 +71,7 @@ func BenchmarkSubmit(b *testing.B) {
 	b.Run("transfer", func(b *testing.B) {
 		n := durableNode(b, Config{}).create("alice", "bob")
 		n.issue("alice")
-		benchmark(b, n, alice, same(transfer("alice", "bob", "1 TOK")))
+		benchmark(b, n, alice, same(act.Transfer("alice", "bob", "1 TOK", "")))
 	})
 }
 
@@ -83,7 +85,7 @@ func BenchmarkAccounts(b *testing.B) {
 			n, creations := durableNode(b, Config{}), make([]antelope.Action, 1000)
 			for first := 0; first < count; first += len(creations) {
 				for i := range creations {
-					creations[i] = native(&antelope.NewAccount{Creator: name("eosio"), Name: nth(first + i), Owner: auth, Active: auth}, "eosio@active")
+					creations[i] = sketch.Native(&antelope.NewAccount{Creator: name("eosio"), Name: nth(first + i), Owner: auth, Active: auth}, "eosio@active")
 				}
 				n.push(creations...)
 			}

@@ -8,11 +8,13 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func TestDelayedRunsInItsBlock(t *testing.T) {
 	n := newNode(t, Config{})
-	d := n.draft(newAccount(antelope.EOSIO, "alice")).delayed(10)
+	d := n.draft(act.NewAccount("alice")).delayed(10)
 	d.ContextFreeActions = []antelope.Action{ping()}
 	ram := n.info("eosio").RAMUsage
 	trace := n.expect(nil, d)
@@ -35,10 +37,10 @@ func TestDelayedRunsInItsBlock(t *testing.T) {
 
 func TestBacklogRunsInOrderAfterDowntime(t *testing.T) {
 	n := newNode(t, Config{})
-	late := n.expect(nil, n.draft(newAccount(antelope.EOSIO, "alice")).delayed(7200))
+	late := n.expect(nil, n.draft(act.NewAccount("alice")).delayed(7200))
 	var ids []antelope.Checksum256
 	for range 2*limits.DelayedPerUpdate + 1 {
-		ids = append(ids, n.expect(nil, n.draft(newAccount(antelope.EOSIO, "alice")).delayed(3600)).ID)
+		ids = append(ids, n.expect(nil, n.draft(act.NewAccount("alice")).delayed(3600)).ID)
 	}
 	n.expect(nil, n.draft(ping("eosio@active")).delayed(math.MaxUint32))
 	n.restart(true, 30*24*time.Hour)
@@ -56,7 +58,7 @@ func TestBacklogRunsInOrderAfterDowntime(t *testing.T) {
 func TestNoDelayedFailureHoldsUpTheChain(t *testing.T) {
 	n := newNode(t, Config{}).deployRelay()
 	engine := n.engine
-	for _, a := range []antelope.Action{call("eosio", "newaccount", []byte{1}, "eosio@active"), relay(ping(), "eosio@active")} {
+	for _, a := range []antelope.Action{act.Call("eosio::newaccount", "eosio", act.Raw{1}), relay(ping(), "eosio@active")} {
 		trace := n.expect(nil, n.draft(a).delayed(1))
 		check(n.update(t.Context(), func(*writer) error { n.engine = nil; return nil })) // so that the relay panics
 		n.advance(2 * time.Second)
@@ -69,9 +71,11 @@ func TestNoDelayedFailureHoldsUpTheChain(t *testing.T) {
 func TestCancelDelay(t *testing.T) {
 	n := newNode(t, Config{}).create("alice", "bob")
 	id := n.expect(nil, n.draft(setPermission("alice@low", "active", keyAuth("alice@low"), "alice@active")).delayed(5)).ID
-	cancel := func(l, by string) antelope.Action { return native(&antelope.CancelDelay{Level: level(l), ID: id}, by) }
+	cancel := func(l, by string) antelope.Action {
+		return sketch.Native(&antelope.CancelDelay{Level: level(l), ID: id}, by)
+	}
 	n.expect(fault.ActionValidate, n.draft(cancel("bob@active", "bob@active")))
-	n.expect(fault.AccountNameExists, n.draft(cancel("alice@active", "alice@owner"), newAccount(antelope.EOSIO, "bob")))
+	n.expect(fault.AccountNameExists, n.draft(cancel("alice@active", "alice@owner"), act.NewAccount("bob")))
 	equal(t, "waiting after a failed cancel", len(n.scheduled()), 1)
 
 	trace := n.push(cancel("alice@active", "alice@owner"), cancel("alice@active", "alice@owner"))

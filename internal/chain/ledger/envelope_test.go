@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func TestEnvelope(t *testing.T) {
@@ -122,7 +123,7 @@ func TestDryRunAndReadOnly(t *testing.T) {
 	}
 
 	for range 2 {
-		trace := n.expect(nil, as(DryRun, newAccount(antelope.EOSIO, "bob")))
+		trace := n.expect(nil, as(DryRun, act.NewAccount("bob")))
 		equal(t, "RAM", trace.Actions[0].RAMDeltas[0], RAMDelta{name("bob"), 2724})
 	}
 	n.expect(nil, as(DryRun, ping()))
@@ -143,7 +144,7 @@ func TestDryRunAndReadOnly(t *testing.T) {
 
 func TestKeysAndNETOfASignedTransaction(t *testing.T) {
 	n := newNode(t, Config{})
-	d := n.draft(call("eosio", "hello", make([]byte, 16), "eosio@active"))
+	d := n.draft(act.Call("eosio::hello", "eosio@active", make(act.Raw, 16)))
 	d.MaxNetUsageWords = 0
 	check(d.Sign(n.chain.ID, antelope.DevelopmentKey()))
 	r := must(NewRequest(new(d.Pack(antelope.Uncompressed)), Commit))

@@ -3,13 +3,16 @@ package ledger
 import (
 	"context"
 	"errors"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
-	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
+	"github.com/topi-auth/topi/internal/testkit/wasmtest"
 )
 
 var (
@@ -119,14 +122,7 @@ func (n *node) dump() map[string]string {
 	})
 }
 
-// keyOf is the key of a permission: the development key for the system's
-// accounts, and one named after the level for all others.
-func keyOf(l antelope.Level) antelope.PublicKey {
-	if s := l.Actor.String(); len(s) >= 5 && (s[:5] == "eosio" || s[:5] == "sysio") {
-		return antelope.DevelopmentKey().Public()
-	}
-	return testkit.Key(l.String()).Public()
-}
+func keyOf(l antelope.Level) antelope.PublicKey { return act.Key(l.String()).Public() }
 
 func keyAuth(l string) antelope.Authority { return antelope.KeyAuthority(keyOf(level(l))) }
 
@@ -181,71 +177,35 @@ func (n *node) push(actions ...antelope.Action) *Trace {
 func (n *node) create(accounts ...string) *node {
 	n.t.Helper()
 	for _, a := range accounts {
-		n.push(newAccount(n.chain.Dialect, a))
+		n.push(act.Create(n.chain.Dialect, a, act.Key(a+"@owner").Public(), act.Key(a).Public()))
 	}
 	return n
-}
-
-func newAccount(d antelope.Dialect, a string) antelope.Action {
-	data := &antelope.NewAccount{Creator: d.System(), Name: name(a), Owner: keyAuth(a + "@owner"), Active: keyAuth(a + "@active")}
-	return d.Action(data, antelope.Level{Actor: d.System(), Permission: antelope.Active})
-}
-
-func native(data antelope.Native, by string) antelope.Action {
-	return antelope.EOSIO.Action(data, level(by))
 }
 
 func setPermission(l, parent string, auth antelope.Authority, by string) antelope.Action {
 	at := level(l)
-	return native(&antelope.UpdateAuth{Account: at.Actor, Permission: at.Permission, Parent: name(parent), Authority: auth}, by)
+	return sketch.Native(&antelope.UpdateAuth{Account: at.Actor, Permission: at.Permission, Parent: name(parent), Authority: auth}, by)
 }
 
-func call(contract, action string, data []byte, by ...string) antelope.Action {
-	a := antelope.Action{Account: name(contract), Name: name(action), Data: data}
-	for _, l := range by {
-		a.Authorization = append(a.Authorization, level(l))
-	}
-	return a
-}
-
-func ping(by ...string) antelope.Action { return call("eosio.null", "ping", nil, by...) }
+func ping(by ...string) antelope.Action { return sketch.Action("eosio.null::ping", by...) }
 
 func setLimits(account string, ram, net, cpu int64) antelope.Action {
-	return call("eosio", "setalimits", appendNumbers(name(account).Append(nil), ram, net, cpu), "eosio@active")
+	return act.Call("eosio::setalimits", "eosio", name(account), act.Raw(appendNumbers(nil, ram, net, cpu)))
 }
-
-func asset(text string) []byte { return must(antelope.ParseAsset(text)).Append(nil) }
 
 // issue gives an account all of a new token, TOK.
-func (n *node) issue(to string) {
-	data := append(name(to).Append(nil), asset("1000000000 TOK")...)
-	n.push(call("eosio.token", "create", data, "eosio.token@active"), call("eosio.token", "issue", append(data, 0), to+"@active"))
-}
+func (n *node) issue(to string) { n.push(act.Mint(to, "1000000000 TOK")...) }
 
-func transfer(from, to, amount string) antelope.Action {
-	data := append(append(appendNumbers(nil, name(from), name(to)), asset(amount)...), 0)
-	return call("eosio.token", "transfer", data, from+"@active")
-}
-
-// relayCode is a contract that sends the data of any action on its own
-// account as an inline action.
-var relayCode = func() []byte {
-	section := func(id byte, body string) string { return string([]byte{id, byte(len(body))}) + body }
-	return []byte("\x00asm\x01\x00\x00\x00" +
-		section(1, "\x03\x60\x02\x7f\x7f\x01\x7f\x60\x02\x7f\x7f\x00\x60\x03\x7e\x7e\x7e\x00") +
-		section(2, "\x02\x03env\x10read_action_data\x00\x00\x03env\x0bsend_inline\x00\x01") +
-		section(3, "\x01\x02") + section(5, "\x01\x00\x01") + section(7, "\x01\x05apply\x00\x02") +
-		// if receiver == code { send_inline(0, read_action_data(0, 8191)) }
-		section(10, "\x01\x15\x00\x20\x00\x20\x01\x51\x04\x40\x41\x00\x41\x00\x41\xff\x3f\x10\x00\x10\x01\x0b\x0b"))
-}()
+// relayCode sends the data of any action on its own account as an inline action.
+var relayCode = wasmtest.Forwarder()
 
 func (n *node) deployRelay() *node {
-	n.create("relay").push(native(&antelope.SetCode{Account: name("relay"), Code: relayCode}, "relay@active"))
+	n.create("relay").push(sketch.Native(&antelope.SetCode{Account: name("relay"), Code: relayCode}, "relay@active"))
 	return n
 }
 
 func relay(a antelope.Action, by ...string) antelope.Action {
-	return call("relay", "send", a.Append(nil), by...)
+	return act.Call("relay::send", strings.Join(by, " "), a)
 }
 
 func equal[T comparable](t testing.TB, what string, got, want T) {

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 func TestRAMQuota(t *testing.T) {
@@ -74,7 +75,7 @@ func TestCPUIsCountedWork(t *testing.T) {
 	n := newNode(t, Config{})
 	actions := make([]antelope.Action, 500)
 	for i := range actions {
-		actions[i] = call("eosio.null", "ping", nil)
+		actions[i] = sketch.Action("eosio.null::ping")
 	}
 	actions[0] = ping("eosio@active")
 	first := n.push(actions...).Receipt.CPUUsage

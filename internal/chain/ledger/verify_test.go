@@ -14,6 +14,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // busyNode holds a record of every kind.
@@ -22,7 +24,7 @@ func busyNode(t testing.TB) *node {
 	n.issue("alice")
 	n.push(grantCode("alice"), setLimits("bob", 9000, 1, 2),
 		setPermission("bob@large", "active", withWaits(keyAuth("bob@large"), 80), "bob@active"),
-		native(&antelope.LinkAuth{Account: name("bob"), Contract: name("relay"), Permission: antelope.Active}, "bob@active"))
+		sketch.Native(&antelope.LinkAuth{Account: name("bob"), Contract: name("relay"), Permission: antelope.Active}, "bob@active"))
 	n.advance(time.Second)
 	n.expect(nil, n.draft(ping("alice@active")).delayed(600))
 	return n
@@ -72,17 +74,17 @@ func TestOutcomesDependOnlyOnStoredState(t *testing.T) {
 			who, other, permission := pick("alice", "bob", "carol"), pick("alice", "bob", "dave"), pick("low", "lower")
 			by := who + "@active"
 			return []antelope.Action{
-				newAccount(antelope.EOSIO, pick("carol", "dave")),
+				act.NewAccount(pick("carol", "dave")),
 				setPermission(who+"@"+permission, pick("active", "low"), keyAuth(other+"@active"), by),
 				setPermission(who+"@"+permission, "active", antelope.LevelAuthority(level(other+"@active")), by),
-				native(&antelope.DeleteAuth{Account: name(who), Permission: name(permission)}, by),
-				native(&antelope.LinkAuth{Account: name(who), Contract: name(other), Permission: name(permission)}, by),
-				native(&antelope.UnlinkAuth{Account: name(who), Contract: name(other)}, by),
-				native(&antelope.SetABI{Account: name(who), ABI: make([]byte, random.IntN(3))}, by),
-				native(&antelope.CancelDelay{Level: level(by), ID: delayed}, by),
+				sketch.Native(&antelope.DeleteAuth{Account: name(who), Permission: name(permission)}, by),
+				sketch.Native(&antelope.LinkAuth{Account: name(who), Contract: name(other), Permission: name(permission)}, by),
+				sketch.Native(&antelope.UnlinkAuth{Account: name(who), Contract: name(other)}, by),
+				sketch.Native(&antelope.SetABI{Account: name(who), ABI: make([]byte, random.IntN(3))}, by),
+				sketch.Native(&antelope.CancelDelay{Level: level(by), ID: delayed}, by),
 				setLimits(who, int64(3000+random.IntN(900)), int64(random.IntN(9)), -1),
-				transfer(who, other, "1 TOK"),
-				relay(transfer("alice", other, "2 TOK"), by),
+				act.Transfer(who, other, "1 TOK", ""),
+				relay(act.Transfer("alice", other, "2 TOK", ""), by),
 			}[random.IntN(11)]
 		}
 		accepted := 0

@@ -19,6 +19,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // promises is what clients have been told.
@@ -75,7 +76,7 @@ func (w *world) run(from crash, points int) {
 		}
 		return nil
 	}))
-	c, err := testchain.Open(store.Options{Dir: "var/data", FS: disk, BufferBytes: 64 << 10}, w.now)
+	c, err := testchain.Open(w.t, store.Options{Dir: "var/data", FS: disk, BufferBytes: 64 << 10}, ledger.Config{Now: w.now})
 	if err != nil {
 		w.t.Fatalf("after %s: %v", from.at, err)
 	}
@@ -98,7 +99,7 @@ func (w *world) run(from crash, points int) {
 
 func (w *world) send(c *testchain.Chain) error {
 	n := int(w.sent.Add(1))
-	r, err := c.Request(0, testchain.NewAccount(testchain.Name("left", n)), testchain.NewAccount(testchain.Name("right", n)))
+	r, err := c.Request(ledger.Commit, c.Transaction(act.DevAccount(antelope.EOSIO, act.Name("left", n)), act.DevAccount(antelope.EOSIO, act.Name("right", n))))
 	if err != nil {
 		return err
 	}
@@ -125,8 +126,8 @@ func (w *world) send(c *testchain.Chain) error {
 
 // check starts a node on a copy of the crashed disk, with its clock set back.
 func (w *world) check(from crash) (err error) {
-	c, err := testchain.Open(store.Options{Dir: "var/data", FS: from.disk.CrashClone(vfs.CrashCloneCfg{})},
-		func() time.Time { return time.UnixMilli(1_800_000_000_000) })
+	c, err := testchain.Open(w.t, store.Options{Dir: "var/data", FS: from.disk.CrashClone(vfs.CrashCloneCfg{})},
+		ledger.Config{Now: func() time.Time { return time.UnixMilli(1_800_000_000_000) }})
 	if err != nil {
 		return err
 	}
@@ -144,17 +145,17 @@ func (w *world) check(from crash) (err error) {
 	if err := ledger.Verify(v.Reader()); err != nil {
 		return err
 	}
-	exists := func(name antelope.Name) bool {
-		a, err := v.Account(name)
+	exists := func(name string) bool {
+		a, err := v.Account(antelope.MustName(name))
 		return a != nil && err == nil
 	}
 	for n := range int(w.sent.Load()) + 1 {
-		if exists(testchain.Name("left", n)) != exists(testchain.Name("right", n)) {
+		if exists(act.Name("left", n)) != exists(act.Name("right", n)) {
 			return fmt.Errorf("transaction %d is half there", n)
 		}
 	}
 	for _, p := range from.acknowledged {
-		if !exists(testchain.Name("left", p.n)) {
+		if !exists(act.Name("left", p.n)) {
 			return fmt.Errorf("transaction %d was acknowledged and is lost", p.n)
 		}
 	}
@@ -209,7 +210,7 @@ func TestPowerLossWhileChangingManifests(t *testing.T) {
 		return nil
 	}))
 	for range 2 {
-		c, err := testchain.Open(store.Options{Dir: "var/data", FS: disk}, w.now)
+		c, err := testchain.Open(w.t, store.Options{Dir: "var/data", FS: disk}, ledger.Config{Now: w.now})
 		if err != nil {
 			t.Fatal(err)
 		}

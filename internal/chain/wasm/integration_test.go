@@ -28,7 +28,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/testkit/contracttest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 const (
@@ -74,7 +74,7 @@ var protonFiles = sync.OnceValues(func() (map[string][]byte, error) {
 	}
 })
 
-func deployProton(c *contracttest.Chain, contract string) {
+func deployProton(c *testchain.Chain, contract string) {
 	files, err := protonFiles()
 	c.Check(err)
 	var def abi.Def
@@ -89,7 +89,7 @@ const token = "eosio.token"
 // The package's eosio.token is Proton's variant, which stores 0 as every maximum
 // supply. So the run keeps far below the maximum, and leaves that field out.
 func TestIntegrationTokenMatchesTheBuiltin(t *testing.T) {
-	builtin, compiled := contracttest.New(t, antelope.EOSIO, holders...), contracttest.New(t, antelope.EOSIO, holders...)
+	builtin, compiled := testchain.New(t, antelope.EOSIO, holders...), testchain.New(t, antelope.EOSIO, holders...)
 	deployProton(compiled, token)
 	// CDT has a second wording for data that ends inside a length.
 	cutShort := strings.NewReplacer("message: get", "message: datastream attempted to read past the end")
@@ -117,13 +117,13 @@ func TestIntegrationTokenMatchesTheBuiltin(t *testing.T) {
 }
 
 // outcome is all of a trace that does not depend on the contract being deployed.
-func outcome(c *contracttest.Chain, action antelope.Action) (string, error) {
+func outcome(c *testchain.Chain, action antelope.Action) (string, error) {
 	trace, err := c.Push(action)
 	if err != nil {
 		kind, _ := fault.KindOf(err)
 		return kind.Name() + ": " + err.Error(), err
 	}
-	text := contracttest.Summary(trace)
+	text := testchain.Summary(trace)
 	for _, a := range trace.Actions {
 		text += fmt.Sprintf("\n%d %d %d %s %q %x", a.Ordinal, a.CreatorOrdinal, a.AncestorOrdinal, a.Receipt.Digest, a.Console, a.ReturnValue)
 	}
@@ -132,7 +132,7 @@ func outcome(c *contracttest.Chain, action antelope.Action) (string, error) {
 
 var maxSupply = regexp.MustCompile(`"max_supply":"[0-9.]+`)
 
-func tokenTables(c *contracttest.Chain) string {
+func tokenTables(c *testchain.Chain) string {
 	lines := []string{maxSupply.ReplaceAllString(c.Rows(token, "AAA", "stat")+c.Rows(token, "BBB", "stat"), "")}
 	for _, holder := range holders {
 		c.Read(func(v *ledger.View) {
@@ -144,7 +144,7 @@ func tokenTables(c *contracttest.Chain) string {
 	return strings.Join(lines, "\n")
 }
 
-func randomTokenAction(random *rand.Rand, c *contracttest.Chain) antelope.Action {
+func randomTokenAction(random *rand.Rand, c *testchain.Chain) antelope.Action {
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	mostly := func(usual string, odd ...string) string {
 		if random.IntN(12) == 0 {
@@ -190,12 +190,12 @@ func randomTokenAction(random *rand.Rand, c *contracttest.Chain) antelope.Action
 }
 
 func TestIntegrationXtokensTakesOverFromTheBuiltin(t *testing.T) {
-	c := contracttest.New(t, antelope.Proton, holders...)
+	c := testchain.New(t, antelope.Proton, holders...)
 	c.Do("xtokens::create", "xtokens", `["alice","100.0 XBTC"]`)
 	c.Do("xtokens::issue", "alice", `["alice","10.0 XBTC",""]`)
 	deployProton(c, "xtokens")
 	trace := c.Do("xtokens::transfer", "alice", `["alice","bob","4.0 XBTC",""]`)
-	if got := contracttest.Summary(trace); got != "xtokens<-transfer alice+240; alice<-transfer; bob<-transfer" {
+	if got := testchain.Summary(trace); got != "xtokens<-transfer alice+240; alice<-transfer; bob<-transfer" {
 		t.Errorf("the trace is %s", got)
 	}
 	_ = c.Refuses("overdrawn balance", c.Action("xtokens::transfer", "bob", `["bob","alice","4.1 XBTC",""]`))
@@ -206,7 +206,7 @@ func TestIntegrationXtokensTakesOverFromTheBuiltin(t *testing.T) {
 
 func TestIntegrationAtomicAssets(t *testing.T) {
 	const nft, first = "atomicassets", 1 << 40
-	c := contracttest.New(t, antelope.Proton, nft, "alice", "bob")
+	c := testchain.New(t, antelope.Proton, nft, "alice", "bob")
 	deployProton(c, nft)
 	c.Do(nft+"::init", nft, `{}`)
 	create := c.Action(nft+"::createcol", "alice", `["alice","catcollector",true,["alice"],["bob"],0.05,[]]`)
@@ -222,7 +222,7 @@ func TestIntegrationAtomicAssets(t *testing.T) {
 	c.Must(template)
 
 	mint := c.Action(nft+"::mintasset", "alice", `["alice","catcollector","cats",1,"alice",[],[["lives",["uint8",9]]],[]]`)
-	if got := contracttest.Summary(c.Must(mint)); !strings.HasSuffix(got, "atomicassets<-logmint; alice<-logmint; bob<-logmint") {
+	if got := testchain.Summary(c.Must(mint)); !strings.HasSuffix(got, "atomicassets<-logmint; alice<-logmint; bob<-logmint") {
 		t.Errorf("the trace is %s", got)
 	}
 	c.Must(mint)
@@ -247,9 +247,9 @@ func TestIntegrationAtomicAssets(t *testing.T) {
 // Transactions come from 64 goroutines with their keys already recovered.
 func BenchmarkTransfer(b *testing.B) {
 	const batch, senders = 2000, 64
-	var chains [2]*contracttest.Chain
+	var chains [2]*testchain.Chain
 	for i := range chains {
-		chains[i] = contracttest.New(b, antelope.EOSIO, "alice", "bob")
+		chains[i] = testchain.New(b, antelope.EOSIO, "alice", "bob")
 		chains[i].Do("eosio.token::create", "eosio.token", `["alice","1000000000000 TOK"]`)
 		chains[i].Do("eosio.token::issue", "alice", `["alice","1000000000000 TOK",""]`)
 	}
@@ -260,7 +260,9 @@ func BenchmarkTransfer(b *testing.B) {
 		for i, c := range chains {
 			requests := make([]*ledger.Request, batch)
 			for j := range requests {
-				requests[j] = c.Request(ledger.Commit, transfer)
+				request, err := c.Request(ledger.Commit, c.Transaction(transfer))
+				c.Check(err)
+				requests[j] = request
 			}
 			var next atomic.Int32
 			var group sync.WaitGroup
@@ -268,7 +270,7 @@ func BenchmarkTransfer(b *testing.B) {
 			for range senders {
 				group.Go(func() {
 					for j := next.Add(1); j <= batch; j = next.Add(1) {
-						if _, err := c.Ledger.Submit(context.Background(), requests[j-1]); err != nil {
+						if _, err := c.Submit(context.Background(), requests[j-1]); err != nil {
 							b.Error(err)
 						}
 					}

@@ -9,7 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/testkit/contracttest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 	w "github.com/topi-auth/topi/internal/testkit/wasmtest"
 )
 
@@ -23,7 +23,7 @@ func poke(contract string, data []byte) antelope.Action {
 }
 
 func TestInlineActionNeedsTheCodePermission(t *testing.T) {
-	c := contracttest.New(t, antelope.EOSIO, "alice", "app")
+	c := testchain.New(t, antelope.EOSIO, "alice", "app")
 	c.Deploy("app", w.Forwarder(), nil)
 	forward := func(signer string) antelope.Action {
 		return poke("app", c.Action("eosio::reqauth", signer, `["alice"]`).Append(nil))
@@ -34,14 +34,14 @@ func TestInlineActionNeedsTheCodePermission(t *testing.T) {
 	}
 	c.Do("eosio::updateauth", "alice", `["alice","app","active",[1,[],[[["app","eosio.code"],1]],[]]]`)
 	c.Do("eosio::linkauth", "alice", `["alice","eosio","reqauth","app"]`)
-	if got := contracttest.Summary(c.Must(forward("alice@app"))); got != "app<-poke; eosio<-reqauth" {
+	if got := testchain.Summary(c.Must(forward("alice@app"))); got != "app<-poke; eosio<-reqauth" {
 		t.Errorf("the trace is %s", got)
 	}
 	_ = c.Refuses("gave send_inline data that cannot be read", poke("app", []byte{1}))
 }
 
 func TestLedgerGoesOnAfterAnEndlessLoop(t *testing.T) {
-	c := contracttest.New(t, antelope.EOSIO, "alice", "app")
+	c := testchain.New(t, antelope.EOSIO, "alice", "app")
 	c.Deploy("app", w.Module{
 		Imports: []w.Function{{Name: "action_data_size", Signature: ":i"}},
 		Apply:   w.If(w.Call(0), w.DoWhile(w.I32(1))),
@@ -53,7 +53,7 @@ func TestLedgerGoesOnAfterAnEndlessLoop(t *testing.T) {
 }
 
 func TestCodeReplacesABuiltinAndFindsItsTables(t *testing.T) {
-	c := contracttest.New(t, antelope.EOSIO, "alice")
+	c := testchain.New(t, antelope.EOSIO, "alice")
 	c.Do("eosio.token::create", "eosio.token", `["alice","9 A"]`)
 	issue := c.Action("eosio.token::issue", "alice", `["alice","2 A",""]`)
 	c.Must(issue)
@@ -69,7 +69,7 @@ func TestCodeReplacesABuiltinAndFindsItsTables(t *testing.T) {
 }
 
 func TestWhatAContractLearnsFromTheLedger(t *testing.T) {
-	c := contracttest.New(t, antelope.EOSIO, "alice", "app")
+	c := testchain.New(t, antelope.EOSIO, "alice", "app")
 	c.Do("eosio::setpriv", "eosio", `["app",1]`)
 	c.Do("eosio::updateauth", "alice", `["alice","slow","active",[1,[],[],[[5,1]]]]`)
 	c.Advance(time.Minute)

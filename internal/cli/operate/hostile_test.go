@@ -16,7 +16,9 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // TestBadInputUnderMemoryCap gives one server each kind of input that could
@@ -25,7 +27,7 @@ func TestBadInputUnderMemoryCap(t *testing.T) {
 	t.Setenv(capped, "1")
 	t.Setenv("GOMAXPROCS", "2") // the cap counts every thread's stack
 	p := start(t, "--data", t.TempDir())
-	p.Send(st.NewAccount("alice"), st.NewAccount("mallory"))
+	p.Send(act.NewAccount("alice"), act.NewAccount("mallory"))
 
 	served := make(chan struct{})
 	ctx, stop := context.WithCancel(t.Context())
@@ -36,7 +38,7 @@ func TestBadInputUnderMemoryCap(t *testing.T) {
 	ordinary.Go(func() {
 		defer close(served)
 		for i := 0; ctx.Err() == nil; i++ {
-			reply, err := p.Try(http.MethodPost, "send_transaction", signer.Body(st.Call("alice::ping", "alice", antelope.Name(i))))
+			reply, err := p.Try(http.MethodPost, "send_transaction", signer.Body(act.Call("alice::ping", "alice", antelope.Name(i))))
 			if err != nil || reply.Status != http.StatusAccepted {
 				t.Errorf("the ordinary client got %d %s %v", reply.Status, reply.Body, err)
 				return
@@ -86,14 +88,14 @@ func idleConnections(t *testing.T, p *process) {
 }
 
 // readReply reads the answer to a request that was written by hand.
-func readReply(t *testing.T, c net.Conn) st.Reply {
+func readReply(t *testing.T, c net.Conn) testchain.Reply {
 	response, err := http.ReadResponse(bufio.NewReader(c), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
 	body, _ := io.ReadAll(response.Body)
-	return st.Reply{Status: response.StatusCode, Header: response.Header, Body: body}
+	return testchain.Reply{Status: response.StatusCode, Header: response.Header, Body: body}
 }
 
 func oversizedBody(t *testing.T, p *process) {
@@ -146,13 +148,13 @@ func zlibBomb(t *testing.T, p *process) {
 	first := block()
 	block()
 	bomb := append(packed.Bytes(), bytes.Repeat(packed.Bytes()[first:], 1022)...)
-	p.Post("send_transaction", st.JSON(antelope.PackedTransaction{Signatures: []antelope.Signature{}, Compression: antelope.Zlib, PackedTransaction: bomb})).
+	p.Post("send_transaction", testchain.JSON(antelope.PackedTransaction{Signatures: []antelope.Signature{}, Compression: antelope.Zlib, PackedTransaction: bomb})).
 		Want(t, 500, "error.name", "tx_decompression_error", "error.details.0.message", "packed_trx: it inflates to more than the limit…")
 
 	// Small ones that stay just under the limit, and unpack to many times that.
 	dense := []string{
-		st.JSON(antelope.SignedTransaction{ContextFreeData: make([]antelope.Bytes, limits.InflatedBytes-8)}.Pack(antelope.Zlib)),
-		st.JSON(antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: make([]antelope.Action, 58_000)}}.Pack(antelope.Zlib)),
+		testchain.JSON(antelope.SignedTransaction{ContextFreeData: make([]antelope.Bytes, limits.InflatedBytes-8)}.Pack(antelope.Zlib)),
+		testchain.JSON(antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: make([]antelope.Action, 58_000)}}.Pack(antelope.Zlib)),
 	}
 	var senders sync.WaitGroup
 	for i := range 48 {
@@ -169,7 +171,7 @@ func hugeLengthPrefix(t *testing.T, p *process) {
 	const header, fourBillion = "00000000000000000000000000", "ffffffff0f"
 	p.Post("send_transaction", `{"signatures":[],"compression":0,"packed_trx":"`+header+"00"+fourBillion+`"}`).
 		Want(t, 500, "error.name", "packed_transaction_type_exception")
-	update := st.Call("eosio::updateauth", "mallory", antelope.MustName("mallory"), antelope.Active, antelope.Owner)
+	update := act.Call("eosio::updateauth", "mallory", antelope.MustName("mallory"), antelope.Active, antelope.Owner)
 	update.Data = append(update.Data, 1, 0, 0, 0, 0xff, 0xff, 0xff, 0xff, 0x0f) // a threshold, then the number of keys
 	p.Post("send_transaction", p.Signer().Body(update)).Want(t, 500, "error.name", "out_of_range_exception")
 }
@@ -183,8 +185,8 @@ func recursiveABI(t *testing.T, p *process) {
 	mallory := antelope.MustName("mallory")
 	deploy := func(def abi.Def) {
 		def.Version, def.Actions = "eosio::abi/1.1", []abi.Action{{Name: antelope.MustName("go"), Type: "a"}}
-		p.Send(st.Native("mallory", &antelope.SetABI{Account: mallory, ABI: def.Append(nil)}))
-		action := st.Call("mallory::go", "mallory")
+		p.Send(sketch.Native(&antelope.SetABI{Account: mallory, ABI: def.Append(nil)}, "mallory@active"))
+		action := act.Call("mallory::go", "mallory")
 		action.Data = []byte{0xff, 0xff, 0xff, 0xff, 0x0f}
 		p.Send(action).Want(t, 202, "processed.action_traces.0.act.data", "ffffffff0f")
 		if reply := p.Post("abi_bin_to_json", `{"code":"mallory","action":"go","binargs":"ffffffff0f"}`); reply.Status != 500 || reply.Get("error.code") == "0" {
@@ -200,7 +202,7 @@ func recursiveABI(t *testing.T, p *process) {
 	for depth := 12; depth > 0; depth-- {
 		level := abi.Struct{Name: strings.Repeat("a", depth)}
 		for i := range 20 {
-			level.Fields = append(level.Fields, abi.Field{Name: numbered("f", i), Type: level.Name + "a"})
+			level.Fields = append(level.Fields, abi.Field{Name: act.Name("f", i), Type: level.Name + "a"})
 		}
 		wide.Structs = append(wide.Structs, level)
 	}
@@ -211,22 +213,22 @@ func recursiveABI(t *testing.T, p *process) {
 // layer: 40^7 paths, were each walked.
 func webOfAuthorities(t *testing.T, p *process) {
 	const layers, width = 8, 40
-	authority := antelope.KeyAuthority(st.Key("bottom").Public())
+	authority := antelope.KeyAuthority(act.Key("bottom").Public())
 	for layer := range layers {
 		var actions []antelope.Action
 		above := antelope.Authority{Threshold: width}
 		for i := range width {
-			name := antelope.MustName(numbered("web", layer*width+i))
-			actions = append(actions, st.Native("eosio", &antelope.NewAccount{Creator: antelope.EOSIO.System(), Name: name, Owner: authority, Active: authority}))
+			name := antelope.MustName(act.Name("web", layer*width+i))
+			actions = append(actions, sketch.Native(&antelope.NewAccount{Creator: antelope.EOSIO.System(), Name: name, Owner: authority, Active: authority}, "eosio@active"))
 			above.Accounts = append(above.Accounts, antelope.LevelWeight{Level: antelope.Level{Actor: name, Permission: antelope.Active}, Weight: 1})
 		}
 		p.Send(actions...)
 		authority = above
 	}
 	ask := func(layer, status int) {
-		transaction := antelope.Transaction{Actions: []antelope.Action{st.Call("alice::ping", numbered("web", layer*width))}}
+		transaction := antelope.Transaction{Actions: []antelope.Action{act.Call("alice::ping", act.Name("web", layer*width))}}
 		signed := p.Signer().Sign(transaction, "bottom")
-		p.Post("send_transaction", st.JSON(signed.Pack(antelope.Uncompressed))).Want(t, status)
+		p.Post("send_transaction", testchain.JSON(signed.Pack(antelope.Uncompressed))).Want(t, status)
 	}
 	ask(limits.AuthorityDepth-1, 202)
 	ask(layers-1, 401)

@@ -1,21 +1,17 @@
 package operate_test
 
 import (
-	"fmt"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 // numbered returns a different account name for each n.
-func numbered(prefix string, n int) string {
-	return fmt.Sprintf("%s%c%c%c%c", prefix, 'a'+n/17576%26, 'a'+n/676%26, 'a'+n/26%26, 'a'+n%26)
-}
-
 func (p *process) exists(account string) bool {
 	reply := p.Post("get_account", `{"account_name":"`+account+`"}`)
 	if reply.Status != http.StatusOK {
@@ -44,7 +40,7 @@ func loadUntilKilled(t *testing.T, p *process, numbers *atomic.Int64, enough int
 		clients.Go(func() {
 			for alive := true; alive; {
 				a := attempt{number: int(numbers.Add(1))}
-				a.body = signer.Body(st.NewAccount(numbered("a", a.number)), st.NewAccount(numbered("b", a.number)))
+				a.body = signer.Body(act.NewAccount(act.Name("a", a.number)), act.NewAccount(act.Name("b", a.number)))
 				reply, err := p.Try(http.MethodPost, "send_transaction", a.body)
 				a.acknowledged = reply.Status == http.StatusAccepted
 				alive = err == nil && a.acknowledged
@@ -80,8 +76,8 @@ func TestKillUnderLoad(t *testing.T) {
 		attempts []attempt
 	)
 	delay := func(account string, seconds uint32) {
-		signed := p.Signer().Sign(antelope.Transaction{DelaySec: seconds, Actions: []antelope.Action{st.NewAccount(account)}}, "eosio")
-		p.Post("send_transaction", st.JSON(signed.Pack(antelope.Uncompressed))).Want(t, 202, "processed.receipt.status", "delayed")
+		signed := p.Signer().Sign(antelope.Transaction{DelaySec: seconds, Actions: []antelope.Action{act.NewAccount(account)}}, "eosio")
+		p.Post("send_transaction", testchain.JSON(signed.Pack(antelope.Uncompressed))).Want(t, 202, "processed.receipt.status", "delayed")
 	}
 	delay("tomorrow", 86400)
 	for round := range rounds {
@@ -96,7 +92,7 @@ func TestKillUnderLoad(t *testing.T) {
 
 	p.Post("get_block_info", `{"block_num":`+head.Get("head_block_num")+"}").Want(t, 200, "id", head.Get("head_block_id"))
 	for _, a := range attempts {
-		first, second := p.exists(numbered("a", a.number)), p.exists(numbered("b", a.number))
+		first, second := p.exists(act.Name("a", a.number)), p.exists(act.Name("b", a.number))
 		switch {
 		case first != second:
 			t.Fatalf("transaction %d is half applied", a.number)

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/internal/cli/operate"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 // The tests run topi serve as a process of its own: this binary, started again.
@@ -33,7 +33,7 @@ func TestMain(m *testing.M) {
 }
 
 type process struct {
-	*st.Node
+	*testchain.Node
 	cmd *exec.Cmd
 	log bytes.Buffer // to be read once it has ended
 }
@@ -67,7 +67,7 @@ func start(t *testing.T, args ...string) *process {
 		t.Fatalf("the server did not start: %q", line)
 	}
 	go func() { _, _ = io.Copy(io.Discard, out) }()
-	p.Node = &st.Node{T: t, URL: url, HTTP: &http.Client{Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: 64}}}
+	p.Node = &testchain.Node{T: t, URL: url, HTTP: &http.Client{Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: 64}}}
 	return p
 }
 

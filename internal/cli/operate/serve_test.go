@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	st "github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func wantRefusal(t *testing.T, want string, args ...string) {
@@ -32,8 +32,8 @@ func TestSignalsStopCleanly(t *testing.T) {
 	dir := t.TempDir()
 	for i, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
 		p := start(t, "--data", dir)
-		p.Send(st.NewAccount(numbered("a", i)))
-		if !p.exists(numbered("a", 0)) {
+		p.Send(act.NewAccount(act.Name("a", i)))
+		if !p.exists(act.Name("a", 0)) {
 			t.Error("the account is gone")
 		}
 		if err := p.cmd.Process.Signal(signal); err != nil {
@@ -56,7 +56,7 @@ func TestDirectoryKeepsItsChain(t *testing.T) {
 	wantRefusal(t, "--no-delays=false", "--data", dir, "--no-delays")
 	wantRefusal(t, "--parents-satisfy=false", "--data", dir, "--parents-satisfy")
 	wantRefusal(t, "--chain-id="+id, "--data", dir, "--chain-id", strings.Repeat("cd", 32))
-	wantRefusal(t, "--genesis-key=PUB_", "--data", dir, "--genesis-key", st.Key("alice").Public().String())
+	wantRefusal(t, "--genesis-key=PUB_", "--data", dir, "--genesis-key", act.Key("alice").Public().String())
 	wantRefusal(t, "--core-symbol=", "--data", dir, "--core-symbol", "2,ABC")
 	start(t, "--data", dir).Post("get_info", "").Want(t, 200, "chain_id", id, "head_block_producer", "sysio")
 }
@@ -76,7 +76,7 @@ func TestBadFlagsCreateNothing(t *testing.T) {
 	for want, args := range map[string][]string{
 		"choose eosio, proton or wire": {"--dialect", "eos"},
 		"--chain-id":                   {"--chain-id", "abc"},
-		"private key":                  {"--genesis-key", st.Key("alice").WIF()},
+		"private key":                  {"--genesis-key", act.Key("alice").WIF()},
 		"--core-symbol":                {"--core-symbol", "4,sys!"},
 		"is not an origin":             {"--cors-origin", "localhost:5173"},
 		"write it as 127.0.0.1:8888":   {"--listen", "8888"},
@@ -96,7 +96,7 @@ func TestBadFlagsCreateNothing(t *testing.T) {
 // Every run here is refused before it listens.
 func TestDevelopmentKeyStaysOnLoopback(t *testing.T) {
 	t.Parallel()
-	dir, own := t.TempDir(), antelope.KeyAuthority(st.Key("own").Public())
+	dir, own := t.TempDir(), antelope.KeyAuthority(act.Key("own").Public())
 	public := []string{"--data", dir, "--listen", ":0"}
 	wantRefusal(t, "--genesis-key", public...)
 	// That left no chain behind, so the advice can be followed.
@@ -147,7 +147,7 @@ func TestTLSAndOrigins(t *testing.T) {
 func TestLoadSavedAccounts(t *testing.T) {
 	t.Parallel()
 	first := start(t, "--memory")
-	first.Send(st.NewAccount("alice"))
+	first.Send(act.NewAccount("alice"))
 	saved := first.Post("get_account", `{"account_name":"alice"}`)
 	file := filepath.Join(t.TempDir(), "alice.json")
 	if err := os.WriteFile(file, saved.Body, 0o600); err != nil {
@@ -155,7 +155,7 @@ func TestLoadSavedAccounts(t *testing.T) {
 	}
 	p := start(t, "--memory", "--load", file)
 	p.Post("get_account", `{"account_name":"alice"}`).Want(t, 200, "permissions", saved.Get("permissions"))
-	p.Send(st.Call("alice::ping", "alice"))
+	p.Send(act.Call("alice::ping", "alice"))
 }
 
 func TestDefaultDirectory(t *testing.T) {

@@ -18,7 +18,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/testkit/servertest"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -31,7 +31,7 @@ func write(t *testing.T, path, text string) string {
 }
 
 // start runs the command until the test ends, and returns what it printed too.
-func start(t *testing.T, args ...string) (*servertest.Node, string) {
+func start(t *testing.T, args ...string) (*testchain.Node, string) {
 	cmd := Command()
 	said, out := io.Pipe()
 	cmd.SetOut(out)
@@ -50,10 +50,10 @@ func start(t *testing.T, args ...string) (*servertest.Node, string) {
 	})
 	line, _ := bufio.NewReader(said).ReadString('\n')
 	go func() { _, _ = io.Copy(io.Discard, said) }()
-	return &servertest.Node{T: t, URL: regexp.MustCompile(`(?m)http://127\.0\.0\.1:\d+$`).FindString(line), HTTP: http.DefaultClient}, line
+	return &testchain.Node{T: t, URL: regexp.MustCompile(`(?m)http://127\.0\.0\.1:\d+$`).FindString(line), HTTP: http.DefaultClient}, line
 }
 
-func wantPage(t *testing.T, r servertest.Reply, status int, text string) {
+func wantPage(t *testing.T, r testchain.Reply, status int, text string) {
 	t.Helper()
 	if !strings.Contains(string(r.Want(t, status).Body), text) {
 		t.Errorf("the page lacks %q", text)

@@ -17,8 +17,8 @@ import (
 	"github.com/topi-auth/topi/internal/server/topiapi"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
-	"github.com/topi-auth/topi/internal/testkit/servertest"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 var (
@@ -32,14 +32,14 @@ func serve(src *source.Source) http.Handler {
 	return topiapi.Handler(open, raster.PNG(limits.GraphRequestPixels))
 }
 
-func call(h http.Handler, target, body string) servertest.Reply {
+func call(h http.Handler, target, body string) testchain.Reply {
 	method := http.MethodPost
 	if body == "" {
 		method = http.MethodGet
 	}
 	w := httptest.NewRecorder()
 	h.ServeHTTP(w, httptest.NewRequest(method, "/v1/topi/"+target, strings.NewReader(body)))
-	return servertest.Reply{Status: w.Code, Header: w.Header(), Body: w.Body.Bytes()}
+	return testchain.Reply{Status: w.Code, Header: w.Header(), Body: w.Body.Bytes()}
 }
 
 func TestCheck(t *testing.T) {

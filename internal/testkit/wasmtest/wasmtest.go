@@ -94,7 +94,7 @@ func Forwarder() []byte {
 	return Module{
 		Imports: []Function{{Name: "read_action_data", Signature: "ii:i"}, {Name: "send_inline", Signature: "ii"}},
 		Pages:   1,
-		Apply:   If(Seq(Local(0), Local(1), Equal64), Call(1, I32(0), Call(0, I32(0), I32(4096)))),
+		Apply:   If(Seq(Local(0), Local(1), Equal64), Call(1, I32(0), Call(0, I32(0), I32(8191)))),
 	}.Bytes()
 }
 

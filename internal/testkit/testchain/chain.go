@@ -1,6 +1,6 @@
-// Package contracttest runs contracts on a ledger in memory, for tests that look
-// at its traces and tables. The development key controls every account.
-package contracttest
+// Package testchain gives tests a real chain: a [Chain] to drive directly, and a
+// [Node] for one that is served over HTTP. Package act builds their actions.
+package testchain
 
 import (
 	"context"
@@ -16,44 +16,61 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
-// Chain is a new chain whose clock moves only when told.
+// Chain is a ledger and its store. Its transactions count as signed by the
+// development key, and carry no signature, which would cost more than all the
+// rest. The methods that return no error end the test on one.
 type Chain struct {
-	Ledger *ledger.Ledger
+	*ledger.Ledger
+	Store *store.Store
 
-	t         testing.TB
-	clock     atomic.Int64
-	sent      atomic.Uint32
-	reference antelope.Checksum256
-	keys      []antelope.PublicKey
+	t       testing.TB
+	elapsed atomic.Int64
+	sent    atomic.Uint32
 }
 
-// Start is when every Chain begins.
-var Start = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
+// Start is where a Chain's own clock begins.
+var Start = time.Date(2026, 12, 21, 15, 0, 0, 0, time.UTC)
 
-// New starts a chain with some accounts. When the test ends, it checks that the
-// stored state is consistent.
+// Open opens a chain that the caller must close. Unless config has a clock,
+// time moves only by Advance.
+func Open(t testing.TB, o store.Options, config ledger.Config) (c *Chain, err error) {
+	c = &Chain{t: t}
+	if config.Now == nil {
+		config.Now = func() time.Time { return Start.Add(time.Duration(c.elapsed.Load())) }
+	}
+	if c.Store, err = store.Open(o); err != nil {
+		return nil, err
+	}
+	if c.Ledger, err = ledger.Open(c.Store, config); err != nil {
+		return nil, errors.Join(err, c.Store.Close())
+	}
+	return c, nil
+}
+
+// Close closes the ledger and the store.
+func (c *Chain) Close() error { return errors.Join(c.Ledger.Close(), c.Store.Close()) }
+
+// New starts a chain in memory, with accounts that the development key controls.
+// When the test ends, it checks that the stored state is consistent.
 func New(t testing.TB, dialect antelope.Dialect, accounts ...string) *Chain {
 	t.Helper()
-	c := &Chain{t: t, keys: []antelope.PublicKey{antelope.DevelopmentKey().Public()}}
-	s, err := store.Open(store.Options{})
-	c.Check(err)
-	c.Ledger, err = ledger.Open(s, ledger.Config{Genesis: ledger.Genesis{Dialect: &dialect}, Now: c.now})
-	c.Check(err)
+	c, err := Open(t, store.Options{}, ledger.Config{Genesis: ledger.Genesis{Dialect: &dialect}})
+	if err != nil {
+		t.Fatal(err)
+	}
 	t.Cleanup(func() {
 		c.Read(func(v *ledger.View) { err = ledger.Verify(v.Reader()) })
-		c.Ledger.Close()
-		c.Check(errors.Join(err, s.Close()))
+		c.Check(errors.Join(err, c.Close()))
 	})
-	c.Advance(0)
 	for _, name := range accounts {
-		c.Must(c.NewAccount(name))
+		c.Must(act.DevAccount(dialect, name))
 	}
 	return c
 }
-
-func (c *Chain) now() time.Time { return Start.Add(time.Duration(c.clock.Load())) }
 
 // Check ends the test on an error.
 func (c *Chain) Check(err error) {
@@ -64,36 +81,21 @@ func (c *Chain) Check(err error) {
 }
 
 // Advance moves the clock.
-func (c *Chain) Advance(d time.Duration) {
-	c.clock.Add(int64(d))
-	c.Read(func(v *ledger.View) {
-		head, err := v.Head()
-		c.Check(err)
-		c.reference = head.ID
-	})
-}
+func (c *Chain) Advance(d time.Duration) { c.elapsed.Add(int64(d)) }
 
 // Read shows the committed state.
 func (c *Chain) Read(read func(*ledger.View)) {
 	c.t.Helper()
-	v, err := c.Ledger.View(context.Background())
+	v, err := c.View(context.Background())
 	c.Check(err)
 	defer v.Close()
 	read(v)
 }
 
-// NewAccount is the action by which the system account creates another.
-func (c *Chain) NewAccount(name string) antelope.Action {
-	dialect, authority := c.Ledger.Chain().Dialect, antelope.KeyAuthority(c.keys[0])
-	return dialect.Action(
-		&antelope.NewAccount{Creator: dialect.System(), Name: antelope.MustName(name), Owner: authority, Active: authority},
-		antelope.Level{Actor: dialect.System(), Permission: antelope.Active})
-}
-
 // Deploy sets an account's code, and its binary ABI unless that is nil.
 func (c *Chain) Deploy(account string, code, packedABI []byte) {
 	c.t.Helper()
-	dialect, owner := c.Ledger.Chain().Dialect, antelope.MustLevel(account+"@active")
+	dialect, owner := c.Chain().Dialect, antelope.MustLevel(account+"@active")
 	actions := []antelope.Action{dialect.Action(&antelope.SetCode{Account: owner.Actor, Code: code}, owner)}
 	if packedABI != nil {
 		actions = append(actions, dialect.Action(&antelope.SetABI{Account: owner.Actor, ABI: packedABI}, owner))
@@ -101,19 +103,11 @@ func (c *Chain) Deploy(account string, code, packedABI []byte) {
 	c.Must(actions...)
 }
 
-// Action packs "contract::action" by its ABI. Each of the space-separated
-// signers is a level, or an account for its active permission. The arguments are
+// Action is [act.Call] with arguments that the contract's ABI packs. They are
 // JSON after formatting.
-func (c *Chain) Action(name, signers, format string, values ...any) (a antelope.Action) {
+func (c *Chain) Action(action, declared, format string, values ...any) antelope.Action {
 	c.t.Helper()
-	contract, action, _ := strings.Cut(name, "::")
-	a.Account, a.Name = antelope.MustName(contract), antelope.MustName(action)
-	for signer := range strings.FieldsSeq(signers) {
-		if !strings.Contains(signer, "@") {
-			signer += "@active"
-		}
-		a.Authorization = append(a.Authorization, antelope.MustLevel(signer))
-	}
+	a := act.Call(action, declared)
 	compiled := c.abi(a.Account)
 	typeName, _ := compiled.Action(a.Name)
 	data, err := compiled.AppendBinary(nil, typeName, fmt.Appendf(nil, format, values...))
@@ -132,23 +126,40 @@ func (c *Chain) abi(account antelope.Name) (compiled *abi.ABI) {
 	return compiled
 }
 
-// Request makes a transaction that counts as signed, and differs from all before.
-func (c *Chain) Request(mode ledger.Mode, actions ...antelope.Action) *ledger.Request {
-	signed := antelope.SignedTransaction{Transaction: antelope.Transaction{
-		Expiration:       antelope.NewTimePointSec(c.now().Add(time.Hour / 2)),
-		MaxNetUsageWords: 1<<20 + c.sent.Add(1),
-		Actions:          actions,
-	}}
-	signed.SetReferenceBlock(c.reference)
-	r, err := ledger.NewRequest(new(signed.Pack(antelope.Uncompressed)), mode)
-	c.Check(err)
-	r.Keys = c.keys
-	return r
+var developmentKey = sketch.Keys("dev")
+
+// Request makes t valid for half an hour, and ready to submit.
+func (c *Chain) Request(mode ledger.Mode, t antelope.Transaction) (*ledger.Request, error) {
+	v, err := c.View(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	defer v.Close()
+	head, err := v.Head()
+	if err != nil {
+		return nil, err
+	}
+	t.Expiration = antelope.NewTimePointSec(head.Time.Time().Add(time.Hour / 2))
+	t.SetReferenceBlock(head.ID)
+	r, err := ledger.NewRequest(new(antelope.SignedTransaction{Transaction: t}.Pack(antelope.Uncompressed)), mode)
+	if err == nil {
+		r.Keys = developmentKey
+	}
+	return r, err
 }
 
-// Push runs a transaction.
+// Transaction differs from all before it, even with the same actions.
+func (c *Chain) Transaction(actions ...antelope.Action) antelope.Transaction {
+	return antelope.Transaction{MaxNetUsageWords: 1<<20 + c.sent.Add(1), Actions: actions}
+}
+
+// Push runs actions as one transaction.
 func (c *Chain) Push(actions ...antelope.Action) (*ledger.Trace, error) {
-	return c.Ledger.Submit(context.Background(), c.Request(ledger.Commit, actions...))
+	r, err := c.Request(ledger.Commit, c.Transaction(actions...))
+	if err != nil {
+		return nil, err
+	}
+	return c.Submit(context.Background(), r)
 }
 
 // Must runs a transaction that must succeed.
@@ -160,9 +171,9 @@ func (c *Chain) Must(actions ...antelope.Action) *ledger.Trace {
 }
 
 // Do runs one Action that must succeed.
-func (c *Chain) Do(name, signers, format string, values ...any) *ledger.Trace {
+func (c *Chain) Do(action, declared, format string, values ...any) *ledger.Trace {
 	c.t.Helper()
-	return c.Must(c.Action(name, signers, format, values...))
+	return c.Must(c.Action(action, declared, format, values...))
 }
 
 // Refuses runs an action that must fail with text in its message.

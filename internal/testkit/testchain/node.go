@@ -1,6 +1,4 @@
-// Package servertest is a client for tests of the HTTP API. It shows replies
-// as they are, where package client would tidy them.
-package servertest
+package testchain
 
 import (
 	"encoding/json"
@@ -12,10 +10,11 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
-// Node is a server under test. Its methods fail the test if it cannot be reached.
+// Node is a server under test. It shows replies as they are, where package client
+// would tidy them. Its methods fail the test if the server cannot be reached.
 type Node struct {
 	T    testing.TB
 	URL  string
@@ -131,67 +130,29 @@ func (n *Node) Signer() *Signer {
 }
 
 // Sign fills in t's expiration and reference block, and signs it with the keys
-// of some labels; see Key. Equal actions make different transactions.
-func (s *Signer) Sign(t antelope.Transaction, labels ...string) antelope.SignedTransaction {
+// of some levels; see [act.Key]. Equal actions make different transactions.
+func (s *Signer) Sign(t antelope.Transaction, levels ...string) antelope.SignedTransaction {
 	if t.Expiration == 0 {
 		t.Expiration = antelope.NewTimePointSec(s.HeadTime.Time()) + 600 + antelope.TimePointSec(s.node.signed.Add(1)%2400)
 	}
 	t.SetReferenceBlock(s.HeadID)
 	signed := antelope.SignedTransaction{Transaction: t}
-	for _, label := range labels {
-		signature, err := Key(label).Sign(signed.Digest(s.ChainID))
-		if err != nil {
-			panic(err) // a K1 key always signs
-		}
+	for _, level := range levels {
+		signature, _ := act.Key(level).Sign(signed.Digest(s.ChainID)) // a K1 key always signs
 		signed.Signatures = append(signed.Signatures, signature)
 	}
 	return signed
 }
 
-// Body returns the request that sends some actions, signed by each first actor.
+// Body returns the request that sends some actions, signed for the first level declared.
 func (s *Signer) Body(actions ...antelope.Action) string {
-	return JSON(s.Sign(antelope.Transaction{Actions: actions}, actions[0].Authorization[0].Actor.String()).Pack(antelope.Uncompressed))
+	return JSON(s.Sign(antelope.Transaction{Actions: actions}, actions[0].Authorization[0].String()).Pack(antelope.Uncompressed))
 }
 
-// Send sends actions that must be executed, signed by the first actor.
+// Send sends the Body of actions that must be executed.
 func (n *Node) Send(actions ...antelope.Action) Reply {
 	n.T.Helper()
 	return n.Post("send_transaction", n.Signer().Body(actions...)).Want(n.T, http.StatusAccepted, "processed.receipt.status", "executed")
-}
-
-// Key is the key of an account made by NewAccount, or the development key for a system account.
-func Key(account string) antelope.PrivateKey {
-	if strings.HasPrefix(account, "eosio") || strings.HasPrefix(account, "sysio") {
-		return antelope.DevelopmentKey()
-	}
-	return testkit.Key(account)
-}
-
-// Active returns the authorization of an account's active permission.
-func Active(account string) []antelope.Level {
-	return []antelope.Level{{Actor: antelope.MustName(account), Permission: antelope.Active}}
-}
-
-// Native returns a native action of the eosio dialect, authorized by actor.
-func Native(actor string, data antelope.Native) antelope.Action {
-	return antelope.EOSIO.Action(data, Active(actor)...)
-}
-
-// NewAccount returns the action that creates an account with its Key.
-func NewAccount(name string) antelope.Action {
-	authority := antelope.KeyAuthority(Key(name).Public())
-	return Native("eosio", &antelope.NewAccount{Creator: antelope.EOSIO.System(), Name: antelope.MustName(name), Owner: authority, Active: authority})
-}
-
-// Call returns an action such as "eosio.token::transfer", authorized by actor.
-// Its data is the binary form of names, assets and bytes.
-func Call(action, actor string, fields ...interface{ Append([]byte) []byte }) antelope.Action {
-	contract, name, _ := strings.Cut(action, "::")
-	a := antelope.Action{Account: antelope.MustName(contract), Name: antelope.MustName(name), Authorization: Active(actor)}
-	for _, field := range fields {
-		a.Data = field.Append(a.Data)
-	}
-	return a
 }
 
 // JSON marshals a value that is known to allow it.
