@@ -159,33 +159,33 @@ func (a *Authority) UnmarshalJSON(data []byte) error {
 	if err := unmarshalStrict(data, &in); err != nil {
 		return fmt.Errorf("authority: %w", err)
 	}
-	var out Authority
-	if err := in.Threshold.require(&out.Threshold, "threshold"); err != nil {
+	var err error
+	out := Authority{Threshold: in.Threshold.required("threshold", &err)}
+	if err != nil {
 		return fmt.Errorf("authority: %w", err)
 	}
 	for i, f := range in.Keys {
-		var w KeyWeight
-		if err := cmp.Or(w.Key.UnmarshalText([]byte(f.Key)), f.Weight.require(&w.Weight, "weight")); err != nil {
+		var key PublicKey
+		err = key.UnmarshalText([]byte(f.Key))
+		out.Keys = append(out.Keys, KeyWeight{key, f.Weight.required("weight", &err)})
+		if err != nil {
 			return fmt.Errorf("authority: keys[%d]: %w", i, err)
 		}
-		out.Keys = append(out.Keys, w)
 	}
 	for i, f := range in.Accounts {
 		if f.Level == nil {
 			return fmt.Errorf("authority: accounts[%d]: permission is missing", i)
 		}
-		w := LevelWeight{Level: *f.Level}
-		if err := f.Weight.require(&w.Weight, "weight"); err != nil {
+		out.Accounts = append(out.Accounts, LevelWeight{*f.Level, f.Weight.required("weight", &err)})
+		if err != nil {
 			return fmt.Errorf("authority: accounts[%d]: %w", i, err)
 		}
-		out.Accounts = append(out.Accounts, w)
 	}
 	for i, f := range in.Waits {
-		var w WaitWeight
-		if err := cmp.Or(f.Seconds.require(&w.Seconds, "wait_sec"), f.Weight.require(&w.Weight, "weight")); err != nil {
+		out.Waits = append(out.Waits, WaitWeight{f.Seconds.required("wait_sec", &err), f.Weight.required("weight", &err)})
+		if err != nil {
 			return fmt.Errorf("authority: waits[%d]: %w", i, err)
 		}
-		out.Waits = append(out.Waits, w)
 	}
 	*a = out
 	return nil

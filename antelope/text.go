@@ -45,26 +45,27 @@ func (n *jsonNumber[T]) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// into stores the number in *v. An absent one leaves *v alone.
-func (n jsonNumber[T]) into(v *T, field string) error {
-	if n.text == "" {
-		return nil
+// optional returns the number, or 0 if it is absent. As with a [Decoder], the
+// first error stays in *failed and later reads return 0.
+func (n jsonNumber[T]) optional(field string, failed *error) T {
+	if n.text == "" || *failed != nil {
+		return 0
 	}
 	text := strings.TrimSpace(strings.Trim(n.text, `"`))
 	parsed, err := strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 64)
 	if most := ^T(0); err != nil || parsed > uint64(most) {
-		return fmt.Errorf("%s: %s is not a whole number from 0 to %d", field, quote(text), most)
+		*failed = fmt.Errorf("%s: %s is not a whole number from 0 to %d", field, quote(text), most)
+		return 0
 	}
-	*v = T(parsed)
-	return nil
+	return T(parsed)
 }
 
-// require is like into, but an absent number is an error.
-func (n jsonNumber[T]) require(v *T, field string) error {
-	if n.text == "" {
-		return fmt.Errorf("%s is missing", field)
+// required is like optional, but an absent number is an error.
+func (n jsonNumber[T]) required(field string, failed *error) T {
+	if n.text == "" && *failed == nil {
+		*failed = fmt.Errorf("%s is missing", field)
 	}
-	return n.into(v, field)
+	return n.optional(field, failed)
 }
 
 // unmarshalStrict refuses unknown fields, where a misspelt one would silently

@@ -2,7 +2,6 @@ package antelope
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -158,13 +157,12 @@ func (in *transactionJSON) build(pack PackFunc) (t Transaction, err error) {
 	if len(in.Extensions) > 0 {
 		t.Extensions = in.Extensions
 	}
-	if err := cmp.Or(
-		in.RefBlockNum.into(&t.RefBlockNum, "ref_block_num"),
-		in.RefBlockPrefix.into(&t.RefBlockPrefix, "ref_block_prefix"),
-		in.MaxNetUsageWords.into(&t.MaxNetUsageWords, "max_net_usage_words"),
-		in.MaxCPUUsageMS.into(&t.MaxCPUUsageMS, "max_cpu_usage_ms"),
-		in.DelaySec.into(&t.DelaySec, "delay_sec"),
-	); err != nil {
+	t.RefBlockNum = in.RefBlockNum.optional("ref_block_num", &err)
+	t.RefBlockPrefix = in.RefBlockPrefix.optional("ref_block_prefix", &err)
+	t.MaxNetUsageWords = in.MaxNetUsageWords.optional("max_net_usage_words", &err)
+	t.MaxCPUUsageMS = in.MaxCPUUsageMS.optional("max_cpu_usage_ms", &err)
+	t.DelaySec = in.DelaySec.optional("delay_sec", &err)
+	if err != nil {
 		return t, err
 	}
 	if t.ContextFreeActions, err = unmarshalActions(in.ContextFreeActions, "context_free_actions", pack); err != nil {
