@@ -121,13 +121,4 @@ func JSON(data []byte) ([]byte, error) {
 }
 
 // JSONFile is [Raw] followed by [JSON].
-func JSONFile(path string, stdin io.Reader) ([]byte, error) {
-	data, err := Raw(path, stdin)
-	if err != nil {
-		return nil, err
-	}
-	if data, err = JSON(data); err != nil {
-		return nil, fmt.Errorf("%s: %w", Name(path), err)
-	}
-	return data, nil
-}
+func JSONFile(path string, stdin io.Reader) ([]byte, error) { return tidied(path, stdin, JSON) }

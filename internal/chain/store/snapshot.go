@@ -42,9 +42,6 @@ func (s *Store) publish(at Position) {
 	}
 }
 
-// Seq counts the batches that the snapshot holds.
-func (v *Snapshot) Seq() uint64 { return v.at.Seq }
-
 // Position is the last batch that the snapshot holds.
 func (v *Snapshot) Position() Position { return v.at }
 

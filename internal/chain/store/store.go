@@ -87,7 +87,7 @@ type Store struct {
 	stats     struct{ batches, writes atomic.Uint64 }
 
 	failure atomic.Pointer[error]
-	stopped chan struct{}
+	stopped chan struct{} // closed when failure is set
 }
 
 // Open opens the store in o.Dir, creating it if the directory is new or empty.
@@ -177,9 +177,6 @@ func (s *Store) Err() error {
 	}
 	return nil
 }
-
-// Stopped is closed when Err becomes non-nil.
-func (s *Store) Stopped() <-chan struct{} { return s.stopped }
 
 // Stats are figures for monitoring.
 type Stats struct {

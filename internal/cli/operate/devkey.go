@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // holding is a system account for which anyone can sign, with the development key.
@@ -76,9 +77,5 @@ func refuseExposed(held []holding, c *config) error {
 }
 
 func accountsOf(held []holding) string {
-	names := make([]string, len(held))
-	for i, h := range held {
-		names[i] = h.account.String()
-	}
-	return strings.Join(names, ", ")
+	return strings.Join(words.Each(held, func(h holding) string { return h.account.String() }), ", ")
 }

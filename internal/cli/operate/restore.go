@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/chain/backup"
+	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -37,9 +38,4 @@ func restoreCommand() *cobra.Command {
 	})
 }
 
-func sourceName(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return term.Safe(path)
-}
+func sourceName(path string) string { return term.Safe(input.Name(path)) }
