@@ -113,14 +113,13 @@ func (w Wallet) Open(passphrase string) ([]antelope.PrivateKey, error) {
 	return keys, nil
 }
 
-// Missing is the error for a wallet that does not exist.
-func (w Wallet) Missing() error {
-	command := "topi wallet create"
-	if w.Name != DefaultName {
-		command += " -n " + w.Name
-	}
-	return fmt.Errorf("there is no wallet at %s: make one with '%s'", w.Path, command)
-}
+// A MissingError says that a wallet does not exist.
+type MissingError struct{ Wallet }
+
+func (e MissingError) Error() string { return "there is no wallet at " + e.Path }
+
+// Missing returns the wallet's [MissingError].
+func (w Wallet) Missing() error { return MissingError{w} }
 
 // Update replaces the keys with what change makes of them. Other writers wait,
 // and a reader sees the old file or the new one.
