@@ -59,18 +59,18 @@ func (e *Error) Is(target error) bool {
 // account has code 0, like any stray C++ exception; from Leap 5 it has 3060002,
 // which also wraps every other failure of the query, timeouts included.
 func (e *Error) noAccount() bool {
-	const accountQuery = int64(fault.AccountQuery)
+	accountQuery := fault.Kind(e.Code) == fault.AccountQuery
 	switch path.Base(e.Path) {
 	case "get_account", "get_abi", "get_raw_abi", "get_code", "get_code_hash", "get_raw_code_and_abi",
 		"get_table_rows", "get_currency_balance", "get_currency_stats":
 	default:
 		return false
 	}
-	if e.Code != 0 && e.Code != accountQuery {
+	if e.Code != 0 && !accountQuery {
 		return false
 	}
 	for _, d := range e.Details {
-		if strings.Contains(d, "unknown key") || e.Code == accountQuery && strings.HasPrefix(d, "Fail to retrieve account") {
+		if strings.Contains(d, "unknown key") || accountQuery && strings.HasPrefix(d, "Fail to retrieve account") {
 			return true
 		}
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/questions"
 	"github.com/topi-auth/topi/internal/cli/ui"
 	"github.com/topi-auth/topi/internal/secret"
+	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -48,14 +49,25 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	if err == nil {
 		err = root.Execute()
 	}
-	if errors.Is(err, explain.ErrNoChainID) {
-		err = fmt.Errorf("%w: give --chain-id", err)
-	}
 	code, report := term.Status(err)
 	if report != nil {
-		fmt.Fprintln(stderr, term.StyleFor(stderr).Bad("topi:"), term.SafeLines(secret.Redact(report.Error())))
+		fmt.Fprintln(stderr, term.StyleFor(stderr).Bad("topi:"), term.SafeLines(secret.Redact(report.Error()+advice(report))))
 	}
 	return code
+}
+
+// advice says what to type after an error of a package that knows no command line.
+func advice(err error) string {
+	missing, noWallet := errors.AsType[wallet.MissingError](err)
+	switch {
+	case noWallet && missing.Name == wallet.DefaultName:
+		return ": make one with 'topi wallet create'"
+	case noWallet:
+		return ": make one with 'topi wallet create -n " + missing.Name + "'"
+	case errors.Is(err, explain.ErrNoChainID):
+		return ": give --chain-id"
+	}
+	return ""
 }
 
 // misplacedFlag names a flag that stands before the command and takes no value.

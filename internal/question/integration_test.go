@@ -4,7 +4,6 @@ package question_test
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -110,7 +109,7 @@ func TestIntegrationSharedRealTransactionsFindTheirChain(t *testing.T) {
 			}
 		}
 		packed, _ := json.Marshal(recorded.PackedTransaction)
-		r, err := question.Check{Transaction: packed}.Run(source.Of(context.Background(), authz.Rules{}, accounts...), question.Options{})
+		r, err := question.Check{Transaction: packed}.Run(source.Of(t.Context(), authz.Rules{}, accounts...), question.Options{})
 		if err != nil || r.ChainID != recorded.ChainID || !slices.EqualFunc(r.Signers, recorded.Keys, func(s explain.Signer, k antelope.PublicKey) bool { return s.Key == k }) {
 			t.Errorf("%s: %+v, %v", trx.ID(), r, err)
 		}

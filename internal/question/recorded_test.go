@@ -41,7 +41,7 @@ func TestRemediesAreRecordedSets(t *testing.T) {
 		for _, a := range world.Accounts {
 			accounts = append(accounts, a.Authz())
 		}
-		src := source.Of(antelope.EOSIO, accounts...)
+		src := source.Of(t.Context(), authz.Rules{}, accounts...)
 		for permission, sets := range world.Signers {
 			checked++
 			r, err := question.Check{Permission: permission}.Run(src, question.Options{})
