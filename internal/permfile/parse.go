@@ -38,7 +38,7 @@ func Parse(data []byte) (*File, error) {
 			p.fail(e.value, "the file has format version %s and this topi reads up to %d: use a newer topi", resolve(e.value).Value, Version)
 		}
 		if e.text == "account_name" {
-			p.fail(root, "this is a node's reply, not a permission file; 'topi export --from' makes one from it")
+			p.fail(root, "this is a node's reply, not a permission file; 'topi export' makes one from it")
 		}
 	}
 	fields := p.only(entries, fileFields)

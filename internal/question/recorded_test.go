@@ -50,7 +50,8 @@ func TestRemediesAreRecordedSets(t *testing.T) {
 			}
 			var offered []antelope.PublicKey
 			if i := slices.IndexFunc(r.Remedies, func(r explain.Remedy) bool { return r.DelaySec == 0 }); i >= 0 {
-				if offered = r.Remedies[i].Sign; r.Remedies[i].AnyOne {
+				offered = r.Remedies[i].Sign
+				if r.Remedies[i].AnyOne {
 					offered = offered[:1]
 				}
 			}

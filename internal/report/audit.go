@@ -72,7 +72,7 @@ func (p *Printer) finding(indent string, f audit.Finding) {
 		}
 		p.flow(label("path"), steps)
 	}
-	switch f.RemedyKind {
+	switch audit.KindOfRemedy(f) {
 	case audit.Advice:
 		p.prose(label("remedy"), f.Remedy)
 	case audit.Command: // on one line, so that it can be copied

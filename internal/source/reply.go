@@ -6,20 +6,29 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 )
 
-// fromReply turns a get_account reply into a record. It refuses what no chain
-// could hold, since the rules would give such an account a meaningless answer.
+// fromReply turns a get_account reply into a record.
 func fromReply(reply *client.Account, origin string) (*record, error) {
 	account := reply.Authz()
-	if err := account.Validate(); err != nil {
-		return nil, fmt.Errorf("no chain could hold the account %s: %s", account.Name, err.Error()) // not a refusal of any transaction
+	if err := Holdable(account); err != nil {
+		return nil, err
 	}
 	return &record{
 		account: account, linksKnown: reply.HasLinks(),
 		origin: origin, created: reply.Created, savedAt: reply.HeadBlockTime, resources: ResourcesOf(reply),
 	}, nil
+}
+
+// Holdable is [authz.Account.Validate] for an account that a source gives. Its
+// error is not a refusal, lest it be taken for that of a transaction.
+func Holdable(a *authz.Account) error {
+	if err := a.Validate(); err != nil {
+		return fmt.Errorf("no chain could hold the account %s: %s", a.Name, err.Error())
+	}
+	return nil
 }
 
 // dialectOf returns the dialect that a reply gives away, if it does.

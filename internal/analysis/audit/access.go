@@ -56,7 +56,7 @@ func (p *permission) locked() {
 	}
 	f := p.find(Locked, severity, w, message, remedy)
 	if repair == who.Yes && remedy != "" {
-		f.RemedyKind = Command
+		f.remedyKind = Command
 	}
 }
 
@@ -167,7 +167,7 @@ func (a *auditor) anyLinks() {
 			Rule: AnyLink, Severity: severity, Message: message, Witness: Witness{Link: &a.account.Links[i]},
 			Permission: analysis.Ref{Level: antelope.Level{Actor: a.account.Name, Permission: anyPermission}},
 			Remedy:     fmt.Sprintf("topi set action permission %s %s %s PERMISSION", a.account.Name, link.Contract, cmp.Or(link.Action.String(), `""`)),
-			RemedyKind: Command,
+			remedyKind: Command,
 		})
 	}
 }

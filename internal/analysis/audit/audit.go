@@ -164,7 +164,7 @@ func (p *permission) general() bool { return p.account.Covers(p.Name, antelope.A
 func (p *permission) find(rule Rule, severity Severity, w Witness, message, remedy string) *Finding {
 	f := Finding{Rule: rule, Severity: severity, Permission: p.ref, Message: message, Witness: w, Remedy: remedy}
 	if remedy == "" {
-		f.Remedy, f.RemedyKind = "Nothing, if this is meant.", NothingToDo
+		f.Remedy, f.remedyKind = "Nothing, if this is meant.", NothingToDo
 	}
 	p.report.Findings = append(p.report.Findings, f)
 	return &p.report.Findings[len(p.report.Findings)-1]

@@ -60,10 +60,9 @@ type Finding struct {
 	Message    string       `json:"message"`
 	Witness    Witness      `json:"witness"`
 	Remedy     string       `json:"remedy"`
-	// RemedyKind says how to show the remedy. It is not part of the JSON.
-	RemedyKind RemedyKind `json:"-"`
 
-	degree int // how far it goes, where the witness does not show that
+	remedyKind RemedyKind
+	degree     int // how far it goes, where the witness does not show that
 }
 
 // A RemedyKind says what a remedy's text is.
@@ -75,6 +74,9 @@ const (
 	Command                // a command line, to be copied
 	NothingToDo            // the finding is usual or deliberate
 )
+
+// KindOfRemedy says how to show a finding's remedy.
+func KindOfRemedy(f Finding) RemedyKind { return f.remedyKind }
 
 // An identity is what a finding says, apart from its words and from which keys prove it.
 type identity struct {

@@ -63,12 +63,14 @@ var ErrTwoSubjects = errors.New("a transaction declares its own permissions and 
 
 func (q Question) validate(c authz.Checker) error {
 	switch {
-	case q.Transaction != nil && (q.Level != antelope.Level{} || q.Contract != 0):
+	case q.Transaction != nil && (q.Level != antelope.Level{} || q.Contract != 0 || q.Action != 0):
 		return ErrTwoSubjects
 	case q.Transaction != nil:
 		return nil
 	case q.Level.Actor == 0 || q.Level.Permission == 0:
 		return errors.New("name a permission, such as alice@active, or give a transaction")
+	case q.Contract == 0 && q.Action != 0:
+		return fmt.Errorf("name the contract of the action %s", q.Action)
 	case !c.Linkable(q.Contract, q.Action):
 		return fmt.Errorf("the minimum for %s::%s depends on the action's data: check a transaction that holds it", q.Contract, q.Action)
 	}

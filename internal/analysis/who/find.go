@@ -24,6 +24,17 @@ type Query struct {
 	Limit int                  // ways to list; 0 means limits.WhoWays
 }
 
+func (q Query) validate() error {
+	level, action := q.Level != antelope.Level{}, q.Account != 0 || q.Contract != 0 || q.Action != 0
+	switch {
+	case q.Limit < 0:
+		return fmt.Errorf("the limit is %d, and must be above 0", q.Limit)
+	case level && action, (level || action) == (q.Transaction != nil), action && (q.Account == 0 || q.Contract == 0):
+		return errors.New("ask about one thing: a permission, an account with an action, or a transaction")
+	}
+	return nil
+}
+
 // Find lists the ways to sign. An error means that the question is wrong, as
 // when it names a permission that does not exist; whatever could not be read is
 // in the report.
@@ -36,8 +47,8 @@ func Find(w analysis.World, q Query) (*Report, error) {
 }
 
 func find(w analysis.World, q Query) (*Report, error) {
-	if q.Limit < 0 {
-		return nil, fmt.Errorf("the limit is %d, and must be above 0", q.Limit)
+	if err := q.validate(); err != nil {
+		return nil, err
 	}
 	q.Limit = cmp.Or(q.Limit, limits.WhoWays)
 	q.Have = slices.Compact(slices.SortedFunc(slices.Values(q.Have), antelope.PublicKey.Compare))

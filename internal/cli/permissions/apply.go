@@ -13,8 +13,8 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/permfile/fileplan"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/question/fileplan"
 	"github.com/topi-auth/topi/internal/term"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/permfile/fileplan"
+	"github.com/topi-auth/topi/internal/question/fileplan"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"

@@ -15,7 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/permfile/fileplan"
+	"github.com/topi-auth/topi/internal/question/fileplan"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -93,9 +93,7 @@ func parseInput(text []byte) (in *planInput, err error) {
 		}
 		in.text = []byte(in.saved.File)
 	}
-	if in.file, err = permfile.Parse(in.text); err == nil && len(in.file.Accounts) == 0 {
-		err = errors.New("it has no accounts to plan for")
-	}
+	in.file, err = permfile.Parse(in.text)
 	return in, err
 }
 

@@ -146,7 +146,7 @@ func (v *visit) findings(all []audit.Finding) (out []finding) {
 		if w := f.Witness.Way; w != nil && w.Signers() > 0 {
 			shown.Way = new(v.way(*w, f.Permission.Level))
 		}
-		switch f.RemedyKind {
+		switch audit.KindOfRemedy(f) {
 		case audit.NothingToDo:
 			shown.Remedy = ""
 		case audit.Command:

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"net/url"
 	"slices"
@@ -16,7 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/permfile/fileplan"
+	"github.com/topi-auth/topi/internal/question/fileplan"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -111,9 +110,7 @@ func (v *visit) plan(p *editPage) error {
 	if err != nil {
 		return err
 	}
-	if len(file.Accounts) == 0 {
-		return errors.New("the file has no accounts")
-	} else if len(file.Accounts) > limits.PageItems || len(file.Tests) > limits.PageTests {
+	if len(file.Accounts) > limits.PageItems || len(file.Tests) > limits.PageTests {
 		return fmt.Errorf("the page takes up to %d accounts and %d tests at once; 'topi plan' takes more", limits.PageItems, limits.PageTests)
 	}
 	target, err := fileplan.NewTarget(v.Source, v.Node, file)

@@ -30,6 +30,9 @@ type Target struct {
 
 // NewTarget refuses a chain that the file is not meant for. node serves src, and is nil for saved accounts.
 func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*Target, error) {
+	if len(file.Accounts) == 0 {
+		return nil, errors.New("the file has no accounts to plan for")
+	}
 	t := &Target{Source: src.WithKeyNames(file), file: file}
 	if node == nil {
 		return t, nil
