@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // A Def is an ABI as a contract publishes it. Its JSON is that of a .abi file
@@ -108,7 +109,7 @@ func (m ErrorMessage) MarshalJSON() ([]byte, error) {
 	return json.Marshal(struct {
 		Code    json.RawMessage `json:"error_code"`
 		Message string          `json:"error_msg"`
-	}{appendUint(nil, m.Code), m.Message})
+	}{nodejson.AppendUint(nil, m.Code), m.Message})
 }
 
 // UnmarshalJSON takes the code as a number or a string.

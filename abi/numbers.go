@@ -8,23 +8,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/topi-auth/topi/internal/nodejson"
 )
-
-// appendUint quotes what does not fit 32 bits, as nodeos does.
-func appendUint(b []byte, v uint64) []byte {
-	if v > math.MaxUint32 {
-		return append(strconv.AppendUint(append(b, '"'), v, 10), '"')
-	}
-	return strconv.AppendUint(b, v, 10)
-}
-
-// appendInt never quotes a negative number, however large; nor does nodeos.
-func appendInt(b []byte, v int64) []byte {
-	if v < 0 {
-		return strconv.AppendInt(b, v, 10)
-	}
-	return appendUint(b, uint64(v))
-}
 
 // whole returns the digits of an integer that may be written as a boolean, or
 // with a fraction of zeros.
@@ -73,7 +59,7 @@ func appendBits(b []byte, v uint64, bits int) []byte {
 
 func unsigned(bits int) builtin {
 	return builtin{
-		print: func(p *printer) error { p.out = appendUint(p.out, p.bits(bits)); return nil },
+		print: func(p *printer) error { p.out = nodejson.AppendUint(p.out, p.bits(bits)); return nil },
 		pack: func(b, text []byte) ([]byte, error) {
 			v, err := parseUint(text, bits)
 			return appendBits(b, v, bits), err
@@ -84,7 +70,7 @@ func unsigned(bits int) builtin {
 func signed(bits int) builtin {
 	return builtin{
 		print: func(p *printer) error {
-			p.out = appendInt(p.out, int64(p.bits(bits))<<(64-bits)>>(64-bits))
+			p.out = nodejson.AppendInt(p.out, int64(p.bits(bits))<<(64-bits)>>(64-bits))
 			return nil
 		},
 		pack: func(b, text []byte) ([]byte, error) {
@@ -104,7 +90,7 @@ func packBool(b, text []byte) ([]byte, error) {
 }
 
 var varuint32 = builtin{
-	print: func(p *printer) error { p.out = appendUint(p.out, uint64(p.in.VarUint32())); return nil },
+	print: func(p *printer) error { p.out = nodejson.AppendUint(p.out, uint64(p.in.VarUint32())); return nil },
 	pack: func(b, text []byte) ([]byte, error) {
 		v, err := parseUint(text, 32)
 		return binary.AppendUvarint(b, v), err
@@ -115,7 +101,7 @@ var varuint32 = builtin{
 var varint32 = builtin{
 	print: func(p *printer) error {
 		v := p.in.VarUint32()
-		p.out = appendInt(p.out, int64(int32(v>>1)^-int32(v&1)))
+		p.out = nodejson.AppendInt(p.out, int64(int32(v>>1)^-int32(v&1)))
 		return nil
 	},
 	pack: func(b, text []byte) ([]byte, error) {

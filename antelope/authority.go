@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // An Authority is met when the weights of its satisfied factors reach the threshold.
@@ -135,7 +136,7 @@ func (d *Decoder) Authority() Authority {
 // MarshalJSON writes empty lists as [].
 func (a Authority) MarshalJSON() ([]byte, error) {
 	type plain Authority
-	return json.Marshal(plain{a.Threshold, orEmpty(a.Keys), orEmpty(a.Accounts), orEmpty(a.Waits)})
+	return json.Marshal(plain{a.Threshold, nodejson.List(a.Keys), nodejson.List(a.Accounts), nodejson.List(a.Waits)})
 }
 
 // UnmarshalJSON reads a missing list as empty. An unknown field, or a missing

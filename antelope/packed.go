@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // Compression says how the parts of a packed transaction are stored.
@@ -52,7 +53,8 @@ type PackedTransaction struct {
 
 // Pack returns the form to send.
 func (t SignedTransaction) Pack(c Compression) PackedTransaction {
-	p := PackedTransaction{Signatures: orEmpty(t.Signatures), Compression: c, PackedTransaction: c.deflate(t.Append(nil))}
+	p := PackedTransaction{Signatures: nodejson.List(t.Signatures), Compression: c}
+	p.PackedTransaction = c.deflate(t.Append(nil))
 	if len(t.ContextFreeData) > 0 {
 		p.PackedContextFreeData = c.deflate(appendList(nil, t.ContextFreeData, Bytes.Append))
 	}

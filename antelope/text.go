@@ -90,11 +90,3 @@ func plainJSONError(err error) error {
 	}
 	return err
 }
-
-// orEmpty makes a nil list print as [], which clients require.
-func orEmpty[T any](list []T) []T {
-	if list == nil {
-		return []T{}
-	}
-	return list
-}

@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // MarshalJSON writes an empty authorization as [].
 func (a Action) MarshalJSON() ([]byte, error) {
 	type plain Action
-	a.Authorization = orEmpty(a.Authorization)
+	a.Authorization = nodejson.List(a.Authorization)
 	return json.Marshal(plain(a))
 }
 
@@ -18,7 +20,9 @@ func (a Action) MarshalJSON() ([]byte, error) {
 type plainTransaction Transaction
 
 func (t Transaction) plain() plainTransaction {
-	t.ContextFreeActions, t.Actions, t.Extensions = orEmpty(t.ContextFreeActions), orEmpty(t.Actions), orEmpty(t.Extensions)
+	t.ContextFreeActions = nodejson.List(t.ContextFreeActions)
+	t.Actions = nodejson.List(t.Actions)
+	t.Extensions = nodejson.List(t.Extensions)
 	return plainTransaction(t)
 }
 
@@ -31,7 +35,7 @@ func (t SignedTransaction) MarshalJSON() ([]byte, error) {
 		plainTransaction
 		Signatures      []Signature `json:"signatures"`
 		ContextFreeData []Bytes     `json:"context_free_data"`
-	}{t.plain(), orEmpty(t.Signatures), orEmpty(t.ContextFreeData)})
+	}{t.plain(), nodejson.List(t.Signatures), nodejson.List(t.ContextFreeData)})
 }
 
 // UnmarshalJSON is [UnmarshalTransaction] with no ABIs, dropping any signatures.

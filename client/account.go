@@ -11,6 +11,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // An Account is a reply of get_account. A saved reply of any node can be read
@@ -137,7 +138,7 @@ func (c *Client) AccountsByAuthorizers(ctx context.Context, keys []antelope.Publ
 	reply, err := chain[struct{ Accounts []Authorizer }](ctx, c, "get_accounts_by_authorizers", struct {
 		Keys   []antelope.PublicKey `json:"keys"`
 		Levels []antelope.Level     `json:"accounts"`
-	}{list(keys), list(levels)})
+	}{nodejson.List(keys), nodejson.List(levels)})
 	if err != nil {
 		return nil, err
 	}
@@ -145,12 +146,4 @@ func (c *Client) AccountsByAuthorizers(ctx context.Context, keys []antelope.Publ
 		return nil, fmt.Errorf("%s answered get_accounts_by_authorizers without a list of accounts", c.URL())
 	}
 	return reply.Accounts, nil
-}
-
-// list makes a nil slice encode as [], since nodeos refuses null.
-func list[T any](s []T) []T {
-	if s == nil {
-		return []T{}
-	}
-	return s
 }

@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // A Receipt says what became of a transaction and what it cost.
@@ -131,7 +132,7 @@ type PushResult struct {
 func (c *Client) PushTransactions(ctx context.Context, trxs []*antelope.PackedTransaction) ([]PushResult, error) {
 	const path = "/v1/chain/push_transactions"
 	var replies []json.RawMessage
-	if err := c.Call(ctx, path, list(trxs), &replies); err != nil {
+	if err := c.Call(ctx, path, nodejson.List(trxs), &replies); err != nil {
 		return nil, err
 	}
 	if len(replies) != len(trxs) {
@@ -152,7 +153,7 @@ func (c *Client) RequiredKeys(ctx context.Context, trx *antelope.Transaction, av
 	err := c.Call(ctx, "/v1/chain/get_required_keys", struct {
 		Transaction *antelope.Transaction `json:"transaction"`
 		Available   []antelope.PublicKey  `json:"available_keys"`
-	}{trx, list(available)}, &reply)
+	}{trx, nodejson.List(available)}, &reply)
 	return reply.Keys, err
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 type accountParams struct {
@@ -86,15 +87,7 @@ func newAuthority(a antelope.Authority, d antelope.Dialect) authority {
 	for i, k := range a.Keys {
 		keys[i] = keyWeight{d.FormatKey(k.Key), k.Weight}
 	}
-	return authority{a.Threshold, keys, list(a.Accounts), list(a.Waits)}
-}
-
-// list makes a nil slice print as [].
-func list[T any](items []T) []T {
-	if items == nil {
-		return []T{}
-	}
-	return items
+	return authority{a.Threshold, keys, nodejson.List(a.Accounts), nodejson.List(a.Waits)}
 }
 
 // accountInfo fails as nodeos does for an account that does not exist.
@@ -138,12 +131,13 @@ func (r *accountReply) setPermissions(a *authz.Account, d antelope.Dialect) {
 		links[l.Permission] = append(links[l.Permission], linkedAction{l.Contract, l.Action})
 	}
 	for _, p := range a.Permissions {
-		r.Permissions = append(r.Permissions, permission{p.Name, p.Parent, newAuthority(p.Authority, d), list(links[p.Name])})
+		linked := nodejson.List(links[p.Name])
+		r.Permissions = append(r.Permissions, permission{p.Name, p.Parent, newAuthority(p.Authority, d), linked})
 	}
 	if d == antelope.Wire {
-		r.SysioAnyLinkedActions = list(links[d.Any()])
+		r.SysioAnyLinkedActions = nodejson.List(links[d.Any()])
 	} else {
-		r.EOSIOAnyLinkedActions = list(links[d.Any()])
+		r.EOSIOAnyLinkedActions = nodejson.List(links[d.Any()])
 	}
 }
 

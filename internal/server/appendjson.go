@@ -2,12 +2,12 @@ package server
 
 import (
 	"encoding/hex"
-	"math"
 	"strconv"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // Traces and blocks are most of what the server writes, so they are appended
@@ -28,7 +28,9 @@ func (c *call) comma() {
 	}
 }
 
-func (c *call) number(literal string, n int64) { c.out = wide(n).append(append(c.out, literal...)) }
+func (c *call) number(literal string, n int64) {
+	c.out = nodejson.AppendInt(append(c.out, literal...), n)
+}
 
 func (c *call) boolean(literal string, b bool) {
 	c.out = strconv.AppendBool(append(c.out, literal...), b)
@@ -85,11 +87,4 @@ const failedDecoding = limits.DecodedData / 32
 // wide is a 64-bit number, which nodeos quotes above 32 bits for JavaScript's sake.
 type wide int64
 
-func (n wide) append(b []byte) []byte {
-	if n <= math.MaxUint32 {
-		return strconv.AppendInt(b, int64(n), 10)
-	}
-	return append(strconv.AppendInt(append(b, '"'), int64(n), 10), '"')
-}
-
-func (n wide) MarshalJSON() ([]byte, error) { return n.append(nil), nil }
+func (n wide) MarshalJSON() ([]byte, error) { return nodejson.AppendInt(nil, int64(n)), nil }

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // unsigned stands where a producer's signature would: the K1 signature of all
@@ -96,7 +97,7 @@ func getRawBlock(c *call, v *ledger.View, p *blockParams) error {
 			c.hex(`,"trx":[0,`, t.ID[:])
 		} else {
 			c.raw(`,"trx":[1,`)
-			t.Packed.Signatures = list(t.Packed.Signatures)
+			t.Packed.Signatures = nodejson.List(t.Packed.Signatures)
 			err = c.json(t.Packed)
 		}
 		c.raw("]")

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 type codeParams struct {
@@ -92,7 +93,7 @@ func readContract(v *ledger.View, name antelope.Name) (deployed, []byte, error) 
 		return d, nil, err
 	}
 	wasm, err := v.Code(name)
-	return d, list(wasm), err
+	return d, nodejson.List(wasm), err
 }
 
 func getRawCodeAndABI(c *call, v *ledger.View, p *codeParams) error {
