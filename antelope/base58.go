@@ -1,7 +1,6 @@
 package antelope
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math/bits"
@@ -124,10 +123,7 @@ func decodeChecked(s, typeName string) ([]byte, error) {
 		return nil, err
 	}
 	end := len(raw) - 4
-	if end < 0 {
-		return nil, errChecksum
-	}
-	if sum := checksum(raw[:end], typeName); !bytes.Equal(sum[:], raw[end:]) {
+	if end < 0 || checksum(raw[:end], typeName) != [4]byte(raw[end:]) {
 		return nil, errChecksum
 	}
 	return raw[:end], nil

@@ -1,8 +1,10 @@
 package antelope
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"fmt"
 
 	"github.com/topi-auth/topi/internal/fault"
@@ -44,37 +46,27 @@ func (d *Decoder) Raw(n int) []byte {
 	return d.data[d.offset-n : d.offset : d.offset]
 }
 
-// Uint8 reads one byte.
-func (d *Decoder) Uint8() uint8 {
-	if b := d.Raw(1); b != nil {
-		return b[0]
+// number reads the n bytes of a number, which are zeros if there are fewer.
+func (d *Decoder) number(n int) []byte {
+	if b := d.Raw(n); b != nil {
+		return b
 	}
-	return 0
+	return zeros[:n]
 }
+
+var zeros [8]byte
+
+// Uint8 reads one byte.
+func (d *Decoder) Uint8() uint8 { return d.number(1)[0] }
 
 // Uint16 reads a little-endian number.
-func (d *Decoder) Uint16() uint16 {
-	if b := d.Raw(2); b != nil {
-		return binary.LittleEndian.Uint16(b)
-	}
-	return 0
-}
+func (d *Decoder) Uint16() uint16 { return binary.LittleEndian.Uint16(d.number(2)) }
 
 // Uint32 reads a little-endian number.
-func (d *Decoder) Uint32() uint32 {
-	if b := d.Raw(4); b != nil {
-		return binary.LittleEndian.Uint32(b)
-	}
-	return 0
-}
+func (d *Decoder) Uint32() uint32 { return binary.LittleEndian.Uint32(d.number(4)) }
 
 // Uint64 reads a little-endian number.
-func (d *Decoder) Uint64() uint64 {
-	if b := d.Raw(8); b != nil {
-		return binary.LittleEndian.Uint64(b)
-	}
-	return 0
-}
+func (d *Decoder) Uint64() uint64 { return binary.LittleEndian.Uint64(d.number(8)) }
 
 // VarUint32 reads a number of 7 bits to the byte. Like nodeos it accepts
 // padded forms, stops after five bytes and drops bits beyond 32.
@@ -150,12 +142,10 @@ func (v Bytes) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, v), 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (v *Bytes) UnmarshalText(text []byte) error {
 	decoded, err := hex.AppendDecode(nil, text)
+	if c, ok := errors.AsType[hex.InvalidByteError](err); ok {
+		return fmt.Errorf("character %d, %q, is not a hexadecimal digit", bytes.IndexByte(text, byte(c))+1, byte(c))
+	}
 	if err != nil {
-		for i := 2 * len(decoded); i < len(text); i++ {
-			if c := text[i]; (c < '0' || c > '9') && (c|0x20 < 'a' || c|0x20 > 'f') {
-				return fmt.Errorf("character %d, %q, is not a hexadecimal digit", i+1, c)
-			}
-		}
 		return fmt.Errorf("hexadecimal needs an even number of digits, not %d", len(text))
 	}
 	*v = decoded

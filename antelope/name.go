@@ -37,13 +37,7 @@ func ParseName(s string) (Name, error) {
 }
 
 // MustName is like [ParseName] but panics on an error. It is for constants.
-func MustName(s string) Name {
-	n, err := ParseName(s)
-	if err != nil {
-		panic("antelope: " + err.Error())
-	}
-	return n
-}
+func MustName(s string) Name { return must(ParseName(s)) }
 
 func encodeName(s string) (n Name, problem string) {
 	for i := range min(len(s), nameLength) {
@@ -142,13 +136,7 @@ func ParseLevel(s string) (Level, error) {
 }
 
 // MustLevel is like [ParseLevel] but panics on an error. It is for constants.
-func MustLevel(s string) Level {
-	l, err := ParseLevel(s)
-	if err != nil {
-		panic("antelope: " + err.Error())
-	}
-	return l
-}
+func MustLevel(s string) Level { return must(ParseLevel(s)) }
 
 // String returns "actor@permission".
 func (l Level) String() string { return l.Actor.String() + "@" + l.Permission.String() }

@@ -75,13 +75,7 @@ func ParsePublicKey(s string) (PublicKey, error) {
 }
 
 // MustPublicKey is like [ParsePublicKey] but panics on an error. It is for constants.
-func MustPublicKey(s string) PublicKey {
-	key, err := ParsePublicKey(s)
-	if err != nil {
-		panic("antelope: " + err.Error())
-	}
-	return key
-}
+func MustPublicKey(s string) PublicKey { return must(ParsePublicKey(s)) }
 
 func parsePublicKey(s string) (PublicKey, error) {
 	t, data, err := publicKeyData(s)

@@ -20,6 +20,14 @@ func parseInto[T any](v *T, text []byte, parse func(string) (T, error)) error {
 	return err
 }
 
+// must panics on an error in a constant.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic("antelope: " + err.Error())
+	}
+	return v
+}
+
 // quote shows a user's text in an error: escaped, shortened, and withheld if
 // it may be a private key typed in the wrong place.
 func quote(s string) string {
