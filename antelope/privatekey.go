@@ -7,7 +7,6 @@ import (
 	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
@@ -143,15 +142,12 @@ func (k PrivateKey) Secret() string {
 	if k.secret == nil {
 		return ""
 	}
-	t, secret := k.public.Type(), k.secret()
-	b := []byte("PVT_" + t.String() + "_")
-	switch t {
-	case ED:
-		return string(appendBase58(b, ed25519.NewKeyFromSeed(secret[:])))
-	case EM:
-		return string(hex.AppendEncode(append(b, "0x"...), secret[:]))
+	secret := k.secret()
+	data := secret[:]
+	if k.public.Type() == ED {
+		data = ed25519.NewKeyFromSeed(data)
 	}
-	return string(appendChecked(b, secret[:], t.String()))
+	return string(appendTyped(nil, "PVT_", k.public.Type(), data))
 }
 
 // WIF is like Secret, but gives a K1 key in the older wallet import format.

@@ -50,6 +50,22 @@ func cutType(s, prefix string) (t KeyType, rest string, err error) {
 	return KeyType(i), rest, nil
 }
 
+// appendTyped spells a key or a signature: the prefix, the type, then the data
+// in that type's encoding. Wire puts 0x before all EM data but a public key's.
+func appendTyped(b []byte, prefix string, t KeyType, data []byte) []byte {
+	b = append(append(append(b, prefix...), t.String()...), '_')
+	switch t {
+	case ED:
+		return appendBase58(b, data)
+	case EM:
+		if prefix != "PUB_" {
+			b = append(b, "0x"...)
+		}
+		return hex.AppendEncode(b, data)
+	}
+	return appendChecked(b, data, t.String())
+}
+
 const pointSize = 33 // a compressed point
 
 // A PublicKey is comparable with ==, whichever way it was spelt. The zero
@@ -166,18 +182,13 @@ func (k PublicKey) AppendText(b []byte) ([]byte, error) {
 	if k.IsZero() {
 		return b, nil
 	}
-	t, data := k.Type(), []byte(k.packed[1:])
-	b = append(append(append(b, "PUB_"...), t.String()...), '_')
-	switch t {
-	case ED:
-		return appendBase58(b, data), nil
-	case EM:
+	data := []byte(k.packed[1:])
+	if k.Type() == EM {
 		if point, err := secp256k1.ParsePubKey(data); err == nil {
 			data = point.SerializeUncompressed()
 		}
-		return hex.AppendEncode(b, data), nil
 	}
-	return appendChecked(b, data, t.String()), nil
+	return appendTyped(b, "PUB_", k.Type(), data), nil
 }
 
 // String returns the PUB_ form.

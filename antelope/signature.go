@@ -90,15 +90,7 @@ func (s Signature) AppendText(b []byte) ([]byte, error) {
 	if s.packed == "" {
 		return b, nil
 	}
-	t, data := s.Type(), []byte(s.packed[1:])
-	b = append(append(append(b, "SIG_"...), t.String()...), '_')
-	switch t {
-	case ED:
-		return appendBase58(b, data), nil
-	case EM:
-		return hex.AppendEncode(append(b, "0x"...), data), nil
-	}
-	return appendChecked(b, data, t.String()), nil
+	return appendTyped(b, "SIG_", s.Type(), []byte(s.packed[1:])), nil
 }
 
 // String returns the SIG_ form.
