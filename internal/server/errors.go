@@ -34,17 +34,17 @@ func (m missingAccount) Error() string {
 // explained is a refusal whose message has been given its cause and remedy.
 type explained struct {
 	error
-	details []string
+	message string
 }
 
 func (e *explained) Unwrap() error { return e.error }
 
-// detailsOf returns what a client is told about err, the most useful line first.
-func detailsOf(err error) []string {
+// messageOf returns what a client is told about err.
+func messageOf(err error) string {
 	if e, ok := errors.AsType[*explained](err); ok {
-		return e.details
+		return e.message
 	}
-	return []string{err.Error()}
+	return err.Error()
 }
 
 // statusOf returns the HTTP status for err, and nodeos's word for that status.
@@ -77,13 +77,9 @@ func newErrorReply(err error, endpoint string) fault.Reply {
 	if _, ok := errors.AsType[missingAccount](err); ok {
 		file = "http_plugin.cpp"
 	}
-	var details []fault.Detail
-	for _, message := range detailsOf(err) {
-		details = append(details, fault.Detail{Message: message, File: file, Method: endpoint})
-	}
 	kind, _ := fault.KindOf(err)
 	status, word := statusOf(err)
-	return kind.Reply(status, word, details...)
+	return kind.Reply(status, word, fault.Detail{Message: messageOf(err), File: file, Method: endpoint})
 }
 
 // fail replaces whatever reply has been built with err.

@@ -24,21 +24,16 @@ func (c *call) exception(err error, at antelope.TimePoint) {
 	c.number(`,"except":{"code":`, int64(kind.Code()))
 	c.text(`,"name":`, kind.Name())
 	c.text(`,"message":`, kind.What())
-	c.raw(`,"stack":[`)
-	own, asserted := errors.AsType[contracts.AssertMessage](err)
-	for _, message := range detailsOf(err) {
-		format := "${s}"
-		if asserted {
-			advice := strings.TrimPrefix(message, err.Error())
-			format, message = contracts.AssertPrefix+format, string(own)+advice
-		}
-		c.comma()
-		c.text(`{"context":{"level":"error","file":"topi","line":0,"method":`, c.endpoint)
-		c.time(`,"hostname":"","thread_name":"topi","timestamp":`, at)
-		c.text(`},"format":`, format)
-		c.text(`,"data":{"s":`, message)
-		c.raw("}}")
+	format, message := "${s}", messageOf(err)
+	if own, ok := errors.AsType[contracts.AssertMessage](err); ok {
+		advice := strings.TrimPrefix(message, err.Error())
+		format, message = contracts.AssertPrefix+format, string(own)+advice
 	}
+	c.text(`,"stack":[{"context":{"level":"error","file":"topi","line":0,"method":`, c.endpoint)
+	c.time(`,"hostname":"","thread_name":"topi","timestamp":`, at)
+	c.text(`},"format":`, format)
+	c.text(`,"data":{"s":`, message)
+	c.raw("}}")
 	code, ok := errors.AsType[contracts.AssertCode](err)
 	if !ok {
 		code = contracts.GenericCode

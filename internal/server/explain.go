@@ -13,11 +13,17 @@ import (
 )
 
 // explain is where every refused transaction passes on its way to the client.
+// It takes turns, to keep the work of explaining from taking every core. A
+// refusal that finds the queue full goes out without advice.
 func (c *call) explain(refusal error, request *ledger.Request) error {
+	if c.server.advising.enter(c.ctx) != nil {
+		return refusal
+	}
+	defer c.server.advising.leave()
 	return advised(refusal, c.advise(refusal, request))
 }
 
-// explainKeys does the same for get_required_keys, where cleos and eosjs stop before they send anything.
+// explainKeys adds advice for get_required_keys, where cleos and eosjs stop before they send anything.
 func (c *call) explainKeys(view *ledger.View, t *antelope.Transaction, available []antelope.PublicKey, err error) error {
 	if !errors.Is(err, fault.UnsatisfiedAuthorization) {
 		return err
@@ -29,14 +35,13 @@ func (c *call) advisor(view *ledger.View) explain.Advisor {
 	return explain.Advisor{World: sourceOf(c.ctx, view).World(), ChainID: view.Chain().ID}
 }
 
-// advised gives a refusal its details. WharfKit and eosjs show the first detail
+// advised adds advice to a refusal. WharfKit and eosjs show the first detail
 // only, so the advice goes there, after the words by which clients know the refusal.
 func advised(refusal error, advice string) error {
-	message := refusal.Error()
-	if advice != "" {
-		message = strings.TrimSuffix(message, ".") + ". " + advice
+	if advice == "" {
+		return refusal
 	}
-	return &explained{refusal, []string{message}}
+	return &explained{refusal, strings.TrimSuffix(refusal.Error(), ".") + ". " + advice}
 }
 
 // advise returns the cause of a refusal and its remedy, or "" if the refusal says it all.

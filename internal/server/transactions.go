@@ -67,7 +67,7 @@ func pushTransactions(c *call) error {
 				return err
 			}
 			c.hex(`{"transaction_id":`, make([]byte, len(antelope.Checksum256{})))
-			c.text(`,"processed":{"error":`, fmt.Sprintf("%d %s: %s\n%s", kind.Code(), kind.Name(), kind.What(), strings.Join(detailsOf(err), "\n")))
+			c.text(`,"processed":{"error":`, fmt.Sprintf("%d %s: %s\n%s", kind.Code(), kind.Name(), kind.What(), messageOf(err)))
 			c.raw("}}")
 		}
 	}
@@ -158,7 +158,7 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 		c.server.metrics.accepted.Inc()
 	}
 	if refused {
-		err = c.explainInTurn(err, request)
+		err = c.explain(err, request)
 		// nodeos turns these two away before it starts a trace.
 		early := d.mode != ledger.ReadOnly && (kind == fault.ExpiredTx || kind == fault.TxDuplicate)
 		if trace == nil || early || !d.failureTrace {
@@ -167,14 +167,4 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 	}
 	c.trace(trace, err, d.tree)
 	return nil
-}
-
-// explainInTurn keeps the work of explaining from taking every core. A refusal
-// that finds the queue full goes out without advice.
-func (c *call) explainInTurn(refusal error, request *ledger.Request) error {
-	if c.server.advising.enter(c.ctx) != nil {
-		return refusal
-	}
-	defer c.server.advising.leave()
-	return c.explain(refusal, request)
 }
