@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
@@ -40,9 +41,9 @@ type accountReply struct {
 	VoterInfo              json.RawMessage `json:"voter_info"`
 	RexInfo                json.RawMessage `json:"rex_info"`
 
-	SubjectiveCPUBillLimit resourceLimit  `json:"subjective_cpu_bill_limit"`
-	EOSIOAnyLinkedActions  []linkedAction `json:"eosio_any_linked_actions,omitzero"`
-	SysioAnyLinkedActions  []linkedAction `json:"sysio_any_linked_actions,omitzero"`
+	SubjectiveCPUBillLimit resourceLimit         `json:"subjective_cpu_bill_limit"`
+	EOSIOAnyLinkedActions  []client.LinkedAction `json:"eosio_any_linked_actions,omitzero"`
+	SysioAnyLinkedActions  []client.LinkedAction `json:"sysio_any_linked_actions,omitzero"`
 }
 
 type resourceLimit struct {
@@ -58,15 +59,10 @@ func newResourceLimit(u ledger.Usage) resourceLimit {
 }
 
 type permission struct {
-	Name          antelope.Name  `json:"perm_name"`
-	Parent        antelope.Name  `json:"parent"`
-	RequiredAuth  authority      `json:"required_auth"`
-	LinkedActions []linkedAction `json:"linked_actions"`
-}
-
-type linkedAction struct {
-	Account antelope.Name `json:"account"`
-	Action  antelope.Name `json:"action,omitzero"`
+	Name          antelope.Name         `json:"perm_name"`
+	Parent        antelope.Name         `json:"parent"`
+	RequiredAuth  authority             `json:"required_auth"`
+	LinkedActions []client.LinkedAction `json:"linked_actions"`
 }
 
 // authority is an antelope.Authority with its keys in the dialect's spelling.
@@ -126,9 +122,10 @@ func getAccount(c *call, v *ledger.View, p *accountParams) error {
 }
 
 func (r *accountReply) setPermissions(a *authz.Account, d antelope.Dialect) {
-	links := map[antelope.Name][]linkedAction{}
+	links := map[antelope.Name][]client.LinkedAction{}
 	for _, l := range a.Links {
-		links[l.Permission] = append(links[l.Permission], linkedAction{l.Contract, l.Action})
+		linked := client.LinkedAction{Contract: l.Contract, Action: l.Action}
+		links[l.Permission] = append(links[l.Permission], linked)
 	}
 	for _, p := range a.Permissions {
 		linked := nodejson.List(links[p.Name])

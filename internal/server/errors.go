@@ -72,20 +72,15 @@ func statusOf(err error) (int, string) {
 	return status, http.StatusText(status)
 }
 
-func newErrorReply(err error, endpoint string) fault.Reply {
-	file := "topi"
+// fail replaces whatever reply has been built with err.
+func (c *call) fail(err error) {
+	detail := fault.Detail{Message: messageOf(err), File: "topi", Method: c.endpoint}
 	if _, ok := errors.AsType[missingAccount](err); ok {
-		file = "http_plugin.cpp"
+		detail.File = "http_plugin.cpp"
 	}
 	kind, _ := fault.KindOf(err)
 	status, word := statusOf(err)
-	return kind.Reply(status, word, fault.Detail{Message: messageOf(err), File: file, Method: endpoint})
-}
-
-// fail replaces whatever reply has been built with err.
-func (c *call) fail(err error) {
-	reply := newErrorReply(err, c.endpoint)
-	c.status, c.out = reply.Status, c.out[:0]
+	c.status, c.out = status, c.out[:0]
 	c.w.Header()["Content-Type"] = jsonType
-	_ = c.json(reply) // strings and numbers always marshal
+	_ = c.json(kind.Reply(status, word, detail)) // strings and numbers always marshal
 }

@@ -64,12 +64,6 @@ func newMetrics(s *Server, registry *prometheus.Registry) *metrics {
 	}
 }
 
-// add looks up a route's series once, which is most of the cost of counting.
-func (m *metrics) add(r *route) {
-	r.seconds = m.seconds.WithLabelValues(r.name)
-	r.served = m.requests.WithLabelValues(r.name, strconv.Itoa(r.status()))
-}
-
 // record counts and logs a finished request. The log never holds a request's
 // body, URL or the message of a refusal, where a private key may have been
 // pasted by mistake.

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -72,9 +73,11 @@ func (s *Server) addRoutes() {
 	}})
 }
 
+// prepare names a route and looks up its series once, which is most of the cost of counting.
 func (s *Server) prepare(r *route) *route {
 	r.name = cmp.Or(r.name, path.Base(r.path))
-	s.metrics.add(r)
+	r.seconds = s.metrics.seconds.WithLabelValues(r.name)
+	r.served = s.metrics.requests.WithLabelValues(r.name, strconv.Itoa(r.status()))
 	return r
 }
 
