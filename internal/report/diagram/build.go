@@ -177,17 +177,17 @@ func (b *builder) account(e *entry) *Account {
 func (b *builder) factors(a antelope.Authority) []Factor {
 	var factors []Factor
 	for _, m := range words.HeaviestFirst(a) {
-		f := Factor{Kind: "level", Weight: m.Weight, Key: m.Key, Level: m.Level, wait: m.WaitSec, Label: m.Text(b.keyLabel)}
+		f := Factor{Kind: "level", Weight: m.Weight, Key: m.Key, Level: m.Level, member: m.Member, Label: m.Text(b.keyLabel)}
 		switch {
 		case !m.Key.IsZero():
 			f.Kind = "key"
+			if b.ForPeople {
+				f.full = b.src.KeyText(m.Key)
+			}
 		case m.WaitSec > 0:
 			f.Kind = "wait"
 		case m.Level.Permission == b.src.Rules().Dialect.Code():
 			f.Kind = "code"
-		}
-		if f.Kind == "key" && b.ForPeople {
-			f.full = b.src.KeyText(m.Key)
 		}
 		factors = append(factors, f)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // colour marks each permission and factor as the check found it. A permission
@@ -45,17 +46,12 @@ func (p *Permission) colour(n *explain.Node) {
 	case n.Threshold > 0:
 		p.Outcome = fmt.Sprintf("%d of %d", n.Reached, n.Threshold)
 	}
-	type identity struct {
-		key   antelope.PublicKey
-		level antelope.Level
-		wait  uint32
-	}
-	marks := make(map[identity]Mark, len(n.Factors))
+	marks := make(map[words.Member]Mark, len(n.Factors))
 	for _, f := range n.Factors {
-		marks[identity{f.Key, f.Level, f.WaitSec}] = markOf(f)
+		marks[words.Member{Key: f.Key, Level: f.Level, WaitSec: f.WaitSec}] = markOf(f)
 	}
 	for i, f := range p.Factors {
-		p.Factors[i].Mark = marks[identity{f.Key, f.Level, f.wait}]
+		p.Factors[i].Mark = marks[f.member]
 	}
 }
 

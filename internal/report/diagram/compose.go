@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/report/diagram/layered"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 const (
@@ -93,10 +94,7 @@ func (d *Diagram) compose() (*Scene, error) {
 
 // title is the picture's name for a screen reader.
 func (d *Diagram) title() string {
-	names := make([]string, len(d.Accounts))
-	for i, a := range d.Accounts {
-		names[i] = a.Name.String()
-	}
+	names := words.Each(d.Accounts, func(a *Account) string { return a.Name.String() })
 	return strings.TrimSpace("The permissions of " + strings.Join(names, ", ") + ". " + d.heading())
 }
 

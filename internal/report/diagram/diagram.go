@@ -12,6 +12,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // ErrTooLarge matches the refusal of a picture that is past a limit.
@@ -82,8 +83,8 @@ type Factor struct {
 	Level  antelope.Level     `json:"level,omitzero"`
 	Mark   Mark               `json:"mark,omitempty"`
 
-	wait uint32
-	full string // the label before it was shortened
+	member words.Member
+	full   string // the label before it was shortened
 }
 
 // A Format is a kind of picture.
@@ -176,7 +177,7 @@ func (d *Diagram) heading() string {
 	if d.Verdict == "" {
 		return ""
 	}
-	return fmt.Sprintf("%s%s: %s", strings.ToUpper(string(d.Verdict[:1])), d.Verdict[1:], d.Subject)
+	return words.Capital(string(d.Verdict)) + ": " + d.Subject
 }
 
 func (d *Diagram) mark() Mark {
@@ -187,7 +188,7 @@ func (d *Diagram) mark() Mark {
 func (a *Account) remark() string {
 	var parts []string
 	if a.Status != Present {
-		parts = append(parts, a.Status.words())
+		parts = append(parts, a.Status.remark())
 	}
 	if a.Privileged {
 		parts = append(parts, "privileged")
@@ -201,7 +202,15 @@ func (a *Account) remark() string {
 	return strings.Join(parts, ", ")
 }
 
-func (s Status) words() string {
+// label is the name and its remark, for formats that have one text for both.
+func (a *Account) label() string {
+	if remark := a.remark(); remark != "" {
+		return a.Name.String() + " (" + remark + ")"
+	}
+	return a.Name.String()
+}
+
+func (s Status) remark() string {
 	return map[Status]string{Missing: "does not exist", Unread: "could not be read"}[s]
 }
 
@@ -213,7 +222,7 @@ func (p *Permission) remark(a *Account) string {
 	case p.Status == Present:
 		return fmt.Sprintf("needs %d", p.Threshold)
 	case a.Status == Present:
-		return p.Status.words()
+		return p.Status.remark()
 	}
 	return ""
 }

@@ -20,12 +20,9 @@ func (d *Diagram) dot() []byte {
 	}
 
 	for i, a := range d.Accounts {
-		style, label := "rounded", a.Name.String()
+		style, label := "rounded", a.label()
 		if a.Status != Present {
 			style += ",dashed"
-		}
-		if remark := a.remark(); remark != "" {
-			label += " (" + remark + ")"
 		}
 		for _, link := range a.AnyLinks {
 			label += "\n" + anyLinksTitle + " " + link

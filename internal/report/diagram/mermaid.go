@@ -18,11 +18,7 @@ func (d *Diagram) mermaid() []byte {
 	classes := map[Mark]string{Counted: ":::yes", NotCounted: ":::no", Doubtful: ":::unknown"}
 
 	for i, a := range d.Accounts {
-		label := a.Name.String()
-		if remark := a.remark(); remark != "" {
-			label += " (" + remark + ")"
-		}
-		fmt.Fprintf(&b, "  subgraph a%d[\"%s\"]\n", i, mermaidText(label))
+		fmt.Fprintf(&b, "  subgraph a%d[\"%s\"]\n", i, mermaidText(a.label()))
 		var above []place
 		for j, p := range a.Permissions {
 			lines := []string{strings.TrimSpace(fmt.Sprintf("%s<b>%s</b> %s", p.Mark.sign(), p.Name, p.remark(a)))}
