@@ -49,6 +49,8 @@ type slot struct {
 	column      int
 	y, h        float64
 	left, right []tie
+	wanted      float64 // the y that its ties pull it to
+	arrival     float64 // where its edges would then meet it
 }
 
 // A tie joins a height on one slot to a height on a slot of the next or previous column.
@@ -167,7 +169,7 @@ func assignColumns(n int, edges []Edge) []int {
 // are tied to. The first column keeps its order, which is the caller's.
 func arrange(columns [][]*slot, space Spacing) {
 	for _, column := range columns {
-		pack(column, make([]float64, len(column)), space)
+		pack(column, space)
 	}
 	for range sweeps {
 		for _, column := range columns[1:] {
@@ -183,39 +185,32 @@ func arrange(columns [][]*slot, space Spacing) {
 }
 
 func settle(column []*slot, ties func(*slot) []tie, reorder bool, space Spacing) {
-	wanted := make(map[*slot]float64, len(column))
 	for _, s := range column {
-		wanted[s] = s.y
-		if ts := ties(s); len(ts) > 0 {
+		ts := ties(s)
+		s.wanted = s.y
+		if len(ts) > 0 {
 			var sum float64
 			for _, t := range ts {
 				sum += t.other.y + t.at - t.own
 			}
-			wanted[s] = sum / float64(len(ts))
+			s.wanted = sum / float64(len(ts))
+		}
+		s.arrival = s.wanted
+		for _, t := range ts {
+			s.arrival += t.own / float64(len(ts))
 		}
 	}
 	if reorder {
 		// Compare where the edges arrive rather than the tops, so that a tall
 		// box does not jump ahead of a lane.
-		arrival := make(map[*slot]float64, len(column))
-		for _, s := range column {
-			arrival[s] = wanted[s]
-			for _, t := range ties(s) {
-				arrival[s] += t.own / float64(len(ties(s)))
-			}
-		}
-		slices.SortStableFunc(column, func(a, b *slot) int { return cmp.Compare(arrival[a], arrival[b]) })
+		slices.SortStableFunc(column, func(a, b *slot) int { return cmp.Compare(a.arrival, b.arrival) })
 	}
-	tops := make([]float64, len(column))
-	for i, s := range column {
-		tops[i] = wanted[s]
-	}
-	pack(column, tops, space)
+	pack(column, space)
 }
 
 // pack puts slots as near their wanted tops as their order and gaps allow, in
 // the least-squares sense (pool adjacent violators).
-func pack(column []*slot, wanted []float64, space Spacing) {
+func pack(column []*slot, space Spacing) {
 	type run struct {
 		sum   float64
 		count int
@@ -231,7 +226,7 @@ func pack(column []*slot, wanted []float64, space Spacing) {
 			}
 			offsets[i] = offsets[i-1] + column[i-1].h + gap
 		}
-		r := run{wanted[i] - offsets[i], 1}
+		r := run{s.wanted - offsets[i], 1}
 		for len(runs) > 0 && mean(runs[len(runs)-1]) > mean(r) {
 			last := runs[len(runs)-1]
 			r, runs = run{last.sum + r.sum, last.count + r.count}, runs[:len(runs)-1]
