@@ -113,8 +113,8 @@ func openChain(ctx context.Context, db *store.Store, c *config, node *cluster.No
 }
 
 // attach puts the server under the node's control. The context that it returns
-// also ends if the node cannot go on, and failure then says why.
-func attach(ctx context.Context, node *cluster.Node, options *server.Options) (_ context.Context, failure func() error) {
+// also ends if the node cannot go on, and node.Err then says why.
+func attach(ctx context.Context, node *cluster.Node, options *server.Options) context.Context {
 	options.Ready, options.Forward = node.Ready, node.Forward
 	with := promauto.With(options.Metrics)
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "topi_cluster_leader", Help: "1 on the node that leads, else 0."}, func() float64 {
@@ -130,5 +130,5 @@ func attach(ctx context.Context, node *cluster.Node, options *server.Options) (_
 		<-node.Done()
 		stop()
 	}()
-	return ctx, node.Err
+	return ctx
 }

@@ -3,8 +3,6 @@ package operate
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
@@ -15,11 +13,10 @@ import (
 	"github.com/topi-auth/topi/internal/words"
 )
 
-// holding is a system account for which anyone can sign, with the development key.
-type holding struct {
-	account antelope.Name
-	// privileged accounts can act as any other, the system account included.
-	privileged bool
+// exposure lists the system accounts for which anyone can sign, with the development key.
+type exposure struct {
+	accounts   []antelope.Name
+	privileged []antelope.Name // those that can act as any other, the system account included
 }
 
 // refusePublicGenesis runs before a new chain is written, so that the advice
@@ -42,24 +39,26 @@ func refusePublicGenesis(db *store.Store, c *config) error {
 
 // heldByDevelopmentKey asks the rules, so it sees the key through other
 // accounts and behind waits too.
-func heldByDevelopmentKey(chain *ledger.Ledger) ([]holding, error) {
+func heldByDevelopmentKey(chain *ledger.Ledger) (held exposure, err error) {
 	view, err := chain.Peek()
 	if err != nil {
-		return nil, err
+		return exposure{}, err
 	}
 	defer view.Close()
 	keys := []antelope.PublicKey{antelope.DevelopmentKey().Public()}
-	var held []holding
 	for _, builtin := range contracts.Builtins(view.Chain().Dialect) {
 		account, err := view.Account(builtin.Account)
 		if err != nil {
-			return nil, err
+			return exposure{}, err
 		}
 		for _, p := range account.Permissions {
 			declared := []antelope.Action{{Authorization: []antelope.Level{{Actor: account.Name, Permission: p.Name}}}}
 			_, err := view.Checker().RequiredKeys(declared, keys, limits.TransactionDelay)
 			if !errors.Is(err, fault.UnsatisfiedAuthorization) { // a check that failed is no proof of safety
-				held = append(held, holding{account.Name, account.Privileged || account.Name == view.Chain().Dialect.System()})
+				held.accounts = append(held.accounts, account.Name)
+				if account.Privileged || account.Name == view.Chain().Dialect.System() {
+					held.privileged = append(held.privileged, account.Name)
+				}
 				break
 			}
 		}
@@ -67,15 +66,11 @@ func heldByDevelopmentKey(chain *ledger.Ledger) ([]holding, error) {
 	return held, nil
 }
 
-func refuseExposed(held []holding, c *config) error {
-	privileged := slices.DeleteFunc(slices.Clone(held), func(h holding) bool { return !h.privileged })
-	if len(privileged) == 0 {
+func refuseExposed(held exposure, c *config) error {
+	if c.loopback() || len(held.privileged) == 0 {
 		return nil
 	}
 	return fmt.Errorf("will not listen on %s, beyond loopback: the development key is public, and it controls %s, and so every account\n"+
-		"Serve on loopback and replace that key in each permission (topi set account permission), or start a new chain with --genesis-key", c.address, accountsOf(privileged))
-}
-
-func accountsOf(held []holding) string {
-	return strings.Join(words.Each(held, func(h holding) string { return h.account.String() }), ", ")
+		"Serve on loopback and replace that key in each permission (topi set account permission), or start a new chain with --genesis-key",
+		c.address, words.Commas(held.privileged))
 }

@@ -25,6 +25,7 @@ import (
 	"github.com/topi-auth/topi/internal/server/topiapi"
 	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Commands returns topi serve, backup, restore and verify.
@@ -93,18 +94,15 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	if !c.loopback() {
-		if err := refuseExposed(exposed, c); err != nil {
-			return err
-		}
+	if err := refuseExposed(exposed, c); err != nil {
+		return err
 	}
 
 	options := c.server
 	options.Alive, options.Metrics = db.Err, newRegistry(db)
 	if node != nil {
-		var failure func() error
-		ctx, failure = attach(ctx, node, &options)
-		defer func() { err = errors.Join(err, failure()) }()
+		ctx = attach(ctx, node, &options)
+		defer func() { err = errors.Join(err, node.Err()) }()
 	}
 	handler := server.New(chain, options)
 	handler.Mount("topi", topiapi.Serves, topiapi.Handler(handler.Source, raster.PNG(limits.GraphRequestPixels)))
@@ -119,7 +117,7 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), exposed, term.StyleFor(out)))
+	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), exposed.accounts, term.StyleFor(out)))
 	err = server.Serve(ctx, listener, handler, c.tls, c.log)
 	c.log.Info("stopping")
 	return err
@@ -133,7 +131,7 @@ func (c *config) listen() (*net.TCPListener, error) {
 	return listener, nil
 }
 
-func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []holding, style term.Style) string {
+func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []antelope.Name, style term.Style) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(c.scheme()+"://"+address.String()))
 	line := func(label, value string) { fmt.Fprintf(&b, "  %s %s\n", style.Dim(fmt.Sprintf("%-9s", label)), value) }
@@ -159,7 +157,7 @@ func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []holding,
 	}
 	if len(exposed) > 0 {
 		line("key", chain.Dialect.FormatKey(antelope.DevelopmentKey().Public()))
-		line("", style.Warn("the public development key; it controls "+accountsOf(exposed)))
+		line("", style.Warn("the public development key; it controls "+words.Commas(exposed)))
 	}
 	return b.String()
 }
