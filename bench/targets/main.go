@@ -20,6 +20,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // run is one run of the command.
@@ -57,7 +59,7 @@ var parts = []part{
 func main() {
 	log.SetFlags(log.Ltime)
 	var r run
-	only := flag.String("only", "", "run only these `PARTS`, of "+strings.Join(partNames(), ","))
+	only := flag.String("only", "", "run only these `PARTS`, of "+strings.Join(partNames, ","))
 	soak := flag.Bool("soak", false, "add ten minutes of load")
 	flag.IntVar(&r.rate, "rate", 0, "pace the soak at `N` transactions a second (default: as fast as they go)")
 	flag.StringVar(&r.topi, "topi", "", "serve with this `BINARY` (default: one built from the repository)")
@@ -73,18 +75,13 @@ func main() {
 	}
 }
 
-func partNames() (names []string) {
-	for _, p := range parts {
-		names = append(names, p.name)
-	}
-	return names
-}
+var partNames = words.Each(parts, func(p part) string { return p.name })
 
 func choose(only string, soak bool) ([]part, error) {
 	names := strings.FieldsFunc(only, func(c rune) bool { return c == ',' || c == ' ' })
 	for _, name := range names {
-		if !slices.Contains(partNames(), name) {
-			return nil, fmt.Errorf("-only names %q; choose from %s", name, strings.Join(partNames(), ","))
+		if !slices.Contains(partNames, name) {
+			return nil, fmt.Errorf("-only names %q; choose from %s", name, strings.Join(partNames, ","))
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(parts), func(p part) bool {

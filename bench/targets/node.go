@@ -20,7 +20,6 @@ const mebibyte = 1 << 20
 type node struct {
 	*client.Client
 	cmd     *exec.Cmd
-	url     string
 	dir     string        // empty for a chain in memory
 	startup time.Duration // from starting the process to its first reply
 }
@@ -53,8 +52,7 @@ func (r *run) serve(dir string, flags ...string) (*node, error) {
 		return nil, err
 	}
 	line, _ := bufio.NewReader(banner).ReadString('\n') // without an address, New fails
-	n.url = loopbackURL.FindString(line)
-	if n.Client, err = client.New(n.url); err == nil {
+	if n.Client, err = client.New(loopbackURL.FindString(line)); err == nil {
 		_, err = n.Info(r.ctx)
 	}
 	if n.startup = time.Since(start); err != nil {

@@ -24,7 +24,7 @@ type figures struct {
 }
 
 func (r *run) send(n *node, t traffic) (sent figures, err error) {
-	args := []string{"-json", "-url", n.url, "-work", t.work, "-for", t.duration.String()}
+	args := []string{"-json", "-url", n.URL(), "-work", t.work, "-for", t.duration.String()}
 	for name, value := range map[string]int{"n": t.count, "accounts": t.accounts, "c": t.connections, "rate": t.rate} {
 		if value != 0 {
 			args = append(args, fmt.Sprintf("-%s=%d", name, value))
