@@ -1,11 +1,11 @@
 package antelope
 
 import (
-	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
@@ -143,7 +143,7 @@ func (v Bytes) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, v), 
 func (v *Bytes) UnmarshalText(text []byte) error {
 	decoded, err := hex.AppendDecode(nil, text)
 	if c, ok := errors.AsType[hex.InvalidByteError](err); ok {
-		return fmt.Errorf("character %d, %q, is not a hexadecimal digit", bytes.IndexByte(text, byte(c))+1, byte(c))
+		return fmt.Errorf("character %d, %q, is not a hexadecimal digit", slices.Index(text, byte(c))+1, byte(c))
 	}
 	if err != nil {
 		return fmt.Errorf("hexadecimal needs an even number of digits, not %d", len(text))
