@@ -54,7 +54,8 @@ func TestContendersFindTheSigners(t *testing.T) {
 		for i := range got {
 			got[i].Key, got[i].OK = [33]byte{}, false
 		}
-		if path.Recover(got); !slices.Equal(got, want) {
+		path.Recover(got)
+		if !slices.Equal(got, want) {
 			t.Errorf("%s recovers other keys than those that signed", path.Name)
 		}
 	}

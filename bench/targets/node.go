@@ -55,7 +55,8 @@ func (r *run) serve(dir string, flags ...string) (*node, error) {
 	if n.Client, err = client.New(loopbackURL.FindString(line)); err == nil {
 		_, err = n.Info(r.ctx)
 	}
-	if n.startup = time.Since(start); err != nil {
+	n.startup = time.Since(start)
+	if err != nil {
 		n.crash()
 		return nil, fmt.Errorf("topi serve printed %q: %w", line, err)
 	}
