@@ -96,7 +96,7 @@ func TestAgainstReference(t *testing.T) {
 		factors := slices.Concat(levels, levels, keys, []string{"5s", "9s", "gone@active", "app@eosio.code"})
 		var lines []string
 		for _, l := range levels {
-			line := fmt.Sprint(l, " = ", rapid.IntRange(1, 4).Draw(t, "threshold"))
+			line := fmt.Sprint(l, " = ", rapid.IntRange(1, 4).Draw(t, "threshold"), ":")
 			for _, f := range rapid.SliceOfNDistinct(rapid.SampledFrom(factors), 1, 6, rapid.ID).Draw(t, "factors") {
 				line += fmt.Sprint(" ", f, "*", rapid.IntRange(0, 3).Draw(t, "weight"))
 			}

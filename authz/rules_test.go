@@ -11,7 +11,7 @@ import (
 )
 
 func tree() authz.Accounts {
-	return world("a@ops/active = 1 O", "a@bot/ops = 1 T", "a@side/active = 1 S 5s", "app@active = 1 P", "open@active = 1 P",
+	return world("a@ops/active = O", "a@bot/ops = T", "a@side/active = S 5s", "app@active = P", "open@active = P",
 		"a@ops -> app", "a@bot -> app::ping", "a@owner -> app::wipe", "a@eosio.any -> open")
 }
 
@@ -32,7 +32,7 @@ func unlink(contract, action string) *antelope.UnlinkAuth {
 }
 
 func create(account, text string) *antelope.NewAccount {
-	return &antelope.NewAccount{Creator: name("a"), Name: name(account), Owner: authority("1 K"), Active: authority(text)}
+	return &antelope.NewAccount{Creator: name("a"), Name: name(account), Owner: authority("K"), Active: authority(text)}
 }
 
 func TestMinimums(t *testing.T) {
@@ -51,14 +51,14 @@ func TestMinimums(t *testing.T) {
 		{call("open::go", "a@side"), "ok"},
 		{call("app::updateauth", "a@ops"), "ok"},
 		{call("eosio::updateauth", "a@ops"), "out_of_range"},
-		{native(update("bot", "ops", "1 K"), "a@bot"), "ok"},
-		{native(update("ops", "active", "1 K"), "a@bot"), tooLow},
-		{native(update("new", "bot", "1 K"), "a@bot"), "ok"},
-		{native(update("new", "active", "1 K"), "a@bot"), tooLow},
-		{native(update("new", "none", "1 K"), "a@owner"), "permission_query"},
-		{native(update("new", "", "1 K"), "a@owner"), "invalid_permission"},
-		{native(update("bot", "ops", "1 K"), "a@bot", "a@bot"), tooLow},
-		{native(update("bot", "ops", "1 K"), "app@active"), tooLow},
+		{native(update("bot", "ops", "K"), "a@bot"), "ok"},
+		{native(update("ops", "active", "K"), "a@bot"), tooLow},
+		{native(update("new", "bot", "K"), "a@bot"), "ok"},
+		{native(update("new", "active", "K"), "a@bot"), tooLow},
+		{native(update("new", "none", "K"), "a@owner"), "permission_query"},
+		{native(update("new", "", "K"), "a@owner"), "invalid_permission"},
+		{native(update("bot", "ops", "K"), "a@bot", "a@bot"), tooLow},
+		{native(update("bot", "ops", "K"), "app@active"), tooLow},
 		{native(drop("bot"), "a@side"), tooLow},
 		{native(drop("none"), "a@owner"), "permission_query"},
 		{native(link("app", "new", "side"), "a@ops"), "ok"},
@@ -130,31 +130,31 @@ func TestEditRefusals(t *testing.T) {
 		data       antelope.Native
 		want, says string
 	}{
-		{create("b", "1 b@owner b@eosio.code"), "ok", ""},
-		{create("b", "2 K"), invalid, "below the threshold"},
-		{create("b", "1 b@ops"), invalid, "b has active and owner"},
-		{create("b", "1 none@active"), invalid, "'none' does not exist"},
-		{create("", "1 K"), invalid, "empty"},
-		{create("aaaaaaaaaaaaa", "1 K"), invalid, "13 characters"},
-		{create("eosio.b", "1 K"), invalid, "privileged"},
-		{create("app", "1 K"), "account_name_exists", "taken"},
+		{create("b", "b@owner b@eosio.code"), "ok", ""},
+		{create("b", "2: K"), invalid, "below the threshold"},
+		{create("b", "b@ops"), invalid, "b has active and owner"},
+		{create("b", "none@active"), invalid, "'none' does not exist"},
+		{create("", "K"), invalid, "empty"},
+		{create("aaaaaaaaaaaaa", "K"), invalid, "13 characters"},
+		{create("eosio.b", "K"), invalid, "privileged"},
+		{create("app", "K"), "account_name_exists", "taken"},
 		{&antelope.NewAccount{Creator: name("app")}, "missing_auth", "missing authority of app"},
-		{update("new", "bot", "1 1080h"), "ok", ""},
-		{update("new", "bot", "1 1080h1s"), invalid, "(45d)"},
-		{update("new", "bot", "1 a@new"), invalid, "does not exist"},
-		{update("eosio.x", "bot", "1 K"), invalid, "reserved"},
-		{update("ops", "ops", "1 K"), invalid, "its own parent"},
-		{update("owner", "owner", "1 K"), invalid, "owner has no parent"},
-		{update("active", "ops", "1 K"), invalid, "always owner"},
-		{update("ops", "", "1 K"), invalid, "needs a parent"},
-		{update("ops", "none", "1 K"), "permission_query", "a@none"},
-		{update("bot", "active", "1 K"), invalid, "is under ops"},
+		{update("new", "bot", "1080h"), "ok", ""},
+		{update("new", "bot", "1080h1s"), invalid, "(45d)"},
+		{update("new", "bot", "a@new"), invalid, "does not exist"},
+		{update("eosio.x", "bot", "K"), invalid, "reserved"},
+		{update("ops", "ops", "K"), invalid, "its own parent"},
+		{update("owner", "owner", "K"), invalid, "owner has no parent"},
+		{update("active", "ops", "K"), invalid, "always owner"},
+		{update("ops", "", "K"), invalid, "needs a parent"},
+		{update("ops", "none", "K"), "permission_query", "a@none"},
+		{update("bot", "active", "K"), invalid, "is under ops"},
 		{&antelope.UpdateAuth{Account: name("a"), Permission: antelope.Owner, Authority: antelope.KeyAuthority(ed.Public())}, "unactivated_key_type", "ED"},
 		{drop("active"), invalid, "cannot be deleted"},
 		{drop("ops"), invalid, "linked to app::* and is the parent of bot"},
 		{link("app", "ping", "bot"), invalid, "already"},
 		{link("app", "ping", ""), invalid, "needs a permission"},
-		{link("app", "ping", "none"), "permission_query", "a has active, owner, ops"},
+		{link("app", "ping", "none"), "permission_query", "a has active, bot, ops"},
 		{link("none", "ping", "ops"), "account_query", "none"},
 		{unlink("app", "other"), invalid, "only its link for app::* applies"},
 	} {
@@ -169,7 +169,7 @@ func TestEditsLeaveTheStateAlone(t *testing.T) {
 	before, state := tree(), tree()
 	original := state[name("a")]
 	for _, data := range []antelope.Native{
-		update("new", "side", "1 K"), update("ops", "active", "1 N"), link("app", "ping", "new"), link("eosio", "", "new"), unlink("app", ""), drop("bot"),
+		update("new", "side", "K"), update("ops", "active", "N"), link("app", "ping", "new"), link("eosio", "", "new"), unlink("app", ""), drop("bot"),
 	} {
 		account, err := authz.Checker{State: state}.Edit(native(data, "a@owner"))
 		if err != nil {
@@ -183,7 +183,7 @@ func TestEditsLeaveTheStateAlone(t *testing.T) {
 	got := state[name("a")]
 	want := world("a@new -> app::ping", "a@owner -> app::wipe", "a@eosio.any -> open", "a@new -> eosio")[name("a")]
 	if !reflect.DeepEqual(got.Links, want.Links) || got.Permission(name("bot")) != nil ||
-		!got.Covers(name("side"), name("new")) || !got.Permission(name("ops")).Authority.Equal(authority("1 N")) {
+		!got.Covers(name("side"), name("new")) || !got.Permission(name("ops")).Authority.Equal(authority("N")) {
 		t.Errorf("%+v", got)
 	}
 	_, err := authz.Checker{State: state}.Edit(native(drop("new"), "a@owner"))

@@ -13,9 +13,9 @@ import (
 // chain makes a@active lie n hops above a key K.
 func chain(n int) (lines []string) {
 	for i := range n {
-		lines = append(lines, fmt.Sprintf("%c@active = 1 %c@active", 'a'+i, 'b'+i))
+		lines = append(lines, fmt.Sprintf("%c@active = %c@active", 'a'+i, 'b'+i))
 	}
-	return append(lines, fmt.Sprintf("%c@active = 1 K", 'a'+n))
+	return append(lines, fmt.Sprintf("%c@active = K", 'a'+n))
 }
 
 func TestWalk(t *testing.T) {
@@ -24,23 +24,23 @@ func TestWalk(t *testing.T) {
 		world    []string
 		verdicts map[string]string // of a@active, by evidence
 	}{
-		{"heaviest first", []string{"a@active = 3 A*2 B C"},
+		{"heaviest first", []string{"a@active = 3: A*2 B C"},
 			map[string]string{"A B": "ok", "A C": "ok", "A B C": surplus, "B C": unsatisfied, "A A B": "ok", "A B X": surplus}},
-		{"waits before keys", []string{"a@active = 1 A 5s"},
+		{"waits before keys", []string{"a@active = A 5s"},
 			map[string]string{"A": "ok", "5s": "ok", "A 5s": surplus, "4.999s": unsatisfied}},
-		{"keys before levels", []string{"a@active = 1 A b@active", "b@active = 1 B"},
+		{"keys before levels", []string{"a@active = A b@active", "b@active = B"},
 			map[string]string{"B": "ok", "A B": surplus}},
-		{"45 days meet any wait", []string{"a@active = 1 2000h"},
+		{"45 days meet any wait", []string{"a@active = 2000h"},
 			map[string]string{"1080h": "ok", "1079h": unsatisfied}},
-		{"a parent does not satisfy", []string{"a@active = 1 b@active", "b@active = 1 B"},
-			map[string]string{"aOwner": unsatisfied, "bOwner": unsatisfied, "b@owner": unsatisfied, "b@": "ok", "a@active": "ok"}},
+		{"a parent does not satisfy", []string{"a@active = b@active", "b@active = B"},
+			map[string]string{"a.owner": unsatisfied, "b.owner": unsatisfied, "b@owner": unsatisfied, "b@": "ok", "a@active": "ok"}},
 		{"five hops", chain(5), map[string]string{"K": "ok"}},
 		{"six hops", chain(6), map[string]string{"K": unsatisfied, "g@active": "ok"}},
-		{"a missing factor", []string{"a@active = 1 b@active c@eosio.code d@active", "d@active = 1 D"},
+		{"a missing factor", []string{"a@active = b@active c@eosio.code d@active", "d@active = D"},
 			map[string]string{"D": "ok", "c@eosio.code": "ok", "": unsatisfied}},
-		{"a failure inside a cycle sticks", []string{"a@active = 2 b@active c@active", "b@active = 1 c@active d@active", "c@active = 1 b@active", "d@active = 1 D"},
+		{"a failure inside a cycle sticks", []string{"a@active = 2: b@active c@active", "b@active = c@active d@active", "c@active = b@active", "d@active = D"},
 			map[string]string{"D": unsatisfied}},
-		{"a key first used in a failed branch", []string{"a@active = 1 b@active c@active", "b@active = 2 c@active d@active", "c@active = 1 C", "d@active = 1 D"},
+		{"a key first used in a failed branch", []string{"a@active = b@active c@active", "b@active = 2: c@active d@active", "c@active = C", "d@active = D"},
 			map[string]string{"C": surplus, "": unsatisfied, "C D": "ok"}},
 	} {
 		checker := authz.Checker{State: world(c.world...)}
@@ -53,10 +53,10 @@ func TestWalk(t *testing.T) {
 }
 
 func TestParentsSatisfy(t *testing.T) {
-	checker := authz.Checker{State: world(append(chain(5), "a@ops/active = 1 O")...), ParentsSatisfy: true}
+	checker := authz.Checker{State: world(append(chain(5), "a@ops/active = O")...), ParentsSatisfy: true}
 	for _, c := range [][3]string{
-		{"a@active", "aOwner", "ok"}, {"a@ops", "aOwner", "ok"}, {"a@ops", "K", "ok"}, {"a@active", "fOwner", "ok"},
-		{"a@active", "c@owner", "ok"}, {"a@active", "O", unsatisfied}, {"a@owner", "K", unsatisfied}, {"a@ops", "O aOwner", surplus},
+		{"a@active", "a.owner", "ok"}, {"a@ops", "a.owner", "ok"}, {"a@ops", "K", "ok"}, {"a@active", "f.owner", "ok"},
+		{"a@active", "c@owner", "ok"}, {"a@active", "O", unsatisfied}, {"a@owner", "K", unsatisfied}, {"a@ops", "O a.owner", surplus},
 	} {
 		if err := checker.CheckLevel(level(c[0]), evidence(c[1])); verdict(err) != c[2] {
 			t.Errorf("%v: %v", c, err)
@@ -65,7 +65,7 @@ func TestParentsSatisfy(t *testing.T) {
 }
 
 func TestRefusalCarriesFacts(t *testing.T) {
-	checker := authz.Checker{State: world("a@active = 1 A", "b@active = 3 B*2 C")}
+	checker := authz.Checker{State: world("a@active = A", "b@active = 3: B*2 C")}
 	err := checker.Check([]antelope.Action{call("a::go", "a@active"), call("a::go", "b@active")}, evidence("A B"))
 	r, _ := errors.AsType[*authz.Refusal](err)
 	if r == nil || r.Code != 3090003 || r.Reason != authz.Unsatisfied || r.Level != level("b@active") || r.Weight != 2 || r.Threshold != 3 || r.Action != 1 {
@@ -74,7 +74,7 @@ func TestRefusalCarriesFacts(t *testing.T) {
 }
 
 func TestRequiredKeys(t *testing.T) {
-	checker := authz.Checker{State: world("a@active = 2 A*2 B C", "b@ops/active = 1 B 9s")}
+	checker := authz.Checker{State: world("a@active = 2: A*2 B C", "b@ops/active = B 9s")}
 	actions := []antelope.Action{call("a::go", "b@ops", "a@active")}
 	for given, want := range map[string]string{"A B C X": "A B", "A B C 9s": "A", "B C": "B C"} {
 		e, keys := evidence(given), evidence(want).Keys
@@ -99,7 +99,7 @@ func (p partial) Account(name antelope.Name) (*authz.Account, error) {
 }
 
 func TestUnknownAccountsGiveNoAnswer(t *testing.T) {
-	checker := authz.Checker{State: partial(world("a@active = 1 A app@eosio.code b@active c@active", "c@active = 1 C"))}
+	checker := authz.Checker{State: partial(world("a@active = A app@eosio.code b@active c@active", "c@active = C"))}
 	for given, want := range map[string]string{"A": "ok", "app@eosio.code": "ok", "C": "no answer", "": "no answer"} {
 		if err := checker.CheckLevel(level("a@active"), evidence(given)); verdict(err) != want {
 			t.Errorf("%q: %v", given, err)
@@ -130,8 +130,8 @@ func TestWideWebGivesUp(t *testing.T) {
 }
 
 func threeOfFive() (authz.Checker, []antelope.Action, authz.Evidence) {
-	accounts := world("board@active = 3 a@active b@active c@active d@active e@active",
-		"a@active = 1 A", "b@active = 1 B", "c@active = 1 C", "d@active = 1 D", "e@active = 1 E")
+	accounts := world("board@active = 3: a@active b@active c@active d@active e@active",
+		"a@active = A", "b@active = B", "c@active = C", "d@active = D", "e@active = E")
 	return authz.Checker{State: accounts}, []antelope.Action{call("a::go", "board@active")}, evidence("B C D")
 }
 
@@ -162,7 +162,7 @@ func BenchmarkThreeOfFive(b *testing.B) {
 }
 
 func TestHalfALevelIsInvalid(t *testing.T) {
-	checker := authz.Checker{State: world("a@active 1 K")}
+	checker := authz.Checker{State: world("a@active = K")}
 	for _, level := range []antelope.Level{{Actor: name("a")}, {Permission: antelope.Active}, {Permission: antelope.EOSIO.Code()}} {
 		if got := verdict(checker.CheckLevel(level, authz.Evidence{})); got != "invalid_permission" {
 			t.Errorf("%q: got %s", level, got)

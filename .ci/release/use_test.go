@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/inspect"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -33,5 +34,14 @@ func TestPublicPackagesWorkTogether(t *testing.T) {
 	}
 	if _, refused := errors.AsType[*authz.Refusal](check("bob@active")); !refused {
 		t.Error("another's key was not refused")
+	}
+
+	src, err := inspect.Open(inspect.Options{Node: node})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ways, err := src.Who(t.Context(), inspect.Query{Level: antelope.MustLevel("alice@active")})
+	if err != nil || len(ways.Sets) != 1 || ways.Sets[0].Keys[0] != chain.Key("alice@active").Public() {
+		t.Errorf("who signs for her: %+v, %v", ways, err)
 	}
 }

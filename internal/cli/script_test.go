@@ -4,6 +4,10 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -28,6 +32,7 @@ func TestMain(m *testing.M) {
 // commands they have:
 //
 //	serve [FLAG…]       start a chain in memory and set $TOPI_URL
+//	proxy 'NAME: VALUE' put a proxy that wants this header before $TOPI_URL, and set $TOPI_URL to it
 //	exits CODE ARG…     run topi and require that exit code
 //	key LABEL…          set $LABEL to a public key and $LABEL_SECRET to its private key
 //	expand FILE…        replace $VARIABLES in files
@@ -46,7 +51,7 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"serve": serveCmd, "exits": exitsCmd, "key": keyCmd, "expand": expandCmd, "capture": captureCmd,
+			"serve": serveCmd, "proxy": proxyCmd, "exits": exitsCmd, "key": keyCmd, "expand": expandCmd, "capture": captureCmd,
 		},
 	})
 }
@@ -74,6 +79,22 @@ func serveCmd(ts *testscript.TestScript, _ bool, args []string) {
 		}
 	}
 	ts.Fatalf("the server did not start:\n%s", &said)
+}
+
+func proxyCmd(ts *testscript.TestScript, _ bool, args []string) {
+	name, value, _ := strings.Cut(args[0], ": ")
+	node, err := url.Parse(ts.Getenv("TOPI_URL"))
+	ts.Check(err)
+	forward := httputil.NewSingleHostReverseProxy(node)
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get(name) != value {
+			w.WriteHeader(http.StatusUnauthorized)
+			return
+		}
+		forward.ServeHTTP(w, r)
+	}))
+	ts.Defer(proxy.Close)
+	ts.Setenv("TOPI_URL", proxy.URL)
 }
 
 func exitsCmd(ts *testscript.TestScript, _ bool, args []string) {

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -110,6 +111,10 @@ func TestNodeFailures(t *testing.T) {
 	for _, account := range []string{"broken", "denied", "wrong", "broken"} {
 		if _, err := s.Account(name(account)); !errors.As(err, new(*authz.UnknownError)) {
 			t.Errorf("%s is not unknown: %v", account, err)
+		}
+		level := antelope.Level{Actor: name(account), Permission: antelope.Active}
+		if err := s.World().CheckLevel(level, authz.Evidence{}); strings.Count(err.Error(), "could not be read") != 1 {
+			t.Errorf("a check says: %v", err)
 		}
 	}
 	for account, want := range map[string]int{"busy": 4, "nobody": 1, "broken": limits.FetchAttempts, "denied": 1} {
@@ -251,5 +256,20 @@ func TestTheDevelopmentKeyStaysOnThisMachine(t *testing.T) {
 		if IsDevelopment(url, antelope.Checksum256{1}) != want || IsDevelopment(url, publicchain.Known[0].ID) {
 			t.Errorf("%s: want %v, and never for a public chain", url, want)
 		}
+	}
+}
+
+func TestOneRequestsTimeoutIsNotAnothers(t *testing.T) {
+	f := &fakeNode{replies: map[string]string{"alice": reply("alice", k1.String(), "")}}
+	s, _ := mustOpen(t, f.start(t))
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for range limits.FetchGiveUp + 1 {
+		if _, err := s.For(ctx, analysis.Unlimited).Account(name("alice")); !errors.Is(err, context.Canceled) {
+			t.Fatalf("after the request ended: %v", err)
+		}
+	}
+	if activeKey(t, s.For(t.Context(), analysis.Unlimited), "alice") != k1 {
+		t.Error("the next request has the wrong account")
 	}
 }

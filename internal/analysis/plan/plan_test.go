@@ -1,6 +1,7 @@
 package plan_test
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
@@ -222,5 +224,21 @@ func TestTooLarge(t *testing.T) {
 	}
 	if got := outline(mustMake(t, chain(""), f, plan.Options{})); !strings.HasPrefix(got, "too-large") {
 		t.Errorf("got %.200s", got)
+	}
+}
+
+func TestAPlanWithNoWorkLeftClearsNothing(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for cause, budget := range map[string]*analysis.Budget{
+		"no steps": analysis.NewBudget(t.Context(), 0),
+		"timeout":  analysis.NewBudget(ctx, analysis.Unlimited),
+	} {
+		w := chain("a")
+		w.Budget = budget
+		p := mustMake(t, w, file("a@owner = K"), plan.Options{})
+		if !p.Impact.Blocked() || p.Transactions[0].Signers[0].Verdict != who.Unknown {
+			t.Errorf("%s: signers %+v, impact %+v", cause, p.Transactions[0].Signers, p.Impact)
+		}
 	}
 }

@@ -70,14 +70,15 @@ func TestLoadedAccounts(t *testing.T) {
 	n.expect(fault.UnsatisfiedAuthorization, n.draft(ping("eosio@active")))
 	equal(t, "privileged", n.info("eosio").Privileged, true)
 
+	bob := name("bob")
 	for want, bad := range map[string]*authz.Account{
 		"given twice":         good,
 		"cannot be empty":     alice(func(a *authz.Account) { a.Name = 0 }),
-		"listed twice":        alice(func(a *authz.Account) { a.Name, a.Permissions[2].Name = 1, antelope.Active }),
-		"its own parent":      alice(func(a *authz.Account) { a.Name, a.Permissions[2].Parent = 1, name("low") }),
-		"has no owner":        alice(func(a *authz.Account) { a.Name, a.Permissions = 1, nil }),
-		"does not have":       alice(func(a *authz.Account) { a.Name, a.Links[0].Permission = 1, name("gone") }),
-		"below the threshold": alice(func(a *authz.Account) { a.Name, a.Permissions[2].Authority.Threshold = 1, 2 }),
+		"listed twice":        alice(func(a *authz.Account) { a.Name, a.Permissions[2].Name = bob, antelope.Active }),
+		"its own parent":      alice(func(a *authz.Account) { a.Name, a.Permissions[2].Parent = bob, name("low") }),
+		"has no owner":        alice(func(a *authz.Account) { a.Name, a.Permissions = bob, nil }),
+		"does not have":       alice(func(a *authz.Account) { a.Name, a.Links[0].Permission = bob, name("gone") }),
+		"below the threshold": alice(func(a *authz.Account) { a.Name, a.Permissions[2].Authority.Threshold = bob, 2 }),
 	} {
 		s := must(store.Open(store.Options{}))
 		if _, err := Open(s, Config{Genesis: Genesis{Accounts: []*authz.Account{good, bad}}}); err == nil || !strings.Contains(err.Error(), want) {

@@ -166,3 +166,15 @@ func TestDefaultDirectory(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestServeMountsThePageAndTheQuestions(t *testing.T) {
+	t.Parallel()
+	p := start(t, "--memory")
+	for path, want := range map[string]string{
+		"/account/eosio": "text/html", "/v1/topi/graph?accounts=eosio&format=png": "image/png",
+	} {
+		if got := p.Do("GET", path, "").Want(t, 200).Header.Get("Content-Type"); !strings.HasPrefix(got, want) {
+			t.Errorf("%s is %s", path, got)
+		}
+	}
+}

@@ -61,9 +61,10 @@ func wantPage(t *testing.T, r testchain.Reply, status int, text string) {
 }
 
 func TestServesAFileBehindTheServersGuards(t *testing.T) {
-	n, _ := start(t, "--from", write(t, filepath.Join(t.TempDir(), "team.yaml"), "version: 1\naccounts:\n  alice:\n"), "--allow-host", "team.test")
+	n, _ := start(t, "--from", write(t, filepath.Join(t.TempDir(), "team.yaml"), "version: 1\naccounts:\n  alice:\n"), "--allow-host", "team.test", "--allow-host", "proxy.test:8443")
 	wantPage(t, n.Do("GET", "/account/alice", ""), 200, "alice-active")
 	wantPage(t, n.Do("GET", "/", "", "Host", "team.test"), 200, "From team.yaml")
+	wantPage(t, n.Do("GET", "/", "", "Host", "proxy.test:8443"), 200, "From team.yaml")
 	wantPage(t, n.Do("GET", "/v1/chain/get_info", ""), 404, "no such page")
 	n.Do("GET", "/account/alice", "", "Host", "rebound.test").Want(t, 403)
 	n.Do("PUT", "/", "").Want(t, 405)

@@ -55,6 +55,9 @@ func TestCheck(t *testing.T) {
 	const trx = `{"actions":[{"account":"token","name":"transfer","authorization":[{"actor":"bob","permission":"active"}],"data":{"memo":"hi"}}]}`
 	call(handler, "check", `{"transaction":`+trx+`,"keys":["`+keyB+`"]}`).Want(t, 200, "verdict", "authorized", "transaction_id", "absent")
 	call(handler, "check?transaction="+url.QueryEscape(trx), "").Want(t, 200, "verdict", "refused")
+
+	expired := `{"expiration":"2020-01-01T00:00:00",` + trx[1:]
+	call(handler, "check", `{"transaction":`+expired+`,"keys":["`+keyB+`"]}`).Want(t, 200, "notes.0", "The transaction expired at 2020…")
 }
 
 func TestOtherRoutes(t *testing.T) {

@@ -264,3 +264,21 @@ func FuzzForms(f *testing.F) {
 		}
 	})
 }
+
+// Finding who signs for this top@active takes many times the work that a request may do.
+func TestTheEditorKeepsToOneRequestsWork(t *testing.T) {
+	keys := make([]string, 30)
+	for i := range keys {
+		keys[i] = fmt.Sprint("k", i)
+	}
+	file := fmt.Sprintf(`version: 1
+keys: {%s}
+accounts:
+  sss:
+  xxx: {owner: k0, active: {threshold: 2, signers: [sss@active, sss@gone]}}
+  top:
+    owner: k0
+    active: {threshold: 115, weights: {xxx@active: 101, sss@active: 100}, signers: [%[1]s]}
+`, strings.Join(keys, ", "))
+	serveText(t, file).post("/edit?account=top", "file", file+"    more: k1\n").want(200, "Who signs for top@active Unknown")
+}
