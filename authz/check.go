@@ -97,7 +97,7 @@ func (c Checker) Declared(t *antelope.Transaction) error {
 			if _, err := c.existing(fault.Transaction, "the authorizing account", level.Actor); err != nil {
 				return atAction(err, i)
 			}
-			if _, _, err := c.permission(fault.Transaction, level); err != nil {
+			if _, err := c.holder(fault.Transaction, level); err != nil {
 				return atAction(err, i)
 			}
 		}
@@ -202,20 +202,19 @@ func (c *Checker) existing(kind fault.Kind, role string, name antelope.Name) (*A
 	return account, err
 }
 
-// permission reads a permission, and refuses with the given kind if there is none.
-func (c *Checker) permission(kind fault.Kind, level antelope.Level) (*Account, *Permission, error) {
+// holder reads the account of a permission, and refuses with the given kind if there is no such permission.
+func (c *Checker) holder(kind fault.Kind, level antelope.Level) (*Account, error) {
 	if err := wellFormed(level); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	account, err := c.account(level.Actor)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	p := account.Permission(level.Permission)
-	if p == nil {
-		return nil, nil, missingPermission(kind, account, level)
+	if account.Permission(level.Permission) == nil {
+		return nil, missingPermission(kind, account, level)
 	}
-	return account, p, nil
+	return account, nil
 }
 
 func wellFormed(level antelope.Level) error {

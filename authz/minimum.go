@@ -205,11 +205,11 @@ func (c *Checker) covers(declared antelope.Level, m Minimum, action *antelope.Ac
 	if m.Level == (antelope.Level{}) && m.Link != nil {
 		return nil
 	}
-	account, _, err := c.permission(fault.PermissionQuery, m.Level)
+	account, err := c.holder(fault.PermissionQuery, m.Level)
 	if err != nil || declared == m.Level {
 		return err
 	}
-	if _, _, err := c.permission(fault.PermissionQuery, declared); err != nil {
+	if _, err := c.holder(fault.PermissionQuery, declared); err != nil {
 		return err
 	}
 	if declared.Actor == m.Level.Actor && account.Covers(declared.Permission, m.Level.Permission) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 // reference is the walk written as plainly as possible, with no regard for speed.
@@ -85,7 +86,7 @@ func (r *reference) verdict(declared []antelope.Level) string {
 }
 
 func TestAgainstReference(t *testing.T) {
-	seen := map[string]int{}
+	seen, signers := map[string]int{}, sketch.Keys("K0 K1 K2 K3 K4")
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.SampledFrom([]int{3, 8, 45}).Draw(t, "size") // the last outgrows the walker's short lists
 		var levels, keys []string
@@ -108,7 +109,7 @@ func TestAgainstReference(t *testing.T) {
 			e := authz.Evidence{Delay: time.Duration(subset>>6) * 4 * time.Second}
 			for i := range 5 {
 				if subset>>i&1 == 1 {
-					e.Keys = append(e.Keys, key(fmt.Sprint("K", i)))
+					e.Keys = append(e.Keys, signers[i])
 				}
 			}
 			if subset>>5&1 == 1 {

@@ -17,12 +17,6 @@ type weighted struct {
 	weight uint16
 }
 
-// A factor has one of its fields set.
-type factor struct {
-	Signer
-	wait uint32
-}
-
 // factors gathers a permission's "signers" and "weights".
 func (p *parser) factors(place *yaml.Node, fields map[string]*yaml.Node) []weighted {
 	if isNull(fields["signers"]) && isNull(fields["weights"]) {
@@ -52,7 +46,7 @@ func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) ante
 	} else if len(factors) > 1 {
 		p.fail(place, `%s has %d factors, so it needs a "threshold"`, shape(place), len(factors))
 	}
-	seen := make(map[factor]*yaml.Node, len(factors))
+	seen := make(map[words.Member]*yaml.Node, len(factors))
 	for _, w := range factors {
 		f := p.factor(w.node)
 		if first := seen[f]; first != nil {
@@ -60,8 +54,8 @@ func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) ante
 		}
 		seen[f] = w.node
 		switch {
-		case f.wait != 0:
-			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: f.wait, Weight: w.weight})
+		case f.WaitSec != 0:
+			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: f.WaitSec, Weight: w.weight})
 		case f.Key.IsZero():
 			a.Accounts = append(a.Accounts, antelope.LevelWeight{Level: f.Level, Weight: w.weight})
 		default:
@@ -76,25 +70,25 @@ func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) ante
 	return a
 }
 
-func (p *parser) factor(n *yaml.Node) factor {
+func (p *parser) factor(n *yaml.Node) words.Member {
 	text := p.text(n, `a key, a permission such as alice@active, or a wait such as "wait 24h"`)
 	if word, length, ok := strings.Cut(text, " "); ok && strings.EqualFold(word, "wait") {
 		wait := p.seconds(n, length)
 		if wait == 0 {
 			p.fail(n, "a wait must be 1 s or longer")
 		}
-		return factor{wait: wait}
+		return words.Member{WaitSec: wait}
 	}
-	return factor{Signer: p.signer(n, text)}
+	return p.signer(n, text)
 }
 
-func (p *parser) signer(n *yaml.Node, text string) Signer {
+func (p *parser) signer(n *yaml.Node, text string) words.Member {
 	if !strings.Contains(text, "@") {
-		return Signer{Key: p.key(n, text)}
+		return words.Member{Key: p.key(n, text)}
 	}
 	level := p.level(n)
 	p.noteWire(level.Permission == antelope.Wire.Code())
-	return Signer{Level: level}
+	return words.Member{Level: level}
 }
 
 func (p *parser) seconds(n *yaml.Node, text string) uint32 {

@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Version is the format that this package writes, and the newest that it reads.
@@ -56,18 +57,12 @@ type Test struct {
 	// Contract and Action, or Updates, say what is attempted. With neither, the
 	// test is whether As is satisfied.
 	Contract, Action antelope.Name
-	Updates          antelope.Name // a permission of As's account, to be rewritten
-	Signed           []Signer
+	Updates          antelope.Name  // a permission of As's account, to be rewritten
+	Signed           []words.Member // keys, and permissions whose one key signs
 	Approved         []antelope.Level
 	Code             antelope.Name // the contract that sends the action inline
 	Delay            time.Duration
 	Expect           Outcome
-}
-
-// A Signer is a key, or else the permission whose one key signs.
-type Signer struct {
-	Key   antelope.PublicKey
-	Level antelope.Level
 }
 
 // An Outcome is [Authorized], [Refused], or a node's name for one kind of refusal.

@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 var fileFields = []string{"version", "dialect", "chain", "keys", "accounts", "tests", "$schema"}
@@ -138,10 +139,7 @@ func (p *parser) key(n *yaml.Node, text string) antelope.PublicKey {
 		return p.publicKey(n, text)
 	}
 	p.refuseSecret(n, text)
-	names := make([]string, len(p.file.Keys))
-	for i, k := range p.file.Keys {
-		names[i] = k.Name
-	}
+	names := words.Each(p.file.Keys, func(k Key) string { return k.Name })
 	_, notName := antelope.ParseName(text)
 	isAccount := slices.ContainsFunc(p.file.Accounts, func(a Account) bool { return a.Name.String() == text })
 	switch {

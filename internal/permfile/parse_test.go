@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 var (
@@ -70,7 +71,7 @@ func TestVersion1(t *testing.T) {
 		},
 		Tests: []Test{
 			{Name: "half", Line: 25, As: level("jack@release.code"), Contract: name("repo"), Action: name("release"),
-				Signed: []Signer{{Key: dev}, {Level: level("nick@active")}}, Delay: time.Hour, Expect: Refused},
+				Signed: []words.Member{{Key: dev}, {Level: level("nick@active")}}, Delay: time.Hour, Expect: Refused},
 			{Line: 26, As: level("jack@active"), Updates: antelope.Owner, Approved: []antelope.Level{level("nick@active")}, Expect: "irrelevant_auth_exception"},
 			{Line: 27, As: level("jack@active"), Code: name("app"), Expect: "unsatisfied_authorization"},
 		},

@@ -81,10 +81,7 @@ func (r *reader) text(n *yaml.Node, what string) string {
 }
 
 func (r *reader) name(n *yaml.Node, what string) antelope.Name {
-	return r.parseName(n, r.text(n, what))
-}
-
-func (r *reader) parseName(n *yaml.Node, text string) antelope.Name {
+	text := r.text(n, what)
 	r.refuseSecret(n, text)
 	name, err := antelope.ParseName(text)
 	r.check(n, err)

@@ -23,7 +23,11 @@ func (f *File) YAML() ([]byte, error) {
 	var out bytes.Buffer
 	e := yaml.NewEncoder(&out)
 	e.SetIndent(2)
-	if err := cmp.Or(e.Encode(f.tree()), e.Close()); err != nil {
+	err := e.Encode(f.tree())
+	if err == nil {
+		err = e.Close()
+	}
+	if err != nil {
 		return nil, err
 	}
 	return readable(out.Bytes())

@@ -19,7 +19,7 @@ func (p *Printer) Reach(r *who.Reach) {
 		p.heading("Alone it can sign for:")
 	}
 	for _, power := range r.Alone {
-		p.power(power, p.manner(power.Way))
+		p.power(power, who.Manner(power.Way, p.dialect))
 	}
 	if len(r.WithOthers) > 0 {
 		p.heading("With others it can sign for:")
@@ -52,23 +52,8 @@ func (p *Printer) Reach(r *who.Reach) {
 	p.unknown(r.Unknown, "the key may do more")
 }
 
-// manner says how a lone key signs, where that is not plainly.
-func (p *Printer) manner(w who.Way) string {
-	var how []string
-	if len(w.Approvals) > 0 {
-		how = append(how, "through "+p.dialect.Msig().String())
-	}
-	if w.DelaySec > 0 {
-		how = append(how, "after "+words.Seconds(w.DelaySec))
-	}
-	return strings.Join(how, " ")
-}
-
 func (p *Printer) power(power who.Power, manner string) {
-	text := p.name(power.Permission)
-	if manner != "" {
-		text += " " + manner
-	}
+	text := p.name(power.Permission) + manner
 	if len(power.Links) > 0 {
 		text += ", which may send " + targets(power.Links)
 	}
@@ -85,8 +70,8 @@ func (p *Printer) takeover(t who.Takeover) {
 	case permission == antelope.Active:
 		text = p.name(t.Permission.Actor) + ", until its owner replaces active"
 	}
-	if manner := p.manner(t.Way); manner != "" {
-		text += " (" + manner + ")"
+	if manner := who.Manner(t.Way, p.dialect); manner != "" {
+		text += " (" + strings.TrimSpace(manner) + ")"
 	}
 	p.line("  • %s", text)
 	for i, s := range t.Steps {

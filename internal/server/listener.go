@@ -143,3 +143,12 @@ func (c *connection) CloseWrite() error {
 	}
 	return nil
 }
+
+// Listen opens the address that [ParseListen] read.
+func Listen(address *net.TCPAddr) (*net.TCPListener, error) {
+	listener, err := net.ListenTCP("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	return listener, nil
+}

@@ -3,8 +3,12 @@
 package term
 
 import (
+	"context"
 	"errors"
+	"os"
+	"os/signal"
 	"strconv"
+	"syscall"
 )
 
 // The exit codes.
@@ -50,4 +54,11 @@ func Status(err error) (code int, report error) {
 		return exit.code, nil
 	}
 	return exit.code, err
+}
+
+// Interruptible returns a context that the first signal ends. A second ends the process at once.
+func Interruptible(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"strings"
 	"unicode"
@@ -61,4 +62,13 @@ func JSON[T any](w io.Writer, v T) error {
 	}
 	_, err := w.Write(out)
 	return err
+}
+
+// SaveJSON writes what [JSON] prints to a file.
+func SaveJSON[T any](path string, v T) error {
+	var text bytes.Buffer
+	if err := JSON(&text, v); err != nil {
+		return err
+	}
+	return os.WriteFile(path, text.Bytes(), 0o666)
 }

@@ -7,7 +7,7 @@ import "flag"
 func SeedRapid() {
 	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
 		if err := flag.Set(name, value); err != nil {
-			panic("testenv: the test does not import rapid: " + err.Error())
+			panic("testkit: the test does not import rapid: " + err.Error())
 		}
 	}
 }

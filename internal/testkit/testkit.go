@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
@@ -60,15 +59,9 @@ func RealAccounts(t testing.TB) []string {
 
 // Key returns the K1 key that a label always stands for. It protects nothing.
 func Key(label string) antelope.PrivateKey {
-	if key, ok := keys.Load(label); ok {
-		return key.(antelope.PrivateKey)
-	}
 	key, err := antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi test key "+label)))
 	if err != nil {
 		panic(err)
 	}
-	keys.Store(label, key)
 	return key
 }
-
-var keys sync.Map

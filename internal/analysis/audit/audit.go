@@ -12,7 +12,6 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/words"
 )
 
 // Options narrow an audit.
@@ -30,7 +29,7 @@ func Run(w analysis.World, o Options) (*Report, error) {
 			return nil, fmt.Errorf("name the accounts to audit: %w", err)
 		}
 	}
-	r := &Report{}
+	r := &Report{Findings: []Finding{}}
 	const batch = 256 // accounts fetched between two reports of progress
 	done := 0
 	for some := range slices.Chunk(names, batch) {
@@ -57,7 +56,7 @@ func Run(w analysis.World, o Options) (*Report, error) {
 
 // Accounts audits those of the named accounts that exist.
 func Accounts(w analysis.World, names []antelope.Name) *Report {
-	r := &Report{}
+	r := &Report{Findings: []Finding{}}
 	for _, name := range names {
 		r.add(w, name)
 	}
@@ -101,15 +100,7 @@ func (r *Report) add(w analysis.World, name antelope.Name) bool {
 }
 
 func (r *Report) finish() {
-	sorted := make([]Finding, 0, len(r.Findings))
-	for _, s := range slices.Backward(severities) {
-		for _, f := range r.Findings {
-			if f.Severity == s {
-				sorted = append(sorted, f)
-			}
-		}
-	}
-	r.Findings = sorted
+	slices.SortStableFunc(r.Findings, func(f, g Finding) int { return g.Severity.rank() - f.Severity.rank() })
 	r.Unknown = analysis.Distinct(r.Unknown)
 	r.LinksUnknown = slices.DeleteFunc(r.LinksUnknown, func(n antelope.Name) bool {
 		_, unread := slices.BinarySearch(r.Unknown, n)
@@ -170,13 +161,4 @@ func (p *permission) find(rule Rule, severity Severity, w Witness, message, reme
 	return &p.report.Findings[len(p.report.Findings)-1]
 }
 
-func (p *permission) through(w who.Way) string {
-	var how string
-	if len(w.Approvals) > 0 {
-		how = " through " + p.world.Dialect.Msig().String()
-	}
-	if w.DelaySec > 0 {
-		how += " after " + words.Seconds(w.DelaySec)
-	}
-	return how
-}
+func (p *permission) through(w who.Way) string { return who.Manner(w, p.world.Dialect) }

@@ -163,7 +163,7 @@ func subject(f *facts) string {
 	case len(actions) == 1 && len(actions[0].Authorization) > 0:
 		subject = fmt.Sprintf("%s as %s", actions[0], words.List(actions[0].Authorization))
 	default:
-		subject = fmt.Sprintf("a transaction of %d %s", len(actions), words.Plural(len(actions), "action", "actions"))
+		subject = "a transaction of " + words.Count(len(actions), "action")
 	}
 	if f.eval.route == inline {
 		subject += fmt.Sprintf(", sent inline by %s", f.q.Code)

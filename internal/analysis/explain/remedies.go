@@ -19,9 +19,9 @@ type remedies struct{ *facts }
 
 // offer completes a change with the fewest signers, and reports it if it passes.
 // A longer delay is offered as well wherever that saves signers.
-func (m remedies) offer(c change) (offered bool) {
+func (m remedies) offer(c change) {
 	if m.eval.declared(c.attempt) != nil {
-		return false
+		return
 	}
 	s := m.eval.surveyOf(c.attempt)
 	fewest := math.MaxInt
@@ -30,7 +30,7 @@ func (m remedies) offer(c change) (offered bool) {
 		for _, candidates := range m.candidates(s) {
 			if done, ok := m.eval.complete(c.attempt, candidates); ok {
 				if done.size() < fewest {
-					fewest, offered = done.size(), true
+					fewest = done.size()
 					for _, way := range append([]completion{done}, done.others...) {
 						m.add(c.word(way))
 					}
@@ -42,7 +42,6 @@ func (m remedies) offer(c change) (offered bool) {
 			break
 		}
 	}
-	return offered
 }
 
 // offerAsIs reports a change only if it needs no further signer.

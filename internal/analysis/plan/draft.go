@@ -101,23 +101,9 @@ func (p *planner) noteMissing() {
 		seen[a.Name] = true
 	}
 	var missing []string
-	look := func(name antelope.Name) {
-		if seen[name] {
-			return
-		}
-		seen[name] = true
-		if account, err := p.world.Account(name); account == nil && err == nil {
-			missing = append(missing, name.String())
-		}
-	}
-	for _, a := range p.wanted {
-		for _, permission := range a.Permissions {
-			for _, m := range permission.Authority.Accounts {
-				look(m.Level.Actor)
-			}
-		}
-		for _, l := range a.Links {
-			look(l.Contract)
+	for _, level := range p.named() {
+		if account, err := p.world.Account(level.Actor); account == nil && err == nil && !seen[level.Actor] {
+			seen[level.Actor], missing = true, append(missing, level.Actor.String())
 		}
 	}
 	if len(missing) > 0 {

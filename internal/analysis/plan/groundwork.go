@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -75,10 +76,9 @@ func (p *planner) addAccount(d *draft, creator, want *authz.Account) {
 		return
 	}
 	data.Active = antelope.LevelAuthority(level)
-	needsOwner := false
-	for _, permission := range want.Permissions {
-		needsOwner = needsOwner || permission.Parent == antelope.Owner && permission.Name != antelope.Active
-	}
+	needsOwner := slices.ContainsFunc(want.Permissions, func(x authz.Permission) bool {
+		return x.Parent == antelope.Owner && x.Name != antelope.Active
+	})
 	if needsOwner || d.add(data, level.String()+" holds its active until the last transaction") != nil {
 		data.Owner = data.Active
 		p.must(d, data, level.String()+" holds it until the last transaction")

@@ -1,6 +1,10 @@
 package who
 
-import "github.com/topi-auth/topi/antelope"
+import (
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+)
 
 // A Status says what stands behind a level that an authority names.
 type Status string
@@ -37,12 +41,7 @@ type Term struct {
 
 // Quorum returns how many of the terms are needed, if all weigh the same, and otherwise 0.
 func (f *Formula) Quorum() int {
-	for _, t := range f.Terms {
-		if t.Weight != f.Terms[0].Weight || t.Weight == 0 {
-			return 0
-		}
-	}
-	if len(f.Terms) == 0 {
+	if len(f.Terms) == 0 || slices.ContainsFunc(f.Terms, func(t Term) bool { return t.Weight != f.Terms[0].Weight || t.Weight == 0 }) {
 		return 0
 	}
 	return int((f.Threshold-1)/f.Terms[0].Weight) + 1

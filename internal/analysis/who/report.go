@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Verdict answers "can it be signed?".
@@ -131,4 +132,15 @@ type ActionRule struct {
 // Uncertain reports whether the answer depends on something that could not be read.
 func (r *Report) Uncertain() bool {
 	return r.Verdict == Unknown || len(r.Unknown) > 0 || len(r.LinksUnknown) > 0
+}
+
+// Manner says how a way signs where that is not plainly, as " through eosio.msig after 1h".
+func Manner(w Way, d antelope.Dialect) (how string) {
+	if len(w.Approvals) > 0 {
+		how = " through " + d.Msig().String()
+	}
+	if w.DelaySec > 0 {
+		how += " after " + words.Seconds(w.DelaySec)
+	}
+	return how
 }

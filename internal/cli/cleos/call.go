@@ -199,17 +199,22 @@ func (c *call) actionData(i int, contract, action antelope.Name) antelope.Bytes 
 	})
 }
 
-// runNative sends native actions as the actor, unless reading the arguments failed.
-func (c *call) runNative(actor antelope.Name, data ...antelope.Native) error {
-	levels, d := c.authorization(actor), c.dialect()
+// run sends actions, unless reading the arguments failed.
+func (c *call) run(actions ...antelope.Action) error {
 	if c.err != nil {
 		return c.err
 	}
+	return c.Run(c.flags, actions...)
+}
+
+// runNative is run for native actions, as the actor.
+func (c *call) runNative(actor antelope.Name, data ...antelope.Native) error {
+	levels, d := c.authorization(actor), c.dialect()
 	actions := make([]antelope.Action, len(data))
 	for i, v := range data {
 		actions[i] = d.Action(v, levels...)
 	}
-	return c.Run(c.flags, actions...)
+	return c.run(actions...)
 }
 
 // ask calls an endpoint under /v1/chain, unless reading the arguments failed.

@@ -3,9 +3,11 @@ package cleos
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // complete goes by the name of the argument being typed.
@@ -37,32 +39,27 @@ func complete(cmd *cobra.Command, args []string, typed string) ([]string, cobra.
 }
 
 // abiNames lists a contract's tables, or else its actions.
-func abiNames(s *send.Session, contract string, tables bool) (words []string) {
+func abiNames(s *send.Session, contract string, tables bool) []string {
 	name, _ := antelope.ParseName(contract)
-	def, _ := s.Client.ABI(s.Context(), name)
-	switch {
+	switch def, _ := s.Client.ABI(s.Context(), name); {
 	case def == nil:
+		return nil
 	case tables:
-		for _, t := range def.Tables {
-			words = append(words, t.Name.String())
-		}
+		return words.Each(def.Tables, func(t abi.Table) string { return t.Name.String() })
 	default:
-		for _, a := range def.Actions {
-			words = append(words, a.Name.String())
-		}
+		return words.Each(def.Actions, func(a abi.Action) string { return a.Name.String() })
 	}
-	return words
 }
 
-func proposalNames(s *send.Session, proposer string) (words []string) {
+func proposalNames(s *send.Session, proposer string) (names []string) {
 	name, _ := antelope.ParseName(proposer)
 	if d, err := s.Dialect(); err == nil {
 		for p, err := range (proposals.Reader{Client: s.Client, Dialect: d}).By(s.Context(), name) {
 			if err != nil {
 				break
 			}
-			words = append(words, p.Name.String())
+			names = append(names, p.Name.String())
 		}
 	}
-	return words
+	return names
 }

@@ -16,9 +16,7 @@ func packTransaction() *cobra.Command {
 			if c.err != nil {
 				return c.err
 			}
-			packed := trx.Pack(antelope.Uncompressed)
-			packed.Signatures = append([]antelope.Signature{}, packed.Signatures...)
-			return term.JSON(c.Out(), packed)
+			return term.JSON(c.Out(), trx.Pack(antelope.Uncompressed))
 		},
 		"convert pack_transaction signed.json")
 	cmd.Flags().Bool("pack-action-data", true, "")

@@ -1,8 +1,6 @@
 package cleos
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -198,8 +196,7 @@ func (c *call) saveABI(account antelope.Name, file string) error {
 	case file == "":
 		return term.JSON(c.Out(), def)
 	}
-	var text bytes.Buffer
-	if err := errors.Join(term.JSON(&text, def), os.WriteFile(file, text.Bytes(), 0o666)); err != nil {
+	if err := term.SaveJSON(file, def); err != nil {
 		return err
 	}
 	c.Notef("Saved the ABI in %s.", file)

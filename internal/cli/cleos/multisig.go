@@ -43,14 +43,6 @@ func (c *call) actor(i int) (antelope.Name, proposals.Builder) {
 	return cmp.Or(name, b.Authorization[0].Actor), b
 }
 
-// runAction sends an action, unless reading the arguments failed.
-func (c *call) runAction(a antelope.Action) error {
-	if c.err != nil {
-		return c.err
-	}
-	return c.Run(c.flags, a)
-}
-
 func (c *call) requested(i int) []antelope.Level {
 	if arg := c.arg(i); arg == "" || arg == "auto" {
 		return nil
@@ -145,7 +137,7 @@ func (c *call) builderAs(level antelope.Level) proposals.Builder {
 // vote gives or withdraws an approval, and then says where the proposal stands.
 // It says nothing if the node does not show the change, as with a delay.
 func (c *call) vote(a antelope.Action, id proposals.ID, level antelope.Level, approves bool) error {
-	if err := c.runAction(a); err != nil || c.flags.DontBroadcast || c.flags.DryRun {
+	if err := c.run(a); err != nil || c.flags.DontBroadcast || c.flags.DryRun {
 		return err
 	}
 	if p, err := c.Proposal(id); err == nil && slices.Contains(p.Provided, level) == approves {
@@ -192,7 +184,7 @@ func invalidate() *cobra.Command {
 	return transacting("invalidate ACCOUNT", "Void every approval that an account has given so far.", "ACCOUNT@active",
 		func(c *call) error {
 			account := c.name(0)
-			return c.runAction(c.builder(account).Invalidate(account))
+			return c.run(c.builder(account).Invalidate(account))
 		},
 		"multisig invalidate bob")
 }
@@ -202,7 +194,7 @@ func cancel() *cobra.Command {
 		func(c *call) error {
 			id := c.proposalID()
 			canceler, b := c.actor(2)
-			return c.runAction(b.Cancel(id, canceler))
+			return c.run(b.Cancel(id, canceler))
 		},
 		"multisig cancel alice pay alice")
 }
@@ -212,7 +204,7 @@ func execute() *cobra.Command {
 		func(c *call) error {
 			id := c.proposalID()
 			executer, b := c.actor(2)
-			return c.runAction(b.Exec(id, executer))
+			return c.run(b.Exec(id, executer))
 		},
 		"multisig exec alice pay -p bob")
 }

@@ -23,14 +23,11 @@ func pushAction() *cobra.Command {
 		func(c *call) error {
 			a := antelope.Action{Account: c.name(0), Name: c.name(1), Authorization: c.authorization(0)}
 			a.Data = c.actionData(2, a.Account, a.Name)
-			if c.err != nil {
-				return c.err
-			}
 			c.flags.ReadOnly = readOnly
-			if a.Authorization == nil && !readOnly && !c.flags.SkipSign {
+			if c.err == nil && a.Authorization == nil && !readOnly && !c.flags.SkipSign {
 				return errors.New("say who authorizes it, with -p ACCOUNT[@PERMISSION]")
 			}
-			return c.Run(c.flags, a)
+			return c.run(a)
 		},
 		`push action eosio.token create '["alice", "1000.0000 SYS"]' -p eosio.token`,
 		`push action eosio.token issue '{"to": "alice", "quantity": "100.0000 SYS", "memo": ""}' -p alice`)
@@ -105,10 +102,7 @@ func transfer() *cobra.Command {
 				add("open", to.String(), amount.Symbol.String(), from.String())
 			}
 			add("transfer", from.String(), to.String(), amount.String(), memo)
-			if c.err != nil {
-				return c.err
-			}
-			return c.Run(c.flags, actions...)
+			return c.run(actions...)
 		},
 		`transfer alice bob "1.5 SYS" "for lunch"`, `transfer alice bob "1.5 SYS" -p alice@publish`)
 	cmd.Flags().StringVarP(&contractName, "contract", "c", "", "the token's `CONTRACT` (default eosio.token)")

@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/prompt"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 type privateKeys = []antelope.PrivateKey
@@ -131,10 +132,6 @@ func (c *call) askNewPassphrase() (string, error) {
 	return passphrase, err
 }
 
-func indexOfKey(keys privateKeys, public antelope.PublicKey) int {
-	return slices.IndexFunc(keys, func(k antelope.PrivateKey) bool { return k.Public() == public })
-}
-
 func walletImport() *cobra.Command {
 	var value string
 	cmd := walletCommand("import", "Put private keys in a wallet.\n\nThey are read from a prompt, or from standard input, one to a line.",
@@ -206,7 +203,7 @@ func walletRemoveKey() *cobra.Command {
 				return c.err
 			}
 			err := c.updateWallet(w, func(held privateKeys) (privateKeys, error) {
-				at := indexOfKey(held, key)
+				at := slices.IndexFunc(held, func(k antelope.PrivateKey) bool { return k.Public() == key })
 				if at < 0 {
 					return nil, term.ExitWith(term.No, fmt.Errorf("the wallet %s does not hold %s", w.Name, spell(key)))
 				}
@@ -259,11 +256,7 @@ func walletKeys() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			texts := []string{}
-			for _, k := range keys {
-				texts = append(texts, spell(k))
-			}
-			return term.JSON(c.Out(), texts)
+			return term.JSON(c.Out(), words.Each(keys, spell))
 		},
 		"wallet keys")
 }
@@ -275,12 +268,8 @@ func walletList() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			names := []string{}
-			for _, w := range wallets {
-				names = append(names, w.Name)
-			}
 			fmt.Fprintln(c.Out(), "Wallets:")
-			return term.JSON(c.Out(), names)
+			return term.JSON(c.Out(), words.Each(wallets, func(w wallet.Wallet) string { return w.Name }))
 		},
 		"wallet list")
 }

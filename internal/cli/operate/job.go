@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -33,7 +31,7 @@ func command(cmd *cobra.Command, run func(*job, []string) error) *cobra.Command 
 	cmd.MarkFlagsMutuallyExclusive("data", "postgres")
 	_ = cmd.MarkFlagDirname("data") // fails only for an unknown flag
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		ctx, stop := interruptible(cmd)
+		ctx, stop := term.Interruptible(cmd.Context())
 		defer stop()
 		j := &job{cmd: cmd, ctx: ctx}
 		defer j.endStep()
@@ -44,13 +42,6 @@ func command(cmd *cobra.Command, run func(*job, []string) error) *cobra.Command 
 		return advised(err)
 	}
 	return cmd
-}
-
-// interruptible returns a context that the first signal ends. A second ends the process at once.
-func interruptible(cmd *cobra.Command) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
 }
 
 // place returns where the chain lives, and a name for it that holds no password.

@@ -48,7 +48,7 @@ func serveCommand() *cobra.Command {
 			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			ctx, stop := interruptible(cmd)
+			ctx, stop := term.Interruptible(cmd.Context())
 			defer stop()
 			config, err := f.config(ctx, cmd)
 			if err != nil {
@@ -67,7 +67,7 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	listen := sync.OnceValues(c.listen)
+	listen := sync.OnceValues(func() (*net.TCPListener, error) { return server.Listen(c.address) })
 	var node *cluster.Node
 	if c.cluster != nil {
 		listener, err := listen() // early, since the other nodes must be told the port
@@ -121,14 +121,6 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 	err = server.Serve(ctx, listener, handler, c.tls, c.log)
 	c.log.Info("stopping")
 	return err
-}
-
-func (c *config) listen() (*net.TCPListener, error) {
-	listener, err := net.ListenTCP("tcp", c.address)
-	if err != nil {
-		return nil, fmt.Errorf("%w; choose another address with --listen", err)
-	}
-	return listener, nil
 }
 
 func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []antelope.Name, style term.Style) string {

@@ -1,7 +1,6 @@
 package permissions
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -170,15 +169,11 @@ func (a *application) writeUnsigned(p *plan.Plan) error {
 	flags.Expiration = cmp.Or(flags.Expiration, limits.TransactionLifetimeSec)
 	for i, t := range p.Transactions {
 		trx := transactionOf(t.Actions()...)
-		var text bytes.Buffer
 		path := filepath.Join(a.unsigned, fmt.Sprintf("%s%d.json", prefix, i+1))
 		if err := a.session.Prepare(&flags, trx); err != nil {
 			return err
 		}
-		if err := term.JSON(&text, trx); err != nil {
-			return err
-		}
-		if err := os.WriteFile(path, text.Bytes(), 0o666); err != nil {
+		if err := term.SaveJSON(path, trx); err != nil {
 			return err
 		}
 		a.say("Wrote %s, which expires at %s UTC.", term.Safe(path), trx.Expiration)

@@ -54,11 +54,7 @@ func save(path string, file []byte, chain antelope.Checksum256, o plan.Options, 
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	var out bytes.Buffer
-	if err := term.JSON(&out, savedPlan{savedVersion, chain, o, plan.BasisAfter(p, 0), actionsOf(p), string(file)}); err != nil {
-		return err
-	}
-	return os.WriteFile(path, out.Bytes(), 0o666)
+	return term.SaveJSON(path, savedPlan{savedVersion, chain, o, plan.BasisAfter(p, 0), actionsOf(p), string(file)})
 }
 
 // A planInput is a permission file, on its own or in a saved plan.

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // completionTimeout keeps a slow node from holding up the Tab key.
@@ -15,44 +16,40 @@ const completionTimeout = 2 * time.Second
 
 // Complete returns the words from list that start with typed. It says nothing
 // if the node does not answer soon.
-func Complete(cmd *cobra.Command, typed string, list func(*Session) []string) (words []string) {
+func Complete(cmd *cobra.Command, typed string, list func(*Session) []string) (found []string) {
 	ctx, cancel := context.WithTimeout(context.Background(), completionTimeout)
 	defer cancel()
 	cmd.SetContext(ctx)
 	if s, err := Connect(cmd); err == nil {
 		for _, word := range list(s) {
 			if strings.HasPrefix(word, typed) {
-				words = append(words, word)
+				found = append(found, word)
 			}
 		}
 	}
-	return words
+	return found
 }
 
 // AccountNames lists some accounts from prefix on. Only a topi server can.
-func (s *Session) AccountNames(prefix string) (words []string) {
-	start, err := antelope.ParseName(strings.TrimRight(prefix, "."))
-	if err != nil {
+func (s *Session) AccountNames(prefix string) []string {
+	start, notName := antelope.ParseName(strings.TrimRight(prefix, "."))
+	src, err := s.Source()
+	if notName != nil || err != nil {
 		return nil
 	}
-	if src, err := s.Source(); err == nil {
-		names, _ := src.Names(start, 200)
-		for _, name := range names {
-			words = append(words, name.String())
-		}
-	}
-	return words
+	names, _ := src.Names(start, 200)
+	return words.Each(names, antelope.Name.String)
 }
 
 // PermissionNames lists an account's permissions, each after prefix.
-func (s *Session) PermissionNames(account, prefix string) (words []string) {
+func (s *Session) PermissionNames(account, prefix string) (found []string) {
 	name, _ := antelope.ParseName(account)
 	if a, err := s.Client.Account(s.Context(), name); err == nil {
 		for _, p := range a.Permissions {
-			words = append(words, prefix+p.Name.String())
+			found = append(found, prefix+p.Name.String())
 		}
 	}
-	return words
+	return found
 }
 
 // CompleteLevel completes an account and then, after "@", its permission.

@@ -1,7 +1,6 @@
 package send
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -43,15 +42,13 @@ func (r *resultFile) abandon() {
 }
 
 // printJSON saves v if a file was named, and prints it if show is set.
-func printJSON[T any](s *Session, save *resultFile, show bool, v T) error {
-	var text bytes.Buffer
-	err := term.JSON(&text, v)
-	if err == nil && show {
-		_, err = s.Out().Write(text.Bytes())
+func printJSON[T any](s *Session, save *resultFile, show bool, v T) (err error) {
+	if show {
+		err = term.JSON(s.Out(), v)
 	}
 	if err == nil && save.path != "" {
 		save.created = false
-		err = os.WriteFile(save.path, text.Bytes(), 0o666)
+		err = term.SaveJSON(save.path, v)
 	}
 	return err
 }
@@ -62,9 +59,7 @@ func (s *Session) printTransaction(f *Flags, trx *antelope.SignedTransaction, sa
 		return errors.New("--return-packed and --unpack-action-data cannot both be given")
 	case f.ReturnPacked:
 		compression, _ := f.compression()
-		packed := trx.Pack(compression)
-		packed.Signatures = append([]antelope.Signature{}, packed.Signatures...)
-		return printJSON(s, save, true, packed)
+		return printJSON(s, save, true, trx.Pack(compression))
 	case f.UnpackData:
 		return printJSON(s, save, true, s.Readable(trx))
 	}

@@ -2,13 +2,8 @@
 package ui
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
-	"net"
-	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -54,12 +49,11 @@ func (f *flags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := term.Interruptible(cmd.Context())
 	defer stop()
-	context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
-	listener, err := net.ListenTCP("tcp", address)
+	listener, err := server.Listen(address)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+		return err
 	}
 	out, loopback := cmd.OutOrStdout(), address.IP.IsLoopback()
 	fmt.Fprintf(out, "The page for %s is at %s\n", term.Safe(accounts.origin), term.StyleFor(out).Bold("http://"+listener.Addr().String()))

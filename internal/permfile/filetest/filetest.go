@@ -130,14 +130,8 @@ func (s *scene) describe(t permfile.Test) string {
 	} else if t.Contract != 0 {
 		text += fmt.Sprintf(" sends %s::%s", t.Contract, t.Action)
 	}
-	var by []string
-	for _, signer := range t.Signed {
-		if signer.Key.IsZero() {
-			by = append(by, signer.Level.String())
-		} else {
-			by = append(by, cmp.Or(s.KeyName(signer.Key), signer.Key.String()))
-		}
-	}
+	spell := func(k antelope.PublicKey) string { return cmp.Or(s.KeyName(k), k.String()) }
+	by := words.Each(t.Signed, func(m words.Member) string { return m.Text(spell) })
 	by = append(by, words.Each(t.Approved, antelope.Level.String)...)
 	switch {
 	case t.Code != 0:

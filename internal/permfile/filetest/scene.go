@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A scene is the world that a file's tests run in: its accounts over the others.
@@ -97,7 +98,7 @@ func (s *scene) permission(level antelope.Level) (*authz.Permission, error) {
 }
 
 // key returns the key that a test's signer stands for.
-func (s *scene) key(signer permfile.Signer) (antelope.PublicKey, error) {
+func (s *scene) key(signer words.Member) (antelope.PublicKey, error) {
 	if !signer.Key.IsZero() {
 		return signer.Key, nil
 	}

@@ -131,7 +131,7 @@ func (v *visit) picture(q question.Graph) picture {
 		return picture{Failure: err}
 	}
 	svg, err := d.Draw(diagram.SVG, nil)
-	return picture{template.HTML(svg), err} // package graph escapes all text
+	return picture{template.HTML(svg), err} // package diagram escapes all text
 }
 
 type finding struct {

@@ -27,7 +27,6 @@ type Progress struct {
 	State  State           `json:"state"`
 	Reason string          `json:"reason,omitempty"` // for Refused and Unknown
 	Levels []LevelProgress `json:"authorizations"`
-	Trace  *authz.Trace    `json:"-"`
 }
 
 // LevelProgress is the state of one authorization that the transaction declares.
@@ -42,7 +41,7 @@ type LevelProgress struct {
 // Progress holds the valid approvals against the accounts as they are now.
 func (p *Proposal) Progress(c authz.Checker, now time.Time) Progress {
 	trace := c.Explain(p.Transaction.Actions, authz.Evidence{Approved: p.Provided, Delay: p.Transaction.Delay()})
-	progress := Progress{Trace: trace, Levels: []LevelProgress{}}
+	progress := Progress{Levels: []LevelProgress{}}
 	for _, step := range trace.Levels {
 		level := LevelProgress{step.Level, step.Outcome.Counts(), step.Reached, step.Threshold, []antelope.Level{}}
 		unmet := map[antelope.Level]bool{}
