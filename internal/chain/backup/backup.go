@@ -135,13 +135,15 @@ type watched struct {
 	progress    Progress
 }
 
-func (w *watched) Scan(lo, hi []byte, visit func(key, value []byte) bool) error {
-	err := w.Reader.Scan(lo, hi, func(key, value []byte) bool {
+func (w *watched) Scan(lo, hi []byte, way store.Direction, visit func(key, value []byte) error) error {
+	return w.Reader.Scan(lo, hi, way, func(key, value []byte) error {
 		w.done++
 		if w.done%4096 == 0 {
 			w.progress("Checking", min(w.done, w.total), w.total)
 		}
-		return w.ctx.Err() == nil && visit(key, value)
+		if err := w.ctx.Err(); err != nil {
+			return err
+		}
+		return visit(key, value)
 	})
-	return errors.Join(err, w.ctx.Err())
 }

@@ -44,17 +44,12 @@ func rowError(d *antelope.Decoder, table antelope.Name) error {
 // Balances returns what an owner holds in a token contract, built in or not.
 func Balances(r store.Reader, contract, owner antelope.Name) ([]antelope.Asset, error) {
 	balances := []antelope.Asset{}
-	var invalid error
-	err := tables.Rows(r, tables.ID{Code: contract, Scope: owner, Table: AccountsTable}, func(row tables.Row) bool {
-		var balance antelope.Asset
-		balance, invalid = decodeBalance(row.Data)
+	err := tables.Rows(r, tables.ID{Code: contract, Scope: owner, Table: AccountsTable}, func(row tables.Row) error {
+		balance, err := decodeBalance(row.Data)
 		balances = append(balances, balance)
-		return invalid == nil
+		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return balances, invalid
+	return balances, err
 }
 
 // ReadStats returns a token's supply and issuer; ok is false if there is no

@@ -43,7 +43,7 @@ func decodeAccount(r store.Reader, k, value []byte) (account, error) {
 
 // scanAccounts visits the accounts in order, starting at from.
 func scanAccounts(r store.Reader, from antelope.Name, visit func(*account) error) error {
-	return scan(r.Scan, newKey(prefixAccount).name(from), newKey(prefixAccount).end(), func(k, value []byte) error {
+	return scan(r, newKey(prefixAccount).name(from), newKey(prefixAccount).end(), store.Ascending, func(k, value []byte) error {
 		a, err := decodeAccount(r, k, value)
 		if err != nil {
 			return err

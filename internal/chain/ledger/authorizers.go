@@ -80,6 +80,6 @@ func (v *View) authorized(prefix key, visit func(Authorized) bool) error {
 		if err := decodeRecord(k, value, &a); err != nil {
 			return err
 		}
-		return goOn(visit(a))
+		return store.GoOn(visit(a))
 	})
 }

@@ -82,12 +82,12 @@ func (c *Chain) blockID(num uint32, h *header) antelope.Checksum256 {
 func headerAt(r store.Reader, num uint32) (header, error) {
 	var h header
 	found := false
-	err := scan(r.ScanReverse, newKey(prefixHeader), store.After(newKey(prefixHeader).number(num)), func(k, v []byte) error {
+	err := scan(r, newKey(prefixHeader), store.After(newKey(prefixHeader).number(num)), store.Descending, func(k, v []byte) error {
 		h.num, found = numberAt(k, 1), true
 		if err := decodeRecord(k, v, &h); err != nil {
 			return err
 		}
-		return errStop
+		return store.ErrStop
 	})
 	if err == nil && !found {
 		err = corrupt("no header at or before block %d", num)

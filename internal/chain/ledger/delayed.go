@@ -193,11 +193,11 @@ func (v *View) ScheduledFrom(id antelope.Checksum256, visit func(*Scheduled) boo
 }
 
 func (v *View) scheduledFrom(first key, visit func(*Scheduled) bool) error {
-	return scan(v.snapshot.Scan, first, newKey(prefixDue).end(), func(k, value []byte) error {
+	return scan(v.snapshot, first, newKey(prefixDue).end(), store.Ascending, func(k, value []byte) error {
 		id, w, err := queued(v.snapshot, k, value)
 		if err != nil {
 			return err
 		}
-		return goOn(visit(v.Chain().scheduled(id, w)))
+		return store.GoOn(visit(v.Chain().scheduled(id, w)))
 	})
 }

@@ -31,7 +31,7 @@ func (all *idFilters) of(r store.Reader, period uint32) (*idFilter, error) {
 		if left < 0 {
 			fresh.words = nil
 		}
-		return goOn(left >= 0)
+		return store.GoOn(left >= 0)
 	})
 	if err != nil {
 		return nil, err

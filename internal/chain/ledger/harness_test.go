@@ -116,7 +116,7 @@ func (n *node) scheduled() []*Scheduled {
 func (n *node) dump() map[string]string {
 	return look(n, func(v *View) (map[string]string, error) {
 		all := map[string]string{}
-		err := v.Reader().Scan(nil, nil, func(k, value []byte) bool { all[string(k)] = string(value); return true })
+		err := v.Reader().Scan(nil, nil, store.Ascending, func(k, value []byte) error { all[string(k)] = string(value); return nil })
 		delete(all, SealKey)
 		return all, err
 	})

@@ -63,36 +63,17 @@ var keySizes = [256]int{
 	prefixPruned: 1, prefixAccepted: 37,
 }
 
-// errStop ends a scan early without an error.
-var errStop = errors.New("stop")
-
-// scan visits [lo, hi) through a Reader's Scan or ScanReverse until visit
-// fails. The keys that visit sees are long enough for their kind.
-func scan(walk func(lo, hi []byte, visit func(k, v []byte) bool) error, lo, hi []byte, visit func(k, v []byte) error) error {
-	var failure error
-	err := walk(lo, hi, func(k, v []byte) bool {
+// scan is r.Scan, except that the keys that visit sees are long enough for their kind.
+func scan(r store.Reader, lo, hi []byte, way store.Direction, visit func(k, v []byte) error) error {
+	return r.Scan(lo, hi, way, func(k, v []byte) error {
 		if size := keySizes[k[0]]; size != 0 && len(k) != size || k[0] == prefixByKey && len(k) < 18 {
-			failure = corrupt("key %x has the wrong length", k)
-		} else {
-			failure = visit(k, v)
+			return corrupt("key %x has the wrong length", k)
 		}
-		return failure == nil
+		return visit(k, v)
 	})
-	if err != nil || errors.Is(failure, errStop) {
-		return err
-	}
-	return failure
 }
 
 // scanAll visits every key that starts with prefix, in order.
 func scanAll(r store.Reader, prefix key, visit func(k, v []byte) error) error {
-	return scan(r.Scan, prefix, prefix.end(), visit)
-}
-
-// goOn turns a visitor's answer into the error that scan wants.
-func goOn(more bool) error {
-	if more {
-		return nil
-	}
-	return errStop
+	return scan(r, prefix, prefix.end(), store.Ascending, visit)
 }

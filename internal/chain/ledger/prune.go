@@ -96,9 +96,9 @@ func (w *writer) pruneBelow(mark *key, hi key, budget *int) error {
 		return nil
 	}
 	var doomed []key
-	err := w.overlay.Scan(*mark, hi, func(k, _ []byte) bool {
+	err := w.overlay.Scan(*mark, hi, store.Ascending, func(k, _ []byte) error {
 		doomed = append(doomed, bytes.Clone(k))
-		return len(doomed) < *budget
+		return store.GoOn(len(doomed) < *budget)
 	})
 	if err != nil {
 		return err

@@ -68,7 +68,7 @@ func (v *View) Account(name antelope.Name) (*authz.Account, error) {
 
 // Accounts visits the accounts in order, starting at from, until visit returns false.
 func (v *View) Accounts(from antelope.Name, visit func(*authz.Account) bool) error {
-	return scanAccounts(v.snapshot, from, func(a *account) error { return goOn(visit(a.auth)) })
+	return scanAccounts(v.snapshot, from, func(a *account) error { return store.GoOn(visit(a.auth)) })
 }
 
 // AccountInfo is all that the ledger keeps about an account.
@@ -177,7 +177,7 @@ func (v *View) BlockTransactions(num uint32, visit func(BlockTransaction) bool) 
 		if err != nil {
 			return err
 		}
-		return goOn(visit(t))
+		return store.GoOn(visit(t))
 	})
 }
 

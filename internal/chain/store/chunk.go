@@ -109,14 +109,14 @@ func Chunks(r Reader) iter.Seq2[[]Write, error] {
 	return func(yield func([]Write, error) bool) {
 		var writes []Write
 		size, more := 0, true
-		err := r.Scan(nil, nil, func(key, value []byte) bool {
+		err := r.Scan(nil, nil, Ascending, func(key, value []byte) error {
 			writes = append(writes, Write{string(key), clone(value)})
 			size += len(key) + len(value)
 			if size >= chunkTarget {
 				more = yield(writes, nil)
 				writes, size = nil, 0
 			}
-			return more
+			return GoOn(more)
 		})
 		if more && (err != nil || len(writes) > 0) {
 			yield(writes, err)

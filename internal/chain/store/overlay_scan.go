@@ -9,33 +9,23 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 )
 
-// Scan implements Reader.
-func (o *Overlay) Scan(lo, hi []byte, visit func(key, value []byte) bool) error {
-	return o.scan(lo, hi, false, visit)
-}
-
-// ScanReverse implements Reader.
-func (o *Overlay) ScanReverse(lo, hi []byte, visit func(key, value []byte) bool) error {
-	return o.scan(lo, hi, true, visit)
-}
-
-// scan skips the stretch at the start of the range that is known to be empty,
-// and notes how far it turns out to reach.
-func (o *Overlay) scan(lo, hi []byte, reverse bool, visit func(key, value []byte) bool) error {
+// Scan implements Reader. It skips the stretch at the start of the range that
+// is known to be empty, and notes how far it turns out to reach.
+func (o *Overlay) Scan(lo, hi []byte, way Direction, visit func(key, value []byte) error) error {
 	lo, hi, ok := clamp(lo, hi)
 	if !ok {
 		return nil
 	}
 	asked := span{string(lo), string(hi)}
-	rest := o.gaps.trim(asked, reverse)
+	rest := o.gaps.trim(asked, way)
 	if rest.empty() {
 		return nil
 	}
 	found := false
-	err := o.merge(rest, reverse, func(key, value []byte) bool {
+	err := o.merge(rest, way, func(key, value []byte) error {
 		if !found {
 			found = true
-			if reverse {
+			if way == Descending {
 				o.gaps.note(span{string(key) + "\x00", asked.hi})
 			} else {
 				o.gaps.note(span{asked.lo, string(key)})
@@ -46,11 +36,11 @@ func (o *Overlay) scan(lo, hi []byte, reverse bool, visit func(key, value []byte
 	if err == nil && !found {
 		o.gaps.note(asked)
 	}
-	return err
+	return ignoreStop(err)
 }
 
 // merge walks the database and the overlay's entries together.
-func (o *Overlay) merge(r span, reverse bool, visit func(key, value []byte) bool) error {
+func (o *Overlay) merge(r span, way Direction, visit func(key, value []byte) error) error {
 	it := o.spare
 	o.spare = nil // visit may start a scan of its own
 	if it != nil {
@@ -66,34 +56,33 @@ func (o *Overlay) merge(r span, reverse bool, visit func(key, value []byte) bool
 		o.spare = it
 	}()
 
-	base := startCursor(it, reverse)
+	base := startCursor(it, way)
 	// drain visits the database's keys that come before limit.
-	drain := func(limit string, all bool) (more bool, err error) {
+	drain := func(limit string, all bool) error {
 		for ; base.valid; base.step() {
 			if !all && string(it.Key()) == limit {
 				base.step()
 				break
 			}
-			if !all && (string(it.Key()) > limit) != reverse {
+			if !all && (string(it.Key()) > limit) == (way == Ascending) {
 				break
 			}
-			value, err := base.value()
-			if err != nil || !visit(it.Key(), value) {
-				return false, err
+			if err := base.show(visit); err != nil {
+				return err
 			}
 		}
-		return it.Error() == nil, it.Error()
+		return it.Error()
 	}
-	for key, e := range o.order.walk(r, reverse) {
-		if more, err := drain(key, false); !more {
+	for key, e := range o.order.walk(r, way) {
+		err := drain(key, false)
+		if err == nil && e.value != nil {
+			err = visit([]byte(key), e.value)
+		}
+		if err != nil {
 			return err
 		}
-		if e.value != nil && !visit([]byte(key), e.value) {
-			return nil
-		}
 	}
-	_, err := drain("", true)
-	return err
+	return drain("", true)
 }
 
 // span is the range of keys [lo, hi).
@@ -146,7 +135,7 @@ func (d *order) sorted(first byte) *btreemap.BTreeMap[string, *entry] {
 	return d.trees[first]
 }
 
-func (d *order) walk(r span, reverse bool) iter.Seq2[string, *entry] {
+func (d *order) walk(r span, way Direction) iter.Seq2[string, *entry] {
 	return func(yield func(string, *entry) bool) {
 		first, last := r.lo[0], r.hi[0]
 		if len(r.hi) == 1 || last == reserved[0] {
@@ -155,7 +144,7 @@ func (d *order) walk(r span, reverse bool) iter.Seq2[string, *entry] {
 		more := true
 		visit := func(key string, e *entry) bool { more = yield(key, e); return more }
 		for i := byte(0); more && i <= last-first; i++ {
-			if reverse {
+			if way == Descending {
 				if tree := d.sorted(last - i); tree != nil {
 					tree.DescendFunc(btreemap.LT(r.hi), btreemap.GE(r.lo), visit)
 				}
@@ -175,12 +164,12 @@ type gaps struct {
 }
 
 // trim removes known gaps from the end of r at which a scan starts.
-func (g *gaps) trim(r span, reverse bool) span {
+func (g *gaps) trim(r span, way Direction) span {
 	for _, s := range g.spans[:g.n] {
 		switch {
-		case !reverse && s.lo <= r.lo && r.lo < s.hi:
+		case way == Ascending && s.lo <= r.lo && r.lo < s.hi:
 			r.lo = s.hi
-		case reverse && s.lo < r.hi && r.hi <= s.hi:
+		case way == Descending && s.lo < r.hi && r.hi <= s.hi:
 			r.hi = s.lo
 		}
 	}

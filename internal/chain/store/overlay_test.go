@@ -49,9 +49,9 @@ func contents(t testing.TB, s *Store) []string {
 	}
 	defer v.Close()
 	var all []string
-	if err := v.Scan(nil, nil, func(k, v []byte) bool {
+	if err := v.Scan(nil, nil, Ascending, func(k, v []byte) error {
 		all = append(all, string(k)+"="+string(v))
-		return true
+		return nil
 	}); err != nil {
 		t.Fatal(err)
 	}
@@ -94,22 +94,21 @@ func compare(t *testing.T, rng *rand.Rand, r Reader, model map[string]string) {
 			want = append(want, k+"="+model[k])
 		}
 	}
-	scan, reverse := r.Scan, rng.IntN(2) == 0
-	if reverse {
-		scan = r.ScanReverse
+	way := Direction(rng.IntN(2) == 0)
+	if way == Descending {
 		slices.Reverse(want)
 	}
 	limit := 1 + rng.IntN(20)
 	want = want[:min(limit, len(want))]
-	err = scan(lo, hi, func(k, v []byte) bool {
+	err = r.Scan(lo, hi, way, func(k, v []byte) error {
 		if rng.IntN(40) == 0 {
 			compare(t, rng, r, model)
 		}
 		got = append(got, string(k)+"="+string(v))
-		return len(got) < limit
+		return GoOn(len(got) < limit)
 	})
 	if err != nil || !slices.Equal(got, want) {
-		t.Fatalf("scan [%q, %q) reverse=%v gave %q, %v; want %q", lo, hi, reverse, got, err, want)
+		t.Fatalf("scan [%q, %q) reverse=%v gave %q, %v; want %q", lo, hi, way, got, err, want)
 	}
 }
 

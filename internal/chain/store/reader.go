@@ -1,6 +1,9 @@
 package store
 
-import "bytes"
+import (
+	"bytes"
+	"errors"
+)
 
 // Reader reads ordered keys and values. A range is [lo, hi); a nil bound is
 // open. Callers must not change the slices they are given.
@@ -9,13 +12,37 @@ type Reader interface {
 	// is returned as an empty slice that is not nil. The value may be kept.
 	Get(key []byte) ([]byte, error)
 
-	// Scan calls visit for each key of the range in ascending order, until
-	// visit returns false. Its arguments are valid only during the call. It
-	// may read, but must not write.
-	Scan(lo, hi []byte, visit func(key, value []byte) bool) error
+	// Scan calls visit for each key of the range until visit fails, and returns
+	// that error unless it is ErrStop. Its arguments are valid only during the
+	// call. It may read, but must not write.
+	Scan(lo, hi []byte, way Direction, visit func(key, value []byte) error) error
+}
 
-	// ScanReverse is Scan in descending order.
-	ScanReverse(lo, hi []byte, visit func(key, value []byte) bool) error
+// Direction says whether a scan runs in reverse.
+type Direction bool
+
+// The directions.
+const (
+	Ascending  Direction = false
+	Descending Direction = true
+)
+
+// ErrStop is what a visitor returns to end a scan early without an error.
+var ErrStop = errors.New("stop")
+
+// GoOn is a visitor's answer: nil if it wants more, and else ErrStop.
+func GoOn(more bool) error {
+	if more {
+		return nil
+	}
+	return ErrStop
+}
+
+func ignoreStop(err error) error {
+	if errors.Is(err, ErrStop) {
+		return nil
+	}
+	return err
 }
 
 // Writer is a Reader that sees its own writes. Keys must not be empty or
@@ -32,9 +59,9 @@ type Writer interface {
 
 // First returns a copy of the lowest pair in [lo, hi), or a nil key.
 func First(r Reader, lo, hi []byte) (key, value []byte, err error) {
-	err = r.Scan(lo, hi, func(k, v []byte) bool {
+	err = r.Scan(lo, hi, Ascending, func(k, v []byte) error {
 		key, value = clone(k), clone(v)
-		return false
+		return ErrStop
 	})
 	return key, value, err
 }

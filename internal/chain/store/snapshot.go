@@ -60,16 +60,7 @@ func (v *Snapshot) Close() {
 func (v *Snapshot) Get(key []byte) ([]byte, error) { return get(v.snap, key) }
 
 // Scan implements Reader.
-func (v *Snapshot) Scan(lo, hi []byte, visit func(key, value []byte) bool) error {
-	return v.scan(lo, hi, false, visit)
-}
-
-// ScanReverse implements Reader.
-func (v *Snapshot) ScanReverse(lo, hi []byte, visit func(key, value []byte) bool) error {
-	return v.scan(lo, hi, true, visit)
-}
-
-func (v *Snapshot) scan(lo, hi []byte, reverse bool, visit func(key, value []byte) bool) (err error) {
+func (v *Snapshot) Scan(lo, hi []byte, way Direction, visit func(key, value []byte) error) (err error) {
 	lo, hi, ok := clamp(lo, hi)
 	if !ok {
 		return nil
@@ -79,13 +70,9 @@ func (v *Snapshot) scan(lo, hi []byte, reverse bool, visit func(key, value []byt
 		return err
 	}
 	defer func() { err = errors.Join(err, it.Close()) }()
-	for c := startCursor(it, reverse); c.valid; c.step() {
-		value, err := c.value()
-		if err != nil {
-			return err
-		}
-		if !visit(it.Key(), value) {
-			break
+	for c := startCursor(it, way); c.valid; c.step() {
+		if err := c.show(visit); err != nil {
+			return ignoreStop(err)
 		}
 	}
 	return nil
@@ -104,29 +91,34 @@ func get(r pebble.Reader, key []byte) ([]byte, error) {
 
 // cursor walks an iterator in one direction.
 type cursor struct {
-	it             *pebble.Iterator
-	reverse, valid bool
+	it    *pebble.Iterator
+	way   Direction
+	valid bool
 }
 
-func startCursor(it *pebble.Iterator, reverse bool) cursor {
-	if reverse {
-		return cursor{it, true, it.Last()}
+func startCursor(it *pebble.Iterator, way Direction) cursor {
+	if way == Descending {
+		return cursor{it, way, it.Last()}
 	}
-	return cursor{it, false, it.First()}
+	return cursor{it, way, it.First()}
 }
 
 func (c *cursor) step() {
-	if c.reverse {
+	if c.way == Descending {
 		c.valid = c.it.Prev()
 	} else {
 		c.valid = c.it.Next()
 	}
 }
 
-func (c *cursor) value() ([]byte, error) {
+// show gives visit the key and value at the cursor.
+func (c *cursor) show(visit func(key, value []byte) error) error {
 	value, err := c.it.ValueAndErr()
+	if err != nil {
+		return err
+	}
 	if value == nil {
 		value = []byte{}
 	}
-	return value, err
+	return visit(c.it.Key(), value)
 }

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -46,21 +47,21 @@ func Query(r store.Reader, q RowsRequest) (Page, error) {
 	}
 	var page Page
 	room := newRoom(q.Limit)
-	err = scan(r, from, to, q.Reverse, func(entry Row) (bool, error) {
+	err = scan(r, from, to, store.Direction(q.Reverse), func(entry Row) error {
 		if !room.visit() {
 			page.More, page.NextKey = true, format.print(entry)
-			return false, nil
+			return store.ErrStop
 		}
 		if ix.Kind != Primary {
 			row, ok, err := Get(r, table, entry.Primary)
 			if !ok {
-				return true, err
+				return err
 			}
 			entry.Data = row.Data
 		}
 		page.Rows = append(page.Rows, entry)
 		room.add(len(entry.Data))
-		return true, nil
+		return nil
 	})
 	return page, err
 }
@@ -167,17 +168,17 @@ func Scopes(r store.Reader, q ScopesRequest) (ScopePage, error) {
 	}
 	page := ScopePage{Rows: []Table{}}
 	room := newRoom(q.Limit)
-	err := scanKeys(r, from.headerKey(), store.After(to.headerKey()), q.Reverse, func(key, value []byte) (bool, error) {
+	err := r.Scan(from.headerKey(), store.After(to.headerKey()), store.Direction(q.Reverse), func(key, value []byte) error {
 		table, err := decodeHeader(key, value)
 		if !room.visit() {
 			page.More = table.Scope.String()
-			return false, err
+			return cmp.Or(err, store.ErrStop)
 		}
 		if q.Table == 0 || table.Table == q.Table {
 			page.Rows = append(page.Rows, table)
 			room.add(0)
 		}
-		return true, err
+		return err
 	})
 	return page, err
 }

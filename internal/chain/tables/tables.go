@@ -78,10 +78,10 @@ func Get(r store.Reader, id ID, primary uint64) (row Row, ok bool, err error) {
 	return Index{ID: id}.Get(r, primary)
 }
 
-// Rows visits a table's rows by ascending primary key until visit returns false.
-func Rows(r store.Reader, id ID, visit func(Row) bool) error {
+// Rows scans a table's rows by ascending primary key.
+func Rows(r store.Reader, id ID, visit func(Row) error) error {
 	ix := Index{ID: id}
-	return scan(r, ix.Start(), ix.End(), false, func(row Row) (bool, error) { return visit(row), nil })
+	return scan(r, ix.Start(), ix.End(), store.Ascending, visit)
 }
 
 // Get returns the entry with a primary key.
@@ -120,46 +120,30 @@ func (ix Index) After(row Row) Position { return store.After(ix.Before(row)) }
 
 // Next returns the first entry after a position.
 func (ix Index) Next(r store.Reader, p Position) (row Row, ok bool, err error) {
-	return first(r, p, ix.End(), false)
+	return first(r, p, ix.End(), store.Ascending)
 }
 
 // Previous returns the last entry before a position.
 func (ix Index) Previous(r store.Reader, p Position) (row Row, ok bool, err error) {
-	return first(r, ix.Start(), p, true)
+	return first(r, ix.Start(), p, store.Descending)
 }
 
-func first(r store.Reader, from, to Position, reverse bool) (row Row, ok bool, err error) {
-	err = scan(r, from, to, reverse, func(found Row) (bool, error) {
+func first(r store.Reader, from, to Position, way store.Direction) (row Row, ok bool, err error) {
+	err = scan(r, from, to, way, func(found Row) error {
 		row, ok = found, true
-		return false, nil
+		return store.ErrStop
 	})
 	return row, ok, err
 }
 
-func scan(r store.Reader, from, to Position, reverse bool, visit func(Row) (bool, error)) error {
-	return scanKeys(r, from, to, reverse, func(key, value []byte) (bool, error) {
+func scan(r store.Reader, from, to Position, way store.Direction, visit func(Row) error) error {
+	return r.Scan(from, to, way, func(key, value []byte) error {
 		row, err := decodeRow(key, bytes.Clone(value))
 		if err != nil {
-			return false, err
+			return err
 		}
 		return visit(row)
 	})
-}
-
-func scanKeys(r store.Reader, from, to []byte, reverse bool, visit func(key, value []byte) (bool, error)) error {
-	walk := r.Scan
-	if reverse {
-		walk = r.ScanReverse
-	}
-	var failure error
-	err := walk(from, to, func(key, value []byte) (more bool) {
-		more, failure = visit(key, value)
-		return more && failure == nil
-	})
-	if err != nil {
-		return err
-	}
-	return failure
 }
 
 func (id ID) append(b []byte) []byte {

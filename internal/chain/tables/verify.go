@@ -17,10 +17,7 @@ func Verify(r store.Reader) (map[antelope.Name]int64, error) {
 		prefix byte
 		check  func(key, value []byte) error
 	}{{entryPrefix, v.entry}, {orderPrefix, v.ordered}, {headerPrefix, v.header}} {
-		err := scanKeys(r, []byte{pass.prefix}, []byte{pass.prefix + 1}, false, func(key, value []byte) (bool, error) {
-			return true, pass.check(key, value)
-		})
-		if err != nil {
+		if err := r.Scan([]byte{pass.prefix}, []byte{pass.prefix + 1}, store.Ascending, pass.check); err != nil {
 			return nil, err
 		}
 	}
