@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -45,7 +44,7 @@ func (w *writer) findAccepted(expiration antelope.TimePointSec, id antelope.Chec
 	if err != nil || !filter.mayHold(id) {
 		return nil, err
 	}
-	return readAccepted(w.overlay, acceptedKey(w.scratch, expiration, id))
+	return find[Accepted](w.overlay, acceptedKey(w.scratch, expiration, id))
 }
 
 func (w *writer) markAccepted(expiration antelope.TimePointSec, id antelope.Checksum256) error {
@@ -58,14 +57,6 @@ func (w *writer) markAccepted(expiration antelope.TimePointSec, id antelope.Chec
 	return nil
 }
 
-func readAccepted(r store.Reader, k key) (*Accepted, error) {
-	a := new(Accepted)
-	if ok, err := read(r, k, a); !ok || err != nil {
-		return nil, err
-	}
-	return a, nil
-}
-
 // Accepted finds a transaction from when it is acknowledged until three
 // minutes after it expires. It returns nil for any other id.
 func (v *View) Accepted(id antelope.Checksum256) (*Accepted, error) {
@@ -76,7 +67,7 @@ func (v *View) Accepted(id antelope.Checksum256) (*Accepted, error) {
 	first := expiryPeriod(uint32(v.HeadTime()/secondMicros) - statusAfterExpirySec)
 	last := expiryPeriod(uint32(v.Chain().BlockTime(tip.num)/secondMicros) + limits.TransactionLifetimeSec)
 	for period := first; period <= last; period++ {
-		if a, err := readAccepted(v.snapshot, newKey(prefixAccepted).number(period).id(id)); a != nil || err != nil {
+		if a, err := find[Accepted](v.snapshot, newKey(prefixAccepted).number(period).id(id)); a != nil || err != nil {
 			return a, err
 		}
 	}

@@ -123,10 +123,6 @@ func (t *turn) runContract(receiver *entry) error {
 	return nil
 }
 
-func (t *turn) authorizedBy(actor antelope.Name) bool {
-	return slices.ContainsFunc(t.call.Action.Authorization, func(l antelope.Level) bool { return l.Actor == actor })
-}
-
 // checkRAMPayers refuses what an unprivileged receiver may not bill to others.
 func (t *turn) checkRAMPayers() error {
 	if t.call.Privileged {
@@ -137,7 +133,7 @@ func (t *turn) checkRAMPayers() error {
 		case d.Delta <= 0 || d.Account == t.call.Receiver:
 		case t.call.Receiver != t.call.Action.Account:
 			return fault.UnauthorizedRAMUsageIncrease.Errorf("%s is not privileged, so it cannot increase the RAM use of %s while being notified", t.call.Receiver, d.Account)
-		case !t.authorizedBy(d.Account):
+		case !t.call.HasAuth(d.Account):
 			return fault.UnauthorizedRAMUsageIncrease.Errorf("%s is not privileged, so it cannot increase the RAM use of %s, who has not authorized the action", t.call.Receiver, d.Account)
 		}
 	}

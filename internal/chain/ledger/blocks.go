@@ -17,9 +17,7 @@ type BlockHeader struct {
 }
 
 // RefPrefix is the ref_block_prefix of a transaction that refers to the block.
-func (h BlockHeader) RefPrefix() uint32 { return refPrefix(h.ID) }
-
-func refPrefix(id antelope.Checksum256) uint32 { return le.Uint32(id[8:]) }
+func (h BlockHeader) RefPrefix() uint32 { return le.Uint32(h.ID[8:]) }
 
 // Block is a block without its transactions.
 type Block struct {
@@ -69,13 +67,13 @@ func (h *header) add(num uint32, id antelope.Checksum256, r Receipt) (index uint
 	return h.receipts - 1
 }
 
-// blockID is the id of block num, where h is the last header at or before it.
+// identify describes block num, where h is the last header at or before it.
 // As in nodeos, an id starts with its number.
-func (c *Chain) blockID(num uint32, h *header) antelope.Checksum256 {
+func (c *Chain) identify(num uint32, h *header) BlockHeader {
 	var buf [68]byte
 	id := sha256.Sum256(le.AppendUint32(append(append(buf[:0], c.ID[:]...), h.digest[:]...), num))
 	binary.BigEndian.PutUint32(id[:], num)
-	return id
+	return BlockHeader{num, id, c.BlockTime(num)}
 }
 
 // headerAt returns the last header at or before block num. Block 0 has one.

@@ -40,14 +40,11 @@ type Chain struct {
 
 // ReadChain returns the chain that r holds, or ErrNoChain.
 func ReadChain(r store.Reader) (*Chain, error) {
-	c := new(Chain)
-	ok, err := read(r, newKey(prefixChain), c)
-	if err != nil {
-		return nil, err
-	} else if !ok {
+	c, err := find[Chain](r, newKey(prefixChain))
+	if c == nil && err == nil {
 		return nil, ErrNoChain
 	}
-	return c, nil
+	return c, err
 }
 
 // checker applies the chain's rules to state, and to the delayed transactions in r.

@@ -45,11 +45,7 @@ func (w *waiting) ram() RAMDelta {
 
 // readWaiting returns nil if nothing waits under id.
 func readWaiting(r store.Reader, id antelope.Checksum256) (*waiting, error) {
-	w := new(waiting)
-	if ok, err := read(r, newKey(prefixDelayed).id(id), w); !ok || err != nil {
-		return nil, err
-	}
-	return w, nil
+	return find[waiting](r, newKey(prefixDelayed).id(id))
 }
 
 // queued resolves an entry of the queue.

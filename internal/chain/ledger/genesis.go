@@ -89,12 +89,7 @@ func (g *Genesis) agrees(c *Chain) error {
 
 // openChain returns the chain in s, which it starts if there is none.
 func openChain(s *store.Store, g *Genesis, now time.Time) (*Chain, error) {
-	snapshot, err := s.Snapshot()
-	if err != nil {
-		return nil, err
-	}
-	c, err := ReadChain(snapshot)
-	snapshot.Close()
+	c, err := readDurable(s, ReadChain)
 	if err == nil {
 		return c, g.agrees(c)
 	} else if !errors.Is(err, ErrNoChain) {

@@ -67,15 +67,27 @@ func Open(s *store.Store, c Config) (*Ledger, error) {
 	if l.chain, err = openChain(s, &c.Genesis, l.now()); err != nil {
 		return nil, err
 	}
-	if err := l.resumeHead(); err != nil {
+	// Readers need a head before the writer has run.
+	sealed, err := readDurable(s, readSeal)
+	if err != nil {
 		return nil, err
 	}
+	l.sealed.Store(sealed)
 	l.engine = wasm.NewEngine()
 	l.writer = newWriter(l)
 	ctx, stop := context.WithCancel(context.Background())
 	l.stop = stop
 	l.ticking.Go(func() { l.tickLoop(ctx) })
 	return l, nil
+}
+
+func readDurable[T any](s *store.Store, read func(store.Reader) (T, error)) (none T, _ error) {
+	snapshot, err := s.Snapshot()
+	if err != nil {
+		return none, err
+	}
+	defer snapshot.Close()
+	return read(snapshot)
 }
 
 // Close stops the ledger. No Submit may be under way.

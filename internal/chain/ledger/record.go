@@ -24,6 +24,18 @@ func read(r store.Reader, k key, into record) (ok bool, err error) {
 	return true, decodeRecord(k, value, into)
 }
 
+// find is read into a new record. It returns nil if there is none.
+func find[T any, P interface {
+	*T
+	record
+}](r store.Reader, k key) (P, error) {
+	into := P(new(T))
+	if ok, err := read(r, k, into); !ok || err != nil {
+		return nil, err
+	}
+	return into, nil
+}
+
 func decodeRecord(k, value []byte, into record) error {
 	d := newDecoder(value)
 	into.decode(d)

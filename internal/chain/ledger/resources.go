@@ -70,18 +70,17 @@ type Weights struct{ NET, CPU uint64 }
 func (t *Weights) append(b []byte) []byte { return le.AppendUint64(le.AppendUint64(b, t.NET), t.CPU) }
 func (t *Weights) decode(d *decoder)      { t.NET, t.CPU = d.Uint64(), d.Uint64() }
 
-func readWeights(r store.Reader) (Weights, error) {
-	var t Weights
-	_, err := read(r, newKey(prefixWeights), &t)
+func readWeights(r store.Reader) (t Weights, err error) {
+	_, err = read(r, newKey(prefixWeights), &t)
 	return t, err
 }
 
 // replace swaps one account's weights for others. It reports false if a sum overflows.
 func (t *Weights) replace(before, after contracts.Limits) bool {
 	swap := func(total *uint64, before, after int64) bool {
-		rest := *total - uint64(max(before, 0))
-		*total = rest + uint64(max(after, 0))
-		return rest <= math.MaxUint64-uint64(max(after, 0))
+		sum, carry := bits.Add64(*total-uint64(max(before, 0)), uint64(max(after, 0)), 0)
+		*total = sum
+		return carry == 0
 	}
 	return swap(&t.NET, before.NET, after.NET) && swap(&t.CPU, before.CPU, after.CPU)
 }

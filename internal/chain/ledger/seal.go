@@ -49,18 +49,6 @@ func (w *writer) setSeal(num uint32) {
 	w.overlay.Set(newKey(prefixSeal), (*seal)(&num).append(nil))
 }
 
-// resumeHead gives readers a head before the writer has run.
-func (l *Ledger) resumeHead() error {
-	snapshot, err := l.store.Snapshot()
-	if err != nil {
-		return err
-	}
-	defer snapshot.Close()
-	sealed, err := readSeal(snapshot)
-	l.sealed.Store(sealed)
-	return err
-}
-
 // catchUp lets the readers of a lone node see every block up to the clock.
 func (l *Ledger) catchUp(ctx context.Context) error {
 	if l.chain.blockAt(l.now()) <= l.sealed.Load() {

@@ -125,7 +125,7 @@ func (v *View) HeadTime() antelope.TimePoint { return v.Chain().BlockTime(v.head
 // Head returns the newest block's header.
 func (v *View) Head() (BlockHeader, error) {
 	h, err := headerAt(v.snapshot, v.head)
-	return BlockHeader{v.head, v.Chain().blockID(v.head, &h), v.HeadTime()}, err
+	return v.Chain().identify(v.head, &h), err
 }
 
 // EarliestBlock is the oldest block that still has its transactions.
@@ -149,7 +149,7 @@ func (v *View) Block(num uint32) (*Block, error) {
 		return nil, err
 	}
 	c := v.Chain()
-	b := &Block{BlockHeader: BlockHeader{num, c.blockID(num, &h), c.BlockTime(num)}}
+	b := &Block{BlockHeader: c.identify(num, &h)}
 	if h.num == num {
 		b.Transactions, b.Digest = h.receipts, h.digest
 		if h, err = headerAt(v.snapshot, num-1); err != nil {
@@ -157,7 +157,7 @@ func (v *View) Block(num uint32) (*Block, error) {
 		}
 	}
 	if num > 1 {
-		b.Previous = c.blockID(num-1, &h)
+		b.Previous = c.identify(num-1, &h).ID
 	}
 	return b, nil
 }
@@ -195,6 +195,5 @@ func Describe(r store.Reader) (Summary, error) {
 		return Summary{}, err
 	}
 	h, err := headerAt(r, math.MaxUint32)
-	num := max(h.num, genesisBlock)
-	return Summary{c, BlockHeader{num, c.blockID(num, &h), c.BlockTime(num)}}, err
+	return Summary{c, c.identify(max(h.num, genesisBlock), &h)}, err
 }

@@ -112,7 +112,7 @@ func (w *writer) refPrefix(low uint16) (prefix uint32, ok bool, err error) {
 		if err != nil {
 			return 0, false, err
 		}
-		*ref = blockRef{num, refPrefix(w.chain.blockID(num, &h))}
+		*ref = blockRef{num, w.chain.identify(num, &h).RefPrefix()}
 	}
 	return ref.prefix, true, nil
 }
