@@ -88,13 +88,10 @@ func (x *execution) bill(status Status) error {
 	}
 	x.trace.NETUsage = wholeWords(x.trace.NETUsage)
 	net, cpu, err := x.allowance()
-	if err == nil {
-		err = x.checkNET(net)
-	}
-	if err == nil {
-		err = x.checkCPU(cpu)
-	}
 	if err != nil {
+		return err
+	}
+	if err := cmp.Or(x.checkNET(net), x.checkCPU(cpu)); err != nil {
 		return err
 	}
 	return x.charge(Receipt{status, uint32(x.cpuUsed()), uint32(x.trace.NETUsage / 8)})

@@ -173,18 +173,6 @@ func (x *execution) existing(name antelope.Name) (*entry, error) {
 	return e, err
 }
 
-// permission returns the account of a level that must exist.
-func (x *execution) permission(level antelope.Level) (*entry, error) {
-	if level.Actor == 0 || level.Permission == 0 {
-		return nil, fault.InvalidPermission.Errorf("%q is not a whole permission level", level)
-	}
-	e, err := x.accounts.get(x.overlay, level.Actor)
-	if err == nil && e.auth.Permission(level.Permission) == nil {
-		return nil, fault.PermissionQuery.Errorf("permission %s does not exist", level)
-	}
-	return e, err
-}
-
 // authorize checks the actions of the transaction, or an inline action sent in a turn.
 func (x *execution) authorize(actions []antelope.Action, evidence authz.Evidence, sender *turn) error {
 	clear(x.read)

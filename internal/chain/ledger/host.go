@@ -103,9 +103,15 @@ func (t *turn) Account(name antelope.Name) (contracts.AccountInfo, bool, error) 
 }
 
 func (t *turn) PermissionLastUsed(level antelope.Level) (antelope.TimePoint, error) {
-	e, err := t.x.permission(level)
+	if level.Actor == 0 || level.Permission == 0 {
+		return 0, fault.InvalidPermission.Errorf("%q is not a whole permission level", level)
+	}
+	e, err := t.x.accounts.get(t.x.overlay, level.Actor)
 	if err != nil {
 		return 0, err
+	}
+	if e.auth.Permission(level.Permission) == nil {
+		return 0, fault.PermissionQuery.Errorf("permission %s does not exist", level)
 	}
 	return t.x.chain.BlockTime(e.lastUsed(level.Permission)), nil
 }

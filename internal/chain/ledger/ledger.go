@@ -7,6 +7,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -56,12 +57,9 @@ type Ledger struct {
 // Open opens the chain in s, and starts one if s is empty. Opening an existing
 // chain writes nothing. The caller closes the Ledger, and then s.
 func Open(s *store.Store, c Config) (*Ledger, error) {
-	l := &Ledger{store: s, now: c.Now, log: c.Log, keep: c.KeepBlocks}
+	l := &Ledger{store: s, now: c.Now, log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)), keep: c.KeepBlocks}
 	if l.now == nil {
 		l.now = time.Now
-	}
-	if l.log == nil {
-		l.log = slog.New(slog.DiscardHandler)
 	}
 	var err error
 	if l.chain, err = openChain(s, &c.Genesis, l.now()); err != nil {
@@ -74,7 +72,7 @@ func Open(s *store.Store, c Config) (*Ledger, error) {
 	}
 	l.sealed.Store(sealed)
 	l.engine = wasm.NewEngine()
-	l.writer = newWriter(l)
+	l.writer = &writer{Ledger: l}
 	ctx, stop := context.WithCancel(context.Background())
 	l.stop = stop
 	l.ticking.Go(func() { l.tickLoop(ctx) })

@@ -15,11 +15,8 @@ func (t *turn) runNative() error {
 	switch {
 	case t.call.ReadOnly && (native != nil || err != nil):
 		return fault.ActionValidate.Errorf("%s is not allowed in a read-only transaction", t.call.Action.Name)
-	case err != nil:
+	case err != nil || native == nil:
 		return err
-	}
-	if native == nil {
-		return nil
 	}
 	edited, err := t.x.checker.Edit(*t.call.Action)
 	if err != nil {

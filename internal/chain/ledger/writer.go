@@ -30,8 +30,6 @@ type writer struct {
 
 type blockRef struct{ num, prefix uint32 }
 
-func newWriter(l *Ledger) *writer { return &writer{Ledger: l, scratch: newKey(0)} }
-
 // key starts a key that is valid until the next call.
 func (w *writer) key(prefix byte) key { return append(w.scratch[:0], prefix) }
 
@@ -58,7 +56,7 @@ func (w *writer) update(o *store.Overlay, fn func(*writer) error) (current bool,
 }
 
 func (w *writer) load() (err error) {
-	*w = writer{Ledger: w.Ledger, overlay: w.overlay, scratch: w.scratch}
+	*w = writer{Ledger: w.Ledger, overlay: w.overlay, scratch: newKey(0)}
 	w.run.checker = w.chain.checker(&w.run, w.overlay) // the overlay lasts as long as its epoch
 	w.run.turns = make([]turn, w.run.checker.Rules().InlineDepth+1)
 	if w.sealed, err = readSeal(w.overlay); err != nil {
@@ -88,13 +86,12 @@ func (w *writer) advance(target uint32) (done bool, err error) {
 	return true, nil
 }
 
-// record adds a receipt to the pending block, and returns its index there.
-func (w *writer) record(id antelope.Checksum256, r Receipt, packed []byte) (index uint32) {
-	index = w.tip.add(w.pending, id, r)
+// record adds a receipt to the pending block.
+func (w *writer) record(id antelope.Checksum256, r Receipt, packed []byte) {
+	index := w.tip.add(w.pending, id, r)
 	stored := storedReceipt{r, id, packed}
 	w.overlay.Set(w.key(prefixReceipt).number(w.pending).number(index), stored.append(make([]byte, 0, 44+len(packed))))
 	w.overlay.Set(w.key(prefixHeader).number(w.pending), w.tip.append(make([]byte, 0, 44)))
-	return index
 }
 
 // refPrefix returns the prefix of the newest sealed block whose number ends in
