@@ -11,7 +11,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
-// Progress is told how many parts of a checkpoint are loaded. It may be nil.
+// Progress is told how many parts of a checkpoint are loaded.
 type Progress func(done, total int)
 
 // checkpoint is a row of topi_checkpoints. Parts are written and read one
@@ -44,9 +44,7 @@ func (d *Database) loadCheckpoint(ctx context.Context, s *store.Store, progress 
 	}
 	return true, s.Load(c.at, func(yield func([]store.Write, error) bool) {
 		for part := 0; part < c.parts && yield(d.checkpointPart(ctx, c.id, part)); part++ {
-			if progress != nil {
-				progress(part+1, c.parts)
-			}
+			progress(part+1, c.parts)
 		}
 	})
 }

@@ -4,6 +4,7 @@ package cluster
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -76,8 +77,7 @@ func (m *member) addHere(key string) error {
 		o.Set([]byte(key), append(bytes.Clone(value), '|'))
 		return err
 	})
-	<-c.Done()
-	return errors.Join(err, c.Err())
+	return errors.Join(err, c.Wait(context.Background()))
 }
 
 func (m *member) count(key string) int {
@@ -212,7 +212,7 @@ func testCheckpoints(t *testing.T, p *postgres, db string) {
 	check(t, a.add("n"))
 	behind := newReplica(t)
 	check(t, adopt(behind, a.db))
-	check(t, a.db.CopyTo(t.Context(), behind, nil))
+	check(t, a.db.CopyTo(t.Context(), behind, func(int, int) {}))
 	added := 1
 	eventually(t, "trimming", func() error {
 		check(t, a.addHere("n"))
@@ -290,7 +290,7 @@ func testRestore(t *testing.T, p *postgres, db string) {
 		})
 	}
 	wantError(t, restore("|", errors.New("cut short")), "cut short")
-	wantError(t, d.CopyTo(t.Context(), newReplica(t), nil), "holds no topi chain")
+	wantError(t, d.CopyTo(t.Context(), newReplica(t), func(int, int) {}), "holds no topi chain")
 	check(t, restore("||", nil))
 	wantError(t, restore("|||||", nil), "already holds a chain")
 	a := p.join(t, db, steady)

@@ -16,7 +16,9 @@ func BenchmarkUpdate(b *testing.B) {
 	var waiting [64]*Commit
 	for i := uint64(0); b.Loop(); i++ {
 		if c := waiting[i%64]; c != nil {
-			<-c.Done()
+			if err := c.Wait(b.Context()); err != nil {
+				b.Fatal(err)
+			}
 		}
 		var err error
 		waiting[i%64], err = s.Update(func(o *Overlay) error {

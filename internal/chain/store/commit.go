@@ -31,14 +31,8 @@ func newCommit() *Commit { return &Commit{done: make(chan struct{})} }
 // anything that is not durable.
 var settled = func() *Commit { c := newCommit(); close(c.done); return c }()
 
-// Done is closed when the batch is durable and in every new Snapshot, or has
-// failed. Batches finish in order.
-func (c *Commit) Done() <-chan struct{} { return c.done }
-
-// Err is nil if the batch is durable. Call it only after Done is closed.
-func (c *Commit) Err() error { return c.err }
-
-// Wait blocks until Done and returns Err. If ctx ends first, the batch may
+// Wait returns nil once the batch is durable and in every new Snapshot, or else
+// why it failed. Batches finish in order. If ctx ends first, the batch may
 // still commit.
 func (c *Commit) Wait(ctx context.Context) error {
 	select {

@@ -43,7 +43,7 @@ func TestManyUpdatesShareASyncAndNoneShowsBeforeIt(t *testing.T) {
 	wantContents(t, s)
 	for _, c := range []*Commit{first, reader, last} {
 		select {
-		case <-c.Done():
+		case <-c.done:
 			t.Error("a commit was done before its sync")
 		default:
 		}

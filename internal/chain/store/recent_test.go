@@ -24,7 +24,7 @@ func TestWriterReadsEachDurableChange(t *testing.T) {
 			return err
 		})
 		if err != nil || commit.Wait(t.Context()) != nil {
-			t.Fatal(err, commit.Err())
+			t.Fatal(err, commit.err)
 		}
 		before = value
 	}

@@ -9,6 +9,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -93,13 +94,11 @@ type Store struct {
 // Open opens the store in o.Dir, creating it if the directory is new or empty.
 func Open(o Options) (*Store, error) {
 	s := &Store{
-		log: o.Log, dir: o.Dir, replicated: o.Replica, readOnly: o.ReadOnly, syncing: pebble.Sync,
+		dir: o.Dir, replicated: o.Replica, readOnly: o.ReadOnly, syncing: pebble.Sync,
 		drained: make(chan struct{}), stopped: make(chan struct{}),
 	}
 	s.wake.L, s.idle.L = &s.mu, &s.mu
-	if s.log == nil {
-		s.log = slog.New(slog.DiscardHandler)
-	}
+	s.log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	memory := o.Dir == ""
 	if memory {
 		o.FS, o.Dir = vfs.NewMem(), "memory"
