@@ -1,6 +1,7 @@
 package backup
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,10 +16,7 @@ import (
 func Save(ctx context.Context, from Place, w io.Writer, progress Progress) (State, error) {
 	var src source
 	defer src.close()
-	if err := src.open(ctx, from, progress); err != nil {
-		return State{}, err
-	}
-	chunks, err := src.chunks()
+	chunks, err := src.open(ctx, from, progress)
 	if err != nil {
 		return State{}, err
 	}
@@ -62,9 +60,7 @@ func restoreDir(dir string, chunks Chunks) (err error) {
 	}
 	defer func() {
 		closing := s.Close()
-		if err == nil {
-			err = closing
-		}
+		err = cmp.Or(err, closing)
 	}()
 	if s.Seq() > 0 {
 		return fmt.Errorf("data directory %s already holds a chain; restore into a new directory, or move this one away", dir)
@@ -95,10 +91,7 @@ func IsDamage(err error) bool {
 func Verify(ctx context.Context, at Place, progress Progress) (Report, error) {
 	var src source
 	defer src.close()
-	if err := src.open(ctx, at, progress); err != nil {
-		return Report{}, err
-	}
-	chunks, err := src.chunks()
+	chunks, err := src.open(ctx, at, progress)
 	if err != nil {
 		return Report{}, err
 	}

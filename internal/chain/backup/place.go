@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/store"
@@ -21,51 +22,63 @@ type Place struct {
 // Progress is told how far a step has come. A total of 0 is unknown.
 type Progress func(step string, done, total int64)
 
-// source is an opened Place: a store, or else a stream of a backup.
+// source holds what reading a Place has opened.
 type source struct {
-	store   *store.Store
-	stream  Chunks
+	store   *store.Store // nil if the chain comes as a backup
 	cleanup []func()
 }
 
 func (s *source) close() {
-	for i := len(s.cleanup) - 1; i >= 0; i-- {
-		s.cleanup[i]()
+	for _, undo := range slices.Backward(s.cleanup) {
+		undo()
 	}
 }
 
-func (s *source) open(ctx context.Context, p Place, progress Progress) (err error) {
+// open returns the state at a place, to be read once.
+func (s *source) open(ctx context.Context, p Place, progress Progress) (_ Chunks, err error) {
 	switch {
 	case p.Backup != nil:
-		s.stream, err = Decode(p.Backup)
-		return err
+		return Decode(p.Backup)
 	case p.Postgres != "":
-		db, err := cluster.Connect(ctx, p.Postgres, false)
-		if err != nil {
-			return err
+		err = s.fetch(ctx, p.Postgres, progress)
+	default:
+		err = s.openStore(store.Options{Dir: p.Dir, ReadOnly: true, Replica: store.IsReplica(p.Dir)})
+		if errors.Is(err, store.ErrInUse) {
+			return s.ask(ctx, p.Dir)
+		} else if err == nil && s.store.Seq() == 0 {
+			err = fmt.Errorf("data directory %s holds no chain yet", p.Dir)
 		}
-		defer db.Close()
-		if err := s.openScratch(); err != nil {
-			return err
-		}
-		return db.CopyTo(ctx, s.store, func(done, total int) { progress("Fetching", int64(done), int64(total)) })
 	}
-	err = s.openStore(store.Options{Dir: p.Dir, ReadOnly: true, Replica: store.IsReplica(p.Dir)})
-	if err == nil && s.store.Seq() == 0 {
-		return fmt.Errorf("data directory %s holds no chain yet", p.Dir)
+	if err != nil {
+		return nil, err
 	}
-	if !errors.Is(err, store.ErrInUse) {
-		return err
-	}
-	conn, err := request(ctx, p.Dir)
+	v, err := s.snapshot()
+	return store.Chunks(v), err
+}
+
+func (s *source) fetch(ctx context.Context, url string, progress Progress) error {
+	db, err := cluster.Connect(ctx, url, false)
 	if err != nil {
 		return err
 	}
-	s.cleanup = append(s.cleanup, func() { _ = conn.Close() })
-	if s.stream, err = Decode(conn); err != nil {
-		return fmt.Errorf("asking the node that uses %s: %w", p.Dir, err)
+	defer db.Close()
+	if err := s.openScratch(); err != nil {
+		return err
 	}
-	return nil
+	return db.CopyTo(ctx, s.store, func(done, total int) { progress("Fetching", int64(done), int64(total)) })
+}
+
+func (s *source) ask(ctx context.Context, dir string) (Chunks, error) {
+	conn, err := request(ctx, dir)
+	if err != nil {
+		return nil, err
+	}
+	s.cleanup = append(s.cleanup, func() { _ = conn.Close() })
+	chunks, err := Decode(conn)
+	if err != nil {
+		return nil, fmt.Errorf("asking the node that uses %s: %w", dir, err)
+	}
+	return chunks, nil
 }
 
 func (s *source) openStore(o store.Options) error {
@@ -94,16 +107,4 @@ func (s *source) snapshot() (*store.Snapshot, error) {
 		s.cleanup = append(s.cleanup, v.Close)
 	}
 	return v, err
-}
-
-// chunks returns the source's state, to be read once.
-func (s *source) chunks() (Chunks, error) {
-	if s.stream != nil {
-		return s.stream, nil
-	}
-	v, err := s.snapshot()
-	if err != nil {
-		return nil, err
-	}
-	return store.Chunks(v), nil
 }
