@@ -68,11 +68,7 @@ type Approval struct {
 func DecodeApprovals(row []byte) (Approvals, error) {
 	d := antelope.NewDecoder(row)
 	list := func() []Approval {
-		approvals := make([]Approval, d.Count(24))
-		for i := range approvals {
-			approvals[i] = Approval{d.Level(), antelope.TimePoint(d.Uint64())}
-		}
-		return approvals
+		return DecodeList(d, 24, func() Approval { return Approval{d.Level(), antelope.TimePoint(d.Uint64())} })
 	}
 	return Approvals{d.Uint8(), d.Name(), list(), list()}, rowError(d, ApprovalsTable)
 }
@@ -119,10 +115,13 @@ func levelsOf(approvals []Approval) []antelope.Level {
 }
 
 // DecodeLevels reads a list of permission levels.
-func DecodeLevels(d *antelope.Decoder) []antelope.Level {
-	levels := make([]antelope.Level, d.Count(16))
-	for i := range levels {
-		levels[i] = d.Level()
+func DecodeLevels(d *antelope.Decoder) []antelope.Level { return DecodeList(d, 16, d.Level) }
+
+// DecodeList reads a count, and that many items of at least itemSize bytes.
+func DecodeList[T any](d *antelope.Decoder, itemSize int, item func() T) []T {
+	list := make([]T, d.Count(itemSize))
+	for i := range list {
+		list[i] = item()
 	}
-	return levels
+	return list
 }

@@ -47,14 +47,6 @@ func actionFunctions() hostFunctions {
 	}
 }
 
-// wireNames gives the functions that have eosio in their names the names that
-// Wire's toolchain imports.
-func wireNames(functions hostFunctions) {
-	for _, name := range []string{"_assert", "_assert_message", "_assert_code", "_exit"} {
-		functions["sysio"+name] = functions["eosio"+name]
-	}
-}
-
 func setReturnValue(r *run, a args) {
 	value := r.kept(a, 0)
 	if len(value) > limits.ReturnValueBytes && !r.call.ReadOnly {

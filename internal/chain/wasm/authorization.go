@@ -39,11 +39,7 @@ func (r *run) evidence(a args, i int, delay time.Duration) authz.Evidence {
 	evidence := authz.Evidence{Delay: delay}
 	if packed := r.buffer(a, i); len(packed) > 0 {
 		evidence.Keys = decode(r, packed, func(d *antelope.Decoder) []antelope.PublicKey {
-			keys := make([]antelope.PublicKey, d.Count(33))
-			for i := range keys {
-				keys[i] = d.PublicKey()
-			}
-			return keys
+			return contracts.DecodeList(d, 33, d.PublicKey)
 		})
 	}
 	if packed := r.buffer(a, i+2); len(packed) > 0 {

@@ -77,7 +77,10 @@ var env = sync.OnceValue(func() hostFunctions {
 	} {
 		maps.Copy(all, group)
 	}
-	wireNames(all)
+	// Wire's toolchain imports these under its own names.
+	for _, name := range []string{"_assert", "_assert_message", "_assert_code", "_exit"} {
+		all["sysio"+name] = all["eosio"+name]
+	}
 	return all
 })
 

@@ -47,11 +47,12 @@ func (it *iterators) end(id tables.ID) int {
 }
 
 // table returns the table with an end iterator.
-func (it *iterators) table(end int) (tables.ID, error) {
-	if i := -2 - end; i < len(it.ends) {
-		return it.ends[i], nil
+func (it *iterators) table(r *run, end int) tables.ID {
+	i := -2 - end
+	if i >= len(it.ends) {
+		r.failf(fault.InvalidTableIterator, "not a valid end iterator")
 	}
-	return tables.ID{}, fault.InvalidTableIterator.Errorf("not a valid end iterator")
+	return it.ends[i]
 }
 
 // add returns an entry's iterator, which is the same each time it is found.
@@ -66,18 +67,18 @@ func (it *iterators) add(id tables.ID, row tables.Row) (n int, isNew bool) {
 	return n, !ok
 }
 
-func (it *iterators) get(n int) (*cursor, error) {
+func (it *iterators) get(r *run, n int) *cursor {
 	switch {
 	case n == noTable:
-		return nil, fault.InvalidTableIterator.Errorf("invalid iterator")
+		r.failf(fault.InvalidTableIterator, "invalid iterator")
 	case n < 0:
-		return nil, fault.TableOperationNotPermitted.Errorf("dereference of end iterator")
+		r.failf(fault.TableOperationNotPermitted, "dereference of end iterator")
 	case n >= len(it.cursors):
-		return nil, fault.InvalidTableIterator.Errorf("iterator out of range")
+		r.failf(fault.InvalidTableIterator, "iterator out of range")
 	case it.cursors[n].removed:
-		return nil, fault.TableOperationNotPermitted.Errorf("dereference of deleted object")
+		r.failf(fault.TableOperationNotPermitted, "dereference of deleted object")
 	}
-	return &it.cursors[n], nil
+	return &it.cursors[n]
 }
 
 func (it *iterators) remove(c *cursor) {

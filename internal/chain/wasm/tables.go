@@ -88,11 +88,8 @@ func (k indexKind) named(a args) tables.Index {
 }
 
 func (k indexKind) cursor(r *run, iterator int32) (tables.Index, *cursor) {
-	c, err := r.iterators[k].get(int(iterator))
-	r.check(err)
-	id, err := r.iterators[k].table(c.end)
-	r.check(err)
-	return k.of(id), c
+	c := r.iterators[k].get(r, int(iterator))
+	return k.of(r.iterators[k].table(r, c.end)), c
 }
 
 func (k indexKind) ownCursor(r *run, iterator int32) (tables.Index, *cursor) {
@@ -254,9 +251,8 @@ func (k indexKind) previous(r *run, a args) uint64 {
 // position is the place just before an iterator, which may be an end.
 func (k indexKind) position(r *run, iterator int32) (tables.Index, tables.Position) {
 	if iterator < noTable {
-		id, err := r.iterators[k].table(int(iterator))
-		r.check(err)
-		return k.of(id), k.of(id).End()
+		ix := k.of(r.iterators[k].table(r, int(iterator)))
+		return ix, ix.End()
 	}
 	ix, c := k.cursor(r, iterator)
 	return ix, ix.Before(c.row)

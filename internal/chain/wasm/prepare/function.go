@@ -101,19 +101,15 @@ func (f *function) effort(size int) float64 {
 func (f *function) readLocals(params string) {
 	var size int64
 	for _, t := range []byte(params) {
-		size += 4
-		if t == I64 || t == F64 {
-			size += 4
-		}
+		size += int64(valueSize[t])
 	}
 	f.locals = len(params)
 	groups := f.atMost(limits.WASMSectionEntries, "groups of locals")
 	start := f.pos
 	for range groups {
 		n := f.atMost(limits.WASMLocalBytes, "locals")
-		_, each := f.valueType()
 		f.locals += n
-		size += int64(n * each)
+		size += int64(n * valueSize[f.valueType()])
 	}
 	if size > limits.WASMLocalBytes {
 		f.failf("a function's parameters and locals take %d bytes; the limit is %d", size, limits.WASMLocalBytes)
@@ -188,7 +184,7 @@ func (f *function) readOperands(op byte) {
 	switch op {
 	case opUnreachable, opNop, opElse, opReturn, opDrop, opSelect:
 	case opBlock, opLoop, opIf:
-		if t := f.byte(); t != emptyBlock && (t < F64 || t > I32) {
+		if t := f.byte(); t != emptyBlock && valueSize[t] == 0 {
 			f.failf("block type 0x%02x %s", t, notVersion1)
 		}
 		f.nesting++

@@ -86,23 +86,21 @@ func (p *parser) sections() {
 
 const notVersion1 = "is not part of WebAssembly 1.0, which Antelope requires (with clang, use -mcpu=mvp)"
 
-// valueType reads a type and returns it with its size in bytes.
-func (p *parser) valueType() (byte, int) {
+func (p *parser) valueType() byte {
 	t := p.byte()
-	switch t {
-	case I32, F32:
-		return t, 4
-	case I64, F64:
-		return t, 8
+	if valueSize[t] == 0 {
+		p.failf("type 0x%02x %s", t, notVersion1)
 	}
-	p.failf("type 0x%02x %s", t, notVersion1)
-	return t, 0
+	return t
 }
+
+// valueSize is each value type's size in bytes.
+var valueSize = [256]int{I32: 4, F32: 4, I64: 8, F64: 8}
 
 func (p *parser) valueTypes(limit int, what string) string {
 	types := make([]byte, p.atMost(limit, what))
 	for i := range types {
-		types[i], _ = p.valueType()
+		types[i] = p.valueType()
 	}
 	return string(types)
 }
@@ -169,7 +167,7 @@ func (p *parser) readMemory() {
 }
 
 func (p *parser) readGlobal() {
-	_, size := p.valueType()
+	size := valueSize[p.valueType()]
 	mutable := p.index(2, "kind of global") == 1
 	start := p.pos
 	if !p.constant(p.byte()) {
