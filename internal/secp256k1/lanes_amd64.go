@@ -164,7 +164,7 @@ func (w *workspace) addUp(batch *[lanes]equation) {
 			terms[term].set(lane, &batch[lane].halves[term])
 		}
 	}
-	generators := arith{adx: true}.generatorMultiples()
+	generators := generatorMultiples()
 
 	const top = denseSpan - denseBits
 	var index [lanes]uint32

@@ -152,23 +152,15 @@ var generator = affine{
 	element{0x9c47d08ffb10d4b8, 0xfd17b448a6855419, 0x5da4fbfc0e1108a8, 0x483ada7726a3c465},
 }
 
-var generatorTable struct {
-	once   sync.Once
-	points []affine
-}
-
 // generatorMultiples returns G, 3G, 5G… on the real curve, built on first use.
-func (f arith) generatorMultiples() []affine {
-	generatorTable.once.Do(func() {
-		table := make([]affine, 1<<(generatorBits-1))
-		z := f.oddMultiples(table, make([]element, len(table)), &generator)
-		z = canonical(&z)
-		z = divide(&one, &z, &prime)
-		by := f.frame(&z)
-		for i := range table {
-			f.scale(&table[i], &by)
-		}
-		generatorTable.points = table
-	})
-	return generatorTable.points
-}
+var generatorMultiples = sync.OnceValue(func() []affine {
+	f, table := arith{adx: hasADX()}, make([]affine, 1<<(generatorBits-1))
+	z := f.oddMultiples(table, make([]element, len(table)), &generator)
+	z = canonical(&z)
+	z = divide(&one, &z, &prime)
+	by := f.frame(&z)
+	for i := range table {
+		f.scale(&table[i], &by)
+	}
+	return table
+})

@@ -42,7 +42,7 @@ func (f arith) sum(e *equation) (sum jacobian) {
 	z := f.oddMultiples(table[:], ratios[:], &e.point)
 	toFrame := f.frame(&z)
 
-	tables := [2][]affine{table[:], f.generatorMultiples()}
+	tables := [2][]affine{table[:], generatorMultiples()}
 	var digits [halfBits + 1][4]int16
 	for term, size := range [4]uint{sparseBits, sparseBits, generatorBits, generatorBits} {
 		sparseDigits(&digits, term, e.halves[term], size)
