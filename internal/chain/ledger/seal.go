@@ -49,7 +49,7 @@ func (w *writer) setSeal(num uint32) {
 	w.overlay.Set(newKey(prefixSeal), (*seal)(&num).append(nil))
 }
 
-// catchUp lets the readers of a lone node see every block up to the clock.
+// catchUp lets readers see every block up to the clock.
 func (l *Ledger) catchUp(ctx context.Context) error {
 	if l.chain.blockAt(l.now()) <= l.sealed.Load() {
 		return nil

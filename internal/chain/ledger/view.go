@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
 )
 
 // View is the chain at one moment. It holds every transaction that had been
@@ -23,10 +24,16 @@ type View struct {
 // View returns the chain as it is now. The caller must Close it. It may wait
 // for one sync; while the store takes no writes, the head stands still.
 func (l *Ledger) View(ctx context.Context) (*View, error) {
-	if !l.store.Replicated() {
-		if err := l.catchUp(ctx); err != nil && !store.Unavailable(err) {
-			return nil, err
+	if l.store.Replicated() {
+		// The head is as old as the last leader's, until a new one first seals a block.
+		v, err := l.Peek()
+		if err != nil || l.now().Sub(v.HeadTime().Time()) <= limits.ClusterLease {
+			return v, err
 		}
+		v.Close()
+	}
+	if err := l.catchUp(ctx); err != nil && !store.Unavailable(err) {
+		return nil, err
 	}
 	return l.Peek()
 }
