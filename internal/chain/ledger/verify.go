@@ -5,10 +5,12 @@ import (
 	"cmp"
 	"errors"
 	"hash/maphash"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Verify reads the whole chain in r. It returns an ErrCorrupt that names the
@@ -147,8 +149,12 @@ func (v *verifier) account(a *account) (err error) {
 	if err := a.auth.Validate(); err != nil {
 		return corrupt("account %s: %v", name, err)
 	}
-	for i := range a.auth.Permissions {
-		indexEntries(name, &a.auth.Permissions[i], func(k, value []byte) {
+	for _, p := range a.auth.Permissions {
+		foreign := slices.ContainsFunc(p.Authority.Keys, func(k antelope.KeyWeight) bool { return !v.chain.Dialect.Supports(k.Key.Type()) })
+		if foreign || p.Authority.Validate() != nil && len(words.Factors(p.Authority)) > 0 {
+			return corrupt("%s@%s has an authority that this chain would not take", name, p.Name)
+		}
+		indexEntries(name, &p, func(k, value []byte) {
 			if !v.lookUp {
 				v.expected[k[0]]++
 				v.sum += v.hashEntry(k, value)

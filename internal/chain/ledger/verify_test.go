@@ -59,6 +59,12 @@ func TestVerifyFindsDamage(t *testing.T) {
 		a.ram++
 		w.Set(newKey(prefixAccount).name(name("alice")), a.append(nil))
 	})
+	damaged("a threshold out of reach", func(w store.Writer) {
+		a := must(readAccount(w, name("alice")))
+		a.auth.Permissions[0].Authority.Threshold = 99
+		indexEntries(a.auth.Name, &a.auth.Permissions[0], w.Set)
+		w.Set(newKey(prefixAccount).name(name("alice")), a.append(nil))
+	})
 	equal(t, "damage was tried", found > 100, true)
 }
 
