@@ -12,20 +12,13 @@ import (
 
 // Members returns the levels that a permission names, or that all of an
 // account's do if the permission is empty. What cannot be read names none.
-func (w World) Members(level antelope.Level) []antelope.Level {
-	account, _ := w.Account(level.Actor)
-	if account == nil {
-		return nil
-	}
-	permissions := account.Permissions
-	if level.Permission != 0 {
-		p := account.Permission(level.Permission)
-		if p == nil {
-			return nil
-		}
+func (w World) Members(level antelope.Level) (members []antelope.Level) {
+	var permissions []authz.Permission
+	if account, _ := w.Account(level.Actor); account != nil && level.Permission == 0 {
+		permissions = account.Permissions
+	} else if p := account.Permission(level.Permission); p != nil {
 		permissions = []authz.Permission{*p}
 	}
-	var members []antelope.Level
 	for _, p := range permissions {
 		for _, f := range p.Authority.Accounts {
 			members = append(members, f.Level)

@@ -91,3 +91,9 @@ func (w World) Existing(name antelope.Name) (*authz.Account, error) {
 	}
 	return account, err
 }
+
+// Permission returns nil for a level that does not exist, and with an error for one that cannot be read.
+func (w World) Permission(level antelope.Level) (*authz.Permission, error) {
+	account, err := w.Account(level.Actor)
+	return account.Permission(level.Permission), err
+}

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
+	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 )
@@ -83,4 +86,35 @@ func (c *call) fail(err error) {
 	c.status, c.out = status, c.out[:0]
 	c.w.Header()["Content-Type"] = jsonType
 	_ = c.json(kind.Reply(status, word, detail)) // strings and numbers always marshal
+}
+
+// exception adds the fields except and error_code of a trace.
+//
+// A message is always an argument and never the format, so that clients do not
+// expand "${…}" in a contract's text. Those that look for a contract's own
+// words find them in data.s, as on nodeos.
+func (c *call) exception(err error, at antelope.TimePoint) {
+	if err == nil {
+		c.raw(`,"except":null,"error_code":null`)
+		return
+	}
+	kind, _ := fault.KindOf(err)
+	c.number(`,"except":{"code":`, int64(kind.Code()))
+	c.text(`,"name":`, kind.Name())
+	c.text(`,"message":`, kind.What())
+	format, message := "${s}", messageOf(err)
+	if own, ok := errors.AsType[contracts.AssertMessage](err); ok {
+		advice := strings.TrimPrefix(message, err.Error())
+		format, message = contracts.AssertPrefix+format, string(own)+advice
+	}
+	c.text(`,"stack":[{"context":{"level":"error","file":"topi","line":0,"method":`, c.endpoint)
+	c.time(`,"hostname":"","thread_name":"topi","timestamp":`, at)
+	c.text(`},"format":`, format)
+	c.text(`,"data":{"s":`, message)
+	c.raw("}}")
+	code, ok := errors.AsType[contracts.AssertCode](err)
+	if !ok {
+		code = contracts.GenericCode
+	}
+	c.text(`]},"error_code":`, strconv.FormatUint(uint64(code), 10))
 }

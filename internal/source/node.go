@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
@@ -183,4 +185,33 @@ func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]ant
 		names[i] = f.Account
 	}
 	return names, err
+}
+
+// Prefetch reads accounts and those that their authorities lead to, several at
+// a time. A walk reads one at a time, so this only makes it faster; without a
+// node it does nothing. Failures show when an account is asked for.
+func (s *Source) Prefetch(names ...antelope.Name) { s.PrefetchLevels(analysis.Whole(names...)...) }
+
+// PrefetchLevels is like [Source.Prefetch], but follows only the given
+// permissions. An empty permission stands for all of its actor's.
+func (s *Source) PrefetchLevels(levels ...antelope.Level) {
+	if s.node == nil {
+		return
+	}
+	w, room := s.World(), len(levels)+limits.FetchAhead
+	for layer := range analysis.Outwards(levels, w.Rules().AuthorityDepth-1, w.Delegates) {
+		var group errgroup.Group
+		group.SetLimit(limits.FetchParallel)
+		for _, level := range layer[:min(len(layer), room)] {
+			group.Go(func() error {
+				_, _ = s.Account(level.Actor) // the outcome is remembered
+				return nil
+			})
+		}
+		_ = group.Wait()
+		room -= len(layer)
+		if room <= 0 {
+			return
+		}
+	}
 }

@@ -31,16 +31,11 @@ func (e *exitError) Error() string {
 
 func (e *exitError) Unwrap() error { return e.err }
 
-// Exit ends a command with a code and prints nothing more. Code 0 gives nil.
+// Exit ends a command with a code and prints nothing more.
 func Exit(code int) error { return ExitWith(code, nil) }
 
 // ExitWith ends a command with a code and prints err.
-func ExitWith(code int, err error) error {
-	if code == 0 && err == nil {
-		return nil
-	}
-	return &exitError{code, err}
-}
+func ExitWith(code int, err error) error { return &exitError{code, err} }
 
 // Status returns the exit code for a command's result, and the error to print, if any.
 func Status(err error) (code int, report error) {

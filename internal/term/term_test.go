@@ -40,7 +40,7 @@ func TestStatus(t *testing.T) {
 		err     error
 		code    int
 		printed bool
-	}{{nil, 0, false}, {Exit(0), 0, false}, {cause, Bad, true}, {Exit(No), No, false}, {fmt.Errorf("x: %w", ExitWith(No, cause)), No, true}} {
+	}{{nil, 0, false}, {cause, Bad, true}, {Exit(No), No, false}, {fmt.Errorf("x: %w", ExitWith(No, cause)), No, true}} {
 		if code, report := Status(c.err); code != c.code || (report != nil) != c.printed {
 			t.Errorf("%v: %d, %v", c.err, code, report)
 		}

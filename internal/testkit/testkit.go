@@ -4,6 +4,7 @@ package testkit
 
 import (
 	"crypto/sha256"
+	"flag"
 	"os"
 	"path/filepath"
 	"strings"
@@ -59,9 +60,23 @@ func RealAccounts(t testing.TB) []string {
 
 // Key returns the K1 key that a label always stands for. It protects nothing.
 func Key(label string) antelope.PrivateKey {
-	key, err := antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi test key "+label)))
+	return Must(antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi test key "+label))))
+}
+
+// SeedRapid makes a package's property tests repeatable. Call it from an init
+// function; -rapid.seed on the command line still wins.
+func SeedRapid() {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic("testkit: the test does not import rapid: " + err.Error())
+		}
+	}
+}
+
+// Must returns v, and panics on an error. It is for what a test takes for granted.
+func Must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
 	}
-	return key
+	return v
 }

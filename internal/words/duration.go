@@ -1,6 +1,7 @@
 package words
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,9 +22,6 @@ var units = [...]unit{{"w", 7 * 86400}, {"d", 86400}, {"h", 3600}, {"m", 60}, {"
 // Duration writes whole seconds as [ParseDelay] reads them: "5s", "1h30m", "7d".
 func Duration(d time.Duration) string {
 	left := uint64(max(d, 0) / time.Second)
-	if left == 0 {
-		return "0s"
-	}
 	var b strings.Builder
 	for _, u := range units[1:] {
 		if left >= u.seconds {
@@ -31,7 +29,7 @@ func Duration(d time.Duration) string {
 			left %= u.seconds
 		}
 	}
-	return b.String()
+	return cmp.Or(b.String(), "0s")
 }
 
 var delayPart = sync.OnceValue(func() *regexp.Regexp {

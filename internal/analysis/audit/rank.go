@@ -34,14 +34,7 @@ func strangerCan(s *who.Subject) (who.Way, bool) {
 // this permission's signers can do above it.
 func (p *permission) escalation() {
 	above := p.ancestors()
-	var own []who.Way
-	var listed bool
-	ownWays := func() []who.Way {
-		if !listed {
-			own, listed = p.ownWays(above), true
-		}
-		return own
-	}
+	ownWays := sync.OnceValue(func() []who.Way { return p.ownWays(above) })
 	for _, higher := range slices.Backward(above) {
 		if p.world.Budget.Spent() || p.namedBy(higher) || p.sharesSigners(higher, ownWays) || p.deploysFor(higher) {
 			return

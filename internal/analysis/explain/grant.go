@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,6 +10,36 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/words"
 )
+
+// missingGrant explains an inline action that the contract's code may not send, and offers the grants that would let it.
+func (d *diagnosis) missingGrant() {
+	d.report.Reason = MissingGrant
+	code, failing := d.codeLevel(), d.failing()
+	levels := words.And(words.Each(failing, func(s *authz.Step) string { return s.Level.String() }))
+	if slices.Contains(d.surveyed().code, code) {
+		d.because("Signatures do not reach inline actions: only %s counts, and with it %s.", code, d.shortfall())
+	} else {
+		d.because("Signatures do not reach inline actions: only %s counts, and it is missing from %s.", code, levels)
+	}
+
+	if len(failing) == 1 {
+		d.remedies.offerOtherPermissions(failing[0].Level)
+	}
+	if len(d.report.Remedies) > 0 {
+		return // a grant exists already
+	}
+	// A contract that acts as itself is no wider a risk with the plain grant.
+	grants := []func(*change, antelope.Level) bool{(*change).narrowGrant, (*change).wideGrant}
+	if failing[0].Level.Actor == code.Actor {
+		slices.Reverse(grants)
+	}
+	for _, grant := range grants {
+		c := d.unchanged()
+		if !slices.ContainsFunc(failing, func(s *authz.Step) bool { return !grant(&c, s.Level) }) {
+			d.remedies.offerAsIs(c)
+		}
+	}
+}
 
 // narrowGrant makes a permission for the contract alone, linked to just the actions that it sends.
 func (c *change) narrowGrant(declared antelope.Level) bool {
@@ -73,15 +104,10 @@ func (c *change) wideGrant(declared antelope.Level) bool {
 
 // freeName picks a name for a new permission: the contract's if it will do, else inline, inline1 and so on.
 func freeName(rules authz.Rules, account *authz.Account, contract antelope.Name) antelope.Name {
-	const suffixes = "12345abcdefghijklmnopqrstuvwxyz"
 	candidates := []antelope.Name{contract, antelope.MustName("inline")}
-	for _, suffix := range suffixes {
+	for _, suffix := range "12345abcdefghijklmnopqrstuvwxyz" {
 		candidates = append(candidates, antelope.MustName("inline"+string(suffix)))
 	}
-	for _, name := range candidates {
-		if !rules.Reserved(name) && account.Permission(name) == nil {
-			return name
-		}
-	}
-	return 0 // which authz refuses, so that no such grant is offered
+	// The zero name, if all are taken, is one that authz refuses, so that no such grant is offered.
+	return cmp.Or(slices.DeleteFunc(candidates, func(n antelope.Name) bool { return rules.Reserved(n) || account.Permission(n) != nil })...)
 }

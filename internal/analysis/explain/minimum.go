@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -76,4 +77,29 @@ func basis(f *facts, d authz.Declaration) (Basis, string) {
 		return ByNativeRule, "the permission being deleted"
 	}
 	return ByNativeRule, "the permission that cancels"
+}
+
+// belowMinimum explains a declared permission that is too low, and offers a link or a higher one.
+func (d *diagnosis) belowMinimum() {
+	link, raise := d.unchanged(), d.unchanged()
+	linkable := true
+	for _, decl := range d.trace.Declarations {
+		if r := refusalOf(decl.Err); r == nil || r.Reason != authz.BelowMinimum {
+			continue
+		}
+		action := d.asked.actions[decl.Action]
+		if len(raise.clauses) == 0 {
+			d.because("%s may not be declared for %s: %s.", decl.Level, action, describeMinimum(d.facts, decl).Text)
+		}
+		if !d.eval.meter.spend(len(d.asked.actions)) {
+			return
+		}
+		raise.declare(decl.Action, Replacement{decl.Level, decl.Minimum.Level})
+		linkable = linkable && d.eval.Linkable(action.Account, action.Name) && link.link(decl.Level, action)
+	}
+	if linkable {
+		link.remedy.Caution = strings.TrimSpace("Whoever can satisfy that permission can then send the action with any arguments. " + link.remedy.Caution)
+		d.remedies.offer(link)
+	}
+	d.remedies.offer(raise)
 }

@@ -127,11 +127,7 @@ func placeholder(account, permission, parent antelope.Name) *antelope.UpdateAuth
 func (p *planner) named() []antelope.Level {
 	var levels []antelope.Level
 	for _, a := range p.wanted {
-		for _, permission := range a.Permissions {
-			for _, f := range permission.Authority.Accounts {
-				levels = append(levels, f.Level)
-			}
-		}
+		levels = append(levels, p.world.With(a.Account).Members(antelope.Level{Actor: a.Name})...)
 		for _, l := range a.Links {
 			levels = append(levels, antelope.Level{Actor: l.Contract})
 		}

@@ -52,11 +52,9 @@ func (p *planner) earlyAccounts() map[antelope.Name]bool {
 			return
 		}
 		open[name] = true
-		for _, permission := range missing[name].Permissions {
-			for _, f := range permission.Authority.Accounts {
-				if f.Level.Actor != name {
-					visit(f.Level.Actor)
-				}
+		for _, member := range p.world.With(missing[name]).Members(antelope.Level{Actor: name}) {
+			if member.Actor != name {
+				visit(member.Actor)
 			}
 		}
 		open[name], done[name] = false, true

@@ -37,11 +37,10 @@ func approvers(w analysis.World, declared antelope.Level) ([]antelope.Level, err
 	for hop := 0; len(layer) > 0; hop++ {
 		var next []antelope.Level
 		for _, level := range layer {
-			account, err := w.Account(level.Actor)
+			p, err := w.Permission(level)
 			if err != nil {
 				return nil, err
 			}
-			p := account.Permission(level.Permission)
 			if p == nil {
 				continue
 			}

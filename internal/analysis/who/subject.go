@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
@@ -70,20 +71,12 @@ func (s *Subject) delays(g *graph) []uint32 {
 func (s *Subject) directDelays(limit uint32) []uint32 {
 	rules := s.world.Rules()
 	delays := s.delaysUpTo(s.graph, limit)
-	refused := slices.IndexFunc(delays, func(d uint32) bool { return rules.CheckDelay(time.Duration(d)*time.Second) != nil })
-	if refused >= 0 {
-		return delays[:refused]
-	}
-	return delays
+	return delays[:sort.Search(len(delays), func(i int) bool { return rules.CheckDelay(time.Duration(delays[i])*time.Second) != nil })]
 }
 
 func (s *Subject) delaysUpTo(g *graph, limit uint32) []uint32 {
 	delays := s.delays(g)
-	i, found := slices.BinarySearch(delays, limit)
-	if found {
-		i++
-	}
-	return delays[:i]
+	return delays[:sort.Search(len(delays), func(i int) bool { return delays[i] > limit })]
 }
 
 // A proof is evidence that authz has accepted.

@@ -238,11 +238,7 @@ func relay[Request any](c *call, endpoint string, request Request) error {
 // about puts the failure of a question about an account in plain words.
 func (c *call) about(account antelope.Name, err error) error {
 	if errors.Is(err, client.ErrNoAccount) {
-		return c.noAccount(account)
+		return term.ExitWith(term.No, fmt.Errorf("there is no account %s at %s", account, c.Client.URL()))
 	}
 	return err
-}
-
-func (c *call) noAccount(account antelope.Name) error {
-	return term.ExitWith(term.No, fmt.Errorf("there is no account %s at %s", account, c.Client.URL()))
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -89,7 +90,7 @@ func (c *call) permission(account, name antelope.Name) *authz.Permission {
 	a, err := src.Account(account)
 	c.err = err
 	if a == nil && err == nil {
-		c.err = c.noAccount(account)
+		c.err = c.about(account, client.ErrNoAccount)
 	}
 	return a.Permission(name)
 }

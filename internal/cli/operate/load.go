@@ -52,11 +52,9 @@ func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 		if !src.LinksKnown(a.Name) {
 			unlinked = append(unlinked, a.Name)
 		}
-		for _, p := range a.Permissions {
-			for _, m := range p.Authority.Accounts {
-				if actor := m.Level.Actor; !seen[actor] && m.Level.Permission != d.Code() {
-					seen[actor], absent = true, append(absent, actor)
-				}
+		for _, member := range src.World().Delegates(antelope.Level{Actor: a.Name}) {
+			if !seen[member.Actor] {
+				seen[member.Actor], absent = true, append(absent, member.Actor)
 			}
 		}
 	}

@@ -12,6 +12,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
@@ -167,4 +170,18 @@ func newLogger(w io.Writer, format, level string) (*slog.Logger, error) {
 		return slog.New(slog.NewJSONHandler(w, options)), nil
 	}
 	return nil, fmt.Errorf("--log-format is %q; choose text or json", format)
+}
+
+// newRegistry holds the figures of the process and of its store.
+func newRegistry(db *store.Store) *prometheus.Registry {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	with := promauto.With(registry)
+	with.NewCounterFunc(prometheus.CounterOpts{Name: "topi_store_batches_total", Help: "Batches made durable, each with one sync."},
+		func() float64 { return float64(db.Stats().Batches) })
+	with.NewCounterFunc(prometheus.CounterOpts{Name: "topi_store_writes_total", Help: "Keys written or deleted in those batches."},
+		func() float64 { return float64(db.Stats().Writes) })
+	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "topi_store_disk_bytes", Help: "Disk space that the store takes."},
+		func() float64 { return float64(db.Stats().DiskBytes) })
+	return registry
 }

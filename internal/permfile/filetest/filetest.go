@@ -87,9 +87,9 @@ func (s *scene) run(t permfile.Test) (Result, error) {
 
 // caution says when a plain "refused" shows nothing about who may act.
 func (s *scene) caution(t permfile.Test, check *explain.Report) string {
-	switch account, err := s.world.Account(t.As.Actor); {
+	switch p, err := s.world.Permission(t.As); {
 	case t.Expect != permfile.Refused:
-	case err == nil && account.Permission(t.As.Permission) == nil:
+	case err == nil && p == nil:
 		return fmt.Sprintf("It is refused only because %s does not exist.", t.As)
 	case check.Code == fault.TxIrrelevantSig.Code():
 		return "It is refused only for a surplus signature: these signers have the weight. If that is the point, expect tx_irrelevant_sig."

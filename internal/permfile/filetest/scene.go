@@ -86,15 +86,11 @@ func (s *scene) permission(level antelope.Level) (*authz.Permission, error) {
 	if s.standIns != nil && s.defined[level.Actor] == nil && s.standIns[level.Actor] == nil {
 		return nil, fmt.Errorf("the file neither defines %s nor names it in an authority", level.Actor)
 	}
-	account, err := s.world.Account(level.Actor)
-	if err != nil {
-		return nil, err
-	}
-	p := account.Permission(level.Permission)
-	if p == nil {
+	p, err := s.world.Permission(level)
+	if p == nil && err == nil {
 		return nil, fmt.Errorf("there is no permission %s", level)
 	}
-	return p, nil
+	return p, err
 }
 
 // key returns the key that a test's signer stands for.

@@ -58,10 +58,7 @@ func queryText(raw string) ([]byte, error) {
 	for name, values := range query {
 		switch name {
 		case "keys", "approved", "have", "accounts":
-			fields[name], err = json.Marshal(values)
-			if err != nil {
-				return nil, err
-			}
+			fields[name], _ = json.Marshal(values) // strings always marshal
 			continue
 		case "transaction":
 			fields[name], err = input.JSON([]byte(values[0]))

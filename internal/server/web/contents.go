@@ -58,7 +58,7 @@ func (v *visit) contents(c *codec, t *antelope.Transaction, proposed bool, work 
 	for i := 0; i < min(len(all), limits.PageActions) && c.room > 0; i++ {
 		a := c.Decode(all[i:i+1], v.dialect())[0]
 		c.room -= len(a.Data)
-		out.Actions, out.More = append(out.Actions, action{a, v.withAuthorities(all[i], fields(a))}), out.More-1
+		out.Actions, out.More = append(out.Actions, action{a, v.fields(all[i], a.Fields())}), out.More-1
 	}
 	effects, err := rehearsal.Of(v.Source.World().Limit(work), t, rehearsal.Options{Fetch: v.fetchProposal, Proposed: proposed})
 	for _, e := range effects {
@@ -75,7 +75,8 @@ func (v *visit) fetchProposal(id proposals.ID) (*proposals.Proposal, error) {
 	return v.proposals().Get(v.r.Context(), id)
 }
 
-func (v *visit) withAuthorities(a antelope.Action, all []field) []field {
+// fields shows an action's decoded data, and the authorities of a native one as their factors.
+func (v *visit) fields(a antelope.Action, decoded []actiondata.Field) (all []field) {
 	var authorities map[string]antelope.Authority
 	data, err := v.dialect().Native(a)
 	switch data := data.(type) {
@@ -84,17 +85,11 @@ func (v *visit) withAuthorities(a antelope.Action, all []field) []field {
 	case *antelope.NewAccount:
 		authorities = map[string]antelope.Authority{"owner": data.Owner, "active": data.Active}
 	}
-	for i, f := range all {
+	for i, f := range decoded {
+		all = append(all, field{Name: cmp.Or(f.Name, "data"), Value: fieldText(f.Value)})
 		if authority, ok := authorities[f.Name]; ok && err == nil {
 			all[i].Threshold, all[i].Factors = authority.Threshold, v.factors(authority)
 		}
-	}
-	return all
-}
-
-func fields(a actiondata.Action) (all []field) {
-	for _, f := range a.Fields() {
-		all = append(all, field{Name: cmp.Or(f.Name, "data"), Value: fieldText(f.Value)})
 	}
 	return all
 }

@@ -59,14 +59,6 @@ func (v *visit) fullKeyWord(k antelope.PublicKey) word {
 	return w
 }
 
-// authority is nil for a permission that is missing or cannot be read. Reports say which.
-func (v *visit) authority(l antelope.Level) *antelope.Authority {
-	if a, _ := v.Source.Account(l.Actor); a != nil && a.Permission(l.Permission) != nil {
-		return &a.Permission(l.Permission).Authority
-	}
-	return nil
-}
-
 // A factor is one line of an authority.
 type factor struct {
 	Word   word
@@ -109,7 +101,8 @@ func (v *visit) way(w who.Way, home antelope.Level) way {
 		s := signer{Word: v.keyWord(k)}
 		if i < len(w.ListedBy) && w.ListedBy[i] != home && v.Source.KeyName(k) == "" {
 			s.Of = w.ListedBy[i]
-			if a := v.authority(s.Of); a != nil && len(a.Keys) == 1 && a.Keys[0].Key == k { // the permission is as good as a name
+			p, _ := v.Source.World().Permission(s.Of)
+			if p != nil && len(p.Authority.Keys) == 1 && p.Authority.Keys[0].Key == k { // the permission is as good as a name
 				s = signer{Word: word{Icon: "key", Text: s.Of.String(), Full: s.Word.Full, URL: s.Word.URL}}
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
@@ -110,17 +111,17 @@ func (c *chooser) room(list []*tick) bool {
 
 // offer adds the keys and the waits of one permission.
 func (c *chooser) offer(l antelope.Level, aside bool) {
-	authority := c.authority(l)
-	if authority == nil {
+	p, _ := c.Source.World().Permission(l) // the verdict says if it is missing or cannot be read
+	if p == nil {
 		return
 	}
-	for _, k := range authority.Keys {
+	for _, k := range p.Authority.Keys {
 		if c.keys[k.Key] == nil && c.room(c.Keys) {
 			t := c.key(k.Key)
 			t.Of, t.Aside = l.String(), aside
 		}
 	}
-	for _, w := range authority.Waits {
+	for _, w := range p.Authority.Waits {
 		if text := words.Seconds(w.Seconds); !aside && len(c.Waits) < limits.PageWays && !slices.Contains(c.Waits, text) {
 			c.Waits = append(c.Waits, text)
 		}
@@ -128,9 +129,8 @@ func (c *chooser) offer(l antelope.Level, aside bool) {
 }
 
 func (c *chooser) offerAccount(a *authz.Account, asked antelope.Level) {
-	for _, p := range a.TopDown() {
-		l := antelope.Level{Actor: a.Name, Permission: p.Name}
-		c.Permissions = append(c.Permissions, l)
+	c.Permissions = analysis.TopDown(a)
+	for _, l := range c.Permissions {
 		c.offer(l, true)
 	}
 	if a.Permission(asked.Permission) == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // Source returns a whole chain that holds just the sketched accounts.
@@ -67,5 +68,5 @@ func (v view) KeyName(key antelope.PublicKey) string { return v.chain.Labels[key
 
 // File returns a source of the accounts in a permission file or saved replies.
 func File(text string) *source.Source {
-	return must(source.Open(context.Background(), source.Options{Files: []string{"-"}, Stdin: strings.NewReader(text)}))
+	return testkit.Must(source.Open(context.Background(), source.Options{Files: []string{"-"}, Stdin: strings.NewReader(text)}))
 }

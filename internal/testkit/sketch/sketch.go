@@ -45,22 +45,15 @@ func Keys(labels string) []antelope.PublicKey {
 	return keys
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // Authority reads the right side of a line.
 func Authority(text string) antelope.Authority {
 	a := antelope.Authority{Threshold: 1}
 	if threshold, rest, ok := strings.Cut(text, ":"); ok {
-		a.Threshold, text = uint32(must(strconv.Atoi(strings.TrimSpace(threshold)))), rest
+		a.Threshold, text = uint32(testkit.Must(strconv.Atoi(strings.TrimSpace(threshold)))), rest
 	}
 	for word := range strings.FieldsSeq(text) {
 		word, times, _ := strings.Cut(word, "*")
-		weight := uint16(must(strconv.Atoi(cmp.Or(times, "1"))))
+		weight := uint16(testkit.Must(strconv.Atoi(cmp.Or(times, "1"))))
 		if wait, err := time.ParseDuration(word); err == nil {
 			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: uint32(wait / time.Second), Weight: weight})
 		} else if strings.Contains(word, "@") {
@@ -118,7 +111,7 @@ func Levels(text string) []antelope.Level {
 // Action returns "contract::action" with no data, declared by the levels.
 func Action(target string, levels ...string) antelope.Action {
 	contract, action, err := words.ParseTarget(target)
-	return antelope.Action{Account: must(contract, err), Name: action, Authorization: Levels(strings.Join(levels, " "))}
+	return antelope.Action{Account: testkit.Must(contract, err), Name: action, Authorization: Levels(strings.Join(levels, " "))}
 }
 
 // Native returns an action on eosio, declared by the levels.

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
@@ -156,10 +157,4 @@ func (n *Node) Send(actions ...antelope.Action) Reply {
 }
 
 // JSON marshals a value that is known to allow it.
-func JSON[T any](v T) string {
-	data, err := json.Marshal(v)
-	if err != nil {
-		panic(err)
-	}
-	return string(data)
-}
+func JSON[T any](v T) string { return string(testkit.Must(json.Marshal(v))) }

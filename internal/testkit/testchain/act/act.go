@@ -12,20 +12,13 @@ import (
 	"github.com/topi-auth/topi/internal/words"
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // Key is the key of a level, or of an account's active permission, as
 // [NewAccount] sets it. The system's accounts have the development key.
 func Key(level string) antelope.PrivateKey {
 	if strings.HasPrefix(level, "eosio") || strings.HasPrefix(level, "sysio") {
 		return antelope.DevelopmentKey()
 	}
-	return testkit.Key(must(words.ParseLevel(level)).String())
+	return testkit.Key(testkit.Must(words.ParseLevel(level)).String())
 }
 
 // Name adds n to a prefix as four letters, so that the names sort as the numbers do.
@@ -62,7 +55,7 @@ func (r Raw) Append(b []byte) []byte { return append(b, r...) }
 // Each word of declared is a level, or an account for its active permission.
 func Call(action, declared string, fields ...interface{ Append([]byte) []byte }) antelope.Action {
 	a := sketch.Action(action)
-	a.Authorization = must(words.ParseLevels(strings.Fields(declared)))
+	a.Authorization = testkit.Must(words.ParseLevels(strings.Fields(declared)))
 	for _, field := range fields {
 		a.Data = field.Append(a.Data)
 	}
@@ -70,7 +63,7 @@ func Call(action, declared string, fields ...interface{ Append([]byte) []byte })
 }
 
 // Asset reads a quantity such as "1.0000 EOS".
-func Asset(quantity string) antelope.Asset { return must(antelope.ParseAsset(quantity)) }
+func Asset(quantity string) antelope.Asset { return testkit.Must(antelope.ParseAsset(quantity)) }
 
 // Mint creates a token and issues all of it to one account.
 func Mint(to, quantity string) []antelope.Action {
