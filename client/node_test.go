@@ -11,15 +11,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func want(t *testing.T, what string, ok bool) {
 	t.Helper()
@@ -33,33 +27,33 @@ func TestReadingANode(t *testing.T) {
 	c, ctx, token := chain.Client(), t.Context(), antelope.EOSIO.Token()
 	chain.CreateAccount("alice")
 	for _, supply := range []string{"1.0 A", "2.0 B", "3.0 C"} {
-		must(chain.Push(
+		testkit.Must(chain.Push(
 			chain.Action("eosio.token::create", `["alice","`+supply+`"]`, "eosio.token@active"),
 			chain.Action("eosio.token::issue", `["alice","`+supply+`",""]`, "alice@active")))
 	}
 
-	b := must(antelope.ParseSymbolCode("B"))
-	want(t, "all balances", len(must(c.CurrencyBalance(ctx, token, alice, 0))) == 3)
-	want(t, "one balance", fmt.Sprint(must(c.CurrencyBalance(ctx, token, alice, b))) == "[2.0 B]")
-	want(t, "stats", must(c.CurrencyStats(ctx, token, b)).Issuer == alice)
-	want(t, "stats of no token", must(c.CurrencyStats(ctx, token, must(antelope.ParseSymbolCode("Z")))) == nil)
+	b := testkit.Must(antelope.ParseSymbolCode("B"))
+	want(t, "all balances", len(testkit.Must(c.CurrencyBalance(ctx, token, alice, 0))) == 3)
+	want(t, "one balance", fmt.Sprint(testkit.Must(c.CurrencyBalance(ctx, token, alice, b))) == "[2.0 B]")
+	want(t, "stats", testkit.Must(c.CurrencyStats(ctx, token, b)).Issuer == alice)
+	want(t, "stats of no token", testkit.Must(c.CurrencyStats(ctx, token, testkit.Must(antelope.ParseSymbolCode("Z")))) == nil)
 
 	rows := c.TableRows(ctx, client.TableQuery{Contract: token, Scope: "alice", Table: antelope.MustName("accounts"), Reverse: true, PageSize: 2})
 	want(t, "rows", collect(rows, func(r client.Row) string { return string(r.Data) }) == `{"balance":"3.0 C"} {"balance":"2.0 B"} {"balance":"1.0 A"} `)
 	scopes := c.TableScopes(ctx, client.ScopeQuery{Contract: token, PageSize: 1})
 	want(t, "scopes", collect(scopes, func(s client.Scope) string { return s.Table.String() }) == "stat stat stat accounts ")
 
-	raw := must(c.RawABI(ctx, token))
+	raw := testkit.Must(c.RawABI(ctx, token))
 	_, rawToo, err := c.RawCodeAndABI(ctx, token)
-	want(t, "the ABI", err == nil && bytes.Equal(must(c.ABI(ctx, token)).Append(nil), raw) && bytes.Equal(raw, rawToo))
-	want(t, "no ABI", must(c.ABI(ctx, alice)) == nil && len(must(c.RawABI(ctx, alice))) == 0)
-	want(t, "no code", must(c.CodeHash(ctx, alice)) == antelope.Checksum256{})
-	want(t, "the APIs", slices.Contains(must(c.SupportedAPIs(ctx)), "/v1/chain/get_info"))
+	want(t, "the ABI", err == nil && bytes.Equal(testkit.Must(c.ABI(ctx, token)).Append(nil), raw) && bytes.Equal(raw, rawToo))
+	want(t, "no ABI", testkit.Must(c.ABI(ctx, alice)) == nil && len(testkit.Must(c.RawABI(ctx, alice))) == 0)
+	want(t, "no code", testkit.Must(c.CodeHash(ctx, alice)) == antelope.Checksum256{})
+	want(t, "the APIs", slices.Contains(testkit.Must(c.SupportedAPIs(ctx)), "/v1/chain/get_info"))
 
-	key := must(c.Account(ctx, alice)).Authz().Permission(antelope.Owner).Authority.Keys[0].Key
-	found := must(c.AccountsByAuthorizers(ctx, []antelope.PublicKey{key}, nil))
+	key := testkit.Must(c.Account(ctx, alice)).Authz().Permission(antelope.Owner).Authority.Keys[0].Key
+	found := testkit.Must(c.AccountsByAuthorizers(ctx, []antelope.PublicKey{key}, nil))
 	want(t, "a key's accounts", len(found) == 1 && found[0].Permission == antelope.Owner && *found[0].Key == key)
-	found = must(c.AccountsByAuthorizers(ctx, nil, []antelope.Level{{Actor: antelope.EOSIO.System()}}))
+	found = testkit.Must(c.AccountsByAuthorizers(ctx, nil, []antelope.Level{{Actor: antelope.EOSIO.System()}}))
 	want(t, "an actor's accounts", len(found) > 0 && found[0].Account == antelope.EOSIO.Prods())
 
 	nobody := antelope.MustName("nobody")
@@ -78,22 +72,22 @@ func TestSendingToANode(t *testing.T) {
 	signed := func(delay uint32) *antelope.PackedTransaction {
 		trx := chain.Transaction(hello)
 		trx.DelaySec = delay
-		must(0, trx.Sign(chain.ID(), dev))
+		testkit.Must(0, trx.Sign(chain.ID(), dev))
 		return new(trx.Pack(antelope.Zlib))
 	}
-	want(t, "the keys", len(must(c.RequiredKeys(ctx, &chain.Transaction(hello).Transaction, []antelope.PublicKey{dev.Public(), chain.Key("other").Public()}))) == 1)
+	want(t, "the keys", len(testkit.Must(c.RequiredKeys(ctx, &chain.Transaction(hello).Transaction, []antelope.PublicKey{dev.Public(), chain.Key("other").Public()}))) == 1)
 
 	first := signed(0)
-	want(t, "a dry run", must(c.ComputeTransaction(ctx, first)).Actions[0].Act.Name == alice)
-	trace := must(c.SendTransaction(ctx, first))
-	want(t, "a push", must(c.PushTransaction(ctx, signed(0))).Receipt.Status == "executed")
-	results := must(c.PushTransactions(ctx, []*antelope.PackedTransaction{first, signed(0)}))
+	want(t, "a dry run", testkit.Must(c.ComputeTransaction(ctx, first)).Actions[0].Act.Name == alice)
+	trace := testkit.Must(c.SendTransaction(ctx, first))
+	want(t, "a push", testkit.Must(c.PushTransaction(ctx, signed(0))).Receipt.Status == "executed")
+	results := testkit.Must(c.PushTransactions(ctx, []*antelope.PackedTransaction{first, signed(0)}))
 	want(t, "a batch", results[0].Err != nil && results[1].Err == nil && results[1].Trace.Receipt != nil)
 	hello.Authorization = nil
-	want(t, "a read", len(must(c.SendReadOnlyTransaction(ctx, new(chain.Transaction(hello).Pack(antelope.Uncompressed)))).Actions) == 1)
+	want(t, "a read", len(testkit.Must(c.SendReadOnlyTransaction(ctx, new(chain.Transaction(hello).Pack(antelope.Uncompressed)))).Actions) == 1)
 
 	hello.Authorization = []antelope.Level{antelope.MustLevel("eosio@active")}
-	delayed := must(c.SendTransaction2(ctx, signed(5), client.SendOptions{}))
+	delayed := testkit.Must(c.SendTransaction2(ctx, signed(5), client.SendOptions{}))
 	waiting := collect(c.ScheduledTransactions(ctx), func(s client.ScheduledTransaction) string {
 		return fmt.Sprint(s.ID, antelope.NewDecoder(s.Packed).Transaction().DelaySec)
 	})
@@ -101,11 +95,11 @@ func TestSendingToANode(t *testing.T) {
 
 	chain.Advance(10 * time.Second)
 	number := fmt.Sprint(trace.BlockNum)
-	block := must(c.Block(ctx, number))
-	want(t, "the block", block.Transactions[0].ID == trace.ID && must(block.Transactions[0].Packed.Unpack()).ID() == trace.ID)
-	want(t, "its header", *must(c.BlockInfo(ctx, trace.BlockNum)) == block.BlockHeader && *must(c.BlockHeaderState(ctx, number)) == block.BlockHeader)
-	want(t, "the status", must(c.TransactionStatus(ctx, trace.ID)).BlockID == block.ID)
-	ran := must(c.Block(ctx, fmt.Sprint(delayed.BlockNum+10))).Transactions
+	block := testkit.Must(c.Block(ctx, number))
+	want(t, "the block", block.Transactions[0].ID == trace.ID && testkit.Must(block.Transactions[0].Packed.Unpack()).ID() == trace.ID)
+	want(t, "its header", *testkit.Must(c.BlockInfo(ctx, trace.BlockNum)) == block.BlockHeader && *testkit.Must(c.BlockHeaderState(ctx, number)) == block.BlockHeader)
+	want(t, "the status", testkit.Must(c.TransactionStatus(ctx, trace.ID)).BlockID == block.ID)
+	ran := testkit.Must(c.Block(ctx, fmt.Sprint(delayed.BlockNum+10))).Transactions
 	want(t, "the delayed run", len(ran) == 1 && ran[0].ID == delayed.ID && ran[0].Packed == nil)
 }
 

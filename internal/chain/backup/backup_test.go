@@ -18,18 +18,12 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
 func quiet(string, int64, int64) {}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func check(t testing.TB, err error) {
 	t.Helper()
@@ -41,8 +35,8 @@ func check(t testing.TB, err error) {
 // running starts a chain that offers backups.
 func running(t *testing.T) (c *testchain.Chain, at Place, stop func()) {
 	at = Place{Dir: t.TempDir()}
-	c = must(testchain.Open(t, store.Options{Dir: at.Dir}, ledger.Config{Now: time.Now}))
-	withdraw := must(Offer(c.Store, slog.New(slog.DiscardHandler)))
+	c = testkit.Must(testchain.Open(t, store.Options{Dir: at.Dir}, ledger.Config{Now: time.Now}))
+	withdraw := testkit.Must(Offer(c.Store, slog.New(slog.DiscardHandler)))
 	stop = sync.OnceFunc(func() { withdraw(); check(t, c.Close()) })
 	t.Cleanup(stop)
 	c.Must(act.DevAccount(antelope.EOSIO, act.Name("first", 0)))
@@ -84,13 +78,13 @@ func TestBackupsUnderLoadAreWhole(t *testing.T) {
 func TestEveryCopyHasTheSameHash(t *testing.T) {
 	_, at, stop := running(t)
 	file, want := save(t, at)
-	live := must(Verify(t.Context(), at, quiet))
+	live := testkit.Must(Verify(t.Context(), at, quiet))
 	stop()
 	copied := Place{Dir: filepath.Join(t.TempDir(), "copy")}
-	restored := must(Restore(t.Context(), bytes.NewReader(file), copied, quiet))
+	restored := testkit.Must(Restore(t.Context(), bytes.NewReader(file), copied, quiet))
 	for name, got := range map[string]State{
-		"running": live.State, "stopped": must(Verify(t.Context(), at, quiet)).State,
-		"restoring": restored, "restored": must(Verify(t.Context(), copied, quiet)).State,
+		"running": live.State, "stopped": testkit.Must(Verify(t.Context(), at, quiet)).State,
+		"restoring": restored, "restored": testkit.Must(Verify(t.Context(), copied, quiet)).State,
 	} {
 		if got != want {
 			t.Errorf("%s: %v, want %v", name, got, want)
@@ -111,8 +105,8 @@ func TestFailedRestoreCanBeRepeated(t *testing.T) {
 	if _, err := Verify(t.Context(), to, quiet); err == nil || !strings.Contains(err.Error(), "holds no chain") {
 		t.Errorf("the directory then gave %v", err)
 	}
-	must(Restore(t.Context(), bytes.NewReader(file), to, quiet))
-	if got := must(Verify(t.Context(), to, quiet)).State; got != want {
+	testkit.Must(Restore(t.Context(), bytes.NewReader(file), to, quiet))
+	if got := testkit.Must(Verify(t.Context(), to, quiet)).State; got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -120,7 +114,7 @@ func TestFailedRestoreCanBeRepeated(t *testing.T) {
 func TestVerifyFindsDamage(t *testing.T) {
 	t.Run("a lost index entry", func(t *testing.T) {
 		c, at, _ := running(t)
-		commit := must(c.Store.Update(func(o *store.Overlay) error {
+		commit := testkit.Must(c.Store.Update(func(o *store.Overlay) error {
 			key, _, err := store.First(o, []byte("k"), []byte("l"))
 			o.Delete(key)
 			return err
@@ -133,9 +127,9 @@ func TestVerifyFindsDamage(t *testing.T) {
 	t.Run("a flipped bit on disk", func(t *testing.T) {
 		_, at, stop := running(t)
 		stop()
-		check(t, must(store.Open(store.Options{Dir: at.Dir})).Close()) // opening it turns the log into a table
-		table := must(filepath.Glob(filepath.Join(at.Dir, "db", "*.sst")))[0]
-		data := must(os.ReadFile(table))
+		check(t, testkit.Must(store.Open(store.Options{Dir: at.Dir})).Close()) // opening it turns the log into a table
+		table := testkit.Must(filepath.Glob(filepath.Join(at.Dir, "db", "*.sst")))[0]
+		data := testkit.Must(os.ReadFile(table))
 		data[100] ^= 1
 		check(t, os.WriteFile(table, data, 0o600))
 		if _, err := Verify(t.Context(), at, quiet); !IsDamage(err) {
@@ -150,13 +144,13 @@ func TestVerifyFindsDamage(t *testing.T) {
 func TestOnlyTheOwnerGetsABackup(t *testing.T) {
 	_, at, stop := running(t)
 	path := filepath.Join(at.Dir, accessFile)
-	if mode := must(os.Stat(path)).Mode().Perm(); mode != 0o600 && runtime.GOOS != "windows" {
+	if mode := testkit.Must(os.Stat(path)).Mode().Perm(); mode != 0o600 && runtime.GOOS != "windows" {
 		t.Errorf("the secret's mode is %v", mode)
 	}
-	address, secret, _ := strings.Cut(strings.TrimSpace(string(must(os.ReadFile(path)))), " ")
+	address, secret, _ := strings.Cut(strings.TrimSpace(string(testkit.Must(os.ReadFile(path)))), " ")
 	for _, greeting := range []string{"GET /backup HTTP/1.1\r\nHost: localhost\r\n\r\n", secret[:len(secret)-1] + "!"} {
-		conn := must(net.Dial("tcp", address))
-		must(io.WriteString(conn, greeting))
+		conn := testkit.Must(net.Dial("tcp", address))
+		testkit.Must(io.WriteString(conn, greeting))
 		if answer, _ := io.ReadAll(conn); len(answer) > 0 {
 			t.Errorf("%q got %d bytes", greeting, len(answer))
 		}

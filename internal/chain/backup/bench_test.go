@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
@@ -43,7 +44,7 @@ func BenchmarkSizing(b *testing.B) {
 		if at.Dir == "" {
 			at.Dir = b.TempDir()
 		}
-		c := must(testchain.Open(b, store.Options{Dir: at.Dir}, ledger.Config{Now: time.Now}))
+		c := testkit.Must(testchain.Open(b, store.Options{Dir: at.Dir}, ledger.Config{Now: time.Now}))
 		actions := make([]antelope.Action, 50)
 		for n := 0; n < *sizingAccounts; n += len(actions) {
 			for i := range actions {
@@ -59,12 +60,12 @@ func BenchmarkSizing(b *testing.B) {
 			do()
 			b.ReportMetric(time.Since(start).Seconds(), unit)
 		}
-		file := must(os.Create(filepath.Join(b.TempDir(), "chain.topi")))
-		timed("backup-s", func() { must(Save(b.Context(), at, file, quiet)) })
-		b.ReportMetric(float64(must(file.Stat()).Size())/accounts, "backup-B/account")
-		must(file.Seek(0, 0))
-		timed("restore-s", func() { must(Restore(b.Context(), file, Place{Dir: b.TempDir()}, quiet)) })
-		timed("verify-s", func() { must(Verify(b.Context(), at, quiet)) })
+		file := testkit.Must(os.Create(filepath.Join(b.TempDir(), "chain.topi")))
+		timed("backup-s", func() { testkit.Must(Save(b.Context(), at, file, quiet)) })
+		b.ReportMetric(float64(testkit.Must(file.Stat()).Size())/accounts, "backup-B/account")
+		testkit.Must(file.Seek(0, 0))
+		timed("restore-s", func() { testkit.Must(Restore(b.Context(), file, Place{Dir: b.TempDir()}, quiet)) })
+		timed("verify-s", func() { testkit.Must(Verify(b.Context(), at, quiet)) })
 		check(b, file.Close())
 	}
 }

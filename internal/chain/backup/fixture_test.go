@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
@@ -39,7 +40,7 @@ var (
 const fixtureBlock1000 = "000003e88935045c4d88dc46cd6e3912d73339339d3d27a96d61e042796d1dd1"
 
 func openAt(t *testing.T, dir string, after time.Duration) *testchain.Chain {
-	return must(testchain.Open(t, store.Options{Dir: dir}, ledger.Config{Now: func() time.Time { return fixtureTime.Add(after) }}))
+	return testkit.Must(testchain.Open(t, store.Options{Dir: dir}, ledger.Config{Now: func() time.Time { return fixtureTime.Add(after) }}))
 }
 
 // makeFixture leaves some of the chain in a table and the rest in the log, as a
@@ -48,7 +49,7 @@ func makeFixture(t *testing.T) {
 	check(t, errors.Join(os.RemoveAll(fixtureDir), os.RemoveAll(fixtureFile)))
 	c := openAt(t, fixtureDir, 0)
 	send := func(delaySec uint32, actions ...antelope.Action) {
-		must(c.Submit(t.Context(), must(c.Request(ledger.Commit, antelope.Transaction{DelaySec: delaySec, Actions: actions}))))
+		testkit.Must(c.Submit(t.Context(), testkit.Must(c.Request(ledger.Commit, antelope.Transaction{DelaySec: delaySec, Actions: actions}))))
 	}
 	send(0, act.DevAccount(antelope.EOSIO, "alice"), act.DevAccount(antelope.EOSIO, "bob"))
 	send(0, act.Mint("alice", "1000000.0000 SYS")...)
@@ -72,12 +73,12 @@ func TestFixturesOfVersion1(t *testing.T) {
 	}
 	copied, restored := t.TempDir(), t.TempDir()
 	check(t, os.CopyFS(copied, os.DirFS(fixtureDir)))
-	file := must(os.Open(fixtureFile))
+	file := testkit.Must(os.Open(fixtureFile))
 	defer file.Close()
-	want := must(Restore(t.Context(), file, Place{Dir: restored}, quiet))
+	want := testkit.Must(Restore(t.Context(), file, Place{Dir: restored}, quiet))
 
 	for _, dir := range []string{copied, restored} {
-		if got := must(Verify(t.Context(), Place{Dir: dir}, quiet)).State; got != want {
+		if got := testkit.Must(Verify(t.Context(), Place{Dir: dir}, quiet)).State; got != want {
 			t.Errorf("the directory holds %v, and the backup %v", got, want)
 		}
 		c := openAt(t, dir, 2*time.Hour)
@@ -86,12 +87,12 @@ func TestFixturesOfVersion1(t *testing.T) {
 		if _, err := c.Push(act.Transfer("bob", "alice", "0.0001 SYS", "more")); !errors.Is(err, fault.AssertMessage) {
 			t.Errorf("overdrawing gave %v", err)
 		}
-		v := must(c.View(t.Context()))
-		a := must(v.Account(alice))
+		v := testkit.Must(c.View(t.Context()))
+		a := testkit.Must(v.Account(alice))
 		if p := a.Permission(pay); p == nil || !p.Authority.Equal(payAuthority) || len(a.Links) != 1 || a.Links[0].Permission != pay {
 			t.Errorf("alice is %+v", a)
 		}
-		if id := must(v.Block(1000)).ID.String(); id != fixtureBlock1000 {
+		if id := testkit.Must(v.Block(1000)).ID.String(); id != fixtureBlock1000 {
 			t.Errorf("the id of block 1000 has become %s", id)
 		}
 		check(t, ledger.Verify(v.Reader()))

@@ -58,7 +58,7 @@ func newCluster(t *testing.T, size int) *testCluster {
 
 func (c *testCluster) add() *process {
 	p := &process{address: freeAddress(), dir: c.t.TempDir(), link: c.postgres.newLink()}
-	p.Client = must(client.New("http://"+p.address, client.WithTimeout(patience)))
+	p.Client = testkit.Must(client.New("http://"+p.address, client.WithTimeout(patience)))
 	c.t.Cleanup(func() { _ = p.stop(syscall.SIGKILL) })
 	c.start(p)
 	c.nodes = append(c.nodes, p)
@@ -69,7 +69,7 @@ func (c *testCluster) start(p *process) {
 	p.cmd = exec.Command(c.topi, "serve", "--data", p.dir, "--listen", p.address)
 	p.cmd.Env = append(os.Environ(), "TOPI_POSTGRES="+url(p.link.address, c.database))
 	p.cmd.Stderr = logWriter{c.t, p.address}
-	out := must(p.cmd.StdoutPipe())
+	out := testkit.Must(p.cmd.StdoutPipe())
 	check(c.t, p.cmd.Start())
 	if line, err := bufio.NewReader(out).ReadString('\n'); !strings.Contains(line, "listening") {
 		c.t.Fatalf("the node said %q, %v", line, err)

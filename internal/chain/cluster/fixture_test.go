@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // fixtureStateHash is what the topi that wrote testdata/v1.sql found in it.
@@ -23,7 +25,7 @@ const fixtureStateHash = "3d43a98873bde887da1fba888357e657cc51f6a9adac7084c939e6
 func TestIntegrationFixtureOfVersion1(t *testing.T) {
 	t.Setenv("TOPI_HOME", t.TempDir())
 	c := newCluster(t, 0)
-	dump := must(os.ReadFile(filepath.Join("testdata", "v1.sql")))
+	dump := testkit.Must(os.ReadFile(filepath.Join("testdata", "v1.sql")))
 	c.postgres.sql(c.database, string(dump))
 	c.postgres.sql(c.database, "UPDATE topi_chain SET expires = 'epoch'") // the writer's lease is over, by any clock
 	database := url(c.postgres.address, c.database)

@@ -17,6 +17,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // member is a node whose requests add one to a counter named by their body.
@@ -45,13 +46,13 @@ func (p *postgres) tryJoin(t *testing.T, database string, s *store.Store, o Opti
 }
 
 func newReplica(t *testing.T) *store.Store {
-	s := must(store.Open(store.Options{Replica: true}))
+	s := testkit.Must(store.Open(store.Options{Replica: true}))
 	t.Cleanup(func() { _ = s.Close() })
 	return s
 }
 
 func (p *postgres) join(t *testing.T, database string, o Options) *member {
-	return must(p.tryJoin(t, database, newReplica(t), o))
+	return testkit.Must(p.tryJoin(t, database, newReplica(t), o))
 }
 
 func (m *member) serve(h http.Header, r *http.Request, key string) error {
@@ -81,9 +82,9 @@ func (m *member) addHere(key string) error {
 }
 
 func (m *member) count(key string) int {
-	v := must(m.store.Snapshot())
+	v := testkit.Must(m.store.Snapshot())
 	defer v.Close()
-	return len(must(v.Get([]byte(key))))
+	return len(testkit.Must(v.Get([]byte(key))))
 }
 
 func (m *member) reaches(t *testing.T, key string, want int) {
@@ -231,7 +232,7 @@ func testCheckpoints(t *testing.T, p *postgres, db string) {
 		t.Errorf("%d checkpoints are kept", kept)
 	}
 	for _, s := range []*store.Store{behind, newReplica(t)} {
-		if got := must(p.tryJoin(t, db, s, steady)).count("n"); got != added {
+		if got := testkit.Must(p.tryJoin(t, db, s, steady)).count("n"); got != added {
 			t.Errorf("a node that joined reads %d, want %d", got, added)
 		}
 	}
@@ -264,7 +265,7 @@ func testRefusals(t *testing.T, p *postgres, db string) {
 	_, err = p.tryJoin(t, p.newDatabase(), a.store, steady)
 	wantError(t, err, "a copy of another chain")
 
-	huge := must(a.store.Update(func(o *store.Overlay) error {
+	huge := testkit.Must(a.store.Update(func(o *store.Overlay) error {
 		o.Set([]byte("huge"), make([]byte, limits.ClusterBatchBytes))
 		return nil
 	}))
@@ -282,7 +283,7 @@ func testRefusals(t *testing.T, p *postgres, db string) {
 }
 
 func testRestore(t *testing.T, p *postgres, db string) {
-	d := must(Connect(t.Context(), url(p.address, db), true))
+	d := testkit.Must(Connect(t.Context(), url(p.address, db), true))
 	defer d.Close()
 	restore := func(value string, last error) error {
 		return d.Restore(t.Context(), func(yield func([]store.Write, error) bool) {

@@ -19,6 +19,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 // postgres is a server of the test's own, on loopback.
@@ -31,15 +33,8 @@ type postgres struct {
 	databaseCount atomic.Int64
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func freeAddress() string {
-	ln := must(net.Listen("tcp", "127.0.0.1:0"))
+	ln := testkit.Must(net.Listen("tcp", "127.0.0.1:0"))
 	defer ln.Close()
 	return ln.Addr().String()
 }
@@ -67,11 +62,11 @@ func startPostgres(t *testing.T) *postgres {
 	} else {
 		t.Fatal("PostgreSQL is not installed: initdb is not on PATH")
 	}
-	p.dir = must(os.MkdirTemp("", "topi-postgres-"))
+	p.dir = testkit.Must(os.MkdirTemp("", "topi-postgres-"))
 	t.Cleanup(func() { _ = os.RemoveAll(p.dir) })
 	if os.Geteuid() == 0 { // PostgreSQL refuses to run as root
-		u := must(user.Lookup("postgres"))
-		uid, gid := must(strconv.Atoi(u.Uid)), must(strconv.Atoi(u.Gid))
+		u := testkit.Must(user.Lookup("postgres"))
+		uid, gid := testkit.Must(strconv.Atoi(u.Uid)), testkit.Must(strconv.Atoi(u.Gid))
 		p.user = &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
 		if err := os.Chown(p.dir, uid, gid); err != nil {
 			t.Fatal(err)
@@ -151,7 +146,7 @@ type link struct {
 }
 
 func (p *postgres) newLink() *link {
-	ln := must(net.Listen("tcp", "127.0.0.1:0"))
+	ln := testkit.Must(net.Listen("tcp", "127.0.0.1:0"))
 	p.t.Cleanup(func() { _ = ln.Close() })
 	l := &link{address: ln.Addr().String()}
 	go func() {

@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
@@ -98,7 +99,7 @@ func TestOrdinalsAndSequences(t *testing.T) {
 	var got []string
 	for _, a := range n.expect(nil, d).Actions {
 		got = append(got, fmt.Sprintf("%d by %d under %d: %s, run %d, %v, abi %t", a.Ordinal, a.CreatorOrdinal, a.AncestorOrdinal,
-			a.Receiver, a.Receipt.GlobalSequence-first.GlobalSequence, a.Receipt.AuthSequence, must(a.ABI.Compiled()) != nil))
+			a.Receiver, a.Receipt.GlobalSequence-first.GlobalSequence, a.Receipt.AuthSequence, testkit.Must(a.ABI.Compiled()) != nil))
 	}
 	equal(t, "trace", strings.Join(got, "\n"), `1 by 0 under 0: eosio.null, run 1, [], abi false
 2 by 0 under 0: relay, run 2, [{bob 1}], abi false
@@ -141,7 +142,7 @@ func TestDeniedShowsTheStateThatWasSeen(t *testing.T) {
 	equal(t, "sender", d.Sender, name("relay"))
 	equal(t, "finished turn", trace.Actions[0].Receipt != nil && trace.Actions[0].Err == nil, true)
 	equal(t, "failed turn", trace.Actions[1].Receipt == nil && errors.Is(trace.Actions[1].Err, err), true)
-	v := must(n.View(t.Context()))
+	v := testkit.Must(n.View(t.Context()))
 	defer v.Close()
 	checker := v.Checker()
 	equal(t, "on the committed state", checker.Check(d.Actions, d.Evidence), nil)

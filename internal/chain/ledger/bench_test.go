@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
@@ -35,9 +36,9 @@ func benchmark(b *testing.B, n *node, keys []antelope.PublicKey, action func(i i
 	for range 64 {
 		wg.Go(func() {
 			for i := next.Add(1) - 1; i < int64(b.N); i = next.Add(1) - 1 {
-				r := must(NewRequest(&packed[i], Commit))
+				r := testkit.Must(NewRequest(&packed[i], Commit))
 				r.Keys = keys
-				must(n.Submit(ctx, r))
+				testkit.Must(n.Submit(ctx, r))
 			}
 		})
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func (n *node) block(num uint32) *Block {
@@ -23,7 +24,7 @@ func TestIdleChainWritesNothing(t *testing.T) {
 	for range 5 {
 		n.advance(30 * 24 * time.Hour)
 		check(n.tick(t.Context()))
-		must(n.Peek()).Close()
+		testkit.Must(n.Peek()).Close()
 		n.restart(false, time.Hour)
 	}
 	equal(t, "batches", n.store.Seq(), before)
@@ -83,7 +84,7 @@ func TestConcurrentReadersSeeFinalBlocks(t *testing.T) {
 	for worker := range 4 {
 		wg.Go(func() {
 			for _, r := range requests[worker*100:][:100] {
-				must(n.Submit(t.Context(), r))
+				testkit.Must(n.Submit(t.Context(), r))
 				n.advance(100 * time.Millisecond)
 				seen.Store(n.head(), true)
 			}
@@ -168,7 +169,7 @@ func (j journal) Append(after store.Position, writes []store.Write) error {
 
 func TestFailoverKeepsServedIDs(t *testing.T) {
 	open := func() *store.Store {
-		s := must(store.Open(store.Options{Replica: true}))
+		s := testkit.Must(store.Open(store.Options{Replica: true}))
 		t.Cleanup(func() { check(s.Close()) })
 		return s
 	}
@@ -180,7 +181,7 @@ func TestFailoverKeepsServedIDs(t *testing.T) {
 	leader, follower := &node{t: t}, &node{t: t, nonce: 100}
 	for i, n := range []*node{leader, follower} {
 		n.clock.Store(start.UnixNano())
-		n.Ledger = must(Open([]*store.Store{first, second}[i], Config{Now: func() time.Time { return time.Unix(0, n.clock.Load()) }}))
+		n.Ledger = testkit.Must(Open([]*store.Store{first, second}[i], Config{Now: func() time.Time { return time.Unix(0, n.clock.Load()) }}))
 		defer func() { check(n.Close()) }()
 	}
 	leader.create("alice").advance(time.Minute)

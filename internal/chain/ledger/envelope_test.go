@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
@@ -147,9 +148,9 @@ func TestKeysAndNETOfASignedTransaction(t *testing.T) {
 	d := n.draft(act.Call("eosio::hello", "eosio@active", make(act.Raw, 16)))
 	d.MaxNetUsageWords = 0
 	check(d.Sign(n.chain.ID, antelope.DevelopmentKey()))
-	r := must(NewRequest(new(d.Pack(antelope.Uncompressed)), Commit))
+	r := testkit.Must(NewRequest(new(d.Pack(antelope.Uncompressed)), Commit))
 	check(r.RecoverKeys(n.chain))
-	trace := must(n.Submit(t.Context(), r))
+	trace := testkit.Must(n.Submit(t.Context(), r))
 	// 66 bytes of transaction, 28 of overhead and a fifth of 67 for the signature.
 	equal(t, "receipt", *trace.Receipt, Receipt{Executed, minCPUMicros, 14})
 }

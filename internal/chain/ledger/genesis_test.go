@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 func TestGenesisAccounts(t *testing.T) {
@@ -42,7 +43,7 @@ func TestStoredChoicesHold(t *testing.T) {
 		"Dialect Stored:eosio":       {Dialect: new(antelope.Wire)},
 		"ChainID Stored:":            {ChainID: new(antelope.Checksum256)},
 		"Key Stored:PUB_":            {Key: new(keyOf(level("alice@owner")))},
-		"CoreSymbol Stored:4,":       {CoreSymbol: new(must(antelope.ParseSymbol("2,ABC")))},
+		"CoreSymbol Stored:4,":       {CoreSymbol: new(testkit.Must(antelope.ParseSymbol("2,ABC")))},
 		"NoDelays Stored:true":       {NoDelays: new(false)},
 		"ParentsSatisfy Stored:true": {ParentsSatisfy: new(false)},
 		"loaded into a new one":      {Accounts: []*authz.Account{{}}},
@@ -80,7 +81,7 @@ func TestLoadedAccounts(t *testing.T) {
 		"does not have":       alice(func(a *authz.Account) { a.Name, a.Links[0].Permission = bob, name("gone") }),
 		"below the threshold": alice(func(a *authz.Account) { a.Name, a.Permissions[2].Authority.Threshold = bob, 2 }),
 	} {
-		s := must(store.Open(store.Options{}))
+		s := testkit.Must(store.Open(store.Options{}))
 		if _, err := Open(s, Config{Genesis: Genesis{Accounts: []*authz.Account{good, bad}}}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", want, err)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 	"github.com/topi-auth/topi/internal/testkit/wasmtest"
@@ -37,12 +38,12 @@ func newNode(t testing.TB, c Config) *node { return nodeOn(t, store.Options{}, c
 
 func nodeOn(t testing.TB, o store.Options, c Config) *node {
 	t.Helper()
-	s := must(store.Open(o))
+	s := testkit.Must(store.Open(o))
 	t.Cleanup(func() { check(s.Close()) })
 	n := &node{t: t, config: c}
 	n.clock.Store(start.UnixNano())
 	n.config.Now = func() time.Time { return time.Unix(0, n.clock.Load()) }
-	n.Ledger = must(Open(s, n.config))
+	n.Ledger = testkit.Must(Open(s, n.config))
 	n.config.Genesis = Genesis{}
 	t.Cleanup(func() {
 		if !n.unverified {
@@ -59,13 +60,8 @@ func check(err error) {
 	}
 }
 
-func must[T any](v T, err error) T {
-	check(err)
-	return v
-}
-
 func (n *node) verify() error {
-	v := must(n.Peek())
+	v := testkit.Must(n.Peek())
 	defer v.Close()
 	return Verify(v.Reader())
 }
@@ -83,13 +79,13 @@ func (n *node) restart(crash bool, d time.Duration) {
 		check(n.Close())
 	}
 	n.advance(d)
-	n.Ledger = must(Open(n.store, n.config))
+	n.Ledger = testkit.Must(Open(n.store, n.config))
 }
 
 func look[T any](n *node, f func(*View) (T, error)) T {
-	v := must(n.View(context.Background()))
+	v := testkit.Must(n.View(context.Background()))
 	defer v.Close()
-	return must(f(v))
+	return testkit.Must(f(v))
 }
 
 func (n *node) head() BlockHeader { return look(n, (*View).Head) }
@@ -154,7 +150,7 @@ func (d *draft) with(change func(*draft)) *draft { change(d); return d }
 func (d *draft) delayed(sec uint32) *draft { d.DelaySec = sec; return d }
 
 func (d *draft) request() *Request {
-	r := must(NewRequest(new(d.Pack(antelope.Uncompressed)), d.mode))
+	r := testkit.Must(NewRequest(new(d.Pack(antelope.Uncompressed)), d.mode))
 	r.Keys = d.keys
 	return r
 }

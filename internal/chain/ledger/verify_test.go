@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
@@ -55,12 +56,12 @@ func TestVerifyFindsDamage(t *testing.T) {
 		w.Set(byKey(keyOf(level("thief@active"))).level(level("alice@owner")), make([]byte, 6))
 	})
 	damaged("RAM", func(w store.Writer) {
-		a := must(readAccount(w, name("alice")))
+		a := testkit.Must(readAccount(w, name("alice")))
 		a.ram++
 		w.Set(newKey(prefixAccount).name(name("alice")), a.append(nil))
 	})
 	damaged("a threshold out of reach", func(w store.Writer) {
-		a := must(readAccount(w, name("alice")))
+		a := testkit.Must(readAccount(w, name("alice")))
 		a.auth.Permissions[0].Authority.Threshold = 99
 		indexEntries(a.auth.Name, &a.auth.Permissions[0], w.Set)
 		w.Set(newKey(prefixAccount).name(name("alice")), a.append(nil))

@@ -17,6 +17,8 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
+
+	"github.com/topi-auth/topi/internal/testkit"
 )
 
 var screenshots = flag.String("screenshots", "", "save pictures of every page in this `folder`")
@@ -121,7 +123,7 @@ func (b *browser) look(width, height int64, scheme string) {
 	b.t.Helper()
 	b.do(chromedp.EmulateViewport(width, height))
 	features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}, {Name: "prefers-reduced-motion", Value: "reduce"}}
-	must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
+	testkit.Must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
 }
 
 func (b *browser) desktop() { b.look(1200, 760, "light") }
@@ -164,7 +166,7 @@ func (b *browser) inspect(name string) {
 		}
 		if *screenshots != "" {
 			path := filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", name, v.width, v.scheme))
-			if err := os.WriteFile(path, must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100))), 0o666); err != nil {
+			if err := os.WriteFile(path, testkit.Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100))), 0o666); err != nil {
 				b.t.Fatal(err)
 			}
 		}

@@ -66,7 +66,7 @@ func TestIntegrationWhatIfInABrowser(t *testing.T) {
 	b.until(`!location.href.includes("PVT") && !document.querySelector("#other-key").value`)
 
 	// The same works without script.
-	must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
+	testkit.Must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
 	b.open(s.root + "/what-if?permission=treasury@hot")
 	b.click(`[value=payroll-server]`)
 	b.click(`#question button`)
@@ -127,7 +127,7 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 	b.inspect("edit")
 
 	folder := t.TempDir()
-	must(chromedp.CallBrowser(b.ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}))
+	testkit.Must(chromedp.CallBrowser(b.ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}))
 	b.click(`[name=download]`)
 	var trx antelope.SignedTransaction
 	for {
@@ -138,7 +138,7 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 		}
 		time.Sleep(20 * time.Millisecond)
 	}
-	must(w.Send(&trx, activeKeys("alice", "bob")...))
+	testkit.Must(w.Send(&trx, activeKeys("alice", "bob")...))
 	b.open(w.root + "/account/treasury")
 	b.shows("needs weight 3 of 3")
 }

@@ -46,7 +46,7 @@ func TestResourcesOfASavedReply(t *testing.T) {
 		"net_limit": {"used": -1, "max": -1}, "cpu_limit": {"used": 250, "max": 1500},
 		"permissions": [{"perm_name": "owner", "required_auth": {"threshold": 1, "waits": [{"wait_sec": 1, "weight": 1}]}},
 			{"perm_name": "active", "parent": "owner", "required_auth": {"threshold": 1}}]}`
-	page := serveSaved(t, must(source.Open(t.Context(), source.Options{Files: []string{"-"}, Stdin: strings.NewReader(saved)}))).get("/account/alice")
+	page := serveSaved(t, testkit.Must(source.Open(t.Context(), source.Options{Files: []string{"-"}, Stdin: strings.NewReader(saved)}))).get("/account/alice")
 	page.want(200, "Balance 1.5000 EOS", "RAM 2.0 KiB of 8.0 KiB", "NET no limit", "CPU 250 µs of 1.5 ms", "the source omits them").find(`(width="25%")`)
 }
 
@@ -181,7 +181,7 @@ func TestEdit(t *testing.T) {
 	if err := json.Unmarshal([]byte(w.post(path, "file", file, "download", digest).body), &trx); err != nil || len(trx.Signatures) > 0 {
 		t.Fatal(err, trx.Signatures)
 	}
-	must(w.Send(&trx, activeKeys("alice", "bob")...))
+	testkit.Must(w.Send(&trx, activeKeys("alice", "bob")...))
 	w.post(path, "file", file).want(200, "No changes")
 }
 

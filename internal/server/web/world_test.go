@@ -20,6 +20,7 @@ import (
 	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/topitest"
 )
@@ -28,23 +29,16 @@ const hostileMemo = `</dd><script>document.title="broken"</script><img src=x one
 
 var name = antelope.MustName
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func active(account string) antelope.Level {
 	return antelope.Level{Actor: name(account), Permission: antelope.Active}
 }
 
 func treasuryFile() *permfile.File {
-	return must(permfile.Read("testdata/treasury.yaml", nil))
+	return testkit.Must(permfile.Read("testdata/treasury.yaml", nil))
 }
 
 func treasurySource() *source.Source {
-	return sketch.File(string(must(os.ReadFile("testdata/treasury.yaml"))))
+	return sketch.File(string(testkit.Must(os.ReadFile("testdata/treasury.yaml"))))
 }
 
 // serveSaved serves the page as topi ui does for a file.
@@ -90,7 +84,7 @@ func newWorld(t *testing.T) world {
 	propose := func(id proposals.ID, action antelope.Action, approvers ...string) {
 		trx := antelope.Transaction{Expiration: antelope.NewTimePointSec(chain.Now().Add(72 * time.Hour)), Actions: []antelope.Action{action}}
 		w.send(0, as(id.Proposer.String()).Propose(id, directors, trx), id.Proposer.String())
-		p := must(proposals.Reader{Client: chain.Client()}.Get(t.Context(), id))
+		p := testkit.Must(proposals.Reader{Client: chain.Client()}.Get(t.Context(), id))
 		for _, a := range approvers {
 			w.send(0, as(a).Approve(p, active(a)), a)
 		}
@@ -103,7 +97,7 @@ func newWorld(t *testing.T) world {
 }
 
 func (w world) pay(memo string) antelope.Action {
-	return w.Action("eosio.token::transfer", fmt.Sprintf(`["treasury", "bob", "1200.0000 EOS", %s]`, must(json.Marshal(memo))), "treasury@active")
+	return w.Action("eosio.token::transfer", fmt.Sprintf(`["treasury", "bob", "1200.0000 EOS", %s]`, testkit.Must(json.Marshal(memo))), "treasury@active")
 }
 
 func (w world) rewrite(permission, parent string, threshold int, members ...string) antelope.Action {
@@ -124,7 +118,7 @@ func activeKeys(accounts ...string) (keys []antelope.PrivateKey) {
 func (w world) send(delay uint32, action antelope.Action, signers ...string) {
 	trx := w.Transaction(action)
 	trx.DelaySec = delay
-	must(w.Send(trx, activeKeys(signers...)...))
+	testkit.Must(w.Send(trx, activeKeys(signers...)...))
 }
 
 // signed returns a transaction as a user would paste it.
@@ -133,7 +127,7 @@ func (w world) signed(action antelope.Action, signers ...string) string {
 	if err := trx.Sign(w.ID(), activeKeys(signers...)...); err != nil {
 		w.t.Fatal(err)
 	}
-	return string(must(json.MarshalIndent(trx, "", "  ")))
+	return string(testkit.Must(json.MarshalIndent(trx, "", "  ")))
 }
 
 type site struct {
@@ -152,10 +146,10 @@ type reply struct {
 
 func (s site) read(r *http.Response) reply {
 	defer r.Body.Close()
-	return reply{s.t, r.StatusCode, r.Header, r.Request.URL.RequestURI(), string(must(io.ReadAll(r.Body)))}
+	return reply{s.t, r.StatusCode, r.Header, r.Request.URL.RequestURI(), string(testkit.Must(io.ReadAll(r.Body)))}
 }
 
-func (s site) get(path string) reply { return s.read(must(http.Get(s.root + path))) } //nolint:bodyclose // read does
+func (s site) get(path string) reply { return s.read(testkit.Must(http.Get(s.root + path))) } //nolint:bodyclose // read does
 
 // post takes names and values in turn.
 func (s site) post(path string, fields ...string) reply {
@@ -163,7 +157,7 @@ func (s site) post(path string, fields ...string) reply {
 	for i := 0; i < len(fields); i += 2 {
 		form.Add(fields[i], fields[i+1])
 	}
-	return s.read(must(http.PostForm(s.root+path, form))) //nolint:bodyclose // read does
+	return s.read(testkit.Must(http.PostForm(s.root+path, form))) //nolint:bodyclose // read does
 }
 
 var (
