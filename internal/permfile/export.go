@@ -36,7 +36,7 @@ func (f *File) nameKeys(w analysis.World) {
 	listed := map[antelope.PublicKey]bool{}
 	taken := map[string]bool{}
 	for _, a := range f.Accounts {
-		for _, p := range a.Account.TopDown() {
+		for _, p := range a.TopDown() {
 			for _, k := range p.Authority.Keys {
 				if listed[k.Key] {
 					continue

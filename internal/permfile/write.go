@@ -146,7 +146,7 @@ func accountNode(a Account, spell func(antelope.PublicKey) string) *yaml.Node {
 		links[l.Permission] = cmp.Or(links[l.Permission], &yaml.Node{Kind: yaml.SequenceNode})
 		links[l.Permission].Content = append(links[l.Permission].Content, textNode(l.Target()))
 	}
-	for _, p := range a.Account.TopDown() {
+	for _, p := range a.TopDown() {
 		put(n, p.Name.String(), permissionNode(p, spell, links[p.Name]))
 	}
 	for _, name := range []antelope.Name{antelope.EOSIO.Any(), antelope.Wire.Any()} {

@@ -35,10 +35,10 @@ func TestRedact(t *testing.T) {
 	const public = "EOS5Kh9rPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD PUB_K1_5Kh9rPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD"
 	for text, want := range map[string]string{
 		wif:                       withheld,
-		wif + wif:              withheld,
+		wif + wif:                 withheld,
 		fmt.Sprintf("%.40q", wif): `"` + withheld + `"`,
 		`"\t` + wif + `"`:         `"\t` + withheld + `"`,
-		public:                       public,
+		public:                    public,
 	} {
 		if got := secret.Redact(text); got != want {
 			t.Errorf("%s became %s", text, got)

@@ -95,7 +95,7 @@ func TestAccountsDoNotGoStale(t *testing.T) {
 	k.now = func() time.Time { return now }
 	see := func(want string) {
 		t.Helper()
-		c, _, err := k.open(httptest.NewRequest("GET", "/", nil))
+		c, _, err := k.open(httptest.NewRequest(http.MethodGet, "/", nil))
 		if err != nil || !c.Source.Rules().ParentsSatisfy {
 			t.Fatal("the source or its option is lost:", err)
 		}
@@ -117,7 +117,7 @@ func TestAccountsDoNotGoStale(t *testing.T) {
 
 	write(t, file, "version: 1\naccounts:\n  UPPER:\n")
 	now = now.Add(limits.PageFreshness)
-	if _, _, err := k.open(httptest.NewRequest("GET", "/", nil)); err == nil || !strings.Contains(err.Error(), "a.yaml") {
+	if _, _, err := k.open(httptest.NewRequest(http.MethodGet, "/", nil)); err == nil || !strings.Contains(err.Error(), "a.yaml") {
 		t.Errorf("a broken file gives %v", err)
 	}
 	write(t, file, "version: 1\naccounts:\n  carol: \n")
