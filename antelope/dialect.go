@@ -13,7 +13,9 @@ type Dialect uint8
 const (
 	EOSIO  Dialect = iota // EOS, WAX, Telos and others
 	Proton                // XPR Network
-	Wire
+	Wire                  // Wire Classic
+	// WireCurrent is today's Wire, whose authorities have no waits.
+	WireCurrent
 )
 
 type dialect struct {
@@ -37,16 +39,18 @@ var dialects = [...]dialect{
 	EOSIO:  newDialect("eosio", "eosio", "EOS", WA, "EOS"),
 	Proton: newDialect("proton", "eosio", "", WA, "XPR"),
 	Wire:   newDialect("wire", "sysio", "SYS", ED, "SYS"),
+
+	WireCurrent: newDialect("wire-current", "sysio", "", ED, "SYS"),
 }
 
-// ParseDialect reads "eosio", "proton" or "wire".
+// ParseDialect reads "eosio", "proton", "wire" or "wire-current".
 func ParseDialect(s string) (Dialect, error) {
 	for d := range dialects {
 		if strings.EqualFold(strings.TrimSpace(s), dialects[d].name) {
 			return Dialect(d), nil
 		}
 	}
-	return 0, fmt.Errorf("%s is not a dialect: choose eosio, proton or wire", quote(s))
+	return 0, fmt.Errorf("%s is not a dialect: choose eosio, proton, wire or wire-current", quote(s))
 }
 
 // String returns the name that [ParseDialect] reads.
@@ -81,6 +85,9 @@ func (d Dialect) Msig() Name { return dialects[d].msig }
 
 // CoreSymbol returns the usual symbol of the chain's own token.
 func (d Dialect) CoreSymbol() Symbol { return dialects[d].core }
+
+// HasWaits reports whether the chain's authorities have a list of waits, in JSON and in binary.
+func (d Dialect) HasWaits() bool { return d != WireCurrent }
 
 // Supports reports whether the chain takes keys and signatures of type t.
 func (d Dialect) Supports(t KeyType) bool { return t <= dialects[d].lastKeyType }

@@ -137,56 +137,6 @@ func (n *node) Waiting(id antelope.Checksum256) (*antelope.Transaction, error) {
 	return nil, nil
 }
 
-// turnedAway reports whether a node, or a proxy before it, does not serve a route at all.
-func turnedAway(err error) bool {
-	_, refused := errors.AsType[*client.Error](err)
-	return refused && !temporary(err)
-}
-
-func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
-	var names []antelope.Name
-	for len(names) < limit {
-		var page NamesPage
-		request := NamesRequest{From: from, Limit: min(limit-len(names), limits.AccountNamesPage)}
-		err := n.do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
-		if turnedAway(err) || err == nil && page.Accounts == nil {
-			return nil, fmt.Errorf("%w: %s is not a topi server", analysis.ErrCannotList, n.client.URL())
-		} else if err != nil {
-			return nil, err
-		}
-		names = append(names, page.Accounts...)
-		if page.More <= from {
-			break
-		}
-		from = page.More
-	}
-	return names, nil
-}
-
-func (n *node) ByKey(key antelope.PublicKey) ([]antelope.Name, error) {
-	return n.search([]antelope.PublicKey{key}, nil)
-}
-
-func (n *node) ByActor(actor antelope.Name) ([]antelope.Name, error) {
-	return n.search(nil, []antelope.Level{{Actor: actor}})
-}
-
-func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]antelope.Name, error) {
-	var found []client.Authorizer
-	err := n.do(func(ctx context.Context) (err error) {
-		found, err = n.client.AccountsByAuthorizers(ctx, keys, levels)
-		return err
-	})
-	if turnedAway(err) {
-		return nil, fmt.Errorf("%w: %s does not offer get_accounts_by_authorizers", analysis.ErrCannotList, n.client.URL())
-	}
-	names := make([]antelope.Name, len(found))
-	for i, f := range found {
-		names[i] = f.Account
-	}
-	return names, err
-}
-
 // Prefetch reads accounts and those that their authorities lead to, several at
 // a time. A walk reads one at a time, so this only makes it faster; without a
 // node it does nothing. Failures show when an account is asked for.

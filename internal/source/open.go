@@ -150,19 +150,3 @@ func (l *loader) loadFile(path string) error {
 	}
 	return nil
 }
-
-// dialect settles on the one that most accounts give away.
-func (l *loader) dialect() antelope.Dialect {
-	wire, others := l.dialects[antelope.Wire], l.dialects[antelope.EOSIO]+l.dialects[antelope.Proton]
-	dialect := antelope.EOSIO
-	switch {
-	case wire > others || others == 0 && l.saved.records[antelope.Wire.System()] != nil:
-		dialect = antelope.Wire
-	case l.dialects[antelope.Proton] > 0: // only accounts that hold XPR show it
-		dialect = antelope.Proton
-	}
-	if wire > 0 && others > 0 {
-		l.Warn(fmt.Sprintf("the saved accounts come from more than one kind of chain; reading them all as %s", dialect))
-	}
-	return dialect
-}

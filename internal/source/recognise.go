@@ -43,16 +43,8 @@ func (n *node) describe() ChainReply {
 		}
 		chain.ID = info.ChainID
 		chain.NoDelays = refusesDelays(info)
-		if known, ok := publicchain.ByID(chain.ID); ok {
-			chain.Dialect = known.Dialect
-			return chain
-		}
 	}
-	if a, err := n.Account(antelope.EOSIO.System()); a == nil && err == nil {
-		if a, _ := n.Account(antelope.Wire.System()); a != nil {
-			chain.Dialect = antelope.Wire
-		}
-	}
+	chain.Dialect = n.dialect(chain.ID)
 	return chain
 }
 

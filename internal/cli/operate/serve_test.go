@@ -74,7 +74,7 @@ func TestBadFlagsCreateNothing(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "chain")
 	for want, args := range map[string][]string{
-		"choose eosio, proton or wire": {"--dialect", "eos"},
+		"choose eosio, proton, wire or wire-current": {"--dialect", "eos"},
 		"--chain-id":                   {"--chain-id", "abc"},
 		"private key":                  {"--genesis-key", act.Key("alice").WIF()},
 		"--core-symbol":                {"--core-symbol", "4,sys!"},
