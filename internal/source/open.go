@@ -63,8 +63,8 @@ func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
 	if o.Node != nil {
 		fresh.node = &node{ctx, &connection{client: o.Node, advice: o.Advice, gate: newGate()}}
 		fresh.backend = fresh.node
-		chain := fresh.node.describe()
-		fresh.id, fresh.rules = chain.ID, chain.rules()
+		chain, topi := fresh.node.describe()
+		fresh.id, fresh.rules, fresh.topi = chain.ID, chain.rules(), topi
 	}
 	fresh.rules.ParentsSatisfy = fresh.rules.ParentsSatisfy || o.ParentsSatisfy
 	return fresh, ctx.Err()

@@ -16,8 +16,7 @@ import (
 )
 
 // describe asks a topi server for its options, and works them out for a nodeos.
-func (n *node) describe() ChainReply {
-	var chain ChainReply
+func (n *node) describe() (chain ChainReply, topi bool) {
 	var failure error
 	_ = n.do(func(ctx context.Context) error {
 		failure = n.client.Call(ctx, ChainRoute, nil, &chain)
@@ -27,7 +26,7 @@ func (n *node) describe() ChainReply {
 		return failure
 	})
 	if failure == nil && chain.ID != (antelope.Checksum256{}) {
-		return chain
+		return chain, true
 	}
 	chain = ChainReply{}
 
@@ -36,7 +35,7 @@ func (n *node) describe() ChainReply {
 		if failure != nil && strings.Contains(info.ServerVersion, "topi") {
 			if chain, ok := optionsIn(info.ServerFullVersion); ok {
 				chain.ID = info.ChainID
-				return chain
+				return chain, true
 			}
 			// Answering by the default rules could be wrong for this chain.
 			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
@@ -45,7 +44,7 @@ func (n *node) describe() ChainReply {
 		chain.NoDelays = refusesDelays(info)
 	}
 	chain.Dialect = n.dialect(chain.ID)
-	return chain
+	return chain, false
 }
 
 // refusesDelays recognises Leap 5 and Spring. Spring counts its versions from 1

@@ -37,6 +37,7 @@ type Source struct {
 	backend Backend // nil if there are saved accounts only
 	node    *node   // the backend, if it is reached over HTTP
 	closed  bool    // without a backend: the saved accounts are all there are
+	topi    bool    // the node is a topi server
 	budget  *analysis.Budget
 }
 
@@ -176,3 +177,6 @@ func (s *Source) All() ([]*authz.Account, error) {
 	}
 	return accounts, nil
 }
+
+// IsTopi reports whether the source's node is a topi server, whose answer to a transaction is final.
+func (s *Source) IsTopi() bool { return s.topi }
