@@ -12,6 +12,7 @@ import (
 
 // Rules are what differs from one chain to another. The zero value is a
 // default Leap 4. Later versions may add fields, whose zero will be the default.
+// A negative depth or delay stands for a chain's own 0.
 type Rules struct {
 	Dialect antelope.Dialect
 	// ParentsSatisfy is as in [Checker].

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
 )
 
@@ -28,7 +29,11 @@ type Options struct {
 	// They are read once. Their accounts take the place of the node's, and those of
 	// a later file the place of an earlier one's. Without a node, any other account is unknown.
 	Files []string
-	// Warn, if set, is told of files that were skipped and of copies that were passed over.
+	// Chain names the public chain that the files' accounts are on, such as "eos", so that
+	// its parameters apply. A permission file may name its own, and a node tells its own.
+	Chain string
+	// Warn, if set, is told of files that were skipped, of copies that were passed over, and
+	// at each question of a node whose head is stale.
 	Warn func(note string)
 }
 
@@ -37,12 +42,20 @@ func Open(o Options) (*Source, error) {
 	if o.Node == nil && len(o.Files) == 0 {
 		return nil, errors.New("inspect: name a node or some files")
 	}
-	saved, err := source.Open(context.Background(), source.Options{Files: o.Files, Stdin: os.Stdin, Warn: o.Warn})
+	chain, err := publicchain.ParseID(o.Chain)
+	if err != nil && o.Chain != "" {
+		return nil, fmt.Errorf("inspect: %w", err)
+	}
+	saved, err := source.Open(context.Background(), source.Options{Files: o.Files, Chain: chain, Stdin: os.Stdin, Warn: o.Warn})
 	if err != nil {
 		return nil, err
 	}
 	return &Source{saved, func(ctx context.Context) (*source.Source, error) {
-		return saved.Renew(ctx, source.Options{Node: o.Node})
+		src, err := saved.Renew(ctx, source.Options{Node: o.Node, Chain: chain})
+		if err == nil && o.Warn != nil && src.Staleness() != "" {
+			o.Warn(src.Staleness())
+		}
+		return src, err
 	}}, nil
 }
 

@@ -29,8 +29,10 @@ var layers = [][]string{
 	{"limits", "fault", "nodejson", "secret", "version"},
 	{"secp256k1", "input", "term"},
 	{"antelope"},
-	{"words", "publicchain"},
+	{"words"},
 	{"abi", "authz"},
+	{"parameters"},
+	{"publicchain"},
 	{"analysis", "chain", "client", "signing"},
 	{"permfile"},
 	{"source"},
@@ -44,7 +46,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "publicchain", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "parameters", "publicchain", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir        string

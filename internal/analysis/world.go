@@ -18,6 +18,9 @@ type World struct {
 	authz.Checker // the chain's rules and accounts
 	Index
 	Budget *Budget
+	// Assumed holds the rules' parameters that are only defaults.
+	Assumed Parameter
+	relied  *Parameter
 }
 
 // An Index is what a source knows besides the accounts themselves.

@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -25,10 +26,12 @@ type File struct {
 	// Dialect is nil if the file neither states it nor gives it away.
 	Dialect *antelope.Dialect
 	// Chain is the id of the chain that the file is meant for, or zero for any.
-	Chain    antelope.Checksum256
-	Keys     []Key
-	Accounts []Account
-	Tests    []Test
+	Chain antelope.Checksum256
+	// Parameters holds those that the file states. They come before a public chain's.
+	Parameters parameters.Known
+	Keys       []Key
+	Accounts   []Account
+	Tests      []Test
 }
 
 // A Key is a public key with a name.
@@ -118,7 +121,7 @@ func Read(path string, stdin io.Reader) (*File, error) {
 
 // opening matches a text whose first field is one that a permission file has.
 var opening = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|//|%|---|~~~|` + "```" + `).*\n)*["']?(?:\$schema|version|dialect|chain|keys|accounts|tests)["']?\s*:\s*[^\s\[]`)
+	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|//|%|---|~~~|` + "```" + `).*\n)*["']?(?:\$schema|version|dialect|chain|parameters|keys|accounts|tests)["']?\s*:\s*[^\s\[]`)
 })
 
 // accountsField matches "accounts" with a mapping as its value. In a node's reply it has a list.

@@ -15,7 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/words"
 )
 
-var fileFields = []string{"version", "dialect", "chain", "keys", "accounts", "tests", "$schema"}
+var fileFields = []string{"version", "dialect", "chain", "parameters", "keys", "accounts", "tests", "$schema"}
 
 // A parser builds a [File].
 type parser struct {
@@ -47,6 +47,7 @@ func Parse(data []byte) (*File, error) {
 		p.fail(root, `the field "version" is missing; start the file with "version: %d"`, Version)
 	}
 	p.readChain(fields["chain"], fields["dialect"])
+	p.readParameters(fields["parameters"])
 	p.readKeys(fields["keys"])
 	p.readAccounts(fields["accounts"])
 	if len(p.file.Accounts) == 0 && isNull(fields["tests"]) {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -110,6 +111,9 @@ func (f *File) tree() *yaml.Node {
 	}
 	if f.Dialect != nil {
 		put(root, "dialect", textNode(f.Dialect.String()))
+	}
+	if f.Parameters != (parameters.Known{}) {
+		put(root, "parameters", parametersNode(f.Parameters))
 	}
 	names := map[antelope.PublicKey]string{}
 	if len(f.Keys) > 0 {

@@ -64,6 +64,7 @@ func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
 	if err := c.readSubject(&q); err != nil {
 		return nil, err
 	}
+	src = src.On(q.ChainID)
 	if err := c.readEvidence(src, &q); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -25,6 +26,9 @@ type Who struct {
 // Run lists who can sign. The keys that signed a transaction count
 // as at hand. An error means bad input.
 func (w Who) Run(src *source.Source) (*who.Report, error) {
+	if id, err := publicchain.ParseID(w.ChainID); err == nil { // a wrong one is reported with the transaction
+		src = src.On(id)
+	}
 	var q who.Query
 	var err error
 	switch {

@@ -47,6 +47,7 @@ func (p *Printer) Audit(r *audit.Report) {
 	if len(r.Unfinished) > 0 {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", words.List(r.Unfinished)))
 	}
+	p.assumed(r.Assumes)
 	p.unknown(r.Unknown, "there may be more to find")
 }
 

@@ -64,6 +64,10 @@ func (p *Printer) Impact(r *impact.Report) {
 		paragraph()
 		p.note("Other accounts may depend on these: %s.", term.Safe(r.Unseen))
 	}
+	if len(r.Assumes) > 0 {
+		paragraph()
+		p.assumed(r.Assumes)
+	}
 	for _, a := range r.Lockouts {
 		paragraph()
 		if a.Unsure() {

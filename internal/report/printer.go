@@ -162,4 +162,14 @@ func (p *Printer) unknown(names []antelope.Name, consequence string) {
 	p.prose(p.style.Warn("unknown: "), fmt.Sprintf("%s could not be read%s, so %s.", words.List(names), why, consequence))
 }
 
+// assumed prints the chain's parameters that an answer takes on trust, and how to state them.
+func (p *Printer) assumed(assumptions []string) {
+	for _, text := range assumptions {
+		p.prose(p.style.Warn("assumed: "), text)
+	}
+	if len(assumptions) > 0 && p.src.Client() == nil {
+		p.note("To say which chain these accounts are on, give --chain, or \"chain\" or \"parameters\" in a permission file.")
+	}
+}
+
 func targets(links []authz.Link) string { return words.And(words.Each(links, authz.Link.Target)) }

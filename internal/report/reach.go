@@ -40,12 +40,13 @@ func (p *Printer) Reach(r *who.Reach) {
 	for _, t := range r.Takeovers {
 		p.takeover(t)
 	}
-	if !r.Complete || !r.WholeChain {
+	if !r.Complete || !r.WholeChain || len(r.Assumes) > 0 {
 		p.line("")
 	}
 	if !r.WholeChain {
 		p.note("Only the saved accounts were searched. Others on the chain may depend on this key.")
 	}
+	p.assumed(r.Assumes)
 	if r.Stopped != "" {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The key may do more: %s.", r.Stopped))
 	}

@@ -192,12 +192,13 @@ func (p *Printer) caveats(r *who.Report) {
 	if len(r.Strangers) > 0 && len(r.Formulas) > 0 {
 		notes = append(notes, "None of these authorities lists "+strings.Join(words.Each(r.Strangers, p.key), " or ")+".")
 	}
-	if len(notes)+len(r.Unknown)+len(r.LinksUnknown) > 0 && len(r.Formulas) > 0 {
+	if len(notes)+len(r.Assumes)+len(r.Unknown)+len(r.LinksUnknown) > 0 && len(r.Formulas) > 0 {
 		p.line("")
 	}
 	for _, n := range notes {
 		p.note("%s", n)
 	}
+	p.assumed(r.Assumes)
 	if len(r.LinksUnknown) > 0 {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The source omits the links of %s, so another permission may be the minimum.", words.List(r.LinksUnknown)))
 	}

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -157,13 +158,13 @@ func TestChainOptionsComeFromTheNode(t *testing.T) {
 		"wire true false":   {ChainRoute: `{"chain_id":"` + id + `","dialect":"wire","parents_satisfy":true}`},
 		"proton false true": {"/v1/chain/get_info": info("384da888112027f0321850a169f737c33e53b388aad48b5adace4bab97f437e0", "v5.0.3")},
 		"wire true true": {"/v1/chain/get_info": fmt.Sprintf(`{"chain_id":%q,"head_block_num":9,"server_version_string":"topi-v1","server_full_version_string":%q}`,
-			id, ChainReply{Dialect: antelope.Wire, ParentsSatisfy: true, NoDelays: true}.FullVersion("topi-v1"))},
+			id, ReplyFor(antelope.Checksum256{}, authz.Rules{Dialect: antelope.Wire, ParentsSatisfy: true, NoDelays: true}).FullVersion("topi-v1"))},
 		"wire false false":  {"/v1/chain/get_info": info(id, "v3.1.0"), "sysio": reply("sysio", k1.String(), "")},
 		"eosio false false": {"/v1/chain/get_info": info(id, "v4.0.6"), "eosio": reply("eosio", k1.String(), ""), "sysio": reply("sysio", k1.String(), "")},
 	} {
 		s, _ := mustOpen(t, (&fakeNode{replies: replies}).start(t))
 		c := ReplyFor(s.ID(), s.Rules())
-		if got := fmt.Sprint(c.Dialect, c.ParentsSatisfy, c.NoDelays); got != want || c.ID == (antelope.Checksum256{}) {
+		if got := fmt.Sprint(c.Dialect, c.ParentsSatisfy, *c.NoDelays); got != want || c.ID == (antelope.Checksum256{}) {
 			t.Errorf("chain = %s with id %s, want %s", got, c.ID, want)
 		}
 	}
@@ -226,26 +227,11 @@ func FuzzOptionsIn(f *testing.F) {
 	f.Add("topi-v1 (wire parents-satisfy no-delays)")
 	f.Fuzz(func(t *testing.T, text string) {
 		if c, ok := optionsIn(text); ok {
-			if again, ok := optionsIn(c.FullVersion("topi")); !ok || again != c {
+			if again, ok := optionsIn(c.FullVersion("topi")); !ok || !reflect.DeepEqual(again, c) {
 				t.Errorf("%+v came back as %+v", c, again)
 			}
 		}
 	})
-}
-
-func TestWhichNodesRefuseDelays(t *testing.T) {
-	for info, want := range map[client.Info]bool{
-		{ServerVersion: "v1.8.16"}:                          false,
-		{ServerVersion: "v2.0.13"}:                          false,
-		{ServerVersion: "v4.0.6", EarliestBlockNum: 1}:      false,
-		{ServerVersion: "v5.0.3", EarliestBlockNum: 1}:      true,
-		{ServerVersion: "v1.2.2", EarliestBlockNum: 1}:      true,
-		{ServerVersion: "topi-v1.0.0", EarliestBlockNum: 1}: false,
-	} {
-		if refusesDelays(&info) != want {
-			t.Errorf("%s: want %v", info.ServerVersion, want)
-		}
-	}
 }
 
 func TestTheDevelopmentKeyStaysOnThisMachine(t *testing.T) {

@@ -12,10 +12,12 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/publicchain"
 )
 
 // Options say what [Open] reads.
@@ -28,7 +30,10 @@ type Options struct {
 	ParentsSatisfy bool // forces that rule on
 
 	// The rest may be left out.
-	Warn func(string) // told what was skipped or replaced
+
+	// Chain is the chain that the files' accounts are on, whatever they say. A node must serve it.
+	Chain antelope.Checksum256
+	Warn  func(string) // told what was skipped or replaced, and of a stale node
 	// Progress is told how many bytes of a file have been read. In a folder it
 	// is told the number of accounts so far, and a total of 0.
 	Progress func(done, total int64)
@@ -50,11 +55,19 @@ func Open(ctx context.Context, o Options) (*Source, error) {
 			return nil, err
 		}
 	}
-	s := &Source{saved: l.saved}
+	s := &Source{saved: l.saved, chosen: o.Chain != antelope.Checksum256{}}
 	if o.Node == nil {
 		s.rules.Dialect = l.dialect()
+		l.state(s)
 	}
-	return s.Renew(ctx, o)
+	s, err := s.Renew(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	if note := s.Staleness(); note != "" {
+		o.Warn(note)
+	}
+	return s, nil
 }
 
 // Renew is like [Open], but keeps the files' accounts and reads only the node afresh.
@@ -63,8 +76,12 @@ func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
 	if o.Node != nil {
 		fresh.node = &node{ctx, &connection{client: o.Node, advice: o.Advice, gate: newGate()}}
 		fresh.backend = fresh.node
-		chain, topi := fresh.node.describe()
-		fresh.id, fresh.rules, fresh.topi = chain.ID, chain.rules(), topi
+		d := fresh.node.describe()
+		fresh.id, fresh.known, fresh.topi, fresh.head = d.ID, d.Known, d.topi, d.head
+		fresh.rules = authz.Rules{Dialect: d.Dialect, ParentsSatisfy: d.ParentsSatisfy}
+		if s.chosen && d.ID != o.Chain && d.ID != (antelope.Checksum256{}) {
+			return nil, fmt.Errorf("%s serves the chain %s, not %s", o.Node.URL(), publicchain.Name(d.ID), publicchain.Name(o.Chain))
+		}
 	}
 	fresh.rules.ParentsSatisfy = fresh.rules.ParentsSatisfy || o.ParentsSatisfy
 	return fresh, ctx.Err()
@@ -73,11 +90,12 @@ func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
 // A loader gathers what files hold.
 type loader struct {
 	Options
-	saved    *saved
-	size     int // of the file being read
-	inFolder bool
-	batch    []*record                // the accounts of the spec being read
-	dialects map[antelope.Dialect]int // how many accounts give each away
+	saved      *saved
+	size       int // of the file being read
+	inFolder   bool
+	batch      []*record                // the accounts of the spec being read
+	dialects   map[antelope.Dialect]int // how many accounts give each away
+	statements []statement              // of the permission files, in order
 }
 
 func (l *loader) load(spec string) error {

@@ -31,6 +31,7 @@ func (l *loader) loadPermissions(text []byte, origin string) error {
 	if f.Dialect != nil {
 		l.dialects[*f.Dialect] += len(f.Accounts)
 	}
+	l.statements = append(l.statements, statementOf(f))
 	l.saved.nameKeys(f)
 	return nil
 }
@@ -59,8 +60,8 @@ func (s *saved) nameKeys(f *permfile.File) {
 	s.throwaways = append(s.throwaways, f.Throwaways()...)
 }
 
-// WithKeyNames returns the source with a file's names for keys.
-func (s *Source) WithKeyNames(f *permfile.File) *Source {
+// withKeyNames returns the source with a file's names for keys.
+func (s *Source) withKeyNames(f *permfile.File) *Source {
 	named, saved := *s, *s.saved
 	saved.keyNames, saved.namedKeys = maps.Clone(saved.keyNames), maps.Clone(saved.namedKeys)
 	saved.throwaways = slices.Clip(saved.throwaways)

@@ -1,58 +1,85 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/netip"
 	"net/url"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/words"
 )
 
+// A description is what a node says of its chain and of itself.
+type description struct {
+	ChainReply
+	topi bool
+	head time.Time // zero if it was not asked for
+}
+
 // describe asks a topi server for its options, and works them out for a nodeos.
-func (n *node) describe() (chain ChainReply, topi bool) {
-	var failure error
-	_ = n.do(func(ctx context.Context) error {
-		failure = n.client.Call(ctx, ChainRoute, nil, &chain)
-		if e, ok := errors.AsType[*client.Error](failure); ok && e.Status != http.StatusTooManyRequests && e.Status != http.StatusServiceUnavailable {
-			return nil // proxies refuse a route they do not know in many ways
-		}
-		return failure
-	})
-	if failure == nil && chain.ID != (antelope.Checksum256{}) {
-		return chain, true
+func (n *node) describe() description {
+	var own ChainReply
+	failure := n.optional(func(ctx context.Context) error { return n.client.Call(ctx, ChainRoute, nil, &own) })
+	if failure == nil && own.ID != (antelope.Checksum256{}) {
+		own.Known = own.Or(parameters.Of(authz.Rules{})) // an older topi has only the defaults
+		return description{ChainReply: own, topi: true}
 	}
-	chain = ChainReply{}
 
 	var info *client.Info
-	if n.do(func(ctx context.Context) (err error) { info, err = n.client.Info(ctx); return err }) == nil {
-		if failure != nil && strings.Contains(info.ServerVersion, "topi") {
-			if chain, ok := optionsIn(info.ServerFullVersion); ok {
-				chain.ID = info.ChainID
-				return chain, true
-			}
+	if n.do(func(ctx context.Context) (err error) { info, err = n.client.Info(ctx); return err }) != nil {
+		return description{ChainReply: ChainReply{Dialect: n.dialect(antelope.Checksum256{})}}
+	}
+	d := description{head: info.HeadBlockTime.Time()}
+	if failure != nil && strings.Contains(info.ServerVersion, "topi") {
+		if d.ChainReply, d.topi = optionsIn(info.ServerFullVersion); !d.topi {
 			// Answering by the default rules could be wrong for this chain.
 			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
 		}
-		chain.ID = info.ChainID
-		chain.NoDelays = refusesDelays(info)
+	} else {
+		d.Dialect, d.NoDelays = n.dialect(info.ChainID), n.refusesDelays(info)
 	}
-	chain.Dialect = n.dialect(chain.ID)
-	return chain, false
+	public, _ := publicchain.ByID(info.ChainID)
+	d.ID, d.Known = info.ChainID, d.Or(n.configuration(d.Dialect)).Or(public.Parameters)
+	return d
 }
 
-// refusesDelays recognises Leap 5 and Spring. Spring counts its versions from 1
-// again; unlike EOSIO 1 and 2 it reports its earliest block, as Leap 3 began to.
-func refusesDelays(info *client.Info) bool {
-	major, _, _ := strings.Cut(strings.TrimPrefix(info.ServerVersion, "v"), ".")
-	version, err := strconv.Atoi(major)
-	return err == nil && (version >= 5 || version <= 2 && info.EarliestBlockNum > 0)
+// optional makes a request that a node may not serve. Proxies refuse a route
+// they do not know in many ways, so it is repeated only if the node is busy.
+func (n *node) optional(request func(context.Context) error) error {
+	var failure error
+	err := n.do(func(ctx context.Context) error {
+		failure = request(ctx)
+		if e, ok := errors.AsType[*client.Error](failure); ok && e.Status != http.StatusTooManyRequests && e.Status != http.StatusServiceUnavailable {
+			return nil
+		}
+		return failure
+	})
+	return cmp.Or(err, failure)
+}
+
+// Staleness says how old the node's head is, if that is too old to pass over. Otherwise it is empty.
+func (s *Source) Staleness() string {
+	age := time.Since(s.head)
+	if s.head.Unix() <= 0 || age < limits.StaleHead {
+		return ""
+	}
+	unit := time.Minute
+	if age > 48*time.Hour {
+		unit = 24 * time.Hour
+	}
+	return fmt.Sprintf("the head block of %s is %s old, from %s UTC. The node may be stale, and shows the accounts as they were then",
+		s.Client().URL(), words.Duration(age.Truncate(unit)), s.head.UTC().Format(time.DateTime))
 }
 
 // IsDevelopment reports whether the node is on this machine and is not a public

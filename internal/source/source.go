@@ -11,10 +11,12 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 // A Backend holds every account of a chain. The lists of its searches may be in
@@ -32,7 +34,10 @@ type Backend interface {
 // It serves one request, and [Source.For] gives each other request its own.
 type Source struct {
 	id      antelope.Checksum256
-	rules   authz.Rules
+	rules   authz.Rules // but for the parameters, which are in known
+	known   parameters.Known
+	chosen  bool      // the chain was named by [Options.Chain]
+	head    time.Time // of a node, if it was asked for
 	saved   *saved
 	backend Backend // nil if there are saved accounts only
 	node    *node   // the backend, if it is reached over HTTP
@@ -53,7 +58,8 @@ func Of(ctx context.Context, rules authz.Rules, accounts ...*authz.Account) *Sou
 
 // Over returns a source that reads a chain's own state.
 func Over(ctx context.Context, b Backend, id antelope.Checksum256, rules authz.Rules) *Source {
-	return &Source{id: id, rules: rules, saved: newSaved(nil), backend: b, budget: analysis.NewBudget(ctx, analysis.Unlimited)}
+	return &Source{id: id, rules: authz.Rules{Dialect: rules.Dialect, ParentsSatisfy: rules.ParentsSatisfy}, known: parameters.Of(rules),
+		saved: newSaved(nil), backend: b, budget: analysis.NewBudget(ctx, analysis.Unlimited)}
 }
 
 // For returns the source as one request sees it: its reads and its work end
@@ -70,18 +76,18 @@ func (s *Source) For(ctx context.Context, steps int64) *Source {
 
 // World returns the chain for the analysis. Every call draws on the same budget.
 func (s *Source) World() analysis.World {
-	c := s.rules.Checker(s)
+	c := s.Rules().Checker(s)
 	if s.backend != nil {
 		c.Waiting = s.backend.Waiting
 	}
-	return analysis.World{Checker: c, Index: s, Budget: s.budget}
+	return analysis.World{Checker: c, Index: s, Budget: s.budget, Assumed: analysis.Unstated(s.known)}
 }
 
 // ID returns the chain's id, or zero if it is not known.
 func (s *Source) ID() antelope.Checksum256 { return s.id }
 
-// Rules returns the chain's rules, as far as they are known.
-func (s *Source) Rules() authz.Rules { return s.rules }
+// Rules returns the chain's rules. What is not known of them is left at its default.
+func (s *Source) Rules() authz.Rules { return s.known.In(s.rules) }
 
 // RawABI returns a contract's ABI in binary form, or nil if the source has none for it.
 func (s *Source) RawABI(contract antelope.Name) ([]byte, error) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 // The routes by which a topi server tells a source what nodeos cannot.
@@ -30,16 +31,12 @@ type ChainReply struct {
 	ID             antelope.Checksum256 `json:"chain_id,omitzero"` // zero if not known
 	Dialect        antelope.Dialect     `json:"dialect"`
 	ParentsSatisfy bool                 `json:"parents_satisfy"`
-	NoDelays       bool                 `json:"no_delays"`
+	parameters.Known
 }
 
 // ReplyFor describes a chain to a client.
 func ReplyFor(id antelope.Checksum256, r authz.Rules) ChainReply {
-	return ChainReply{id, r.Dialect, r.ParentsSatisfy, r.NoDelays}
-}
-
-func (c ChainReply) rules() authz.Rules {
-	return authz.Rules{Dialect: c.Dialect, ParentsSatisfy: c.ParentsSatisfy, NoDelays: c.NoDelays}
+	return ChainReply{id, r.Dialect, r.ParentsSatisfy, parameters.Of(r)}
 }
 
 // A topi server also names its chain's options in get_info's full version
@@ -55,7 +52,7 @@ func (c ChainReply) FullVersion(version string) string {
 	if c.ParentsSatisfy {
 		words += " " + parentsSatisfyWord
 	}
-	if c.NoDelays {
+	if c.NoDelays != nil && *c.NoDelays {
 		words += " " + noDelaysWord
 	}
 	return version + " (" + words + ")"
@@ -71,12 +68,13 @@ func optionsIn(fullVersion string) (c ChainReply, ok bool) {
 	if c.Dialect, err = antelope.ParseDialect(dialect); err != nil || !closed {
 		return ChainReply{}, false
 	}
+	c.NoDelays = new(false)
 	for word := range strings.FieldsSeq(options) {
 		switch word {
 		case parentsSatisfyWord:
 			c.ParentsSatisfy = true
 		case noDelaysWord:
-			c.NoDelays = true
+			c.NoDelays = new(true)
 		default:
 			return ChainReply{}, false
 		}

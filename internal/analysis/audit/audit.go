@@ -22,6 +22,7 @@ type Options struct {
 
 // Run audits accounts. It is an error to name one that does not exist.
 func Run(w analysis.World, o Options) (*Report, error) {
+	w = w.Noting()
 	names := analysis.Distinct(o.Accounts)
 	if len(names) == 0 {
 		var err error
@@ -38,7 +39,7 @@ func Run(w analysis.World, o Options) (*Report, error) {
 		}
 		w.Prefetch(some...)
 		for _, name := range some {
-			if !r.add(w, name) {
+			if !r.addNoting(w, name) {
 				return nil, fmt.Errorf("there is no account %s", name)
 			}
 			if !w.LinksKnown(name) {
@@ -51,6 +52,7 @@ func Run(w analysis.World, o Options) (*Report, error) {
 		}
 	}
 	r.finish()
+	r.Assumes = w.Assumptions()
 	return r, nil
 }
 
@@ -62,6 +64,22 @@ func Accounts(w analysis.World, names []antelope.Name) *Report {
 	}
 	r.finish()
 	return r
+}
+
+// addNoting is add, and records the assumed parameters that the findings rest
+// on. Most waits can also be met by a proposal, so for those it looks again.
+func (r *Report) addNoting(w analysis.World, name antelope.Name) bool {
+	own, first := w.Noting(), len(r.Findings)
+	exists := r.add(own, name)
+	doubts := own.Doubts()
+	if doubts&analysis.Delays != 0 {
+		with, without := &Report{Findings: r.Findings[first:]}, Accounts(own.WithoutDelays(), []antelope.Name{name})
+		if len(without.Unfinished)+len(Beyond(with, without))+len(Beyond(without, with)) == 0 {
+			doubts &^= analysis.Delays
+		}
+	}
+	w.RestsOn(doubts)
+	return exists
 }
 
 // add audits one account, and reports false if it does not exist.

@@ -143,6 +143,8 @@ type Report struct {
 	Sampled []analysis.Ref `json:"sampled,omitempty"`
 	// LinksUnknown names the accounts whose links the source omits.
 	LinksUnknown []antelope.Name `json:"links_unknown,omitempty"`
+	// Assumes lists the chain's parameters that the answer rests on and the source does not state.
+	Assumes []string `json:"assumes,omitempty"`
 }
 
 // Count returns how many findings have the severity.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -25,6 +26,7 @@ func (r *Report) assume(format string, args ...any) {
 
 // addNotes says what the verdict leaves out, and what it takes on trust.
 func addNotes(f *facts) {
+	noteParameters(f)
 	authorized := f.report.Verdict == Authorized
 	if f.eval.route == inline && authorized {
 		if f.privileged() {
@@ -77,4 +79,21 @@ func noteEdits(f *facts) {
 	default:
 		f.report.note("Action %d (%s) is authorized, but will fail when it runs: %s", refusal.Action+1, t.Actions[refusal.Action], words.Sentence(refusal.Message))
 	}
+}
+
+// noteParameters names the assumed parameters under which the verdict or a remedy could be wrong.
+func noteParameters(f *facts) {
+	w := f.eval.meter.world.Noting()
+	if hasOutcome(f.trace.Levels, authz.TooDeep) {
+		w.RestsOn(analysis.AuthorityDepth)
+	}
+	if f.eval.route == signed && len(f.q.Approved) == 0 {
+		if f.report.Verdict != Refused { // which it would be all the more without delays
+			w.RestsOnDelay(f.asked.evidence.Delay)
+		}
+		for _, remedy := range f.report.Remedies {
+			w.RestsOnDelay(time.Duration(remedy.DelaySec) * time.Second)
+		}
+	}
+	f.report.Assumes = append(f.report.Assumes, w.Assumptions()...)
 }

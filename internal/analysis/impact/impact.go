@@ -69,6 +69,7 @@ func blocked(unknown antelope.Name, message string) *Report {
 // world's. It is an error to give one account twice. wallet holds the user's
 // keys; with none, there is no lock-out of the kind WalletLosesOwner.
 func Compare(w analysis.World, after []*authz.Account, wallet []antelope.PublicKey) (*Report, error) {
+	w = w.Noting()
 	k := &comparison{Report: newReport(), wallet: wallet, before: newSide(w), after: newSide(w.With(after...)), keyless: map[antelope.Level]bool{}}
 	given := map[antelope.Name]bool{}
 	var involved []antelope.Name
@@ -108,6 +109,7 @@ func Compare(w analysis.World, after []*authz.Account, wallet []antelope.PublicK
 		touched = append(touched, k.dependants(all)...)
 	}
 	k.audit(analysis.Distinct(touched))
+	k.Assumes = w.Assumptions()
 	return k.Report, nil
 }
 

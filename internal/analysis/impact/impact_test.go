@@ -247,5 +247,5 @@ var labelled = func() *source.Source {
 	for _, label := range strings.Fields("A B C D") {
 		file.Keys = append(file.Keys, permfile.Key{Name: label, Public: sketch.Key(label)})
 	}
-	return sketch.Source("").WithKeyNames(&file)
+	return sketch.Source("").ForFile(&file)
 }()

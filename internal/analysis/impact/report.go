@@ -21,6 +21,8 @@ type Report struct {
 	Resolved []audit.Finding `json:"resolved"`
 	// Unseen, if set, says why other accounts may depend on these without being in the report.
 	Unseen string `json:"unseen,omitempty"`
+	// Assumes lists the chain's parameters that the answer rests on and the source does not state.
+	Assumes []string `json:"assumes,omitempty"`
 }
 
 // Blocked reports whether the edit should not be sent without the user's express consent.

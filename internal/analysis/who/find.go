@@ -39,9 +39,10 @@ func (q Query) validate() error {
 // when it names a permission that does not exist; whatever could not be read is
 // in the report.
 func Find(w analysis.World, q Query) (*Report, error) {
-	r, err := find(w.Limit(limits.WhoWork), q)
+	w = w.Limit(limits.WhoWork).Noting()
+	r, err := find(w, q)
 	if err == nil {
-		r.NoDelays = w.Rules().NoDelays
+		r.NoDelays, r.Assumes = w.Rules().NoDelays, w.Assumptions()
 	}
 	return r, err
 }

@@ -113,6 +113,8 @@ type Report struct {
 	Strangers []antelope.PublicKey `json:"strangers,omitempty"`
 	// NoDelays is set if the chain refuses delayed transactions, so that only proposals can wait.
 	NoDelays bool `json:"no_delays,omitempty"`
+	// Assumes lists the chain's parameters that the answer rests on and the source does not state.
+	Assumes []string `json:"assumes,omitempty"`
 	// Refusal says why no signatures at all can authorize a transaction.
 	Refusal string `json:"refusal,omitempty"`
 	// Formulas describes the permission, each permission that may be declared

@@ -24,6 +24,8 @@ type Reach struct {
 	Complete bool            `json:"complete"`
 	Stopped  string          `json:"stopped,omitempty"`
 	Unknown  []antelope.Name `json:"unknown,omitempty"`
+	// Assumes lists the chain's parameters that the answer rests on and the source does not state.
+	Assumes []string `json:"assumes,omitempty"`
 	// WholeChain is false if the source holds only some of the chain's accounts.
 	WholeChain bool `json:"whole_chain"`
 }
@@ -39,7 +41,7 @@ type Power struct {
 
 // Reverse finds what a key can do alone, with others, and in a thief's hands.
 func Reverse(w analysis.World, key antelope.PublicKey) (*Reach, error) {
-	w = w.Limit(limits.WhoWork)
+	w = w.Limit(limits.WhoWork).Noting()
 	listing, err := w.ByKey(key)
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for the key: %w", err)
@@ -71,6 +73,7 @@ func Reverse(w analysis.World, key antelope.PublicKey) (*Reach, error) {
 		r.Stopped = short.Error()
 	}
 	r.Unknown = analysis.Distinct(r.Unknown)
+	r.Assumes = w.Assumptions()
 	r.Complete = r.Stopped == "" && len(r.Unknown) == 0
 	switch {
 	case len(r.Alone)+len(r.WithOthers) > 0:

@@ -37,7 +37,9 @@ func newSubject(w analysis.World, levels []antelope.Level, trx *antelope.Transac
 	} else if len(levels) == 1 {
 		self = levels[0]
 	}
-	return &Subject{world: w, levels: levels, trx: trx, graph: newGraph(w, levels, self, hops)}
+	s := &Subject{world: w, levels: levels, trx: trx, graph: newGraph(w, levels, self, hops)}
+	s.noteParameters(s.graph)
+	return s
 }
 
 // accepts asks authz, which alone decides. An account that cannot be read

@@ -6,14 +6,17 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// Flags are the values of --from, --json and --parents-satisfy.
+// Flags are the values of --from, --chain, --json and --parents-satisfy.
 type Flags struct {
 	From           []string
+	Chain          antelope.Checksum256
 	JSON           bool
 	ParentsSatisfy bool
 }
@@ -28,8 +31,18 @@ func (f *Flags) Add(cmd *cobra.Command) {
 func (f *Flags) AddSource(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.From, "from", nil,
 		"read accounts from `SOURCE`: a node's URL, a file, a folder or -; repeatable (default $TOPI_URL, else the local server)")
+	AddChain(cmd, &f.Chain)
 	cmd.Flags().BoolVar(&f.ParentsSatisfy, "parents-satisfy", false,
 		"let a parent satisfy its child, as on a chain created with this option")
+}
+
+// AddChain defines --chain.
+func AddChain(cmd *cobra.Command, id *antelope.Checksum256) {
+	cmd.Flags().Func("chain", "take saved accounts to be on the public chain `NAME`, such as eos, with its parameters", func(text string) (err error) {
+		*id, err = publicchain.ParseID(text)
+		return err
+	})
+	_ = cmd.RegisterFlagCompletionFunc("chain", cobra.FixedCompletions(publicchain.Aliases(), cobra.ShellCompDirectiveNoFileComp))
 }
 
 // AddURL makes -u, which names the node in cleos's commands, one more --from.
@@ -53,7 +66,7 @@ func (f *Flags) Options(cmd *cobra.Command) (source.Options, error) {
 		specs = []string{url}
 	}
 	o, err := Options(cmd, specs...)
-	o.ParentsSatisfy = f.ParentsSatisfy
+	o.ParentsSatisfy, o.Chain = f.ParentsSatisfy, f.Chain
 	return o, err
 }
 

@@ -71,13 +71,12 @@ func export(cmd *cobra.Command, f *connect.Flags, args []string) (*permfile.File
 		return nil, err
 	}
 	file, err := permfile.Export(src.World(), names)
-	if err != nil || src.Client() == nil {
-		return file, err
+	if err != nil {
+		return nil, err
 	}
-	if known, public := publicchain.ByID(src.ID()); public {
-		file.Chain = known.ID
-	}
-	if src.ID() != (antelope.Checksum256{}) && source.IsDevelopment(src.Client().URL(), src.ID()) {
+	public, _ := publicchain.ByID(src.ID())
+	file.Chain, file.Parameters = public.ID, src.Parameters().Beyond(public.Parameters)
+	if src.Client() != nil && src.ID() != (antelope.Checksum256{}) && source.IsDevelopment(src.Client().URL(), src.ID()) {
 		file.MarkThrowaways()
 	}
 	return file, nil

@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -81,11 +80,14 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 		return nil, err
 	}
 	standIns := len(f.From) == 0
-	others := source.Of(cmd.Context(), authz.Rules{ParentsSatisfy: f.ParentsSatisfy})
-	if !standIns {
-		if others, err = f.Open(cmd); err != nil {
-			return nil, err
-		}
+	var others *source.Source
+	if standIns {
+		others, err = source.Open(cmd.Context(), source.Options{ParentsSatisfy: f.ParentsSatisfy, Chain: f.Chain})
+	} else {
+		others, err = f.Open(cmd)
+	}
+	if err != nil {
+		return nil, err
 	}
 	run := &testRun{}
 	for _, path := range paths {
@@ -93,7 +95,7 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 		if err != nil {
 			return nil, err
 		}
-		tested, err := filetest.Run(others.World(), file, standIns)
+		tested, err := filetest.Run(others.ForFile(file).World(), file, standIns)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name(path), err)
 		}
@@ -154,6 +156,9 @@ func (run *testRun) render(s term.Style) string {
 				fmt.Fprintf(&b, "  %s    %s\n", s.Good("ok"), term.Safe(r.Name))
 				if r.Caution != "" {
 					fmt.Fprintln(&b, indent+s.Warn(r.Caution))
+				}
+				for _, assumption := range r.Check.Assumes {
+					fmt.Fprintln(&b, indent+s.Warn("Assumed:"), term.Safe(assumption))
 				}
 				continue
 			}

@@ -21,7 +21,7 @@ import (
 
 // A Target is a file and the chain that it is planned against.
 type Target struct {
-	Source *source.Source // with the file's names for keys
+	Source *source.Source // as the file sees it
 	// Development is set for a chain on this machine whose system account anyone can sign for.
 	Development bool
 
@@ -33,7 +33,7 @@ func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*T
 	if len(file.Accounts) == 0 {
 		return nil, errors.New("the file has no accounts to plan for")
 	}
-	t := &Target{Source: src.WithKeyNames(file), file: file}
+	t := &Target{Source: src.ForFile(file), file: file}
 	if node == nil {
 		return t, nil
 	}

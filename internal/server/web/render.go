@@ -43,6 +43,7 @@ type page[T any] struct {
 	Name, Title string
 	Chain       string // in a word or two
 	Origin      string
+	Stale       string // how old the node's head is, if too old
 	Withheld    bool
 	Body        T
 }
@@ -54,6 +55,7 @@ func render[T any](v *visit, name, title string, body T) error {
 		Withheld: v.withheld || v.form.Has(withheldField),
 	}
 	if v.Source != nil {
+		p.Stale = v.Source.Staleness()
 		p.Chain = v.Source.Rules().Dialect.String() + " dialect"
 		if known, ok := publicchain.ByID(v.Source.ID()); ok {
 			p.Chain = known.Name
