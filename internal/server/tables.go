@@ -27,14 +27,27 @@ type tableParams struct {
 	EncodeType    text          `json:"encode_type"`
 	Reverse       flag          `json:"reverse"`
 	ShowPayer     flag          `json:"show_payer"`
+	TimeLimit     count         `json:"time_limit_ms"`
 }
 
-func (p *tableParams) setDefaults() { p.Limit = 10 }
+func (p *tableParams) setDefaults() { p.Limit, p.TimeLimit = 10, maxCount }
 
-// tableType finds the type of a table's rows. Like nodeos, the API shows only
-// the tables that the contract's ABI declares.
-func tableType(v *ledger.View, code, table antelope.Name) (*abi.ABI, string, error) {
+// tableABI is nil for a contract that has an account but no ABI.
+func tableABI(v *ledger.View, code antelope.Name) (*abi.ABI, error) {
 	compiled, err := compiledABI(v, code)
+	if compiled != nil || err != nil {
+		return compiled, err
+	}
+	account, err := v.Account(code)
+	if account == nil && err == nil {
+		err = fault.AccountQuery.Errorf("Fail to retrieve account for %s: there is no such account", code)
+	}
+	return nil, err
+}
+
+// tableType finds the type of a table's rows, which the contract's ABI must declare.
+func tableType(v *ledger.View, code, table antelope.Name) (*abi.ABI, string, error) {
+	compiled, err := tableABI(v, code)
 	if err != nil {
 		return nil, "", err
 	}
@@ -42,35 +55,45 @@ func tableType(v *ledger.View, code, table antelope.Name) (*abi.ABI, string, err
 		if typ, ok := compiled.Table(table); ok {
 			return compiled, typ, nil
 		}
-	} else if account, err := v.Account(code); err != nil {
-		return nil, "", err
-	} else if account == nil {
-		return nil, "", fault.AccountQuery.Errorf("Fail to retrieve account for %s: there is no such account", code)
 	}
 	return nil, "", fault.ContractTableQuery.Errorf("Table %s is not specified in the ABI of %s", table, code)
 }
 
-func getTableRows(c *call, v *ledger.View, p *tableParams) error {
-	compiled, typ, err := tableType(v, p.Code, p.Table)
-	if err != nil {
-		return err
+// queryRows finds a page and the type of its rows. Like nodeos, it reads a table
+// that the ABI omits through a secondary index only, and has no type for it.
+func queryRows(v *ledger.View, q tables.RowsRequest) (page tables.Page, compiled *abi.ABI, typ string, err error) {
+	if q.ByPrimary() {
+		compiled, _, err = tableType(v, q.Code, q.Table)
+	} else {
+		compiled, err = tableABI(v, q.Code)
 	}
+	if err != nil {
+		return page, nil, "", err
+	}
+	if page, err = tables.Query(v.Reader(), q); err != nil {
+		return page, nil, "", err
+	}
+	if compiled == nil {
+		return page, nil, "", fault.UnsupportedABIVersion.Errorf("%s has no ABI", q.Code)
+	}
+	typ, _ = compiled.Table(q.Table)
+	return page, compiled, typ, nil
+}
+
+func getTableRows(c *call, v *ledger.View, p *tableParams) error {
 	query := tables.RowsRequest{
 		Code: p.Code, Table: p.Table, Scope: string(p.Scope), Lower: string(p.Lower), Upper: string(p.Upper),
 		IndexPosition: string(p.IndexPosition), KeyType: string(p.KeyType), EncodeType: string(p.EncodeType),
-		Limit: uint32(p.Limit), Reverse: bool(p.Reverse),
+		Limit: uint32(p.Limit), Reverse: bool(p.Reverse), OutOfTime: p.TimeLimit == 0,
 	}
-	page, err := tables.Query(v.Reader(), query)
+	page, compiled, typ, err := queryRows(v, query)
 	if err != nil {
 		return err
 	}
 	c.raw(`{"rows":[`)
 	for i, row := range page.Rows {
 		if len(c.out) > limits.ReplyPage { // the ABI made the rows large: end the page here
-			query.Limit = uint32(i)
-			if page, err = tables.Query(v.Reader(), query); err != nil {
-				return err
-			}
+			page.More, page.NextKey = true, page.Key(i)
 			break
 		}
 		c.comma()
@@ -104,7 +127,7 @@ func (c *call) row(compiled *abi.ABI, typ string, row tables.Row, decoded bool) 
 func getTableByScope(c *call, v *ledger.View, p *tableParams) error {
 	page, err := tables.Scopes(v.Reader(), tables.ScopesRequest{
 		Code: p.Code, Table: p.Table, Lower: string(p.Lower), Upper: string(p.Upper),
-		Limit: uint32(p.Limit), Reverse: bool(p.Reverse),
+		Limit: uint32(p.Limit), Reverse: bool(p.Reverse), OutOfTime: p.TimeLimit == 0,
 	})
 	if err != nil {
 		return err

@@ -143,8 +143,10 @@ func parseFloat(kind Kind) func(text, field string) (Row, error) {
 	return func(text, field string) (Row, error) {
 		x, err := strconv.ParseFloat(text, 64)
 		switch {
-		case err != nil || math.IsNaN(x):
+		case err != nil:
 			return Row{}, badKey(text, field, "a number")
+		case math.IsNaN(x):
+			return Row{}, fault.ContractTableQuery.Errorf("%s is NaN, which has no place in an index", field)
 		case kind == IndexLongDouble:
 			return Row{Data: float128.FromFloat64(x).Append(nil)}, nil
 		}
@@ -160,16 +162,18 @@ func printHex(prefix string, size int) func(Row) string {
 	return func(row Row) string { return prefix + hex.EncodeToString(reverseWords(slices.Clone(row.Data))[:size]) }
 }
 
-// printFloat uses nodeos's 17 decimals unless they would lose the value, and
-// with it the place in the index.
+// printFloat rounds to a double and then to 17 decimals, as nodeos does, even
+// where that loses the place in the index.
 func printFloat(row Row) string {
 	x := math.Float64frombits(binary.LittleEndian.Uint64(row.Data))
 	if len(row.Data) == IndexLongDouble.KeySize() {
 		x = float128.FromBytes(row.Data).Float64()
 	}
-	text := strconv.FormatFloat(x, 'f', 17, 64)
-	if back, err := strconv.ParseFloat(text, 64); err != nil || back != x {
-		return strconv.FormatFloat(x, 'g', -1, 64)
+	switch {
+	case math.IsInf(x, 1):
+		return "inf"
+	case math.IsInf(x, -1):
+		return "-inf"
 	}
-	return text
+	return strconv.FormatFloat(x, 'f', 17, 64)
 }

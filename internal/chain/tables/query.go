@@ -1,8 +1,8 @@
 package tables
 
 import (
-	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,6 +19,15 @@ type RowsRequest struct {
 	IndexPosition, KeyType, EncodeType string
 	Limit                              uint32
 	Reverse                            bool
+	// OutOfTime ends the page at its first row, as a time limit of 0 does. That
+	// row's own key is then the next one, as on nodeos.
+	OutOfTime bool
+}
+
+// ByPrimary reports whether the request reads by primary key.
+func (q RowsRequest) ByPrimary() bool {
+	position, err := parsePosition(q.IndexPosition)
+	return err == nil && position < 2
 }
 
 // Page is part of a table. If there is more, NextKey is the next request's
@@ -27,40 +36,60 @@ type Page struct {
 	Rows    []Row
 	More    bool
 	NextKey string
+
+	entries []Row // of the index, one for each row
+	format  keyFormat
 }
 
+// Key returns the NextKey of a page that ended before row i.
+func (p Page) Key(i int) string { return p.format.print(p.entries[i]) }
+
 // Query answers get_table_rows. Through a secondary index, a row's Payer is
-// that of its index entry, as on nodeos.
+// that of its index entry, and an entry without a row counts against the limit,
+// as on nodeos.
 func Query(r store.Reader, q RowsRequest) (Page, error) {
+	ix, format, err := q.index()
+	if err != nil {
+		return Page{}, err
+	}
 	scope, err := parseUint64(q.Scope, "scope")
 	if err != nil {
 		return Page{}, err
 	}
-	table := ID{q.Code, antelope.Name(scope), q.Table}
-	ix, format, err := q.index(table)
-	if err != nil {
-		return Page{}, err
+	ix.Scope = antelope.Name(scope)
+	table := ID{q.Code, ix.Scope, q.Table}
+	for _, id := range slices.Compact([]ID{table, ix.ID}) {
+		if _, exists, err := Describe(r, id); !exists {
+			return Page{}, err
+		}
 	}
 	from, to, err := q.bounds(ix, format)
 	if err != nil {
 		return Page{}, err
 	}
-	var page Page
+	page := Page{format: format}
 	room := newRoom(q.Limit)
 	err = scan(r, from, to, store.Direction(q.Reverse), func(entry Row) error {
-		if !room.visit() {
+		stop := func() error {
 			page.More, page.NextKey = true, format.print(entry)
 			return store.ErrStop
 		}
+		if !room.take() {
+			return stop()
+		}
+		row := entry
 		if ix.Kind != Primary {
-			row, ok, err := Get(r, table, entry.Primary)
+			stored, ok, err := Get(r, table, entry.Primary)
 			if !ok {
 				return err
 			}
-			entry.Data = row.Data
+			row.Data = stored.Data
 		}
-		page.Rows = append(page.Rows, entry)
-		room.add(len(entry.Data))
+		page.Rows, page.entries = append(page.Rows, row), append(page.entries, entry)
+		room.bytes -= len(row.Data)
+		if q.OutOfTime {
+			return stop()
+		}
 		return nil
 	})
 	return page, err
@@ -69,7 +98,9 @@ func Query(r store.Reader, q RowsRequest) (Page, error) {
 // indexBits is the part of a table's name that numbers its secondary indexes.
 const indexBits = 0xf
 
-func (q RowsRequest) index(table ID) (Index, keyFormat, error) {
+// index returns the index that is asked for, without its scope.
+func (q RowsRequest) index() (Index, keyFormat, error) {
+	table := ID{Code: q.Code, Table: q.Table}
 	if q.Table&indexBits != 0 {
 		return Index{}, keyFormat{}, fault.ContractTableQuery.Errorf("Unsupported table name: %s has 13 characters", q.Table)
 	}
@@ -140,6 +171,7 @@ type ScopesRequest struct {
 	Lower, Upper string
 	Limit        uint32
 	Reverse      bool
+	OutOfTime    bool // as in RowsRequest
 }
 
 // ScopePage is part of a contract's tables. More is the scope to go on from.
@@ -148,7 +180,8 @@ type ScopePage struct {
 	More string  `json:"more"`
 }
 
-// Scopes answers get_table_by_scope.
+// Scopes answers get_table_by_scope. Tables of other names count against the
+// limit, as on nodeos, so a page may be empty and still have more.
 func Scopes(r store.Reader, q ScopesRequest) (ScopePage, error) {
 	from, to := ID{q.Code, 0, q.Table}, ID{q.Code, math.MaxUint64, q.Table}
 	if q.Table == 0 {
@@ -170,34 +203,34 @@ func Scopes(r store.Reader, q ScopesRequest) (ScopePage, error) {
 	room := newRoom(q.Limit)
 	err := r.Scan(from.headerKey(), store.After(to.headerKey()), store.Direction(q.Reverse), func(key, value []byte) error {
 		table, err := decodeHeader(key, value)
-		if !room.visit() {
-			page.More = table.Scope.String()
-			return cmp.Or(err, store.ErrStop)
+		if err != nil {
+			return err
 		}
-		if q.Table == 0 || table.Table == q.Table {
+		full := !room.take()
+		listed := !full && (q.Table == 0 || table.Table == q.Table)
+		if listed {
 			page.Rows = append(page.Rows, table)
-			room.add(0)
 		}
-		return err
+		if full || listed && q.OutOfTime {
+			page.More = table.Scope.String()
+			return store.ErrStop
+		}
+		return nil
 	})
 	return page, err
 }
 
 // room is what a page may still take.
 type room struct {
-	rows, bytes, visits int
+	entries, bytes int
 }
 
 func newRoom(limit uint32) room {
-	return room{int(min(limit, limits.TablePageRows)), limits.TablePageBytes, limits.TablePageVisits}
+	return room{int(min(limit, limits.TablePageRows)), limits.TablePageBytes}
 }
 
-func (r *room) visit() bool {
-	r.visits--
-	return r.rows > 0 && r.bytes > 0 && r.visits >= 0
-}
-
-func (r *room) add(size int) {
-	r.rows--
-	r.bytes -= size
+// take counts an entry, and reports whether there was room for it.
+func (r *room) take() bool {
+	r.entries--
+	return r.entries >= 0 && r.bytes > 0
 }
