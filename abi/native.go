@@ -41,8 +41,12 @@ func Native(d antelope.Dialect) *Def {
 		"new_producers producer_schedule?, header_extensions extension[]")
 	add("key_weight", "", "key public_key, weight weight_type")
 	add("permission_level_weight", "", "permission permission_level, weight weight_type")
-	add("wait_weight", "", "wait_sec uint32, weight weight_type")
-	add("authority", "", "threshold uint32, keys key_weight[], accounts permission_level_weight[], waits wait_weight[]")
+	authority := "threshold uint32, keys key_weight[], accounts permission_level_weight[]"
+	if d.HasWaits() {
+		add("wait_weight", "", "wait_sec uint32, weight weight_type")
+		authority += ", waits wait_weight[]"
+	}
+	add("authority", "", authority)
 	action("newaccount", "creator account_name, name account_name, owner authority, active authority")
 	action("setcode", "account account_name, vmtype uint8, vmversion uint8, code bytes")
 	action("setabi", "account account_name, abi bytes")
@@ -50,8 +54,10 @@ func Native(d antelope.Dialect) *Def {
 	action("deleteauth", "account account_name, permission permission_name")
 	action("linkauth", "account account_name, code account_name, type action_name, requirement permission_name")
 	action("unlinkauth", "account account_name, code account_name, type action_name")
-	action("canceldelay", "canceling_auth permission_level, trx_id transaction_id_type")
-	action("onerror", "sender_id uint128, sent_trx bytes")
+	if d != antelope.WireCurrent { // it has no delayed transactions
+		action("canceldelay", "canceling_auth permission_level, trx_id transaction_id_type")
+		action("onerror", "sender_id uint128, sent_trx bytes")
+	}
 	action("onblock", "header block_header")
 	return def
 }

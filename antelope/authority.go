@@ -112,24 +112,36 @@ func ascending[T any](list []T, compare func(T, T) int, what string, text func(T
 	return nil
 }
 
-// Append adds the binary form to b.
+// Append adds the binary form, with its list of waits, to b.
 func (a Authority) Append(b []byte) []byte {
 	le := binary.LittleEndian
-	b = le.AppendUint32(b, a.Threshold)
-	b = appendList(b, a.Keys, func(w KeyWeight, b []byte) []byte { return le.AppendUint16(w.Key.Append(b), w.Weight) })
-	b = appendList(b, a.Accounts, func(w LevelWeight, b []byte) []byte { return le.AppendUint16(w.Level.Append(b), w.Weight) })
-	return appendList(b, a.Waits, func(w WaitWeight, b []byte) []byte {
+	return appendList(a.appendWithoutWaits(b), a.Waits, func(w WaitWeight, b []byte) []byte {
 		return le.AppendUint16(le.AppendUint32(b, w.Seconds), w.Weight)
 	})
 }
 
+func (a Authority) appendWithoutWaits(b []byte) []byte {
+	le := binary.LittleEndian
+	b = le.AppendUint32(b, a.Threshold)
+	b = appendList(b, a.Keys, func(w KeyWeight, b []byte) []byte { return le.AppendUint16(w.Key.Append(b), w.Weight) })
+	return appendList(b, a.Accounts, func(w LevelWeight, b []byte) []byte { return le.AppendUint16(w.Level.Append(b), w.Weight) })
+}
+
 // Authority reads an authority, valid or not.
 func (d *Decoder) Authority() Authority {
+	if !d.dialect.HasWaits() {
+		return d.wireCurrentAuthority()
+	}
+	a := d.authorityWithoutWaits()
+	a.Waits = decodeList(d, 6, func(d *Decoder) WaitWeight { return WaitWeight{d.Uint32(), d.Uint16()} })
+	return a
+}
+
+func (d *Decoder) authorityWithoutWaits() Authority {
 	return Authority{
 		Threshold: d.Uint32(),
 		Keys:      decodeList(d, 35, func(d *Decoder) KeyWeight { return KeyWeight{d.PublicKey(), d.Uint16()} }),
 		Accounts:  decodeList(d, 18, func(d *Decoder) LevelWeight { return LevelWeight{d.Level(), d.Uint16()} }),
-		Waits:     decodeList(d, 6, func(d *Decoder) WaitWeight { return WaitWeight{d.Uint32(), d.Uint16()} }),
 	}
 }
 

@@ -18,6 +18,8 @@ type Decoder struct {
 	data   []byte
 	offset int
 	err    error
+
+	dialect Dialect // whose authorities it reads
 }
 
 // NewDecoder returns a decoder that reads data.

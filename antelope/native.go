@@ -10,7 +10,7 @@ import (
 type Native interface {
 	// ActionName returns the action's name, such as updateauth.
 	ActionName() Name
-	// Append adds the binary form to b.
+	// Append adds the binary form to b, as chains with waits have it; see [Dialect.Action].
 	Append(b []byte) []byte
 	decode(d *Decoder)
 }
@@ -49,21 +49,28 @@ func newNative(action Name) Native {
 }
 
 // Action returns the native action that carries data.
+//
+// On [WireCurrent] it puts an authority's keys in that chain's order. An authority
+// with waits cannot be written there: the action then has data that no node
+// accepts, and for which [Dialect.Native] gives the reason.
 func (d Dialect) Action(data Native, authorization ...Level) Action {
+	if d == WireCurrent {
+		return Action{d.System(), data.ActionName(), authorization, wireCurrentData(data)}
+	}
 	return Action{d.System(), data.ActionName(), authorization, data.Append(nil)}
 }
 
-// Native decodes a native action's data. It returns nil for any other action.
-// Like a node, it ignores bytes after the end.
+// Native decodes a native action's data. It returns nil for any other action,
+// which on [WireCurrent] includes canceldelay. Like a node, it ignores bytes after the end.
 func (d Dialect) Native(a Action) (Native, error) {
-	if a.Account != d.System() {
+	if a.Account != d.System() || a.Name == cancelDelayName && d == WireCurrent {
 		return nil, nil
 	}
 	native := newNative(a.Name)
 	if native == nil {
 		return nil, nil
 	}
-	decoder := NewDecoder(a.Data)
+	decoder := &Decoder{data: a.Data, dialect: d}
 	native.decode(decoder)
 	if decoder.Err() != nil {
 		return nil, fmt.Errorf("data of %s: %w", a, decoder.Err())

@@ -12,8 +12,10 @@ type NewAccount struct {
 func (*NewAccount) ActionName() Name { return newAccountName }
 
 // Append implements [Native].
-func (v *NewAccount) Append(b []byte) []byte {
-	return v.Active.Append(v.Owner.Append(v.Name.Append(v.Creator.Append(b))))
+func (v *NewAccount) Append(b []byte) []byte { return v.appendWith(b, Authority.Append) }
+
+func (v *NewAccount) appendWith(b []byte, authority func(Authority, []byte) []byte) []byte {
+	return authority(v.Active, authority(v.Owner, v.Name.Append(v.Creator.Append(b))))
 }
 
 func (v *NewAccount) decode(d *Decoder) {
@@ -32,8 +34,10 @@ type UpdateAuth struct {
 func (*UpdateAuth) ActionName() Name { return updateAuthName }
 
 // Append implements [Native].
-func (v *UpdateAuth) Append(b []byte) []byte {
-	return v.Authority.Append(v.Parent.Append(v.Permission.Append(v.Account.Append(b))))
+func (v *UpdateAuth) Append(b []byte) []byte { return v.appendWith(b, Authority.Append) }
+
+func (v *UpdateAuth) appendWith(b []byte, authority func(Authority, []byte) []byte) []byte {
+	return authority(v.Authority, v.Parent.Append(v.Permission.Append(v.Account.Append(b))))
 }
 
 func (v *UpdateAuth) decode(d *Decoder) { *v = UpdateAuth{d.Name(), d.Name(), d.Name(), d.Authority()} }
