@@ -54,7 +54,7 @@ func (c Checker) Apply(actions []antelope.Action, survivors []antelope.Level) ([
 		edited[account.Name] = account
 	}
 	for _, level := range survivors {
-		if account := edited[level.Actor]; account != nil {
+		if account := edited[level.Actor]; account != nil && !c.Dialect.IsPayer(level) {
 			if err := account.Keeps(level); err != nil {
 				return nil, err
 			}

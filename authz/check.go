@@ -66,6 +66,9 @@ func (c Checker) RequiredKeys(actions []antelope.Action, available []antelope.Pu
 	defer w.release()
 	for i, action := range actions {
 		for _, level := range action.Authorization {
+			if c.Dialect.IsPayer(level) {
+				continue
+			}
 			if err := w.satisfy(goal{level, delay, i}); err != nil {
 				return nil, err
 			}
@@ -92,12 +95,18 @@ func (c Checker) Declared(t *antelope.Transaction) error {
 		if _, err := c.existing(fault.Transaction, "the contract's account", action.Account); err != nil {
 			return atAction(err, i)
 		}
-		for _, level := range action.Authorization {
+		for at, level := range action.Authorization {
 			declared = true
 			if _, err := c.existing(fault.Transaction, "the authorizing account", level.Actor); err != nil {
 				return atAction(err, i)
 			}
-			if _, err := c.holder(fault.Transaction, level); err != nil {
+			var err error
+			if c.Dialect.IsPayer(level) {
+				err = c.validPayer(&action, at, fault.Transaction, fault.Transaction)
+			} else {
+				_, err = c.holder(fault.Transaction, level)
+			}
+			if err != nil {
 				return atAction(err, i)
 			}
 		}
@@ -131,7 +140,9 @@ func (w *walker) check(actions []antelope.Action, e Evidence) error {
 		}
 		first = cmp.Or(first, err)
 		for _, level := range actions[i].Authorization {
-			w.goals = append(w.goals, goal{level, max(w.effective(e.Delay), delay), i})
+			if !w.Dialect.IsPayer(level) {
+				w.goals = append(w.goals, goal{level, max(w.effective(e.Delay), delay), i})
+			}
 		}
 	}
 	if len(w.goals) > 1 {

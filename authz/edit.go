@@ -26,7 +26,8 @@ func (c Checker) Edit(action antelope.Action) (*Account, error) {
 		return nil, invalid(antelope.Level{Actor: link.Account}, "a link needs a permission")
 	}
 	name := subject(native)
-	if !slices.ContainsFunc(action.Authorization, func(l antelope.Level) bool { return l.Actor == name }) {
+	declared := slices.ContainsFunc(action.Authorization, func(l antelope.Level) bool { return l.Actor == name })
+	if !declared && !c.systemSets(native) {
 		return nil, refuse(fault.MissingAuth, WrongAuthorizer, antelope.Level{Actor: name}, "missing authority of %s", name)
 	}
 	account, err := c.existing(fault.AccountQuery, "account", name)
@@ -51,10 +52,10 @@ func (c Checker) Edit(action antelope.Action) (*Account, error) {
 func (c *Checker) create(creator *Account, data *antelope.NewAccount) (*Account, error) {
 	owner := antelope.Level{Actor: data.Name, Permission: antelope.Owner}
 	active := antelope.Level{Actor: data.Name, Permission: antelope.Active}
-	if err := cmp.Or(validAuthority(owner, data.Owner), validAuthority(active, data.Active)); err != nil {
+	if err := cmp.Or(validAuthority(c.Dialect, owner, data.Owner), validAuthority(c.Dialect, active, data.Active)); err != nil {
 		return nil, err
 	}
-	if err := validName(data.Name); err != nil {
+	if err := cmp.Or(validName(data.Name), c.mayCreate(creator, data.Name)); err != nil {
 		return nil, err
 	}
 	who := antelope.Level{Actor: data.Name}

@@ -24,19 +24,25 @@ var ownMinimum = [...]antelope.Name{
 	(*antelope.DeleteAuth)(nil).ActionName(),
 	(*antelope.LinkAuth)(nil).ActionName(),
 	(*antelope.UnlinkAuth)(nil).ActionName(),
-	(*antelope.CancelDelay)(nil).ActionName(),
+	cancelDelay,
 }
+
+var cancelDelay = (*antelope.CancelDelay)(nil).ActionName()
 
 // Linkable reports whether links decide the action's minimum. They do for all
 // but updateauth, deleteauth, linkauth, unlinkauth and canceldelay on the
-// system account, whose minimum depends on their data.
+// system account, whose minimum depends on their data. Today's Wire has no canceldelay.
 func (c Checker) Linkable(contract, action antelope.Name) bool {
+	if action == cancelDelay && c.Dialect == antelope.WireCurrent {
+		return true
+	}
 	return contract != c.Dialect.System() || !slices.Contains(ownMinimum[:], action)
 }
 
 // Minimum returns the lowest permission that actor may declare for the action.
 // For an action that is not [Checker.Linkable] the data names the account, and
-// actor is ignored.
+// actor is ignored. Where any permission of the system account will do, as for
+// Wire's ex.*, it returns that account's active.
 func (c Checker) Minimum(actor antelope.Name, action antelope.Action) (Minimum, error) {
 	if c.Linkable(action.Account, action.Name) {
 		return c.linkedMinimum(actor, action.Account, action.Name)
@@ -44,6 +50,9 @@ func (c Checker) Minimum(actor antelope.Name, action antelope.Action) (Minimum, 
 	native, err := c.native(action)
 	if err != nil {
 		return Minimum{}, err
+	}
+	if c.systemSets(native) {
+		return Minimum{Level: antelope.Level{Actor: c.Dialect.System(), Permission: antelope.Active}, Native: true}, nil
 	}
 	return c.nativeMinimum(native)
 }
@@ -150,9 +159,14 @@ func (w *walker) checkMinimums(index int, action *antelope.Action) (time.Duratio
 		return delay, w.noteMinimum(Declaration{index, declared, m, err, delay})
 	}
 	var first error
-	for _, level := range action.Authorization {
-		m, err := w.linkedMinimum(level.Actor, action.Account, action.Name)
-		if err == nil {
+	for i, level := range action.Authorization {
+		var m Minimum
+		var err error
+		if w.Dialect.IsPayer(level) {
+			if err = w.validPayer(action, i, fault.IrrelevantAuth, fault.UnsatisfiedAuthorization); err == nil {
+				continue
+			}
+		} else if m, err = w.linkedMinimum(level.Actor, action.Account, action.Name); err == nil {
 			err = w.covers(level, m, action)
 		}
 		err = w.noteMinimum(Declaration{index, level, m, err, 0})
@@ -180,11 +194,21 @@ func (c *Checker) checkNative(action *antelope.Action) (m Minimum, delay time.Du
 		return m, 0, err
 	}
 	account := antelope.Level{Actor: subject(native)}
+	if c.systemSets(native) {
+		account.Actor = c.Dialect.System()
+	}
 	if n := len(action.Authorization); n != 1 {
 		return m, 0, refuse(fault.IrrelevantAuth, WrongAuthorizer, account,
 			"%s must declare exactly one authorization, by %s, and declares %d", action, account.Actor, n)
 	}
 	declared := action.Authorization[0]
+	if c.Dialect.IsPayer(declared) {
+		return m, 0, c.validPayer(action, 0, fault.IrrelevantAuth, fault.UnsatisfiedAuthorization)
+	}
+	if c.systemSets(native) {
+		m, err = c.checkSystemSets(action)
+		return m, 0, err
+	}
 	cancel, cancels := native.(*antelope.CancelDelay)
 	if declared.Actor != account.Actor && !cancels {
 		return m, 0, refuse(fault.IrrelevantAuth, WrongAuthorizer, account,

@@ -121,11 +121,11 @@ func (c *Checker) validUpdate(level antelope.Level, parent antelope.Name, a ante
 	if err := validPlace(level, parent); err != nil {
 		return err
 	}
-	if n := len(a.Waits); n > 0 && time.Duration(a.Waits[n-1].Seconds)*time.Second > rules.LongestDelay {
+	if n := len(a.Waits); n > 0 && c.Dialect.HasWaits() && time.Duration(a.Waits[n-1].Seconds)*time.Second > rules.LongestDelay {
 		return refuse(fault.ActionValidate, InvalidAuthority, level, "a wait of %d s in %s is longer than the limit of %d s (%s)",
 			a.Waits[n-1].Seconds, level, rules.LongestDelay/time.Second, words.Duration(rules.LongestDelay))
 	}
-	return validAuthority(level, a)
+	return validAuthority(c.Dialect, level, a)
 }
 
 // validPlace holds a permission's name against its parent's.
@@ -148,7 +148,7 @@ func validPlace(level antelope.Level, parent antelope.Name) error {
 // validFactors is the part of [validAuthority] without which weights have no meaning.
 func validFactors(level antelope.Level, a antelope.Authority) error {
 	if a.Threshold == 0 {
-		return validAuthority(level, a)
+		return validAuthority(antelope.EOSIO, level, a)
 	}
 	listed := map[words.Member]bool{}
 	for _, f := range words.Factors(a) {
@@ -160,8 +160,8 @@ func validFactors(level antelope.Level, a antelope.Authority) error {
 	return nil
 }
 
-func validAuthority(level antelope.Level, a antelope.Authority) error {
-	if err := a.Validate(); err != nil {
+func validAuthority(d antelope.Dialect, level antelope.Level, a antelope.Authority) error {
+	if err := d.ValidateAuthority(a); err != nil {
 		return refuse(fault.ActionValidate, InvalidAuthority, level, "invalid authority for %s: %v", level, err)
 	}
 	return nil

@@ -85,7 +85,7 @@ func (c Chooser) Helpful(signed, held keys) keys {
 			}
 		}
 	}
-	for _, level := range authz.Levels(c.Actions) {
+	for _, level := range c.Checker.Levels(c.Actions) {
 		one := Chooser{c.Checker, []antelope.Action{{Authorization: []antelope.Level{level}}}, c.Delay}
 		if _, err := one.Used(slices.Concat(signed, found)); err == nil {
 			continue
