@@ -22,7 +22,7 @@ type Account struct {
 	HeadBlockTime     antelope.TimePoint `json:"head_block_time"`
 	Privileged        bool               `json:"privileged"`
 	LastCodeUpdate    antelope.TimePoint `json:"last_code_update"`
-	Created           antelope.TimePoint `json:"created"`
+	Created           antelope.TimePoint `json:"created"` // zero on today's Wire
 	CoreLiquidBalance *antelope.Asset    `json:"core_liquid_balance,omitempty"`
 	RAMQuota          Int                `json:"ram_quota"` // -1: no limit
 	RAMUsage          Int                `json:"ram_usage"`

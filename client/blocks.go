@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -62,14 +63,11 @@ type BlockTransaction struct {
 
 // UnmarshalJSON reads an entry, whose "trx" is an id or a whole transaction.
 func (t *BlockTransaction) UnmarshalJSON(text []byte) error {
-	var entry struct {
-		Receipt
-		Trx json.RawMessage
-	}
-	if err := json.Unmarshal(text, &entry); err != nil {
+	*t = BlockTransaction{}
+	var entry struct{ Trx json.RawMessage }
+	if err := cmp.Or(json.Unmarshal(text, &entry), json.Unmarshal(text, &t.Receipt)); err != nil {
 		return err
 	}
-	*t = BlockTransaction{Receipt: entry.Receipt}
 	if len(entry.Trx) > 0 && entry.Trx[0] == '"' {
 		return json.Unmarshal(entry.Trx, &t.ID)
 	}

@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
+	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/fault"
 )
 
 // defaultPage is how many entries an iterator asks for at a time.
@@ -80,38 +82,92 @@ type Row struct {
 
 // TableRows yields every row that q selects, calling get_table_rows as often as
 // the loop needs. An error is the last thing yielded. Pages are not one snapshot.
+//
+// On today's Wire, only keys of 64 unsigned bits can be bounded.
 func (c *Client) TableRows(ctx context.Context, q TableQuery) iter.Seq2[Row, error] {
 	q.PageSize = cmp.Or(q.PageSize, defaultPage)
 	if q.KeyType == "name" {
 		// The node reports the next key as a number, and would read that back as a name.
 		q.KeyType, q.Lower, q.Upper = "i64", nameAsNumber(q.Lower), nameAsNumber(q.Upper)
 	}
-	var identify func(Row) string
-	if q.Index != "" && q.Index != "1" && q.Index != "primary" {
-		identify = func(r Row) string { return string(r.Data) }
+	var identify func(storedRow) string
+	if q.secondary() {
+		identify = func(r storedRow) string { return string(r.Key) + string(r.Data) }
 	}
-	return pages(identify, func(cursor string) ([]Row, string, error) {
+	return func(yield func(Row, error) bool) {
 		q := q
-		q.Lower, q.Upper = resume(q.Lower, q.Upper, cursor, q.Reverse)
-		page, err := chain[struct {
-			Rows    []Row
-			More    bool
-			NextKey string `json:"next_key"`
-		}](ctx, c, "get_table_rows", struct {
-			TableQuery
-			JSON      bool `json:"json"`
-			ShowPayer bool `json:"show_payer"`
-		}{q, !q.Binary, true})
-		switch {
-		case err != nil:
-			return nil, "", err
-		case !page.More:
-			return page.Rows, "", nil
-		case page.NextKey == "":
-			return nil, "", errors.New("the node has more rows but does not say where they start: ask for larger pages")
+		for row, err := range pages(identify, func(cursor string) (rows []storedRow, next string, err error) {
+			if cursor == "" {
+				q, rows, next, err = c.firstPage(ctx, q)
+				return rows, next, err
+			}
+			rest := q
+			rest.Lower, rest.Upper = resume(q.Lower, q.Upper, cursor, q.Reverse)
+			return c.page(ctx, rest, "")
+		}) {
+			if row.Data == nil {
+				row.Data = row.Value
+			}
+			if !yield(row.Row, err) {
+				return
+			}
 		}
-		return page.Rows, page.NextKey, nil
-	})
+	}
+}
+
+func (q TableQuery) secondary() bool { return q.Index != "" && q.Index != "1" && q.Index != "primary" }
+
+// A storedRow has Data on nodeos, and Key and Value on today's Wire.
+type storedRow struct {
+	Row
+	Key, Value json.RawMessage
+}
+
+// firstPage also returns the query as the node took it.
+//
+// Today's Wire would misread nodeos's bounds, and answer with the wrong rows. So
+// they go with "find", which nodeos ignores and which Wire refuses beside a bound.
+func (c *Client) firstPage(ctx context.Context, q TableQuery) (TableQuery, []storedRow, string, error) {
+	find := cmp.Or(q.Lower, q.Upper)
+	rows, next, refusal := c.page(ctx, q, find)
+	if find == "" || !errors.Is(refusal, fault.ContractTableQuery) {
+		return q, rows, next, refusal
+	}
+	table, err := c.wireTable(ctx, q)
+	if table == nil {
+		return q, nil, "", cmp.Or(err, refusal)
+	}
+	if q, err = q.forWire(table); err == nil {
+		rows, next, err = c.page(ctx, q, "")
+	}
+	return q, rows, next, err
+}
+
+func (c *Client) page(ctx context.Context, q TableQuery, find string) (rows []storedRow, next string, err error) {
+	request := struct {
+		TableQuery
+		JSON      bool   `json:"json"`
+		ShowPayer bool   `json:"show_payer"`
+		Find      string `json:"find,omitempty"`
+		IndexName string `json:"index_name,omitempty"` // Wire's index_position
+	}{TableQuery: q, JSON: !q.Binary, ShowPayer: true, Find: find}
+	if q.secondary() {
+		request.IndexName = q.Index
+	}
+	page, err := chain[struct {
+		Rows    []storedRow
+		More    bool
+		NextKey string `json:"next_key"`
+	}](ctx, c, "get_table_rows", request)
+	switch {
+	case err != nil:
+		return nil, "", err
+	case !page.More:
+		return page.Rows, "", nil
+	case page.NextKey == "":
+		return nil, "", errors.New("the node has more rows but does not say where they start: ask for larger pages")
+	}
+	return page.Rows, page.NextKey, nil
 }
 
 func nameAsNumber(bound string) string {
@@ -139,7 +195,7 @@ type ScopeQuery struct {
 	PageSize uint32        `json:"limit"` // entries per request; 100 if zero
 }
 
-// A Scope is one table in one scope.
+// A Scope is one table in one scope. Today's Wire reports no payer or count.
 type Scope struct {
 	Scope antelope.Name `json:"scope"`
 	Table antelope.Name `json:"table"`
@@ -154,7 +210,8 @@ func (c *Client) TableScopes(ctx context.Context, q ScopeQuery) iter.Seq2[Scope,
 	return pages(identify, func(cursor string) ([]Scope, string, error) {
 		q := q
 		// As text, the scope "12345" would be read back as a number.
-		q.Lower, q.Upper = resume(q.Lower, q.Upper, nameAsNumber(cursor), q.Reverse)
+		scope := strings.IndexByte(cursor, ':') + 1 // today's Wire puts the table first
+		q.Lower, q.Upper = resume(q.Lower, q.Upper, cursor[:scope]+nameAsNumber(cursor[scope:]), q.Reverse)
 		page, err := chain[struct {
 			Rows []Scope
 			More string

@@ -1,10 +1,12 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"iter"
+	"math"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/nodejson"
@@ -15,6 +17,32 @@ type Receipt struct {
 	Status        string `json:"status"` // "executed", "delayed", "soft_fail", "hard_fail" or "expired"
 	CPUUsageUS    uint32 `json:"cpu_usage_us"`
 	NetUsageWords uint32 `json:"net_usage_words"`
+}
+
+// UnmarshalJSON also reads a receipt of today's Wire, which is only a list of
+// CPU times. It gives their sum, and "executed", the one status there.
+func (r *Receipt) UnmarshalJSON(text []byte) error {
+	type plain Receipt
+	in := struct {
+		*plain
+		CPU json.RawMessage `json:"cpu_usage_us"`
+	}{plain: (*plain)(r)}
+	if err := json.Unmarshal(text, &in); err != nil || in.CPU == nil {
+		return err
+	}
+	if in.CPU[0] != '[' {
+		return json.Unmarshal(in.CPU, &r.CPUUsageUS)
+	}
+	var times []uint32
+	if err := json.Unmarshal(in.CPU, &times); err != nil {
+		return err
+	}
+	var total uint64
+	for _, t := range times {
+		total += uint64(t)
+	}
+	r.Status, r.CPUUsageUS = cmp.Or(r.Status, "executed"), uint32(min(total, math.MaxUint32))
+	return nil
 }
 
 // A Trace is a node's account of running a transaction.
@@ -51,8 +79,9 @@ func readTrace(path string, text json.RawMessage) (*Trace, error) {
 	var reply struct {
 		Processed struct {
 			Trace
-			Except *exception
-			Error  string // how push_transactions reports a refusal
+			NetUsage Int `json:"net_usage"`
+			Except   *exception
+			Error    string // how push_transactions reports a refusal
 		}
 	}
 	if err := json.Unmarshal(text, &reply); err != nil {
@@ -60,6 +89,9 @@ func readTrace(path string, text json.RawMessage) (*Trace, error) {
 	}
 	p := &reply.Processed
 	p.Reply = text
+	if p.Receipt != nil && p.Receipt.NetUsageWords == 0 { // today's Wire has it in the trace only
+		p.Receipt.NetUsageWords = uint32((p.NetUsage + 7) / 8)
+	}
 	switch {
 	case p.Except != nil:
 		return &p.Trace, p.Except.toError(path)

@@ -57,6 +57,8 @@ func (p *Proposal) Progress(c authz.Checker, now time.Time) Progress {
 	switch {
 	case p.Transaction.Expiration.Time().Before(now.Truncate(time.Second)):
 		progress.State = Expired
+	case p.Old && p.Transaction.DelaySec > 0: // the contract refuses to approve, unapprove or execute it
+		progress.State, progress.Reason = Refused, "it has a delay and was made before the contract had time locks: it must be cancelled and proposed again"
 	case refused && refusal.Reason == authz.Unsatisfied:
 		progress.State = Waiting
 	case refused:

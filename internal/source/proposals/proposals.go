@@ -36,6 +36,8 @@ type Proposal struct {
 	Packed       antelope.Bytes       `json:"packed_transaction"`
 	Transaction  antelope.Transaction `json:"-"`
 	EarliestExec *antelope.TimePoint  `json:"earliest_exec_time"` // nil until the approvals suffice
+	// Old is set if it was stored before the contract had time locks, so that it has no place for EarliestExec.
+	Old bool `json:"-"`
 
 	// Each level that was asked is in one of these.
 	Requested []antelope.Level `json:"requested"`   // has not approved
@@ -55,8 +57,8 @@ type Reader struct {
 // number spells a name so that a node cannot take it for another: "12345" is both.
 func number(n antelope.Name) string { return strconv.FormatUint(uint64(n), 10) }
 
-func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string) iter.Seq2[antelope.Bytes, error] {
-	q := client.TableQuery{Contract: r.Dialect.Msig(), Scope: number(scope), Table: table, Lower: key, Upper: key, Binary: true}
+func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string, pageSize uint32) iter.Seq2[antelope.Bytes, error] {
+	q := client.TableQuery{Contract: r.Dialect.Msig(), Scope: number(scope), Table: table, Lower: key, Upper: key, PageSize: pageSize, Binary: true}
 	return func(yield func(antelope.Bytes, error) bool) {
 		for row, err := range r.Client.TableRows(ctx, q) {
 			var data antelope.Bytes
@@ -72,7 +74,7 @@ func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string
 
 // row returns nil if there is no such row, or the contract's ABI has no such table.
 func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antelope.Bytes, error) {
-	for data, err := range r.rows(ctx, scope, table, number(key)) {
+	for data, err := range r.rows(ctx, scope, table, number(key), 0) {
 		if errors.Is(err, fault.ContractTableQuery) && table != contracts.ProposalsTable {
 			break
 		}
@@ -101,7 +103,7 @@ func (r Reader) Get(ctx context.Context, id ID) (*Proposal, error) {
 // yielded as an error, and the loop may go on.
 func (r Reader) By(ctx context.Context, proposer antelope.Name) iter.Seq2[*Proposal, error] {
 	return func(yield func(*Proposal, error) bool) {
-		for row, err := range r.rows(ctx, proposer, contracts.ProposalsTable, "") {
+		for row, err := range r.rows(ctx, proposer, contracts.ProposalsTable, "", 0) {
 			var p *Proposal
 			if err == nil {
 				p, err = r.decode(ctx, proposer, row)
@@ -126,8 +128,16 @@ func (r Reader) Proposers(ctx context.Context) iter.Seq2[antelope.Name, error] {
 
 func (r Reader) decode(ctx context.Context, proposer antelope.Name, row []byte) (*Proposal, error) {
 	stored, err := contracts.DecodeProposal(row)
+	id := ID{proposer, stored.Name}
+	var t tail
+	if err == nil {
+		t, err = readTail(r.Dialect, row)
+	}
+	if err == nil && t.chunks > 0 {
+		stored.PackedTransaction, err = r.assemble(ctx, id, t)
+	}
 	p := &Proposal{
-		ID: ID{proposer, stored.Name}, Hash: sha256.Sum256(stored.PackedTransaction),
+		ID: id, Hash: sha256.Sum256(stored.PackedTransaction), Old: t.absent,
 		Packed: stored.PackedTransaction, EarliestExec: stored.EarliestExec,
 		Requested: []antelope.Level{}, Provided: []antelope.Level{}, Voided: []antelope.Level{},
 	}
