@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/nodejson"
 )
 
@@ -70,7 +71,7 @@ type authority struct {
 	Threshold uint32                 `json:"threshold"`
 	Keys      []keyWeight            `json:"keys"`
 	Accounts  []antelope.LevelWeight `json:"accounts"`
-	Waits     []antelope.WaitWeight  `json:"waits"`
+	Waits     []antelope.WaitWeight  `json:"waits,omitzero"`
 }
 
 type keyWeight struct {
@@ -83,16 +84,23 @@ func newAuthority(a antelope.Authority, d antelope.Dialect) authority {
 	for i, k := range a.Keys {
 		keys[i] = keyWeight{d.FormatKey(k.Key), k.Weight}
 	}
-	return authority{a.Threshold, keys, nodejson.List(a.Accounts), nodejson.List(a.Waits)}
+	shown := authority{Threshold: a.Threshold, Keys: keys, Accounts: nodejson.List(a.Accounts)}
+	if d.HasWaits() {
+		shown.Waits = nodejson.List(a.Waits)
+	}
+	return shown
 }
 
 // accountInfo fails as nodeos does for an account that does not exist.
 func accountInfo(v *ledger.View, name antelope.Name) (*ledger.AccountInfo, error) {
 	info, err := v.AccountInfo(name)
-	if info == nil && err == nil {
-		err = missingAccount(name)
+	switch {
+	case info != nil || err != nil:
+		return info, err
+	case v.Chain().Dialect == antelope.WireCurrent:
+		return nil, fault.AccountQuery.Errorf("Account %s not found", name)
 	}
-	return info, err
+	return nil, missingAccount(name)
 }
 
 func getAccount(c *call, v *ledger.View, p *accountParams) error {
@@ -118,6 +126,9 @@ func getAccount(c *call, v *ledger.View, p *accountParams) error {
 	if err := reply.setSystemRows(v); err != nil {
 		return err
 	}
+	if c.wireCurrent() {
+		return c.json(reply.forWire())
+	}
 	return c.json(&reply)
 }
 
@@ -131,7 +142,7 @@ func (r *accountReply) setPermissions(a *authz.Account, d antelope.Dialect) {
 		linked := nodejson.List(links[p.Name])
 		r.Permissions = append(r.Permissions, permission{p.Name, p.Parent, newAuthority(p.Authority, d), linked})
 	}
-	if d == antelope.Wire {
+	if d.Any() == antelope.Wire.Any() {
 		r.SysioAnyLinkedActions = nodejson.List(links[d.Any()])
 	} else {
 		r.EOSIOAnyLinkedActions = nodejson.List(links[d.Any()])

@@ -55,6 +55,15 @@ func (c *call) header(b *ledger.Block) header {
 	return header{Timestamp: b.Time, Producer: c.server.chain.Dialect.System(), Previous: b.Previous, TransactionRoot: b.Digest, Signature: unsigned}
 }
 
+// beginHeader adds a block's header and leaves its object open.
+func (c *call) beginHeader(b *ledger.Block) {
+	if c.wireCurrent() {
+		c.begin(c.wireHeader(b))
+	} else {
+		c.begin(c.header(b))
+	}
+}
+
 // noItems prints as an empty list.
 type noItems [0]int
 
@@ -77,30 +86,38 @@ func getBlock(c *call, v *ledger.View, p *blockParams) error {
 	if err != nil {
 		return err
 	}
-	c.begin(c.header(block))
-	c.raw(`,"new_producers":null`)
+	c.beginHeader(block)
+	if !c.wireCurrent() {
+		c.raw(`,"new_producers":null`)
+	}
 	err = c.receipts(v, block, func(t ledger.BlockTransaction) error { return c.blockTransaction(v, t) })
 	c.blockIdentity(block)
 	return err
 }
 
 // getRawBlock leaves transactions packed, each as a pair of its case and its value.
+// Today's Wire has only the one case, and no pair.
 func getRawBlock(c *call, v *ledger.View, p *blockParams) error {
 	block, err := findBlock(v, p.NumOrID)
 	if err != nil {
 		return err
 	}
-	c.begin(c.header(block))
+	c.beginHeader(block)
 	c.raw(`,"header_extensions":[]`)
 	err = c.receipts(v, block, func(t ledger.BlockTransaction) (err error) {
 		if t.Packed == nil {
 			c.hex(`,"trx":[0,`, t.ID[:])
-		} else {
-			c.raw(`,"trx":[1,`)
-			t.Packed.Signatures = nodejson.List(t.Packed.Signatures)
-			err = c.json(t.Packed)
+			c.raw("]")
+			return nil
 		}
-		c.raw("]")
+		before, after := `,"trx":[1,`, "]"
+		if c.wireCurrent() {
+			before, after = `,"trx":`, ""
+		}
+		t.Packed.Signatures = nodejson.List(t.Packed.Signatures)
+		c.raw(before)
+		err = c.json(t.Packed)
+		c.raw(after)
 		return err
 	})
 	c.raw(`,"block_extensions":[]}`)
@@ -113,7 +130,11 @@ func (c *call) receipts(v *ledger.View, block *ledger.Block, trx func(ledger.Blo
 	var failed error
 	err := v.BlockTransactions(block.Num, func(t ledger.BlockTransaction) bool {
 		c.comma()
-		c.receipt("{", &t.Receipt)
+		if c.wireCurrent() {
+			c.wireBlockReceipt(t)
+		} else {
+			c.receipt("{", &t.Receipt)
+		}
 		failed = trx(t)
 		if failed == nil {
 			failed = c.hold(c.unheldReply())
@@ -193,7 +214,7 @@ func getBlockInfo(c *call, v *ledger.View, p *blockInfoParams) error {
 	if err != nil {
 		return err
 	}
-	c.begin(c.header(block))
+	c.beginHeader(block)
 	c.number(`,"ref_block_num":`, int64(uint16(block.Num)))
 	c.blockIdentity(block)
 	return nil
@@ -203,6 +224,10 @@ func getBlockHeader(c *call, v *ledger.View, p *blockParams) error {
 	block, err := findBlock(v, p.NumOrID)
 	if err != nil {
 		return err
+	}
+	if c.wireCurrent() {
+		c.wireBlockHeader(block, bool(p.Extensions))
+		return nil
 	}
 	reply := struct {
 		ID         antelope.Checksum256 `json:"id"`

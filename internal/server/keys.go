@@ -29,6 +29,9 @@ func getRequiredKeys(c *call, v *ledger.View, p *requiredKeysParams) error {
 	if err != nil {
 		return retype(err, fault.TransactionType)
 	}
+	if c.wireCurrent() && t.DelaySec > 0 {
+		return fault.TransactionType.Errorf("delay_sec must be 0: this chain has no delayed transactions")
+	}
 	keys, err := v.Checker().RequiredKeys(t.Actions, sortedSet(p.AvailableKeys), t.Delay())
 	if err != nil {
 		return c.explainKeys(v, &t.Transaction, p.AvailableKeys, err)

@@ -81,6 +81,9 @@ func queryRows(v *ledger.View, q tables.RowsRequest) (page tables.Page, compiled
 }
 
 func getTableRows(c *call, v *ledger.View, p *tableParams) error {
+	if c.wireCurrent() {
+		return getWireTableRows(c, v)
+	}
 	query := tables.RowsRequest{
 		Code: p.Code, Table: p.Table, Scope: string(p.Scope), Lower: string(p.Lower), Upper: string(p.Upper),
 		IndexPosition: string(p.IndexPosition), KeyType: string(p.KeyType), EncodeType: string(p.EncodeType),
@@ -125,10 +128,14 @@ func (c *call) row(compiled *abi.ABI, typ string, row tables.Row, decoded bool) 
 }
 
 func getTableByScope(c *call, v *ledger.View, p *tableParams) error {
-	page, err := tables.Scopes(v.Reader(), tables.ScopesRequest{
+	q := tables.ScopesRequest{
 		Code: p.Code, Table: p.Table, Lower: string(p.Lower), Upper: string(p.Upper),
 		Limit: uint32(p.Limit), Reverse: bool(p.Reverse), OutOfTime: p.TimeLimit == 0,
-	})
+	}
+	if c.wireCurrent() {
+		return c.wireScopes(v, q)
+	}
+	page, err := tables.Scopes(v.Reader(), q)
 	if err != nil {
 		return err
 	}

@@ -49,14 +49,12 @@ func (c *call) trace(t *ledger.Trace, refusal error, tree bool) {
 	c.raw(`,"producer_block_id":null`)
 	w.block = w.mark(from)
 
-	if t.Receipt == nil {
-		c.raw(`,"receipt":null,"elapsed":0`)
+	if c.wireCurrent() {
+		c.wireTraceReceipt(t)
 	} else {
-		c.receipt(`,"receipt":{`, t.Receipt)
-		c.number(`},"elapsed":`, int64(t.Receipt.CPUUsage))
+		c.traceReceipt(t)
 	}
-	c.number(`,"net_usage":`, int64(t.NETUsage))
-	c.raw(`,"scheduled":false,"action_traces":[`)
+	c.raw(`,"action_traces":[`)
 	if tree {
 		w.branch(byAncestor(t.Actions), 0)
 	} else {
@@ -73,6 +71,18 @@ func (c *call) trace(t *ledger.Trace, refusal error, tree bool) {
 	}
 	c.exception(refusal, t.BlockTime)
 	c.raw("}}")
+}
+
+// traceReceipt adds a trace's receipt, and what follows it up to its actions.
+func (c *call) traceReceipt(t *ledger.Trace) {
+	if t.Receipt == nil {
+		c.raw(`,"receipt":null,"elapsed":0`)
+	} else {
+		c.receipt(`,"receipt":{`, t.Receipt)
+		c.number(`},"elapsed":`, int64(t.Receipt.CPUUsage))
+	}
+	c.number(`,"net_usage":`, int64(t.NETUsage))
+	c.raw(`,"scheduled":false`)
 }
 
 // receipt adds the fields that a trace and a block share.
