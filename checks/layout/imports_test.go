@@ -29,7 +29,7 @@ var layers = [][]string{
 	{"limits", "fault", "nodejson", "secret", "version"},
 	{"secp256k1", "input", "term"},
 	{"antelope"},
-	{"words", "publicchain"},
+	{"words", "publicchain", "wireabi"},
 	{"abi", "authz"},
 	{"analysis", "chain", "client", "signing"},
 	{"permfile"},
@@ -44,7 +44,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "publicchain", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "publicchain", "wireabi", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir        string
