@@ -15,6 +15,8 @@ import (
 type ABI struct {
 	types                    map[string]*node // structs, variants and resolved aliases
 	actions, tables, results map[antelope.Name]string
+
+	wire bool // it was loaded from the layout of today's Wire
 }
 
 type kind uint8
@@ -53,16 +55,18 @@ func Load(data []byte) (*ABI, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Compile(def)
+	return compileFor(def, isWire(data))
 }
 
 // Compile checks that def's version is known, that nothing is defined twice or
 // by itself, and that every type it uses exists.
-func Compile(def *Def) (*ABI, error) {
+func Compile(def *Def) (*ABI, error) { return compileFor(def, false) }
+
+func compileFor(def *Def, wire bool) (*ABI, error) {
 	if !strings.HasPrefix(def.Version, "eosio::abi/1.") && !strings.HasPrefix(def.Version, "sysio::abi/1.") {
 		return nil, fault.UnsupportedABIVersion.Errorf(`the ABI's version is "%s", not eosio::abi/1.x`, show(def.Version))
 	}
-	a := &ABI{types: make(map[string]*node, len(def.Structs)+len(def.Variants)+len(def.Types))}
+	a := &ABI{types: make(map[string]*node, len(def.Structs)+len(def.Variants)+len(def.Types)), wire: wire}
 	c := compiler{ABI: a, aliases: make(map[string]string, len(def.Types))}
 	for _, step := range []func(*Def) error{c.declare, c.defineStructs, c.defineVariants, c.bind} {
 		if err := step(def); err != nil {
@@ -103,7 +107,7 @@ func (c compiler) resolve(typ string, depth int) (*node, error) {
 	if depth >= limits.ABINesting {
 		return nil, fault.ABICircularDef.Errorf(`the type "%s" is defined by itself, or through %d others`, show(typ), limits.ABINesting)
 	}
-	if n := builtins[typ]; n != nil {
+	if n := c.builtin(typ); n != nil {
 		return n, nil
 	}
 	if n, inner := splitSuffix(typ); n != nil {

@@ -36,10 +36,11 @@ func (d *Def) Append(b []byte) []byte {
 	return appendList(b, d.ActionResults, func(b []byte, v ActionResult) []byte { return appendStrings(v.Name.Append(b), v.ResultType) })
 }
 
-// DecodeDef reads the binary form. It does not check that the types make
+// DecodeDef reads the binary form, also that of today's Wire, whose enums
+// become aliases of their integers. It does not check that the types make
 // sense, since a chain stores any bytes as an ABI; [Compile] does.
 func DecodeDef(data []byte) (*Def, error) {
-	d := antelope.NewDecoder(data)
+	d := antelope.NewDecoder(classicLayout(data))
 	text := func() string { return string(d.Bytes()) }
 	def := &Def{Version: text()}
 	def.Types = readList(d, 2, func() Alias { return Alias{text(), text()} })
