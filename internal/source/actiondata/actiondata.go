@@ -89,7 +89,9 @@ func (c *Codec) fetch(name antelope.Name) error {
 	}
 	def, err := abi.DecodeDef(raw)
 	if err == nil {
-		err = c.Use(name, def)
+		var compiled *abi.ABI
+		compiled, err = abi.Load(raw) // only the bytes show the block epoch of today's Wire
+		c.contracts[name] = contract{def, compiled, err}
 	}
 	if err != nil {
 		return fmt.Errorf("the ABI of %s cannot be used: %w", name, err)
