@@ -73,6 +73,9 @@ func (e *Error) noAccount() bool {
 		if strings.Contains(d, "unknown key") || accountQuery && strings.HasPrefix(d, "Fail to retrieve account") {
 			return true
 		}
+		if accountQuery && strings.HasPrefix(d, "Account ") && strings.HasSuffix(d, " not found") { // today's Wire
+			return true
+		}
 	}
 	return false
 }
