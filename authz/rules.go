@@ -35,6 +35,7 @@ func (r Rules) Checker(state State) Checker {
 func (c Checker) Rules() Rules {
 	r := c.rules
 	r.Dialect, r.ParentsSatisfy = c.Dialect, c.ParentsSatisfy
+	r.NoDelays = r.NoDelays || r.Dialect == antelope.WireCurrent
 	r.AuthorityDepth = cmp.Or(r.AuthorityDepth, limits.AuthorityDepth)
 	r.InlineDepth = cmp.Or(r.InlineDepth, limits.InlineDepth)
 	r.LongestDelay = cmp.Or(r.LongestDelay, limits.TransactionDelay)
@@ -44,6 +45,9 @@ func (c Checker) Rules() Rules {
 // CheckDelay refuses a signed transaction's delay if the chain takes none. A
 // proposal's delay is not subject to it, so [Checker.Check] does not apply it.
 func (r Rules) CheckDelay(delay time.Duration) error {
+	if r.Dialect == antelope.WireCurrent && delay > 0 {
+		return refuse(fault.Transaction, NoDelays, antelope.Level{}, "transaction cannot be delayed: this chain refuses delay_sec above 0")
+	}
 	if r.NoDelays && delay > 0 {
 		return refuse(fault.Transaction, NoDelays, antelope.Level{},
 			"transaction cannot be delayed: this chain refuses delay_sec above 0, so meet a wait through %s", r.Dialect.Msig())
