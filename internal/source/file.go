@@ -62,7 +62,7 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 	l.batch = append(l.batch, r)
 	prefix := keyPrefix(v.JSON)
 	if d, sure := dialectOf(reply, prefix); sure {
-		l.dialects[d]++
+		l.dialects[savedWire(d, v.JSON)]++
 	}
 	l.saved.notePrefix(prefix)
 	l.reportProgress(v.Offset + len(v.JSON))
