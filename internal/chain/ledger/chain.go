@@ -80,7 +80,7 @@ func (c *Chain) append(b []byte) []byte {
 func (c *Chain) decode(d *decoder) {
 	c.ID = d.Checksum256()
 	c.Dialect = antelope.Dialect(d.Uint8())
-	d.require(c.Dialect <= antelope.Wire)
+	d.require(c.Dialect <= antelope.WireCurrent)
 	c.GenesisKey, c.CoreSymbol = d.PublicKey(), antelope.Symbol(d.Uint64())
 	c.NoDelays, c.ParentsSatisfy = d.bool(), d.bool()
 	c.origin = antelope.TimePoint(d.Uint64())

@@ -116,6 +116,7 @@ func (g *Genesis) chain(now time.Time) (*Chain, error) {
 		GenesisKey: or(g.Key, antelope.DevelopmentKey().Public()),
 		origin:     antelope.NewTimePoint(now.Truncate(BlockInterval)) - genesisBlock*blockMicros,
 	}
+	c.NoDelays = c.NoDelays || c.Dialect == antelope.WireCurrent
 	c.CoreSymbol = or(g.CoreSymbol, c.Dialect.CoreSymbol())
 	c.ID = or(g.ChainID, sha256.Sum256(c.GenesisKey.Append([]byte("topi "+c.Dialect.String()))))
 	if !c.Dialect.Supports(c.GenesisKey.Type()) {

@@ -52,7 +52,7 @@ func (f *flags) add(cmd *cobra.Command) {
 	set.StringVar(&f.logLevel, "log-level", "info", "the least `LEVEL` to log: debug (every request), info, warn or error")
 	f.cluster.add(cmd)
 
-	set.StringVar(&f.dialect, "dialect", "", "follow the chain `FAMILY`: eosio (default), proton or wire")
+	set.StringVar(&f.dialect, "dialect", "", "follow the chain `FAMILY`: eosio (default), proton, wire or wire-current")
 	set.StringVar(&f.chainID, "chain-id", "", "the chain's `ID`, in 64 hexadecimal digits (default: derived from the dialect and key)")
 	set.StringVar(&f.genesisKey, "genesis-key", "", "the public `KEY` of the system accounts (default: the development key)")
 	set.StringVar(&f.coreSymbol, "core-symbol", "", "the `SYMBOL` of core_liquid_balance, such as 4,SYS (default: the dialect's)")
@@ -63,7 +63,7 @@ func (f *flags) add(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("data", "memory")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	_ = cmd.MarkFlagDirname("data") // fails only for an unknown flag
-	_ = cmd.RegisterFlagCompletionFunc("dialect", cobra.FixedCompletions([]string{"eosio", "proton", "wire"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("dialect", cobra.FixedCompletions([]string{"eosio", "proton", "wire", "wire-current"}, cobra.ShellCompDirectiveNoFileComp))
 }
 
 // config is the command line once checked. Nothing is created before that.
