@@ -31,6 +31,7 @@ var builtins = sync.OnceValue(func() map[antelope.Dialect][]*Contract {
 		all[d] = []*Contract{systemContract(d), tokenContract(d, d.Token()), msigContract(d)}
 	}
 	all[antelope.Proton] = append(all[antelope.Proton], tokenContract(antelope.Proton, xtokens))
+	withWireABIs(all[antelope.WireCurrent])
 	return all
 })
 

@@ -140,6 +140,9 @@ func (x *execution) accept(r *Request) error {
 func (x *execution) markUsed() error {
 	for i := range x.trx.Actions {
 		for _, level := range x.trx.Actions[i].Authorization {
+			if x.chain.Dialect.IsPayer(level) {
+				continue
+			}
 			e, err := x.existing(level.Actor)
 			if err == nil {
 				err = e.auth.Keeps(level)

@@ -80,7 +80,7 @@ func (t *turn) checkInline(a *antelope.Action, contextFree bool) error {
 			return fault.ActionValidate.Errorf("inline action %s declares %s, but that account does not exist", a, level)
 		case level.Permission == 0:
 			return fault.InvalidPermission.Errorf("inline action %s declares %s with no permission", a, level.Actor)
-		case actor.auth.Permission(level.Permission) == nil:
+		case actor.auth.Permission(level.Permission) == nil && !x.chain.Dialect.IsPayer(level):
 			return fault.ActionValidate.Errorf("inline action %s declares %s, but that permission does not exist", a, level)
 		}
 	}

@@ -151,7 +151,7 @@ func (v *verifier) account(a *account) (err error) {
 	}
 	for _, p := range a.auth.Permissions {
 		foreign := slices.ContainsFunc(p.Authority.Keys, func(k antelope.KeyWeight) bool { return !v.chain.Dialect.Supports(k.Key.Type()) })
-		if foreign || p.Authority.Validate() != nil && len(words.Factors(p.Authority)) > 0 {
+		if foreign || v.chain.Dialect.ValidateAuthority(p.Authority) != nil && len(words.Factors(p.Authority)) > 0 {
 			return corrupt("%s@%s has an authority that this chain would not take", name, p.Name)
 		}
 		indexEntries(name, &p, func(k, value []byte) {
