@@ -13,7 +13,7 @@ import (
 // ask. A proposal carries no keys, so it asks the members of each declared
 // permission, and theirs in turn, down to those that hold keys of their own.
 func Approvers(w analysis.World, actions []antelope.Action) ([]antelope.Level, error) {
-	levels := authz.Levels(actions)
+	levels := w.Levels(actions)
 	w.PrefetchLevels(levels...)
 	var asked []antelope.Level
 	for _, level := range levels {

@@ -136,7 +136,7 @@ func (r *Report) merge(part *Report, declare antelope.Level, limit int) {
 }
 
 func findTransaction(w analysis.World, q Query) (*Report, error) {
-	levels := authz.Levels(q.Transaction.Actions)
+	levels := w.Levels(q.Transaction.Actions)
 	w.PrefetchLevels(levels...)
 	w.Waiting = nil // a cancelled transaction's delay is not among those searched
 	s := newSubject(w, levels, q.Transaction)
