@@ -61,7 +61,7 @@ func Parse(data []byte) (*File, error) {
 	return &p.file, nil
 }
 
-var dialects = []string{antelope.EOSIO.String(), antelope.Proton.String(), antelope.Wire.String()}
+var dialects = []string{antelope.EOSIO.String(), antelope.Proton.String(), antelope.Wire.String(), antelope.WireCurrent.String()}
 
 func (p *parser) readChain(chain, dialect *yaml.Node) {
 	if dialect != nil {
@@ -76,6 +76,9 @@ func (p *parser) readChain(chain, dialect *yaml.Node) {
 	p.check(chain, err)
 	p.file.Chain = id
 	if known, ok := publicchain.ByID(id); ok {
+		if p.file.Dialect != nil && *p.file.Dialect == antelope.WireCurrent && known.Dialect == antelope.Wire {
+			return // an id does not say which Wire its chain runs now
+		}
 		if p.file.Dialect != nil && *p.file.Dialect != known.Dialect {
 			p.fail(dialect, "the dialect of %s is %s", known.Name, known.Dialect)
 		}
