@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/wireabi"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -67,7 +68,11 @@ func (c *Chain) Deploy(account string, wasm, abiJSON []byte) {
 		if err != nil {
 			c.must(fmt.Errorf("%s's ABI: %w", account, err))
 		}
-		actions = append(actions, dialect.Action(&antelope.SetABI{Account: name, ABI: def.Append(nil)}, by))
+		packed := def.Append(nil)
+		if dialect == antelope.WireCurrent {
+			packed = wireabi.Write(packed, nil)
+		}
+		actions = append(actions, dialect.Action(&antelope.SetABI{Account: name, ABI: packed}, by))
 	}
 	_, err = c.Push(actions...)
 	c.must(err)

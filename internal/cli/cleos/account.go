@@ -79,7 +79,9 @@ func drawAccount(w io.Writer, a *client.Account, d antelope.Dialect) {
 func listResources(w io.Writer, a *client.Account) {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	defer table.Flush()
-	fmt.Fprintf(table, "created:\t%s\n", a.Created)
+	if a.Created > 0 { // today's Wire does not say
+		fmt.Fprintf(table, "created:\t%s\n", a.Created)
+	}
 	if a.LastCodeUpdate > 0 {
 		fmt.Fprintf(table, "code updated:\t%s\n", a.LastCodeUpdate)
 	}

@@ -213,6 +213,9 @@ func (c *call) runNative(actor antelope.Name, data ...antelope.Native) error {
 	actions := make([]antelope.Action, len(data))
 	for i, v := range data {
 		actions[i] = d.Action(v, levels...)
+		if c.err == nil {
+			_, c.err = d.Native(actions[i]) // an authority with waits cannot be written for every chain
+		}
 	}
 	return c.run(actions...)
 }

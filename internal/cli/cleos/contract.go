@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/wireabi"
 )
 
 // A deployment sets an account's code, its ABI or both.
@@ -90,6 +91,14 @@ func (d *deployment) abi(path string) part {
 				return nil, err
 			}
 			packed = def.Append(nil)
+			if src, err := c.Source(); err != nil {
+				return nil, err
+			} else if src.Rules().Dialect == antelope.WireCurrent {
+				if !src.IsTopi() {
+					return nil, errors.New("topi cannot write an ABI's table ids and indexes, which this Wire node needs: set it with Wire's clio")
+				}
+				packed = wireabi.Write(packed, nil)
+			}
 		}
 		if !d.force {
 			if present, err := c.Client.RawABI(c.Context(), account); err != nil {
