@@ -20,10 +20,10 @@ func (c Checker) Levels(actions []antelope.Action) []antelope.Level {
 func (c *Checker) validPayer(action *antelope.Action, i int, misplaced, unpaired fault.Kind) error {
 	payer := action.Authorization[i]
 	if i > 0 {
-		return refuse(misplaced, Invalid, payer, "%s names the payer of %s, so it must be the first authorization, and the only such", payer, action)
+		return refuse(misplaced, Invalid, payer, "%s names who pays, so it must be the first of its action's authorizations", payer)
 	}
 	if !slices.ContainsFunc(action.Authorization, func(l antelope.Level) bool { return l.Actor == payer.Actor && l != payer }) {
-		return refuse(unpaired, Invalid, payer, "%s only names the payer of %s, so a permission of %s must be declared after it", payer, action, payer.Actor)
+		return refuse(unpaired, Invalid, payer, "%s only names who pays, so a permission of %s must be declared after it", payer, payer.Actor)
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -45,8 +44,10 @@ func (n *node) whichWire(assumed antelope.Dialect) antelope.Dialect {
 }
 
 // wireOf tells the two by a get_account reply: only classic Wire lists waits.
+// A reply that was cut down may lack them too, so only a whole one shows today's.
 func wireOf(reply []byte) (antelope.Dialect, error) {
 	var account struct {
+		HeadTime    json.RawMessage `json:"head_block_time"`
 		Permissions []struct {
 			Authority struct{ Threshold, Waits json.RawMessage } `json:"required_auth"`
 		}
@@ -58,17 +59,16 @@ func wireOf(reply []byte) (antelope.Dialect, error) {
 		return 0, errors.New("the reply has no authority")
 	}
 	for _, p := range account.Permissions {
-		if p.Authority.Waits != nil {
+		if p.Authority.Waits != nil || account.HeadTime == nil {
 			return antelope.Wire, nil
 		}
 	}
 	return antelope.WireCurrent, nil
 }
 
-// savedWire says which Wire a saved reply is from, if d is Wire. One that was cut
-// down by hand may lack its waits too, so only a whole reply shows today's.
+// savedWire says which Wire a saved reply is from, if d is Wire.
 func savedWire(d antelope.Dialect, reply []byte) antelope.Dialect {
-	if d != antelope.Wire || keyPrefix(reply) == "SYS" || !bytes.Contains(reply, []byte(`"head_block_time"`)) {
+	if d != antelope.Wire || keyPrefix(reply) == "SYS" {
 		return d
 	}
 	if shown, err := wireOf(reply); err == nil {
