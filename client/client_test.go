@@ -192,10 +192,10 @@ func collect[T any](seq func(func(T, error) bool), show func(T) string) (all str
 }
 
 func TestPaging(t *testing.T) {
-	const ask = `get_table_rows {"code":"alice","scope":"s","table":"alice",%s"index_position":"2","key_type":"i64","reverse":true,"limit":2,"json":true,"show_payer":true}`
+	const ask = `get_table_rows {"code":"alice","scope":"s","table":"alice",%s"index_position":"2","key_type":"i64","reverse":true,"limit":2,"json":true,"show_payer":true,%s"index_name":"2"}`
 	c := script(t,
-		fmt.Sprintf(ask, `"upper_bound":"3458764513820540928",`), `{"rows":[{"data":1},{"data":2}],"more":true,"next_key":"7"}`,
-		fmt.Sprintf(ask, `"upper_bound":"7",`), `{"rows":[{"data":2},{"data":3}],"more":true,"next_key":"7"}`,
+		fmt.Sprintf(ask, `"upper_bound":"3458764513820540928",`, `"find":"3458764513820540928",`), `{"rows":[{"data":1},{"data":2}],"more":true,"next_key":"7"}`,
+		fmt.Sprintf(ask, `"upper_bound":"7",`, ""), `{"rows":[{"data":2},{"data":3}],"more":true,"next_key":"7"}`,
 		`get_table_by_scope {"code":"alice","limit":100}`, `{"rows":[{"scope":"a","table":"x"}],"more":"a"}`,
 		`get_table_by_scope {"code":"alice","lower_bound":"3458764513820540928","limit":100}`, `{"rows":[{"scope":"a","table":"x"},{"scope":"a","table":"y"}],"more":""}`,
 	)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -117,4 +118,42 @@ func FuzzReadCall(f *testing.F) {
 			t.Fatal("a proposal was read as nothing")
 		}
 	})
+}
+
+func TestADelayedProposalFromBeforeTimeLocksMustBeCancelled(t *testing.T) {
+	trx := antelope.Transaction{Expiration: 1 << 31, DelaySec: 60, Actions: []antelope.Action{{Authorization: []antelope.Level{bob}}}}
+	row := antelope.Bytes(trx.Append(nil)).Append(id.Name.Append(nil))
+	asked, approved := append(bob.Append([]byte{1}), 0), bob.Append([]byte{0, 1})
+	for _, test := range []struct {
+		tail      string
+		approvals []byte
+		want      string
+	}{
+		{"", asked, "refused: .* must be cancelled"},
+		{"", approved, "refused: .* must be cancelled"},
+		{"00", asked, "waiting: $"},
+		{"00", approved, "refused: .* withdrawn and given again"},
+	} {
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			switch body, _ := io.ReadAll(r.Body); {
+			case strings.Contains(string(body), `"proposal"`):
+				fmt.Fprintf(w, `{"rows":[{"data":"%x%s"}]}`, row, test.tail)
+			case strings.Contains(string(body), `"approvals"`):
+				fmt.Fprintf(w, `{"rows":[{"data":"%x%x"}]}`, id.Name.Append(nil), test.approvals)
+			default:
+				fmt.Fprint(w, `{"rows":[]}`)
+			}
+		}))
+		c, _ := client.New(server.URL)
+		p, err := proposals.Reader{Client: c}.Get(t.Context(), id)
+		server.Close()
+		if err != nil {
+			t.Fatal(err)
+		}
+		held := antelope.KeyAuthority(antelope.DevelopmentKey().Public())
+		progress := p.Progress(authz.Checker{State: authz.Accounts{bob.Actor: authz.NewAccount(bob.Actor, held, held)}}, time.Unix(0, 0))
+		if got := fmt.Sprintf("%s: %s", progress.State, progress.Reason); !regexp.MustCompile(test.want).MatchString(got) {
+			t.Errorf("%+v: got %s", test, got)
+		}
+	}
 }
