@@ -85,11 +85,16 @@ func TestWireTableRows(t *testing.T) {
 	ask(`"json":false,"limit":4`).Want(t, http.StatusOK, "rows.0.key", alice+a, "rows.3.key", bob+a, "next_key", bob+b)
 	ask(`"reverse":true,"upper_bound":"{\"scope\":\"bob\",\"proposal_name\":\"a\"}"`).Want(t, http.StatusOK, "rows.0.key.scope", "alice", "rows.0.key.proposal_name", "c")
 	for _, fields := range []string{
-		`"scope":"bob","json":false,"lower_bound":"` + alice + a + `"`, `"scope":"bob","lower_bound":"pay"`, `"scope":"bob","lower_bound":"{}"`,
+		`"scope":"bob","json":false,"lower_bound":"` + alice + a + `"`,
 		`"scope":"bob","find":"` + a + `","lower_bound":"` + a + `"`, `"find":"` + a + `"`, `"scope":"bob","index_name":"2"`,
 	} {
 		if got := ask(fields).Get("error.name"); got != "contract_table_query_exception" {
 			t.Errorf("%s: got %q", fields, got)
+		}
+	}
+	for _, bound := range []string{"pay", "{}"} {
+		if got := ask(`"scope":"bob","lower_bound":"` + bound + `"`).Get("error.name"); got != "parse_error_exception" {
+			t.Errorf("the bound %s: got %q", bound, got)
 		}
 	}
 

@@ -72,6 +72,8 @@ func newWireKeys(v *ledger.View, p *wireTableParams) (wireKeys, error) {
 	return k, nil
 }
 
+var errOutsideScope = errors.New("it is outside the scope")
+
 // parse reads a bound: an object of the key's fields, or hexadecimal. That is
 // the whole key after 0x or with json off, and otherwise the part within the scope.
 func (k wireKeys) parse(bound text) ([]byte, error) {
@@ -87,7 +89,7 @@ func (k wireKeys) parse(bound text) ([]byte, error) {
 	case k.Unscoped || k.json && !tagged:
 		return slices.Concat(k.scope, key), nil
 	case !bytes.HasPrefix(key, k.scope):
-		return nil, errors.New("it is outside the scope")
+		return nil, errOutsideScope
 	}
 	return key, nil
 }
@@ -164,7 +166,11 @@ func (k wireKeys) span(p *wireTableParams) (q tables.SpanRequest, err error) {
 			continue
 		}
 		if *bound.into, err = k.parse(bound.text); err != nil {
-			return q, fault.ContractTableQuery.Errorf("%s %.100q cannot be used: %w", bound.field, bound.text, err)
+			kind := fault.ParseError // on which Wire's SDK reads the whole scope instead
+			if errors.Is(err, errOutsideScope) {
+				kind = fault.ContractTableQuery
+			}
+			return q, kind.Errorf("%s %.100q cannot be used: %w", bound.field, bound.text, err)
 		}
 	}
 	if p.Find != "" {
