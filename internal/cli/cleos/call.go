@@ -1,6 +1,7 @@
 package cleos
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -213,8 +214,8 @@ func (c *call) runNative(actor antelope.Name, data ...antelope.Native) error {
 	actions := make([]antelope.Action, len(data))
 	for i, v := range data {
 		actions[i] = d.Action(v, levels...)
-		if c.err == nil {
-			_, c.err = d.Native(actions[i]) // an authority with waits cannot be written for every chain
+		if read, err := d.Native(actions[i]); read == nil { // today's Wire has neither waits nor canceldelay
+			c.err = cmp.Or(c.err, err, fmt.Errorf("this chain has no %s", v.ActionName()))
 		}
 	}
 	return c.run(actions...)
