@@ -219,7 +219,8 @@ func TestSendsToTodaysWire(t *testing.T) {
 	wantIn(t, sent, "02"+hexAlice+hexPayer+hexAlice+hexActive+"08"+hexAlice)
 
 	printed, sent = n.run(t, false, `set account permission alice ops {"threshold":1,"waits":[{"wait_sec":1,"weight":1}]} active`)
-	if wantIn(t, printed, "wait"); sent != "" {
+	wantIn(t, printed, "wait")
+	if sent != "" {
 		t.Errorf("an authority with a wait was sent: %s", sent)
 	}
 }

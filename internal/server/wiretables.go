@@ -134,7 +134,8 @@ func (k wireKeys) spell(key []byte) string {
 		for i, f := range k.fields() {
 			field, _ := json.Marshal(f.Field) // a string always marshals
 			b = append(append(b, field...), ':')
-			if n := binary.BigEndian.Uint64(rest[8*i:]); f.Type == "name" {
+			n := binary.BigEndian.Uint64(rest[8*i:])
+			if f.Type == "name" {
 				b = strconv.AppendQuote(b, antelope.Name(n).String())
 			} else {
 				b = nodejson.AppendUint(b, n)
@@ -240,7 +241,8 @@ func (c *call) wireRow(p *wireTableParams, keys wireKeys, row tables.KeyedRow, d
 		c.raw(value)
 		return
 	}
-	if key := keys.spell(row.Key); keys.json {
+	key := keys.spell(row.Key)
+	if keys.json {
 		c.raw(`{"key":` + key)
 	} else {
 		c.text(`{"key":`, key)
