@@ -162,6 +162,8 @@ func (c *Client) page(ctx context.Context, q TableQuery, find string) (rows []st
 	switch {
 	case err != nil:
 		return nil, "", err
+	case page.Rows == nil:
+		return nil, "", fmt.Errorf("%s answered get_table_rows without a list of rows", c.URL())
 	case !page.More:
 		return page.Rows, "", nil
 	case page.NextKey == "":
