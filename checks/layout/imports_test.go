@@ -29,7 +29,7 @@ var layers = [][]string{
 	{"limits", "fault", "nodejson", "secret", "version"},
 	{"secp256k1", "input", "term"},
 	{"antelope"},
-	{"words"},
+	{"words", "wireabi"},
 	{"abi", "authz"},
 	{"parameters"},
 	{"publicchain"},
@@ -46,7 +46,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "parameters", "publicchain", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "parameters", "publicchain", "wireabi", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir        string

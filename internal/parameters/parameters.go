@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 )
 
@@ -27,6 +28,14 @@ func Of(rules authz.Rules) Known {
 		LongestDelaySec: new(uint32(max(r.LongestDelay, 0) / time.Second)),
 		NoDelays:        new(r.NoDelays),
 	}
+}
+
+// OfDialect returns what holds on every chain of a dialect.
+func OfDialect(d antelope.Dialect) Known {
+	if (authz.Rules{Dialect: d}).CheckDelay(time.Second) != nil {
+		return Known{NoDelays: new(true)}
+	}
+	return Known{}
 }
 
 // Or fills in from other what k does not know.

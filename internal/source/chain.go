@@ -69,4 +69,6 @@ func (s *Source) On(id antelope.Checksum256) *Source {
 }
 
 // Parameters returns what is known of the chain's parameters. [Source.Rules] has defaults for the rest.
-func (s *Source) Parameters() parameters.Known { return s.known }
+func (s *Source) Parameters() parameters.Known {
+	return parameters.OfDialect(s.rules.Dialect).Or(s.known)
+}

@@ -80,14 +80,14 @@ func (s *Source) World() analysis.World {
 	if s.backend != nil {
 		c.Waiting = s.backend.Waiting
 	}
-	return analysis.World{Checker: c, Index: s, Budget: s.budget, Assumed: analysis.Unstated(s.known)}
+	return analysis.World{Checker: c, Index: s, Budget: s.budget, Assumed: analysis.Unstated(s.Parameters())}
 }
 
 // ID returns the chain's id, or zero if it is not known.
 func (s *Source) ID() antelope.Checksum256 { return s.id }
 
 // Rules returns the chain's rules. What is not known of them is left at its default.
-func (s *Source) Rules() authz.Rules { return s.known.In(s.rules) }
+func (s *Source) Rules() authz.Rules { return s.Parameters().In(s.rules) }
 
 // RawABI returns a contract's ABI in binary form, or nil if the source has none for it.
 func (s *Source) RawABI(contract antelope.Name) ([]byte, error) {

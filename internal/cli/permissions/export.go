@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
@@ -75,7 +76,7 @@ func export(cmd *cobra.Command, f *connect.Flags, args []string) (*permfile.File
 		return nil, err
 	}
 	public, _ := publicchain.ByID(src.ID())
-	file.Chain, file.Parameters = public.ID, src.Parameters().Beyond(public.Parameters)
+	file.Chain, file.Parameters = public.ID, src.Parameters().Beyond(parameters.OfDialect(src.Rules().Dialect).Or(public.Parameters))
 	if src.Client() != nil && src.ID() != (antelope.Checksum256{}) && source.IsDevelopment(src.Client().URL(), src.ID()) {
 		file.MarkThrowaways()
 	}
