@@ -31,4 +31,21 @@ const (
 	costBigNumber = 1000
 	costPrint     = 500
 	costRecovery  = 100_000
+
+	costPointAdd = 5000
+	costFieldExp = 25_000
+	costBNMul    = 80_000
+	costG1Map    = 100_000
+	costG2Map    = 400_000
+
+	// A weighted sum doubles once for all its terms, and a product of pairings
+	// has one final exponentiation.
+	costG1Sum      = 100_000
+	costPerG1Term  = 60_000
+	costG2Sum      = 250_000
+	costPerG2Term  = 160_000
+	costBNPairing  = 400_000
+	costPerBNPair  = 300_000
+	costBLSPairing = 600_000
+	costPerBLSPair = 300_000
 )

@@ -73,7 +73,7 @@ var env = sync.OnceValue(func() hostFunctions {
 	for _, group := range []hostFunctions{
 		actionFunctions(), authorizationFunctions(), transactionFunctions(), tableFunctions(),
 		memoryFunctions(), consoleFunctions(), cryptoFunctions(), privilegedFunctions(),
-		parameterFunctions(), int128Functions(), float128Functions(),
+		parameterFunctions(), int128Functions(), float128Functions(), curveFunctions(),
 	} {
 		maps.Copy(all, group)
 	}
