@@ -3,7 +3,7 @@
 # what its generator writes.
 set -euo pipefail
 
-go test -tags purego ./internal/secp256k1
+go test -tags purego ./internal/secp256k1 ./internal/chain/curves
 
 # Without optimization or debug information, which saves a third of the time.
 for target in linux/arm64 darwin/arm64 windows/amd64; do

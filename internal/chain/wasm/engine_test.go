@@ -153,7 +153,7 @@ func TestTrapsAndExit(t *testing.T) {
 func TestValidateNamesTheFault(t *testing.T) {
 	e := newEngine(t)
 	for want, m := range map[string]w.Module{
-		`does not provide: "env.bls_pairing", "env.checkpoint"`:          {Imports: []w.Function{{Name: "bls_pairing"}, {Name: "checkpoint"}}},
+		`does not provide: "env.no_function", "env.checkpoint"`:          {Imports: []w.Function{{Name: "no_function"}, {Name: "checkpoint"}}},
 		"env.require_auth is imported as (i32) -> () but is (i64) -> ()": {Imports: []w.Function{{Name: "require_auth", Signature: "i"}}},
 		"type mismatch": {Apply: w.Seq(w.I32(1), w.I32(1), w.Add64, w.Drop)},
 	} {
