@@ -20,7 +20,7 @@ archives:
       - goos: windows
         formats: [zip]
     wrap_in_directory: true
-    files: [LICENSE, "*.md", docs, examples, conformance/README.md, completions]
+    files: [LICENSE, "*.md", docs, examples, conformance/README.md, conformance/live/README.md, completions]
 
 checksum:
   name_template: checksums.txt
