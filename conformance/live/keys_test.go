@@ -22,7 +22,7 @@ const (
 )
 
 func publicKey(label string) string { return testkit.Key(label).Public().String() }
-func secretKey(label string) string { return testkit.Key(label).String() }
+func secretKey(label string) string { return testkit.Key(label).WIF() }
 
 // finalizerKey is a BLS key and its proof of possession, as Spring writes them.
 type finalizerKey struct{ public, secret, proof string }
