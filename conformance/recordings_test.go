@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -55,14 +56,22 @@ func recordedCases(t *testing.T) []recording {
 	if err != nil || len(files) == 0 {
 		t.Fatalf("there are no case files (%v)", err)
 	}
-	loaded, err := cases.Load(append(files, "deep/cases.jsonl.gz")...)
+	genesis, err := os.ReadFile("deep/genesis.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return append(casesIn(t, files), casesIn(t, []string{"deep/cases.jsonl.gz"}, topitest.WithSpring(), topitest.WithGenesisJSON(genesis))...)
+}
+
+func casesIn(t *testing.T, files []string, options ...topitest.Option) []recording {
+	loaded, err := cases.Load(files...)
 	if err != nil {
 		t.Fatal(err)
 	}
 	var recordings []recording
 	for _, c := range loaded {
 		recordings = append(recordings, recording{c.Name, func(t *testing.T) error {
-			chain := topitest.New(t)
+			chain := topitest.New(t, options...)
 			target := replay.Target{URL: node.URL(chain.URL()), Sleep: chain.Advance}
 			_, err := target.Play(t.Context(), c)
 			return err

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -23,13 +24,31 @@ type world struct {
 	Signers  map[string][]keySet `json:"signers"`
 
 	place cases.Place
+	rules authz.Rules
 }
 
 type keySet []antelope.PublicKey
 
+// deepRules are those of the chain that the deep files were recorded from.
+func deepRules(t *testing.T) authz.Rules {
+	var genesis struct {
+		Configuration struct {
+			Depth int `json:"max_authority_depth"`
+		} `json:"initial_configuration"`
+	}
+	text, err := os.ReadFile("deep/genesis.json")
+	if err == nil {
+		err = json.Unmarshal(text, &genesis)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return authz.Rules{AuthorityDepth: genesis.Configuration.Depth}
+}
+
 func recordedSigners(t *testing.T) []recording {
 	var recordings []recording
-	for _, file := range []string{"signers.jsonl.gz", "deep/signers.jsonl.gz"} {
+	for file, rules := range map[string]authz.Rules{"signers.jsonl.gz": {}, "deep/signers.jsonl.gz": deepRules(t)} {
 		text, err := cases.ReadFile(file)
 		if err != nil {
 			t.Fatal(err)
@@ -37,7 +56,7 @@ func recordedSigners(t *testing.T) []recording {
 		place := cases.Place{File: file}
 		for line := range bytes.Lines(text) {
 			place.Line++
-			w := world{place: place}
+			w := world{place: place, rules: rules}
 			err := json.Unmarshal(line, &w)
 			if err != nil || len(w.Signers) == 0 {
 				t.Fatalf("%v: no signer sets (%v)", place, err)
@@ -56,7 +75,7 @@ func (w world) check(*testing.T) error {
 	for _, account := range w.Accounts {
 		accounts[account.Name] = account.Authz()
 	}
-	checker := authz.Checker{State: accounts}
+	checker := w.rules.Checker(accounts)
 	candidates := subsets(keysOf(accounts))
 
 	for _, permission := range slices.Sorted(maps.Keys(w.Signers)) {

@@ -14,6 +14,7 @@
 package topitest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -28,6 +29,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/server"
 	"github.com/topi-auth/topi/internal/server/topiapi"
@@ -39,6 +41,7 @@ type Option func(*settings)
 type settings struct {
 	genesis ledger.Genesis
 	start   time.Time
+	err     error // of an option
 }
 
 // WithDialect chooses the family of chains. The default is [antelope.EOSIO].
@@ -51,6 +54,24 @@ func WithChainID(id antelope.Checksum256) Option {
 
 // WithNoDelays refuses delayed transactions, as Leap 5 and Spring do.
 func WithNoDelays() Option { return func(s *settings) { s.genesis.NoDelays = new(true) } }
+
+// WithSpring gives the chain the protocol features, limits, statuses and errors
+// of Spring, which also refuses delays. The default is Leap 4.
+func WithSpring() Option { return func(s *settings) { s.genesis.LikeSpring = new(true) } }
+
+// WithGenesisJSON takes the chain's parameters, such as max_authority_depth, and
+// its id from the text of nodeos's genesis file. The system accounts keep the
+// development key, which [Chain.Push] signs with.
+func WithGenesisJSON(text []byte) Option {
+	return func(s *settings) {
+		file, err := parameters.ParseGenesis(text)
+		if err != nil {
+			s.err = fmt.Errorf("topitest: the genesis file: %w", err)
+			return
+		}
+		s.genesis.Parameters, s.genesis.ChainID = &file.Chain, cmp.Or(s.genesis.ChainID, new(file.ChainID()))
+	}
+}
 
 // WithParentsSatisfy lets a permission be satisfied by its ancestors, as the
 // chains' documentation says and their nodes do not.
@@ -99,6 +120,9 @@ func Start(options ...Option) (*Chain, error) {
 	s := settings{start: time.Now().Truncate(time.Second)}
 	for _, option := range options {
 		option(&s)
+	}
+	if s.err != nil {
+		return nil, s.err
 	}
 	c := new(Chain)
 	c.clock.Store(s.start.UnixMicro())

@@ -8,22 +8,32 @@ trap '[ -z "$server" ] || kill "$server" 2>/dev/null; wait; rm -rf "$work"' EXIT
 
 go build -o "$work/replay" ./conformance/cmd/replay
 
-"$TOPI" serve --data "$work/data" --listen 127.0.0.1:0 >"$work/log" 2>&1 &
-server=$!
-for _ in $(seq 300); do
-	url=$(grep -m1 -o 'http://127\.0\.0\.1:[0-9]*' "$work/log") && break
-	kill -0 "$server" 2>/dev/null || break
-	sleep 0.1
-done
-if [ -z "$url" ]; then
+# start NAME FLAG... serves a new chain, and sets url.
+start() {
+	local log=$work/$1.log
+	"$TOPI" serve --data "$work/$1" --listen 127.0.0.1:0 "${@:2}" >"$log" 2>&1 &
+	server=$!
+	for _ in $(seq 300); do
+		url=$(grep -sm1 -o 'http://127\.0\.0\.1:[0-9]*' "$log") && return
+		kill -0 "$server" 2>/dev/null || break
+		sleep 0.1
+	done
 	echo "topi serve did not start:" >&2
-	cat "$work/log" >&2
+	cat "$log" >&2
 	exit 1
-fi
-
-"$work/replay" -url "$url" -held-back conformance/held-back.txt conformance/cases/* conformance/deep/cases.jsonl.gz
+}
 
 # A clean shutdown is part of the check.
-kill -TERM "$server"
-wait "$server"
-server=
+stop() {
+	kill -TERM "$server"
+	wait "$server"
+	server=
+}
+
+start default
+"$work/replay" -url "$url" -held-back conformance/held-back.txt conformance/cases/*
+stop
+
+start deep --like spring --genesis-json conformance/deep/genesis.json
+"$work/replay" -url "$url" conformance/deep/cases.jsonl.gz
+stop

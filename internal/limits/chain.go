@@ -1,6 +1,7 @@
 package limits
 
-// Bounds of a transaction. All are protocol rules, at nodeos's default values.
+// Bounds of a transaction. All are protocol rules, at nodeos's default values. A
+// chain's parameters may differ.
 const (
 	// TransactionLifetimeSec is how far ahead a transaction may expire.
 	TransactionLifetimeSec = 60 * 60
@@ -12,7 +13,8 @@ const (
 	InlineDepth = 4
 
 	// InlineActionBytes bounds a packed inline action, and
-	// UnprivilegedInlineBytes the data of one sent without privilege.
+	// UnprivilegedInlineBytes the data of one sent without privilege, which
+	// only Leap 4 bounds.
 	InlineActionBytes       = 512 << 10
 	UnprivilegedInlineBytes = 4 << 10
 
@@ -78,8 +80,8 @@ const (
 	// WorkPerMicrosecond converts counted work to billed CPU time. Our choice:
 	// a unit is one WASM instruction, and 1 ns is slow for one.
 	WorkPerMicrosecond = 1000
-	// TransactionWork bounds the work of one transaction. Our choice: the
-	// 150 ms that nodeos allows by default.
+	// TransactionWork bounds the work of one transaction by default. Our
+	// choice: the 150 ms that nodeos allows.
 	TransactionWork = 150_000 * WorkPerMicrosecond
 	// ConsoleBytes is where one action's console output is cut. Our choice:
 	// traces are kept in memory and sent to the client.

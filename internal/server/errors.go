@@ -42,6 +42,11 @@ type explained struct {
 
 func (e *explained) Unwrap() error { return e.error }
 
+// refusedTransaction is the ledger's refusal, as opposed to a fault of the request.
+type refusedTransaction struct{ error }
+
+func (e refusedTransaction) Unwrap() error { return e.error }
+
 // messageOf returns what a client is told about err.
 func messageOf(err error) string {
 	if e, ok := errors.AsType[*explained](err); ok {
@@ -49,6 +54,9 @@ func messageOf(err error) string {
 	}
 	return err.Error()
 }
+
+// internalError is nodeos's word for the status 500.
+const internalError = "Internal Service Error"
 
 // statusOf returns the HTTP status for err, and nodeos's word for that status.
 func statusOf(err error) (int, string) {
@@ -70,9 +78,20 @@ func statusOf(err error) (int, string) {
 	case kind == fault.TxDuplicate:
 		status = http.StatusConflict
 	default:
-		return status, "Internal Service Error"
+		return status, internalError
 	}
 	return status, http.StatusText(status)
+}
+
+// asSpring returns what Spring makes of an error, given what Leap 4 does.
+func asSpring(err error, kind fault.Kind, status int, word string) (fault.Kind, int, string) {
+	_, missing := errors.AsType[missingAccount](err)
+	if _, refused := errors.AsType[refusedTransaction](err); refused {
+		return kind, http.StatusInternalServerError, internalError
+	} else if missing || kind == fault.AccountQuery {
+		return fault.AccountQuery, http.StatusBadRequest, "Account lookup"
+	}
+	return kind, status, word
 }
 
 // fail replaces whatever reply has been built with err.
@@ -83,6 +102,9 @@ func (c *call) fail(err error) {
 	}
 	kind, _ := fault.KindOf(err)
 	status, word := statusOf(err)
+	if chain := c.server.chain; chain != nil && chain.LikeSpring {
+		kind, status, word = asSpring(err, kind, status, word)
+	}
 	c.status, c.out = status, c.out[:0]
 	c.w.Header()["Content-Type"] = jsonType
 	_ = c.json(kind.Reply(status, word, detail)) // strings and numbers always marshal

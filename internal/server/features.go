@@ -8,9 +8,13 @@ import (
 )
 
 type featureRow struct {
-	Digest        antelope.Checksum256   `json:"feature_digest"`
-	Ordinal       count                  `json:"activation_ordinal"`
-	BlockNum      count                  `json:"activation_block_num"`
+	Digest   antelope.Checksum256 `json:"feature_digest"`
+	Ordinal  count                `json:"activation_ordinal"`
+	BlockNum count                `json:"activation_block_num"`
+	featureDetails
+}
+
+type featureDetails struct {
 	Description   antelope.Checksum256   `json:"description_digest"`
 	Dependencies  []antelope.Checksum256 `json:"dependencies"`
 	Type          string                 `json:"protocol_feature_type"`
@@ -20,6 +24,10 @@ type featureRow struct {
 type featureField struct {
 	Name  string `json:"name"`
 	Value string `json:"value"`
+}
+
+func detailsOf(f *features.Feature) featureDetails {
+	return featureDetails{f.Description, f.Dependencies, "builtin", [1]featureField{{"builtin_feature_codename", f.Name}}}
 }
 
 func getActivatedProtocolFeatures(c *call) error {
@@ -35,12 +43,16 @@ func getActivatedProtocolFeatures(c *call) error {
 			return err
 		}
 	}
+	v, err := c.snapshot()
+	if err != nil {
+		return err
+	}
 	reply := struct {
 		Rows []featureRow `json:"activated_protocol_features"`
 		More *count       `json:"more,omitempty"`
 	}{Rows: []featureRow{}}
-	for i, f := range features.All() {
-		row := featureRow{f.Digest, count(i), 1, f.Description, f.Dependencies, "builtin", [1]featureField{{"builtin_feature_codename", f.Name}}}
+	for i, f := range v.Features() {
+		row := featureRow{f.Digest, count(i), count(f.Block), detailsOf(f.Feature)}
 		key := row.Ordinal
 		if p.ByBlock {
 			key = row.BlockNum
@@ -53,7 +65,8 @@ func getActivatedProtocolFeatures(c *call) error {
 		slices.Reverse(reply.Rows)
 	}
 	if count(len(reply.Rows)) > p.Limit {
-		reply.Rows, reply.More = reply.Rows[:p.Limit], &reply.Rows[p.Limit].Ordinal
+		next := &reply.Rows[p.Limit]
+		reply.Rows, reply.More = reply.Rows[:p.Limit], &next.Ordinal
 	}
 	return c.json(reply)
 }

@@ -22,6 +22,11 @@ func (s *Server) checkHost(r *http.Request) error {
 	return refuse(http.StatusForbidden, "this node listens on loopback and does not answer to the Host %.100q; call it as localhost or 127.0.0.1, or start it with --allow-host", host)
 }
 
+// onLoopback is false for a request that came by another name, as through a proxy.
+func (s *Server) onLoopback(r *http.Request) bool {
+	return !s.options.AnyHost && source.IsLoopback(hostName(r.Host))
+}
+
 // hostName leaves out the port.
 func hostName(host string) string { return (&url.URL{Host: strings.TrimSpace(host)}).Hostname() }
 

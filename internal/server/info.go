@@ -2,10 +2,11 @@ package server
 
 import (
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/features"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/wasm"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -47,16 +48,29 @@ func getInfo(c *call) error {
 	if err != nil {
 		return err
 	}
-	release := "topi-" + version.String()
+	schedule, err := v.ScheduleAt(head.Num)
+	if err != nil {
+		return err
+	}
+	release, capacity := releaseOf(v.Chain()), v.Parameters()
 	return c.json(infoReply{
-		ServerVersion: "00000000", Version: release, FullVersion: source.ReplyFor(v.Chain().ID, v.Chain().Rules).FullVersion(release),
-		ChainID: v.Chain().ID, HeadProducer: v.Chain().Dialect.System(), EarliestNum: earliest,
+		ServerVersion: "00000000", Version: release, FullVersion: source.ReplyFor(v.Chain().ID, v.Rules()).FullVersion(release),
+		ChainID: v.Chain().ID, HeadProducer: schedule.Producers.At(head.Time.Time()).Name, EarliestNum: earliest,
 		HeadNum: head.Num, HeadID: head.ID, HeadTime: head.Time, ForkHeadNum: head.Num, ForkHeadID: head.ID,
 		IrreversibleNum: head.Num, IrreversibleID: head.ID, IrreversibleTime: head.Time,
-		VirtualBlockCPULimit: limits.BlockCPUMicros, BlockCPULimit: limits.BlockCPUMicros,
-		VirtualBlockNETLimit: limits.BlockNETBytes, BlockNETLimit: limits.BlockNETBytes,
+		VirtualBlockCPULimit: wide(capacity.BlockCPU), BlockCPULimit: wide(capacity.BlockCPU),
+		VirtualBlockNETLimit: wide(capacity.BlockNET), BlockNETLimit: wide(capacity.BlockNET),
 		TotalCPUWeight: wide(weights.CPU), TotalNETWeight: wide(weights.NET),
 	})
+}
+
+// releaseOf names topi. On a chain like Spring it starts with the version of
+// Spring that topi follows, for clients that choose what to do by the number.
+func releaseOf(chain *ledger.Chain) string {
+	if chain.LikeSpring {
+		return "v1.2.2-topi-" + version.String()
+	}
+	return "topi-" + version.String()
 }
 
 // blockRange returns the newest block, and the oldest that has its transactions.
@@ -68,16 +82,29 @@ func blockRange(v *ledger.View) (head ledger.BlockHeader, earliest uint32, err e
 	return head, earliest, err
 }
 
+// getConsensusParameters leaves out those that come with a feature that is not active.
 func getConsensusParameters(c *call) error {
 	v, err := c.snapshot()
 	if err != nil {
 		return err
 	}
-	parameters, err := wasm.ReadParameters(v.Reader())
-	if err != nil {
-		return err
+	var reply struct {
+		Chain struct {
+			parameters.Chain
+			ReturnValueBytes *uint32 `json:"max_action_return_value_size,omitempty"` // hides the one above
+		} `json:"chain_config"`
+		WASM wasm.Limits `json:"wasm_config,omitzero"`
 	}
-	return c.json(parameters)
+	reply.Chain.Chain = v.Parameters()
+	if v.Has(features.ReturnValue) {
+		reply.Chain.ReturnValueBytes = &reply.Chain.Chain.ReturnValueBytes
+	}
+	if v.Has(features.WASMLimits) {
+		if reply.WASM, err = wasm.ReadLimits(v.Reader()); err != nil {
+			return err
+		}
+	}
+	return c.json(reply)
 }
 
 type statusParams struct {

@@ -7,16 +7,17 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/producers"
 	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-// A topi chain has one producer in name: the system account, with the genesis
-// key. A system contract may register others, but they never produce.
+// The producers take turns in name only: the ledger makes every block. Until a
+// system contract proposes others, there is one: the system account, with the genesis key.
 
 type schedule struct {
-	Version   int        `json:"version"`
+	Version   uint32     `json:"version"`
 	Producers []producer `json:"producers"`
 }
 
@@ -28,27 +29,60 @@ type producer struct {
 // signingAuthority is a variant: the number of its case, then its value.
 type signingAuthority [2]any
 
-func (c *call) signingAuthority() signingAuthority {
+func (c *call) authorityOf(p producers.Producer) signingAuthority {
+	keys := make([]keyWeight, len(p.Keys))
+	for i, k := range p.Keys {
+		keys[i] = keyWeight{c.server.chain.Dialect.FormatKey(k.Key), k.Weight}
+	}
 	return signingAuthority{0, struct {
-		Threshold int         `json:"threshold"`
+		Threshold uint32      `json:"threshold"`
 		Keys      []keyWeight `json:"keys"`
-	}{1, []keyWeight{{c.producerKey(), 1}}}}
+	}{p.Threshold, keys}}
 }
 
-func (c *call) producerKey() string {
-	return c.server.chain.Dialect.FormatKey(c.server.chain.GenesisKey)
+// scheduleOf gives nil for nil.
+func (c *call) scheduleOf(s *ledger.Schedule) *schedule {
+	if s == nil {
+		return nil
+	}
+	shown := &schedule{Version: s.Version}
+	for _, p := range s.Producers {
+		shown.Producers = append(shown.Producers, producer{p.Name, c.authorityOf(p)})
+	}
+	return shown
+}
+
+func (c *call) signingAuthority() signingAuthority {
+	return c.authorityOf(producers.WithKey(c.server.chain.Dialect.System(), c.server.chain.GenesisKey))
 }
 
 func (c *call) schedule() schedule {
 	return schedule{Producers: []producer{{c.server.chain.Dialect.System(), c.signingAuthority()}}}
 }
 
+// getProducerSchedule calls the next block's schedule pending under Savanna, and else proposed.
 func getProducerSchedule(c *call) error {
-	return c.json(struct {
-		Active   schedule  `json:"active"`
+	v, err := c.snapshot()
+	if err != nil {
+		return err
+	}
+	active, next, err := v.Schedules()
+	if err != nil {
+		return err
+	}
+	finalizers, _, err := v.Finalizers()
+	if err != nil {
+		return err
+	}
+	reply := struct {
+		Active   *schedule `json:"active"`
 		Pending  *schedule `json:"pending"`
 		Proposed *schedule `json:"proposed"`
-	}{Active: c.schedule()})
+	}{Active: c.scheduleOf(&active), Proposed: c.scheduleOf(next)}
+	if finalizers != nil {
+		reply.Pending, reply.Proposed = reply.Proposed, nil
+	}
+	return c.json(reply)
 }
 
 var (
@@ -65,7 +99,7 @@ type producersParams struct {
 func (p *producersParams) setDefaults() { p.Limit = 50 }
 
 // getProducers lists those registered with a system contract, most votes
-// first. Like nodeos, it gives the acting producer if there are none.
+// first. Like nodeos, it gives the active schedule if there are none.
 func getProducers(c *call, v *ledger.View, p *producersParams) error {
 	system := v.Chain().Dialect.System()
 	compiled, typ, err := tableType(v, system, producersTable)
@@ -78,12 +112,7 @@ func getProducers(c *call, v *ledger.View, p *producersParams) error {
 	if err != nil && !errors.Is(err, fault.ContractTableQuery) {
 		return err
 	} else if len(page.Rows) == 0 {
-		acting := producerRow{Owner: system, Authority: c.signingAuthority(), Votes: noVotes, Key: c.producerKey()}
-		return c.json(struct {
-			Rows   []producerRow `json:"rows"`
-			Weight string        `json:"total_producer_vote_weight"`
-			More   string        `json:"more"`
-		}{Rows: []producerRow{acting}, Weight: noVotes})
+		return c.actingProducers(v)
 	}
 	first := slices.IndexFunc(page.Rows, func(r tables.Row) bool { return p.Lower == 0 || r.Primary == uint64(p.Lower) })
 	var more antelope.Name
@@ -105,6 +134,26 @@ func getProducers(c *call, v *ledger.View, p *producersParams) error {
 	return err
 }
 
+func (c *call) actingProducers(v *ledger.View) error {
+	active, _, err := v.Schedules()
+	if err != nil {
+		return err
+	}
+	var rows []producerRow
+	for _, p := range active.Producers {
+		row := producerRow{Owner: p.Name, Authority: c.authorityOf(p), Votes: noVotes}
+		if len(p.Keys) == 1 {
+			row.Key = v.Chain().Dialect.FormatKey(p.Keys[0].Key)
+		}
+		rows = append(rows, row)
+	}
+	return c.json(struct {
+		Rows   []producerRow `json:"rows"`
+		Weight string        `json:"total_producer_vote_weight"`
+		More   string        `json:"more"`
+	}{Rows: rows, Weight: noVotes})
+}
+
 const noVotes = "0.00000000000000000"
 
 type producerRow struct {
@@ -112,7 +161,7 @@ type producerRow struct {
 	Authority signingAuthority `json:"producer_authority"`
 	URL       string           `json:"url"`
 	Votes     string           `json:"total_votes"`
-	Key       string           `json:"producer_key"`
+	Key       string           `json:"producer_key,omitempty"`
 }
 
 func totalVoteWeight(v *ledger.View) (text, error) {

@@ -49,6 +49,7 @@ func (s *Server) addRoutes() {
 		"get_consensus_parameters":        getConsensusParameters,
 		"get_currency_balance":            read(getCurrencyBalance),
 		"get_currency_stats":              read(getCurrencyStats),
+		"get_finalizer_info":              getFinalizerInfo,
 		"get_producer_schedule":           getProducerSchedule,
 		"get_producers":                   read(getProducers),
 		"get_raw_abi":                     read(getRawABI),
@@ -60,6 +61,7 @@ func (s *Server) addRoutes() {
 		"get_transaction_id":              getTransactionID,
 		"get_transaction_status":          read(getTransactionStatus),
 	})
+	s.addProducerRoutes()
 	s.add(&route{path: chainPath + "get_info", handle: getInfo})
 	s.add(&route{path: "/v1/node/get_supported_apis", handle: getSupportedAPIs, always: true})
 	s.add(&route{path: "/healthz", handle: health(s.options.Alive), always: true})

@@ -72,6 +72,8 @@ type route struct {
 	lane    *lane
 	writes  bool // it may change the chain
 	always  bool // it is served when the node is not ready
+	local   bool // it is served on loopback only
+	success int  // its status, if that is not the usual one
 
 	name    string
 	seconds prometheus.Observer
@@ -142,9 +144,9 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // status is that of a success.
 func (r *route) status() int {
 	if r.writes {
-		return http.StatusAccepted
+		return cmp.Or(r.success, http.StatusAccepted)
 	}
-	return http.StatusOK
+	return cmp.Or(r.success, http.StatusOK)
 }
 
 func (c *call) serve(route *route, r *http.Request) (err error) {
@@ -158,6 +160,9 @@ func (c *call) serve(route *route, r *http.Request) (err error) {
 	}()
 	if err := s.checkHost(r); err != nil {
 		return err
+	}
+	if route.local && !s.onLoopback(r) {
+		return refuse(http.StatusForbidden, "the producer's API is served only by a node that listens on loopback, and is called as localhost or 127.0.0.1")
 	}
 	if err := s.crossOrigin(c.Header(), r, route.writes); err != nil {
 		return err

@@ -23,7 +23,7 @@ func (s *Server) Source(r *http.Request) (src *source.Source, done func(), err e
 }
 
 func sourceOf(ctx context.Context, view *ledger.View) *source.Source {
-	return source.Over(ctx, viewBackend{view, authz.Accounts{}}, view.Chain().ID, view.Chain().Rules)
+	return source.Over(ctx, viewBackend{view, authz.Accounts{}}, view.Chain().ID, view.Rules())
 }
 
 // A viewBackend serves one goroutine. It keeps what it has decoded, since a

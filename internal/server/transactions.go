@@ -159,10 +159,8 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 	}
 	if refused {
 		err = c.explain(err, request)
-		// nodeos turns these two away before it starts a trace.
-		early := d.mode != ledger.ReadOnly && (kind == fault.ExpiredTx || kind == fault.TxDuplicate)
-		if trace == nil || early || !d.failureTrace {
-			return err
+		if trace == nil || trace.TurnedAway || !d.failureTrace {
+			return refusedTransaction{err}
 		}
 	}
 	c.trace(trace, err, d.tree)

@@ -27,7 +27,7 @@ var xtokens = antelope.MustName("xtokens")
 
 var builtins = sync.OnceValue(func() map[antelope.Dialect][]*Contract {
 	all := map[antelope.Dialect][]*Contract{}
-	for _, d := range []antelope.Dialect{antelope.EOSIO, antelope.Proton, antelope.Wire} {
+	for _, d := range []antelope.Dialect{antelope.EOSIO, antelope.Proton, antelope.Wire, antelope.WireCurrent} {
 		all[d] = []*Contract{systemContract(d), tokenContract(d, d.Token()), msigContract(d)}
 	}
 	all[antelope.Proton] = append(all[antelope.Proton], tokenContract(antelope.Proton, xtokens))

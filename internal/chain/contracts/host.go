@@ -5,6 +5,8 @@ package contracts
 import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/parameters"
+	"github.com/topi-auth/topi/internal/chain/producers"
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
@@ -40,6 +42,22 @@ type Host interface {
 	SetPrivileged(account antelope.Name, privileged bool) error
 	// SetLimits replaces an account's limits. A missing account is an error.
 	SetLimits(account antelope.Name, limits Limits) error
+
+	// Parameters are the chain's at this moment.
+	Parameters() parameters.Chain
+	// SetParameters replaces them at once, if they are valid.
+	SetParameters(parameters.Chain) error
+	// FeatureActive reports whether the chain has a protocol feature.
+	FeatureActive(digest antelope.Checksum256) bool
+	// Preactivate has the next block activate a protocol feature.
+	Preactivate(digest antelope.Checksum256) error
+	// Producers is the active schedule.
+	Producers() (producers.Schedule, error)
+	// ProposeProducers has the next block take up a schedule, and returns its
+	// version, or -1 if it changes nothing.
+	ProposeProducers(producers.Schedule) (version int64, err error)
+	// ProposeFinalizers has the next block take up a policy.
+	ProposeFinalizers(producers.Policy) error
 
 	// State is the transaction's view of the store, for package tables.
 	State() store.Writer

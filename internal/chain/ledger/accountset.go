@@ -65,6 +65,22 @@ func (s *accountSet) flush(w store.Writer) {
 	s.settle()
 }
 
+// changedNames lists the accounts that flush would store.
+func (s *accountSet) changedNames() []antelope.Name {
+	names := make([]antelope.Name, len(s.changes))
+	for i := range s.changes {
+		names[i] = s.changes[i].entry.name
+	}
+	return names
+}
+
+// drop forgets accounts whose flush the store has taken back.
+func (s *accountSet) drop(names []antelope.Name) {
+	for _, name := range names {
+		s.cache.delete(name)
+	}
+}
+
 func (s *accountSet) undo() {
 	for i := range s.changes {
 		s.changes[i].entry.account = s.changes[i].before

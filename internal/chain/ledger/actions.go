@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/features"
 	"github.com/topi-auth/topi/internal/fault"
 )
 
@@ -56,7 +57,10 @@ func (x *execution) runAll(actions []*ActionTrace, depth int) error {
 // runAction runs an action, its notifications, its context-free inline actions
 // and its inline actions, depth first.
 func (x *execution) runAction(first *ActionTrace, depth int) error {
-	t := &x.turns[depth]
+	if depth == len(x.turns) {
+		x.turns = append(x.turns, new(turn))
+	}
+	t := x.turns[depth]
 	t.x, t.receivers, t.free, t.inline = x, append(t.receivers[:0], first), nil, nil
 	for i := 0; i < len(t.receivers); i++ {
 		t.trace, t.console = t.receivers[i], nil
@@ -68,7 +72,7 @@ func (x *execution) runAction(first *ActionTrace, depth int) error {
 		}
 	}
 	clear(t.receivers)
-	if depth == len(x.turns)-1 && len(t.free)+len(t.inline) > 0 {
+	if depth >= int(x.protocol.parameters.InlineDepth) && len(t.free)+len(t.inline) > 0 {
 		return fault.Transaction.Errorf("max inline action depth per transaction reached: %s sends an action more than %d deep", first.Action, depth)
 	}
 	if err := x.runAll(t.free, depth+1); err != nil {
@@ -113,14 +117,23 @@ func (t *turn) take() error {
 func (t *turn) runContract(receiver *entry) error {
 	x := t.x
 	if receiver.codeHash != (antelope.Checksum256{}) {
+		if !x.protocol.active.Has(features.ForwardSetCode) && t.isSetCode() {
+			return nil
+		}
 		return x.engine.Run(t, receiver.codeHash, func() ([]byte, error) {
 			return x.overlay.Get(x.key(prefixCode).name(receiver.name))
 		})
 	}
-	if builtin := contracts.Builtin(x.chain.Dialect, receiver.name); builtin != nil {
+	if builtin := x.chain.builtin(receiver.name); builtin != nil {
 		return builtin.Apply(t)
 	}
 	return nil
+}
+
+// isSetCode reports whether the system account is handling its own setcode.
+func (t *turn) isSetCode() bool {
+	system, action := t.call.Dialect.System(), t.call.Action
+	return t.call.Receiver == system && action.Account == system && action.Name == (&antelope.SetCode{}).ActionName()
 }
 
 // checkRAMPayers refuses what an unprivileged receiver may not bill to others.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 // The work that the ledger counts beside the contracts' own, in the meter's
@@ -17,11 +16,6 @@ const (
 	workPerTurn   = 3_000
 	workPerLookup = 100
 	workPerByte   = 2 // hashed, or of an account that is rewritten
-)
-
-const (
-	minCPUMicros = 100
-	netLeeway    = 500
 )
 
 func wholeWords(bytes uint64) uint64 { return (bytes + 7) / 8 * 8 }
@@ -46,15 +40,15 @@ func (x *execution) allowance() (net, cpu uint64, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	n, c, err := x.chain.usage(x.overlay, &e.meta, x.pending)
+	n, c, err := x.chain.usage(x.overlay, x.protocol, &e.meta, x.pending)
 	return n.left(), c.left(), err
 }
 
 func (x *execution) checkNET(allowed uint64) error {
 	used, own := x.trace.NETUsage, 8*uint64(x.trx.MaxNetUsageWords)
 	switch {
-	case used > limits.TransactionNETBytes:
-		return fault.TxNetUsageExceeded.Errorf("the transaction needs %d bytes of NET, and none may use more than %d", used, limits.TransactionNETBytes)
+	case used > uint64(x.initial.TransactionNET):
+		return fault.TxNetUsageExceeded.Errorf("the transaction needs %d bytes of NET, and none may use more than %d", used, x.initial.TransactionNET)
 	case own > 0 && used > own:
 		return fault.TxNetUsageExceeded.Errorf("the transaction needs %d bytes of NET, and its max_net_usage_words allows %d", used, own)
 	case used > allowed:
@@ -64,7 +58,7 @@ func (x *execution) checkNET(allowed uint64) error {
 }
 
 func (x *execution) cpuUsed() uint64 {
-	return uint64(min(max(x.meter.Microseconds(), minCPUMicros), limits.TransactionWork/limits.WorkPerMicrosecond))
+	return uint64(min(max(x.meter.Microseconds(), int64(x.protocol.parameters.LeastCPU)), int64(x.initial.TransactionCPU)))
 }
 
 func (x *execution) checkCPU(allowed uint64) error {
@@ -78,13 +72,20 @@ func (x *execution) checkCPU(allowed uint64) error {
 	return nil
 }
 
-// bill holds the transaction to every limit, charges its payer and gives it a receipt.
-func (x *execution) bill(status Status) error {
+func (x *execution) checkRAM() error {
 	slices.SortFunc(x.grown, func(a, b *entry) int { return cmp.Compare(a.name, b.name) })
 	for _, e := range x.grown {
 		if e.limits.RAM >= 0 && e.ram > e.limits.RAM {
 			return fault.RAMUsageExceeded.Errorf("account %s has insufficient ram; needs %d bytes has %d bytes", e.name, e.ram, e.limits.RAM)
 		}
+	}
+	return nil
+}
+
+// bill holds the transaction to every limit, charges its payer and gives it a receipt.
+func (x *execution) bill(status Status) error {
+	if err := x.checkRAM(); err != nil {
+		return err
 	}
 	x.trace.NETUsage = wholeWords(x.trace.NETUsage)
 	net, cpu, err := x.allowance()

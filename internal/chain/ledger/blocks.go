@@ -27,6 +27,9 @@ type Block struct {
 	Transactions uint32
 	// Digest commits to them and to all earlier ones. It is zero if it has none.
 	Digest antelope.Checksum256
+	// Producer is the one whose turn it was, by the schedule of that version.
+	Producer        antelope.Name
+	ScheduleVersion uint32
 }
 
 // BlockTransaction is one receipt of a block.
@@ -74,6 +77,30 @@ func (c *Chain) identify(num uint32, h *header) BlockHeader {
 	id := sha256.Sum256(le.AppendUint32(append(append(buf[:0], c.ID[:]...), h.digest[:]...), num))
 	binary.BigEndian.PutUint32(id[:], num)
 	return BlockHeader{num, id, c.BlockTime(num)}
+}
+
+// block describes a block that is sealed and not pruned.
+func (c *Chain) block(r store.Reader, p *protocol, num uint32) (*Block, error) {
+	h, err := headerAt(r, num)
+	if err != nil {
+		return nil, err
+	}
+	b := &Block{BlockHeader: c.identify(num, &h)}
+	if h.num == num {
+		b.Transactions, b.Digest = h.receipts, h.digest
+		if h, err = headerAt(r, num-1); err != nil {
+			return nil, err
+		}
+	}
+	if num > 1 {
+		b.Previous = c.identify(num-1, &h).ID
+	}
+	schedule, err := c.scheduleAt(r, p, num)
+	if err != nil {
+		return nil, err
+	}
+	b.Producer, b.ScheduleVersion = schedule.Producers.At(b.Time.Time()).Name, schedule.Version
+	return b, nil
 }
 
 // headerAt returns the last header at or before block num. Block 0 has one.

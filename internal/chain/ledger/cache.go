@@ -32,7 +32,13 @@ func (c *cache[K, V]) put(k K, v V, bytes int) {
 	delete(c.old, k)
 }
 
-// trim is the only method that drops values.
+func (c *cache[K, V]) delete(k K) {
+	c.bytes -= c.young[k].bytes
+	delete(c.young, k)
+	delete(c.old, k)
+}
+
+// trim is the only method that drops values unasked.
 func (c *cache[K, V]) trim(budget int) {
 	if c.bytes > budget/2 {
 		clear(c.old)

@@ -7,6 +7,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
@@ -28,15 +30,25 @@ const (
 // ErrNoChain says that a store is empty.
 var ErrNoChain = errors.New("the store holds no chain")
 
-// Chain is what is fixed when a chain starts.
+// Chain is what is fixed when a chain starts. Its rules can change: see [View.Rules].
 type Chain struct {
-	ID antelope.Checksum256
-	authz.Rules
+	ID         antelope.Checksum256
+	Dialect    antelope.Dialect
 	GenesisKey antelope.PublicKey
 	CoreSymbol antelope.Symbol
+	// Bare and LikeSpring are as in [Genesis].
+	Bare, LikeSpring bool
 
-	origin antelope.TimePoint // the time of block 0
+	noDelays, parentsSatisfy bool
+	parameters               parameters.Chain   // at genesis
+	origin                   antelope.TimePoint // the time of block 0
+	// extended says that the chain holds something which a topi that knows only
+	// the first form of this record would misread. The longer form stops that one.
+	extended bool
 }
+
+// extendedForm starts the part of a Chain's record that its first form lacks.
+const extendedForm = 2
 
 // ReadChain returns the chain that r holds, or ErrNoChain.
 func ReadChain(r store.Reader) (*Chain, error) {
@@ -47,9 +59,24 @@ func ReadChain(r store.Reader) (*Chain, error) {
 	return c, err
 }
 
-// checker applies the chain's rules to state, and to the delayed transactions in r.
-func (c *Chain) checker(state authz.State, r store.Reader) authz.Checker {
-	checker := c.Checker(state)
+// builtin returns the contract built in on an account, or nil.
+func (c *Chain) builtin(account antelope.Name) *contracts.Contract {
+	if c.Bare {
+		return nil
+	}
+	return contracts.Builtin(c.Dialect, account)
+}
+
+// payerMark is not a permission. On today's Wire it marks the actor who pays.
+var payerMark = antelope.MustName("sysio.payer")
+
+func (c *Chain) marksPayer(l antelope.Level) bool {
+	return c.Dialect == antelope.WireCurrent && l.Permission == payerMark
+}
+
+// checker applies rules to state, and to the delayed transactions in r.
+func checker(rules authz.Rules, state authz.State, r store.Reader) authz.Checker {
+	checker := rules.Checker(state)
 	checker.Waiting = func(id antelope.Checksum256) (*antelope.Transaction, error) {
 		w, err := readWaiting(r, id)
 		if w == nil {
@@ -73,15 +100,25 @@ func (c *Chain) blockAt(t time.Time) uint32 {
 func (c *Chain) append(b []byte) []byte {
 	b = append(append(b, c.ID[:]...), byte(c.Dialect))
 	b = le.AppendUint64(c.GenesisKey.Append(b), uint64(c.CoreSymbol))
-	b = appendBool(appendBool(b, c.NoDelays), c.ParentsSatisfy)
-	return le.AppendUint64(b, uint64(c.origin))
+	b = appendBool(appendBool(b, c.noDelays), c.parentsSatisfy)
+	b = le.AppendUint64(b, uint64(c.origin))
+	if !c.extended {
+		return b
+	}
+	return c.parameters.Append(appendBool(appendBool(append(b, extendedForm), c.Bare), c.LikeSpring))
 }
 
 func (c *Chain) decode(d *decoder) {
 	c.ID = d.Checksum256()
 	c.Dialect = antelope.Dialect(d.Uint8())
-	d.require(c.Dialect <= antelope.Wire)
+	d.require(c.Dialect <= antelope.WireCurrent)
 	c.GenesisKey, c.CoreSymbol = d.PublicKey(), antelope.Symbol(d.Uint64())
-	c.NoDelays, c.ParentsSatisfy = d.bool(), d.bool()
+	c.noDelays, c.parentsSatisfy = d.bool(), d.bool()
 	c.origin = antelope.TimePoint(d.Uint64())
+	c.parameters, c.extended = parameters.Default(), d.Len() > 0
+	if c.extended {
+		d.require(d.Uint8() == extendedForm)
+		c.Bare, c.LikeSpring = d.bool(), d.bool()
+		c.parameters, _ = parameters.Unpack(d.Raw(parameters.Size))
+	}
 }

@@ -2,10 +2,11 @@ package ledger
 
 import (
 	"bytes"
+	"cmp"
 	"math"
-	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/features"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 )
@@ -89,7 +90,7 @@ func (t *turn) cancelDelay(data *antelope.CancelDelay) error {
 }
 
 // runNextDue runs the first delayed transaction if it is due by block target,
-// and else notes when it will be.
+// and else notes when it will be. Once delays are disabled, it expires instead.
 func (w *writer) runNextDue(target uint32) error {
 	k, value, err := store.First(w.overlay, dueKey(uint64(w.nextDue)), newKey(prefixDue).end())
 	if k == nil {
@@ -100,12 +101,44 @@ func (w *writer) runNextDue(target uint32) error {
 	if err != nil {
 		return err
 	}
+	if w.protocol.active.Has(features.DisableDeferred1) {
+		return w.inBlockAlways(func() error { return w.expireDelayed(id, next) })
+	}
 	w.nextDue = numberAt(k, 1)
 	if w.nextDue > target {
 		return nil
 	}
 	w.pending = max(w.pending, w.nextDue)
-	return w.runDelayed(id, next)
+	return w.inBlockAlways(func() error { return w.runDelayed(id, next) })
+}
+
+// inBlockAlways is inBlock for what always leaves a receipt.
+func (w *writer) inBlockAlways(run func() error) (err error) {
+	opening := w.inBlock(func() bool {
+		err = run()
+		return true
+	})
+	return cmp.Or(opening, err)
+}
+
+// retire takes a delayed transaction off the queue, with the receipt that finish gives it.
+func (x *execution) retire(w *waiting, finish func() error) error {
+	return x.atomically(func() error {
+		if err := x.addRAM(x.dequeue(x.trace.ID, w)); err != nil {
+			return err
+		}
+		if err := finish(); err != nil {
+			return err
+		}
+		x.record(x.trace.ID, *x.trace.Receipt, nil)
+		return nil
+	})
+}
+
+// expireDelayed drops a transaction without running it, and bills nothing.
+func (w *writer) expireDelayed(id antelope.Checksum256, dropped *waiting) error {
+	x := w.begin(id, &antelope.SignedTransaction{Transaction: dropped.trx}, Commit)
+	return x.retire(dropped, func() error { return x.charge(Receipt{Status: Expired}) })
 }
 
 // runDelayed runs a transaction with no second check of its authorization. If
@@ -113,19 +146,7 @@ func (w *writer) runNextDue(target uint32) error {
 func (w *writer) runDelayed(id antelope.Checksum256, due *waiting) error {
 	x := w.begin(id, &antelope.SignedTransaction{Transaction: due.trx}, Commit)
 	x.published = due.published
-	retire := func(finish func() error) error {
-		return x.atomically(func() error {
-			if err := x.addRAM(x.dequeue(id, due)); err != nil {
-				return err
-			}
-			if err := finish(); err != nil {
-				return err
-			}
-			x.record(id, *x.trace.Receipt, nil)
-			return nil
-		})
-	}
-	failure := retire(func() error {
+	failure := x.retire(due, func() error {
 		if err := x.runActions(nil, x.trx.Actions); err != nil {
 			return err
 		}
@@ -140,7 +161,7 @@ func (w *writer) runDelayed(id antelope.Checksum256, due *waiting) error {
 		return err
 	}
 	w.log.Info("a delayed transaction failed", "id", id, "block", w.pending, "cause", failure)
-	return retire(func() error {
+	return x.retire(due, func() error {
 		_, cpu, err := x.allowance()
 		if err != nil {
 			return err
@@ -156,16 +177,15 @@ type Scheduled struct {
 	Payer       antelope.Name
 	Published   antelope.TimePoint
 	DelayUntil  antelope.TimePoint
-	// Expiration is when nodeos would give up on it. This ledger never needs to.
+	// Expiration is when nodeos would give up on it. This ledger is never late.
 	Expiration antelope.TimePoint
 }
 
-const scheduledLifetime = antelope.TimePoint(10 * time.Minute / time.Microsecond)
-
-func (c *Chain) scheduled(id antelope.Checksum256, w *waiting) *Scheduled {
-	published := c.BlockTime(w.published)
+func (v *View) scheduled(id antelope.Checksum256, w *waiting) *Scheduled {
+	published := v.Chain().BlockTime(w.published)
 	until := published + antelope.TimePoint(w.trx.DelaySec)*secondMicros
-	return &Scheduled{id, &w.trx, payerOf(&w.trx), published, until, until + scheduledLifetime}
+	expiration := until + antelope.TimePoint(v.Parameters().DeferredLifetime)*secondMicros
+	return &Scheduled{id, &w.trx, payerOf(&w.trx), published, until, expiration}
 }
 
 // Scheduled visits the waiting transactions in the order in which they will
@@ -194,6 +214,6 @@ func (v *View) scheduledFrom(first key, visit func(*Scheduled) bool) error {
 		if err != nil {
 			return err
 		}
-		return store.GoOn(visit(v.Chain().scheduled(id, w)))
+		return store.GoOn(visit(v.scheduled(id, w)))
 	})
 }

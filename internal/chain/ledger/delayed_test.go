@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -32,7 +33,7 @@ func TestDelayedRunsInItsBlock(t *testing.T) {
 	equal(t, "RAM after", n.info("eosio").RAMUsage, ram)
 	equal(t, "waiting", len(n.scheduled()), 0)
 	n.advance(BlockInterval)
-	equal(t, "receipt", n.receipts(trace.BlockNum + 20)[0], BlockTransaction{Receipt{Executed, minCPUMicros, 0}, trace.ID, nil})
+	equal(t, "receipt", n.receipts(trace.BlockNum + 20)[0], BlockTransaction{Receipt{Executed, parameters.Default().LeastCPU, 0}, trace.ID, nil})
 }
 
 func TestBacklogRunsInOrderAfterDowntime(t *testing.T) {

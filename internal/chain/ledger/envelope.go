@@ -5,17 +5,29 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/features"
 	"github.com/topi-auth/topi/internal/fault"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
-// checkEnvelope checks all that comes before authorization. A node's front end
-// looks for expired and duplicate transactions itself, so those come first.
-func (x *execution) checkEnvelope(r *Request) error {
-	if x.mode != ReadOnly {
-		if err := x.checkFresh(r); err != nil {
+// checkFrontDoor checks what a node looks at before it starts a trace.
+func (x *execution) checkFrontDoor(r *Request) error {
+	// Leap 5 and Spring do, and only they have the feature.
+	if x.chain.LikeSpring || x.protocol.active.Has(features.DisableDeferred1) {
+		if err := x.protocol.rules.CheckDelay(x.trx.Delay()); err != nil {
 			return err
 		}
+	}
+	if x.mode == ReadOnly {
+		return nil
+	}
+	return x.checkFresh(r)
+}
+
+// checkEnvelope checks all that comes before authorization.
+func (x *execution) checkEnvelope(r *Request) error {
+	if err := x.checkFrontDoor(r); err != nil {
+		x.trace.TurnedAway = true
+		return err
 	}
 	if err := x.checkFeatures(); err != nil {
 		return err
@@ -36,7 +48,7 @@ func (x *execution) checkEnvelope(r *Request) error {
 		return err
 	}
 	// A transaction may buy its own NET, so for now it has some leeway.
-	return x.checkNET(net + netLeeway)
+	return x.checkNET(net + uint64(x.initial.NETLeeway))
 }
 
 func (x *execution) expiration() antelope.TimePoint {
@@ -44,7 +56,7 @@ func (x *execution) expiration() antelope.TimePoint {
 }
 
 func (x *execution) expiresTooLate() bool {
-	return x.expiration() > x.trace.BlockTime+limits.TransactionLifetimeSec*secondMicros
+	return x.expiration() > x.trace.BlockTime+antelope.TimePoint(x.initial.Lifetime)*secondMicros
 }
 
 func (x *execution) checkFresh(r *Request) error {
@@ -52,7 +64,7 @@ func (x *execution) checkFresh(r *Request) error {
 		return fault.ExpiredTx.Errorf("transaction %s expired at %s, and the block's time is %s", r.ID, x.trx.Expiration, x.trace.BlockTime)
 	}
 	if x.expiresTooLate() {
-		return nil // it cannot have been accepted, and is refused further on
+		return nil // it is refused further on
 	}
 	earlier, err := x.findAccepted(x.trx.Expiration, r.ID)
 	if earlier != nil {
@@ -62,14 +74,19 @@ func (x *execution) checkFresh(r *Request) error {
 }
 
 func (x *execution) checkFeatures() error {
-	if err := cmp.Or(x.chain.CheckSignatures(x.trx.Signatures), x.chain.CheckDelay(x.trx.Delay())); err != nil {
+	rules := &x.protocol.rules
+	if err := cmp.Or(rules.CheckSignatures(x.trx.Signatures), rules.CheckDelay(x.trx.Delay())); err != nil {
 		return err
 	}
 	switch {
 	case x.trx.DelaySec > 0 && x.mode != Commit:
 		return fault.Transaction.Errorf("a dry run or read-only transaction cannot be delayed")
 	case len(x.trx.Extensions) > 0:
-		return fault.InvalidTransactionExtension.Errorf("a transaction may carry no extensions, and this one has type %d", x.trx.Extensions[0].Type)
+		kind := fault.InvalidTransactionExtension
+		if x.chain.LikeSpring {
+			kind = fault.Subjective
+		}
+		return kind.Errorf("a transaction may carry no extensions, and this one has type %d", x.trx.Extensions[0].Type)
 	}
 	return nil
 }
@@ -77,7 +94,7 @@ func (x *execution) checkFeatures() error {
 func (x *execution) checkReference() error {
 	if x.expiresTooLate() {
 		return fault.TxExpTooFar.Errorf("the transaction expires at %s, more than %d seconds after the block's time %s",
-			x.trx.Expiration, limits.TransactionLifetimeSec, x.trace.BlockTime)
+			x.trx.Expiration, x.initial.Lifetime, x.trace.BlockTime)
 	}
 	prefix, ok, err := x.refPrefix(x.trx.RefBlockNum)
 	if err == nil && (!ok || prefix != x.trx.RefBlockPrefix) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/testkit"
@@ -152,5 +153,5 @@ func TestKeysAndNETOfASignedTransaction(t *testing.T) {
 	check(r.RecoverKeys(n.chain))
 	trace := testkit.Must(n.Submit(t.Context(), r))
 	// 66 bytes of transaction, 28 of overhead and a fifth of 67 for the signature.
-	equal(t, "receipt", *trace.Receipt, Receipt{Executed, minCPUMicros, 14})
+	equal(t, "receipt", *trace.Receipt, Receipt{Executed, parameters.Default().LeastCPU, 14})
 }

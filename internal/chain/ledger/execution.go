@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/fault"
 )
 
@@ -19,11 +20,12 @@ type execution struct {
 	mode      Mode
 	trx       *antelope.SignedTransaction
 	trace     *Trace
-	published uint32 // the block that accepted it
+	published uint32            // the block that accepted it
+	initial   *parameters.Chain // as it began; its own NET and CPU are held to these
 
 	meter   contracts.Meter
 	checker authz.Checker
-	turns   []turn   // by depth, down to the deepest that the rules allow
+	turns   []*turn  // by depth
 	read    []*entry // the accounts that the last check read
 	grown   []*entry // the accounts to hold to their RAM quota
 	buf     []byte
@@ -35,16 +37,25 @@ func (w *writer) begin(id antelope.Checksum256, trx *antelope.SignedTransaction,
 	clear(x.read)
 	clear(x.grown)
 	x.writer, x.mode, x.trx, x.published = w, mode, trx, w.pending
-	x.meter, x.read, x.grown = contracts.Meter{}, x.read[:0], x.grown[:0]
+	x.initial = &w.protocol.parameters
+	x.meter, x.read, x.grown = contracts.NewMeter(x.initial.TransactionCPU), x.read[:0], x.grown[:0]
 	x.trace = &Trace{ID: id, BlockNum: w.pending, BlockTime: w.chain.BlockTime(w.pending)}
 	return x
 }
 
-// submit runs a client's transaction.
-func (w *writer) submit(r *Request) (*Trace, error) {
-	x := w.begin(r.ID, r.Signed, r.Mode)
-	err := x.atomically(func() error { return x.accept(r) })
-	return x.trace, err
+// submit runs a client's transaction. err says that the ledger could not decide.
+func (w *writer) submit(r *Request) (trace *Trace, refusal, err error) {
+	run := func() (kept bool) {
+		x := w.begin(r.ID, r.Signed, r.Mode)
+		trace, refusal = x.trace, x.atomically(func() error { return x.accept(r) })
+		return refusal == nil && r.Mode == Commit
+	}
+	if r.Mode == ReadOnly { // it sees what readers see
+		run()
+	} else {
+		err = w.inBlock(run)
+	}
+	return trace, refusal, err
 }
 
 var errPanic = errors.New("internal error; nothing was changed")
@@ -52,7 +63,7 @@ var errPanic = errors.New("internal error; nothing was changed")
 // atomically runs the transaction, and keeps its changes only if it succeeds
 // and is meant to last. A panic is one more way to fail.
 func (x *execution) atomically(run func() error) (err error) {
-	start, tip := x.overlay.Savepoint(), x.tip
+	start, tip, protocol := x.overlay.Savepoint(), x.tip, x.protocol
 	defer func() {
 		if p := recover(); p != nil {
 			x.log.Error("a transaction panicked", "id", x.trace.ID, "panic", p, "stack", string(debug.Stack()))
@@ -72,6 +83,7 @@ func (x *execution) atomically(run func() error) (err error) {
 		x.accounts.undo()
 		x.overlay.Rollback(start)
 		x.tip = tip
+		x.follow(protocol)
 	}()
 	return run()
 }
@@ -97,7 +109,7 @@ func (x *execution) attachABIs() error {
 
 // accept takes a client's transaction through every step, in nodeos's order.
 func (x *execution) accept(r *Request) error {
-	x.trace.NETUsage = r.net
+	x.trace.NETUsage = r.net(x.initial)
 	if err := x.checkEnvelope(r); err != nil {
 		return err
 	}
@@ -117,8 +129,11 @@ func (x *execution) accept(r *Request) error {
 		return err
 	}
 	if x.mode == ReadOnly {
-		x.trace.NETUsage = wholeWords(r.net)
-		x.trace.Receipt = &Receipt{NETWords: uint32(x.trace.NETUsage / 8)}
+		x.trace.NETUsage = wholeWords(x.trace.NETUsage)
+		x.trace.Receipt = &Receipt{}
+		if !x.chain.LikeSpring {
+			x.trace.Receipt.NETWords = uint32(x.trace.NETUsage / 8)
+		}
 		return nil
 	}
 	if status == Delayed {
@@ -140,6 +155,9 @@ func (x *execution) accept(r *Request) error {
 func (x *execution) markUsed() error {
 	for i := range x.trx.Actions {
 		for _, level := range x.trx.Actions[i].Authorization {
+			if x.chain.marksPayer(level) {
+				continue
+			}
 			e, err := x.existing(level.Actor)
 			if err == nil {
 				err = e.auth.Keeps(level)

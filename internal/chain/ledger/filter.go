@@ -15,7 +15,7 @@ type idFilter struct {
 	words  []uint64 // nil: any id may be there
 }
 
-// idFilters has room for every period in which a valid transaction can expire.
+// idFilters has room for every period within the default lifetime of a transaction.
 type idFilters [limits.TransactionLifetimeSec/expiryPeriodSec + 2]idFilter
 
 // of returns a period's filter, which it fills from r on first use.

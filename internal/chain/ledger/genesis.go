@@ -9,9 +9,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
@@ -28,6 +30,12 @@ type Genesis struct {
 	CoreSymbol     *antelope.Symbol
 	NoDelays       *bool
 	ParentsSatisfy *bool
+	// Parameters default to nodeos's.
+	Parameters *parameters.Chain
+	// Bare starts as nodeos does: with three accounts, no contracts and no protocol features.
+	Bare *bool
+	// LikeSpring takes Spring's features, limits and errors for those of Leap 4.
+	LikeSpring *bool
 
 	// Accounts are there from the start. One with a system account's name
 	// replaces that account's permissions and links. Their authorities and
@@ -75,8 +83,11 @@ func (g *Genesis) agrees(c *Chain) error {
 		differs("ChainID", g.ChainID, c.ID),
 		differs("Key", g.Key, c.GenesisKey),
 		differs("CoreSymbol", g.CoreSymbol, c.CoreSymbol),
-		differs("NoDelays", g.NoDelays, c.NoDelays),
-		differs("ParentsSatisfy", g.ParentsSatisfy, c.ParentsSatisfy),
+		differs("NoDelays", g.NoDelays, c.noDelays),
+		differs("ParentsSatisfy", g.ParentsSatisfy, c.parentsSatisfy),
+		differs("Parameters", g.Parameters, c.parameters),
+		differs("Bare", g.Bare, c.Bare),
+		differs("LikeSpring", g.LikeSpring, c.LikeSpring),
 	)
 	switch {
 	case len(g.Accounts) > 0:
@@ -112,16 +123,26 @@ func openChain(s *store.Store, g *Genesis, now time.Time) (*Chain, error) {
 
 func (g *Genesis) chain(now time.Time) (*Chain, error) {
 	c := &Chain{
-		Rules:      authz.Rules{Dialect: or(g.Dialect, antelope.EOSIO), NoDelays: or(g.NoDelays, false), ParentsSatisfy: or(g.ParentsSatisfy, false)},
-		GenesisKey: or(g.Key, antelope.DevelopmentKey().Public()),
-		origin:     antelope.NewTimePoint(now.Truncate(BlockInterval)) - genesisBlock*blockMicros,
+		Dialect:        or(g.Dialect, antelope.EOSIO),
+		Bare:           or(g.Bare, false),
+		LikeSpring:     or(g.LikeSpring, false),
+		parentsSatisfy: or(g.ParentsSatisfy, false),
+		parameters:     or(g.Parameters, parameters.Default()),
+		GenesisKey:     or(g.Key, antelope.DevelopmentKey().Public()),
+		origin:         antelope.NewTimePoint(now.Truncate(BlockInterval)) - genesisBlock*blockMicros,
+	}
+	c.extended = c.Bare || c.LikeSpring || c.parameters != parameters.Default()
+	neverDelays := c.LikeSpring || !c.Dialect.HasWaits()
+	c.noDelays = or(g.NoDelays, neverDelays)
+	if neverDelays && !c.noDelays {
+		return nil, errors.New("neither a chain like Spring nor one of today's Wire can take delays")
 	}
 	c.CoreSymbol = or(g.CoreSymbol, c.Dialect.CoreSymbol())
 	c.ID = or(g.ChainID, sha256.Sum256(c.GenesisKey.Append([]byte("topi "+c.Dialect.String()))))
 	if !c.Dialect.Supports(c.GenesisKey.Type()) {
 		return nil, fmt.Errorf("the genesis key is of type %s, which the %s dialect does not have", c.GenesisKey.Type(), c.Dialect)
 	}
-	return c, nil
+	return c, c.parameters.Validate()
 }
 
 func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
@@ -130,16 +151,21 @@ func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
 		return nil, err
 	}
 	w.Set(newKey(prefixChain), c.append(nil))
+	if c.parameters != parameters.Default() {
+		w.Set([]byte(parametersKey), c.parameters.Append(nil))
+	}
 	w.Set(newKey(prefixSeal), new(seal(genesisBlock)).append(nil))
 	// The exact time sets this chain's blocks apart from those of an earlier
 	// one with the same id, so that no transaction is valid on both.
 	first := header{digest: sha256.Sum256(appendNumbers(c.append(nil), now.UnixNano()))}
 	w.Set(newKey(prefixHeader).number(0), first.append(nil))
 
+	initial := protocol{parameters: c.parameters}
+	c.derive(&initial)
 	system := c.systemAccounts()
 	loaded := make(map[antelope.Name]bool, len(g.Accounts))
 	for _, given := range g.Accounts {
-		a, err := loadable(given), c.Validate(given)
+		a, err := loadable(given), initial.rules.Validate(given)
 		if loaded[a.Name] {
 			err = errors.New("it is given twice")
 		}
@@ -168,15 +194,16 @@ func (c *Chain) systemAccounts() map[antelope.Name]*authz.Account {
 	}
 	genesis, nobody := antelope.KeyAuthority(c.GenesisKey), antelope.Authority{Threshold: 1}
 	for _, b := range contracts.Builtins(c.Dialect) {
-		add(b.Account, genesis, genesis).Privileged = b.Privileged
+		if !c.Bare || b.Account == c.Dialect.System() {
+			add(b.Account, genesis, genesis).Privileged = b.Privileged
+		}
 	}
 	add(c.Dialect.Null(), nobody, nobody)
 	producers := antelope.LevelAuthority(antelope.Level{Actor: c.Dialect.System(), Permission: antelope.Active})
 	prods := add(c.Dialect.Prods(), nobody, producers)
-	major, minor := antelope.MustName("prod.major"), antelope.MustName("prod.minor")
 	prods.Permissions = append(prods.Permissions,
-		authz.Permission{Name: major, Parent: antelope.Active, Authority: producers},
-		authz.Permission{Name: minor, Parent: major, Authority: producers})
+		authz.Permission{Name: prodMajor, Parent: antelope.Active, Authority: producers},
+		authz.Permission{Name: prodMinor, Parent: prodMajor, Authority: producers})
 	return accounts
 }
 
@@ -187,14 +214,24 @@ func loadable(given *authz.Account) *authz.Account {
 	return &a
 }
 
-// create stores an account of the genesis block, with its built-in contract's ABI.
+// initialABI is that of an account's built-in contract, or of the native actions, or nil.
+func (c *Chain) initialABI(account antelope.Name) []byte {
+	if builtin := c.builtin(account); builtin != nil {
+		return builtin.ABI
+	} else if account == c.Dialect.System() {
+		return abi.Native(c.Dialect).Append(nil)
+	}
+	return nil
+}
+
+// create stores an account of the genesis block.
 func (c *Chain) create(w store.Writer, a *authz.Account) {
 	p := profile{auth: a, created: genesisBlock}
 	m := meta{ram: accountRAM(a) - c.freeRAM(a.Name), limits: unlimited, billed: genesisBlock}
-	if builtin := contracts.Builtin(c.Dialect, a.Name); builtin != nil {
-		w.Set(newKey(prefixABI).name(a.Name), builtin.ABI)
-		p.abiHash, p.abiSeq = hashOf(builtin.ABI), 1
-		m.ram += int64(len(builtin.ABI))
+	if raw := c.initialABI(a.Name); raw != nil {
+		w.Set(newKey(prefixABI).name(a.Name), raw)
+		p.abiHash, p.abiSeq = hashOf(raw), 1
+		m.ram += int64(len(raw))
 	}
 	new(accountWriter).write(w, new(account), &account{profile: p, meta: m})
 }

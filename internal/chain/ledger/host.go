@@ -58,8 +58,8 @@ func (t *turn) SendContextFree(action antelope.Action) error {
 func (t *turn) checkInline(a *antelope.Action, contextFree bool) error {
 	x := t.x
 	x.buf = a.Append(x.buf[:0])
-	if len(x.buf) >= limits.InlineActionBytes {
-		return fault.InlineActionTooBig.Errorf("inline action %s takes %d bytes, and must take less than %d", a, len(x.buf), limits.InlineActionBytes)
+	if most := x.protocol.parameters.InlineBytes; uint64(len(x.buf)) >= uint64(most) {
+		return fault.InlineActionTooBig.Errorf("inline action %s takes %d bytes, and must take less than %d", a, len(x.buf), most)
 	}
 	if err := x.meter.Spend(workPerTurn + workPerByte*int64(len(x.buf))); err != nil {
 		return err
@@ -80,11 +80,11 @@ func (t *turn) checkInline(a *antelope.Action, contextFree bool) error {
 			return fault.ActionValidate.Errorf("inline action %s declares %s, but that account does not exist", a, level)
 		case level.Permission == 0:
 			return fault.InvalidPermission.Errorf("inline action %s declares %s with no permission", a, level.Actor)
-		case actor.auth.Permission(level.Permission) == nil:
+		case actor.auth.Permission(level.Permission) == nil && !x.chain.marksPayer(level):
 			return fault.ActionValidate.Errorf("inline action %s declares %s, but that permission does not exist", a, level)
 		}
 	}
-	if !t.call.Privileged && len(a.Data) >= limits.UnprivilegedInlineBytes {
+	if !t.call.Privileged && !x.chain.LikeSpring && len(a.Data) >= limits.UnprivilegedInlineBytes {
 		return fault.InlineActionTooBigNonprivileged.Errorf("inline action %s has %d bytes of data, and %s, which is not privileged, must send less than %d",
 			a, len(a.Data), t.call.Receiver, limits.UnprivilegedInlineBytes)
 	}

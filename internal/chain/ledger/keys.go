@@ -12,22 +12,28 @@ import (
 // The first byte of each kind of key. docs/ledger.md gives the layout. Numbers
 // in keys are big-endian, so that keys sort as the numbers do.
 const (
-	prefixABI      = 'A' // account
-	prefixCode     = 'C' // account
-	prefixProfile  = 'P' // account
-	prefixAccount  = 'a' // account
-	prefixReceipt  = 'b' // block, index
-	prefixChain    = 'c'
-	prefixDelayed  = 'd' // transaction id
-	prefixHeader   = 'h' // block
-	prefixByKey    = 'k' // public key, account, permission
-	prefixByLevel  = 'l' // actor, its permission, account, permission
-	prefixPruned   = 'p'
-	prefixDue      = 'q' // block in which it is due, block and index of its receipt
-	prefixWeights  = 'r'
-	prefixSeal     = 'w'
-	prefixAccepted = 'x' // period of expiry, transaction id
+	prefixABI        = 'A' // account
+	prefixCode       = 'C' // account
+	prefixProfile    = 'P' // account
+	prefixAccount    = 'a' // account
+	prefixReceipt    = 'b' // block, index
+	prefixChain      = 'c'
+	prefixDelayed    = 'd' // transaction id
+	prefixFinalizers = 'f'
+	prefixProtocol   = 'g'
+	prefixHeader     = 'h' // block
+	prefixByKey      = 'k' // public key, account, permission
+	prefixByLevel    = 'l' // actor, its permission, account, permission
+	prefixPruned     = 'p'
+	prefixDue        = 'q' // block in which it is due, block and index of its receipt
+	prefixWeights    = 'r'
+	prefixSchedule   = 's' // block from which it is active
+	prefixSeal       = 'w'
+	prefixAccepted   = 'x' // period of expiry, transaction id
 )
+
+// parametersKey holds the packed parameters, unless they have always been the defaults.
+const parametersKey = "wchain"
 
 // SealKey is the one key that changes on a chain without transactions. It is
 // no part of the chain's state, so a hash of that state leaves it out.
@@ -60,7 +66,7 @@ func numberAt(k []byte, i int) uint32      { return binary.BigEndian.Uint32(k[i:
 var keySizes = [256]int{
 	prefixABI: 9, prefixCode: 9, prefixAccount: 9, prefixReceipt: 9, prefixChain: 1, prefixDelayed: 33,
 	prefixHeader: 5, prefixByLevel: 33, prefixProfile: 9, prefixDue: 13, prefixWeights: 1, prefixSeal: 1,
-	prefixPruned: 1, prefixAccepted: 37,
+	prefixPruned: 1, prefixAccepted: 37, prefixFinalizers: 1, prefixProtocol: 1, prefixSchedule: 5,
 }
 
 // scan is r.Scan, except that the keys that visit sees are long enough for their kind.

@@ -1,7 +1,7 @@
 // Package ledger runs transactions as nodeos does, and keeps their results in
 // a store: accounts, contracts, blocks and delayed transactions.
 //
-// Submit is the only way to change a chain, and View the only way to read one.
+// Submit is the way to change a chain, and View the only way to read one.
 // A transaction's effect depends only on the state, the transaction and its
 // block's time.
 package ledger
@@ -119,9 +119,9 @@ func (l *Ledger) Submit(ctx context.Context, r *Request) (*Trace, error) {
 		trace   *Trace
 		refusal error
 	)
-	err := l.update(ctx, func(w *writer) error {
-		trace, refusal = w.submit(r)
-		return nil
+	err := l.update(ctx, func(w *writer) (err error) {
+		trace, refusal, err = w.submit(r)
+		return err
 	})
 	if err != nil {
 		return nil, err

@@ -85,6 +85,9 @@ func (t *turn) setCode(data *antelope.SetCode) error {
 		if err := x.engine.Validate(data.Code, &x.meter); err != nil {
 			return err
 		}
+		if err := x.checkImports(data.Code); err != nil {
+			return err
+		}
 	}
 	x.accounts.edit(e).codeSeq++
 	e.codeHash, e.codeUpdated = hash, x.pending

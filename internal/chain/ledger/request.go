@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 )
 
 // Mode says how a transaction is run.
@@ -27,15 +28,14 @@ type Request struct {
 	Keys []antelope.PublicKey
 
 	packed []byte // the binary form of the PackedTransaction
-	net    uint64 // what it is billed for its size
+	// The sizes that NET is billed for. Signatures and context-free data are prunable.
+	unprunable, prunable uint64
 }
 
 // How a transaction's size becomes NET, as in nodeos.
 const (
-	netPerTransaction = 12
-	netPerPacked      = 16
-	netPerID          = 32
-	netPrunableShare  = 5 // signatures and context-free data count one fifth
+	netPerPacked = 16
+	netPerID     = 32
 )
 
 // NewRequest unpacks a transaction. The caller must not change p afterwards.
@@ -48,11 +48,18 @@ func NewRequest(p *antelope.PackedTransaction, mode Mode) (*Request, error) {
 	body, free := len(p.PackedTransaction), len(p.PackedContextFreeData)
 	r.packed = p.Append(make([]byte, 0, 8+66*len(p.Signatures)+body+free))
 	signatures := len(r.packed) - 1 - prefixedSize(body) - prefixedSize(free)
-	r.net = uint64(netPerTransaction + netPerPacked + body + (signatures+free+netPrunableShare-1)/netPrunableShare)
-	if signed.DelaySec > 0 {
-		r.net += netPerTransaction + netPerID // for its second receipt
-	}
+	r.unprunable, r.prunable = uint64(netPerPacked+body), uint64(signatures+free)
 	return r, nil
+}
+
+// net is what the transaction is billed for its size.
+func (r *Request) net(p *parameters.Chain) uint64 {
+	base, divisor := uint64(p.BaseNET), uint64(p.DiscountDivisor)
+	net := base + r.unprunable + (r.prunable*uint64(p.DiscountNumerator)+divisor-1)/divisor
+	if r.Signed.DelaySec > 0 {
+		net += base + netPerID // for its second receipt
+	}
+	return net
 }
 
 // prefixedSize is the size of n bytes and their length.

@@ -7,7 +7,6 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/store"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 const (
@@ -61,7 +60,8 @@ func share(perBlock uint64, weight int64, total uint64) int64 {
 	if weight < 0 || total == 0 {
 		return -1
 	}
-	return int64(mulDiv(perBlock*usageWindow, min(uint64(weight), total), total))
+	window := min(perBlock, math.MaxInt64/usageWindow) * usageWindow
+	return int64(mulDiv(window, min(uint64(weight), total), total))
 }
 
 // Weights are the sums of all accounts' NET and CPU weights.
@@ -86,7 +86,7 @@ func (t *Weights) replace(before, after contracts.Limits) bool {
 }
 
 // usage reports an account's NET and CPU as seen from block now.
-func (c *Chain) usage(r store.Reader, m *meta, now uint32) (net, cpu Usage, err error) {
+func (c *Chain) usage(r store.Reader, p *protocol, m *meta, now uint32) (net, cpu Usage, err error) {
 	var total Weights
 	if m.limits.NET >= 0 || m.limits.CPU >= 0 {
 		if total, err = readWeights(r); err != nil {
@@ -101,8 +101,8 @@ func (c *Chain) usage(r store.Reader, m *meta, now uint32) (net, cpu Usage, err 
 		}
 		return u
 	}
-	net = one(m.net, share(limits.BlockNETBytes, m.limits.NET, total.NET))
-	cpu = one(m.cpu, share(limits.BlockCPUMicros, m.limits.CPU, total.CPU))
+	net = one(m.net, share(p.parameters.BlockNET, m.limits.NET, total.NET))
+	cpu = one(m.cpu, share(uint64(p.parameters.BlockCPU), m.limits.CPU, total.CPU))
 	return net, cpu, nil
 }
 

@@ -13,6 +13,7 @@ const (
 	Executed Status = 0
 	HardFail Status = 2 // a delayed transaction failed when its time came
 	Delayed  Status = 3
+	Expired  Status = 4 // a delayed transaction was dropped when the chain disabled delays
 )
 
 // String is the status as nodeos spells it.
@@ -22,6 +23,8 @@ func (s Status) String() string {
 		return "executed"
 	case Delayed:
 		return "delayed"
+	case Expired:
+		return "expired"
 	}
 	return "hard_fail"
 }
@@ -46,6 +49,8 @@ type Trace struct {
 	Actions []*ActionTrace
 	// RAMDelta is the charge for keeping a delayed transaction, or nil.
 	RAMDelta *RAMDelta
+	// TurnedAway marks a refusal that nodeos makes before it starts a trace.
+	TurnedAway bool
 
 	receipt Receipt // saves Receipt an allocation
 }

@@ -39,10 +39,13 @@ func verify(r store.Reader, lookUp bool) error {
 	if v.sealed, err = readSeal(r); err != nil {
 		return err
 	}
+	if v.protocol, err = c.readProtocol(r); err != nil {
+		return err
+	}
 	if v.owed, err = tables.Verify(r); err != nil {
 		return err
 	}
-	for _, step := range []func() error{v.delayed, v.accounts, v.authorizers, v.blocks, v.accepted, v.strays} {
+	for _, step := range []func() error{v.consensus, v.delayed, v.accounts, v.authorizers, v.blocks, v.accepted, v.strays} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -53,6 +56,7 @@ func verify(r store.Reader, lookUp bool) error {
 type verifier struct {
 	store.Reader
 	chain    *Chain
+	protocol *protocol
 	owed     map[antelope.Name]int64 // RAM for rows and delayed transactions
 	expected [256]int                // how many keys of each kind are accounted for
 	tip      header
@@ -97,6 +101,33 @@ func (v *verifier) expect(k, want []byte) error {
 		err = corrupt("index entry %x is missing or wrong", k)
 	}
 	return err
+}
+
+// consensus checks the schedules and the finalizers against their counts.
+func (v *verifier) consensus() error {
+	p := v.protocol
+	var last Schedule
+	err := scanAll(v, newKey(prefixSchedule), func(k, value []byte) error {
+		want := last.Version + 1
+		err := decodeRecord(k, value, &last)
+		if err == nil && last.Version != want {
+			err = corrupt("version %d of the producers' schedule is missing", want)
+		}
+		return err
+	})
+	var finalizers Finalizers
+	_, unread := read(v, newKey(prefixFinalizers), &finalizers)
+	_, badSchedule := proposed[Schedule](0, p.next.schedule)
+	_, badPolicy := proposed[Finalizers](0, p.next.finalizers)
+	if err := cmp.Or(err, unread, badSchedule, badPolicy); err != nil {
+		return err
+	}
+	if last.Version != p.version || finalizers.Generation != p.generation {
+		return corrupt("the producers have version %d and the finalizers generation %d, where the chain counts %d and %d",
+			last.Version, finalizers.Generation, p.version, p.generation)
+	}
+	v.owed[v.chain.Dialect.Prods()] -= p.unbilled
+	return nil
 }
 
 func (v *verifier) delayed() error {

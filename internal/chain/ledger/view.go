@@ -19,6 +19,7 @@ type View struct {
 	ledger   *Ledger
 	snapshot *store.Snapshot
 	head     uint32
+	protocol *protocol
 }
 
 // View returns the chain as it is now. The caller must Close it. It may wait
@@ -46,11 +47,13 @@ func (l *Ledger) Peek() (*View, error) {
 	if v.snapshot, err = l.store.Snapshot(); err != nil {
 		return nil, err
 	}
-	if l.store.Replicated() {
-		if v.head, err = readSeal(v.snapshot); err != nil {
-			v.Close()
-			return nil, err
-		}
+	v.protocol, err = l.chain.readProtocol(v.snapshot)
+	if err == nil && l.store.Replicated() {
+		v.head, err = readSeal(v.snapshot)
+	}
+	if err != nil {
+		v.Close()
+		return nil, err
 	}
 	return v, nil
 }
@@ -65,7 +68,7 @@ func (v *View) Chain() *Chain { return v.ledger.chain }
 func (v *View) Reader() store.Reader { return v.snapshot }
 
 // Checker decides authorization against the view.
-func (v *View) Checker() authz.Checker { return v.Chain().checker(v, v.snapshot) }
+func (v *View) Checker() authz.Checker { return checker(v.Rules(), v, v.snapshot) }
 
 // Account implements authz.State.
 func (v *View) Account(name antelope.Name) (*authz.Account, error) {
@@ -100,7 +103,7 @@ func (v *View) AccountInfo(name antelope.Name) (*AccountInfo, error) {
 	if a.codeUpdated != 0 {
 		info.LastCodeUpdate = c.BlockTime(a.codeUpdated)
 	}
-	if info.NET, info.CPU, err = c.usage(v.snapshot, &a.meta, v.head); err != nil {
+	if info.NET, info.CPU, err = c.usage(v.snapshot, v.protocol, &a.meta, v.head); err != nil {
 		return nil, err
 	}
 	return info, nil
@@ -151,22 +154,7 @@ func (v *View) Block(num uint32) (*Block, error) {
 	if first := max(pruned.headers, 1); num < first || num > v.head {
 		return nil, fault.UnknownBlock.Errorf("there is no block %d: this node has blocks %d to %d", num, first, v.head)
 	}
-	h, err := headerAt(v.snapshot, num)
-	if err != nil {
-		return nil, err
-	}
-	c := v.Chain()
-	b := &Block{BlockHeader: c.identify(num, &h)}
-	if h.num == num {
-		b.Transactions, b.Digest = h.receipts, h.digest
-		if h, err = headerAt(v.snapshot, num-1); err != nil {
-			return nil, err
-		}
-	}
-	if num > 1 {
-		b.Previous = c.identify(num-1, &h).ID
-	}
-	return b, nil
+	return v.Chain().block(v.snapshot, v.protocol, num)
 }
 
 // BlockTransactions visits a block's receipts in order, until visit returns

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/topi-auth/topi/antelope"
@@ -19,6 +20,10 @@ type writer struct {
 	sealed  uint32 // the stored seal
 	tip     header // of the newest block that holds anything
 	nextDue uint32 // no delayed transaction is due before this block
+	tried   uint32 // the last block in which onblock was tried without a transaction
+
+	protocol       *protocol
+	onBlockFailure string // as last logged
 
 	accounts accountSet
 	refs     [256]blockRef // recently used reference blocks, by number
@@ -34,7 +39,7 @@ type blockRef struct{ num, prefix uint32 }
 func (w *writer) key(prefix byte) key { return append(w.scratch[:0], prefix) }
 
 // update moves to the clock's block and runs fn. It reports false, and leaves
-// fn for another call, while a backlog of delayed transactions remains.
+// fn for another call, while a backlog of upkeep remains.
 func (w *writer) update(o *store.Overlay, fn func(*writer) error) (current bool, err error) {
 	known := w.epoch == o.Epoch()
 	// If this call fails or panics the store undoes its writes, and then
@@ -57,33 +62,55 @@ func (w *writer) update(o *store.Overlay, fn func(*writer) error) (current bool,
 
 func (w *writer) load() (err error) {
 	*w = writer{Ledger: w.Ledger, overlay: w.overlay, scratch: newKey(0)}
-	w.run.checker = w.chain.checker(&w.run, w.overlay) // the overlay lasts as long as its epoch
-	w.run.turns = make([]turn, w.run.checker.Rules().InlineDepth+1)
+	p, err := w.chain.readProtocol(w.overlay)
+	if err != nil {
+		return err
+	}
+	w.follow(p)
 	if w.sealed, err = readSeal(w.overlay); err != nil {
 		return err
 	}
 	if w.tip, err = headerAt(w.overlay, math.MaxUint32); err != nil {
 		return err
 	}
-	w.pending = max(w.sealed+1, w.tip.num)
+	w.pending = max(w.sealed+1, w.tip.num, p.opened, p.enacted)
 	return nil
 }
 
 // advance makes target the pending block, unless a later one already is. On
-// the way each delayed transaction runs in the block in which it falls due, so
+// the way each piece of upkeep is done in the block in which it falls due, so
 // that the outcome does not depend on when the node was running.
 func (w *writer) advance(target uint32) (done bool, err error) {
 	target = max(target, w.pending)
-	for n := 0; w.nextDue <= target; n++ {
-		if n == limits.DelayedPerUpdate {
-			return false, nil
-		}
-		if err := w.runNextDue(target); err != nil {
-			return false, err
+	for range limits.DelayedPerUpdate + 1 {
+		if done, err = w.step(target); done || err != nil {
+			return done, err
 		}
 	}
-	w.pending = target
-	return true, nil
+	return false, nil
+}
+
+// step does the earliest upkeep up to block target, or reports that none is
+// left. In one block, proposals come first, then onblock, then delayed transactions.
+func (w *writer) step(target uint32) (done bool, err error) {
+	election, err := w.nextElection(target)
+	if err != nil {
+		return false, err
+	}
+	proposals := max(cmp.Or(w.protocol.next.due, math.MaxUint32), w.pending)
+	switch first := min(proposals, election, max(w.nextDue, w.pending)); {
+	case first > target:
+		w.pending = target
+		return true, nil
+	case first == proposals:
+		w.pending = first
+		return false, w.enact()
+	case first == election:
+		w.pending = first
+		return false, w.tryElection()
+	default:
+		return false, w.runNextDue(first)
+	}
 }
 
 // record adds a receipt to the pending block.

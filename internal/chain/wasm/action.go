@@ -49,8 +49,8 @@ func actionFunctions() hostFunctions {
 
 func setReturnValue(r *run, a args) {
 	value := r.kept(a, 0)
-	if len(value) > limits.ReturnValueBytes && !r.call.ReadOnly {
-		r.failf(fault.ActionReturnValue, "the action's return value has %d bytes; the limit is %d", len(value), limits.ReturnValueBytes)
+	if most := r.host.Parameters().ReturnValueBytes; len(value) > int(most) && !r.call.ReadOnly {
+		r.failf(fault.ActionReturnValue, "the action's return value has %d bytes; the limit is %d", len(value), most)
 	}
 	r.host.SetReturnValue(value)
 }

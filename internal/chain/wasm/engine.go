@@ -80,6 +80,19 @@ func (e *Engine) Validate(code []byte, meter *contracts.Meter) error {
 	return meter.Spend(costPerSetCode + costPerEffort*int64(min(in.program.module.Effort, limits.WASMCompileEffort)))
 }
 
+// Imports names the host functions that valid code imports.
+func (e *Engine) Imports(code []byte) (names []string, err error) {
+	in, err := e.acquire(sha256.Sum256(code), func() ([]byte, error) { return code, nil })
+	if err != nil {
+		return nil, err
+	}
+	defer e.release(in)
+	for _, imported := range in.program.module.Imports {
+		names = append(names, imported.Name)
+	}
+	return names, nil
+}
+
 // Run gives a contract its turn at an action. It calls load only if the code
 // with that hash is not cached.
 func (e *Engine) Run(host contracts.Host, hash antelope.Checksum256, load func() ([]byte, error)) error {

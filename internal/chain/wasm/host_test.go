@@ -8,6 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/testkit/wasmtest"
 )
@@ -26,12 +27,14 @@ type fakeHost struct {
 	ram     map[antelope.Name]int64
 	console strings.Builder
 	result  []byte
+	chain   parameters.Chain
 }
 
 func newHost() *fakeHost {
 	return &fakeHost{
-		call: contracts.Call{Receiver: app, Action: &antelope.Action{Account: app}, Transaction: &antelope.Transaction{}},
-		ram:  map[antelope.Name]int64{},
+		call:  contracts.Call{Receiver: app, Action: &antelope.Action{Account: app}, Transaction: &antelope.Transaction{}},
+		chain: parameters.Default(),
+		ram:   map[antelope.Name]int64{},
 	}
 }
 
@@ -40,6 +43,13 @@ func (h *fakeHost) Meter() *contracts.Meter     { return &h.meter }
 func (h *fakeHost) State() store.Writer         { return h.state }
 func (h *fakeHost) Print(text string)           { h.console.WriteString(text + " ") }
 func (h *fakeHost) SetReturnValue(value []byte) { h.result = value }
+
+func (h *fakeHost) Parameters() parameters.Chain { return h.chain }
+
+func (h *fakeHost) SetParameters(c parameters.Chain) error {
+	h.chain = c
+	return nil
+}
 
 func (h *fakeHost) ChargeRAM(payer antelope.Name, delta int64) error {
 	h.ram[payer] += delta

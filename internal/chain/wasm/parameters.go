@@ -1,69 +1,72 @@
 package wasm
 
 import (
-	"bytes"
 	"encoding/binary"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/fault"
 )
-
-// A system contract sets the chain's parameters and expects to read them back.
-// They are stored for that alone: topi's own limits do not follow them.
 
 func parameterFunctions() hostFunctions {
 	return hostFunctions{
 		"get_blockchain_parameters_packed": {"ii:i", inspect, getBlockchainParameters},
-		"set_blockchain_parameters_packed": {"ii", administer, void(func(r *run, a args) {
-			packed := r.setting(chainSetting)
-			copy(packed, decode(r, r.buffer(a, 0), func(d *antelope.Decoder) []byte { return d.Raw(firstVersionSize) }))
-			r.store(chainSetting, packed)
-		})},
-		"get_parameters_packed":      {"iiii:i", inspect, getParameters},
-		"set_parameters_packed":      {"ii", administer, void(setParameters)},
-		"get_wasm_parameters_packed": {"iii:i", inspect, func(r *run, a args) uint64 { return r.copyIfFits(r.buffer(a, 0), r.setting(wasmSetting)) }},
-		"set_wasm_parameters_packed": {"ii", administer, void(func(r *run, a args) {
-			packed := decode(r, r.kept(a, 0), func(d *antelope.Decoder) []byte { return d.Raw(len(wasmSetting.initial)) })
-			if version := binary.LittleEndian.Uint32(packed); version != 0 {
-				r.failf(fault.WASMConfigUnknownVersion, "set_wasm_parameters_packed: Unknown version: %d", version)
-			}
-			r.store(wasmSetting, packed)
-		})},
+		"set_blockchain_parameters_packed": {"ii", administer, void(setBlockchainParameters)},
+		"get_parameters_packed":            {"iiii:i", inspect, getParameters},
+		"set_parameters_packed":            {"ii", administer, void(setParameters)},
+		"get_wasm_parameters_packed":       {"iii:i", inspect, getWASMParameters},
+		"set_wasm_parameters_packed":       {"ii", administer, void(setWASMParameters)},
 	}
 }
 
-// parameterOffsets are where chainSetting's fields start, by id, then its end.
-var parameterOffsets = [...]int{0, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60, 64, 66, 68, 72}
-
-// firstVersionSize leaves out the field that was added later.
-const firstVersionSize = 68
-
-// setting returns a copy that the caller may change.
-func (r *run) setting(s setting) []byte {
+func getWASMParameters(r *run, a args) uint64 {
 	r.spend(costLookup)
-	packed, err := s.read(r.host.State())
+	packed, err := packedLimits(r.host.State())
 	r.check(err)
-	return bytes.Clone(packed)
+	return r.copyIfFits(r.buffer(a, 0), packed)
 }
 
-func (r *run) store(s setting, packed []byte) {
+func setWASMParameters(r *run, a args) {
+	packed := decode(r, r.kept(a, 0), func(d *antelope.Decoder) []byte { return d.Raw(len(defaultLimits)) })
+	if version := binary.LittleEndian.Uint32(packed); version != 0 {
+		r.failf(fault.WASMConfigUnknownVersion, "set_wasm_parameters_packed: Unknown version: %d", version)
+	}
 	r.spend(costWrite)
-	r.host.State().Set([]byte(s.key), packed)
+	r.host.State().Set([]byte(limitsKey), packed)
+}
+
+// parameters returns the chain's, packed, for the caller to change.
+func (r *run) parameters() []byte {
+	r.spend(costLookup)
+	return r.host.Parameters().Append(nil)
+}
+
+func (r *run) storeParameters(packed []byte) {
+	r.spend(costWrite)
+	changed, _ := parameters.Unpack(packed) // it came from r.parameters
+	r.check(r.host.SetParameters(changed))
 }
 
 func getBlockchainParameters(r *run, a args) uint64 {
 	buffer := r.buffer(a, 0)
-	if len(buffer) > 0 && len(buffer) < firstVersionSize {
+	if len(buffer) > 0 && len(buffer) < parameters.FirstVersionSize {
 		return 0
 	}
-	return r.copyIfFits(buffer, r.setting(chainSetting)[:firstVersionSize])
+	return r.copyIfFits(buffer, r.parameters()[:parameters.FirstVersionSize])
+}
+
+func setBlockchainParameters(r *run, a args) {
+	packed := r.parameters()
+	copy(packed, decode(r, r.buffer(a, 0), func(d *antelope.Decoder) []byte { return d.Raw(parameters.FirstVersionSize) }))
+	r.storeParameters(packed)
 }
 
 // eachParameter reads a list that starts each item with a parameter's id, and
 // visits that parameter's field in packed.
 func (r *run) eachParameter(list, packed []byte, visit func(d *antelope.Decoder, id byte, field []byte)) (count int) {
 	return decode(r, list, func(d *antelope.Decoder) int {
-		var seen [len(parameterOffsets) - 1]bool
+		fields := parameters.Fields()
+		seen := make([]bool, len(fields))
 		n := d.Count(1)
 		for range n {
 			id := d.VarUint32()
@@ -74,7 +77,7 @@ func (r *run) eachParameter(list, packed []byte, visit func(d *antelope.Decoder,
 				r.failf(fault.ConfigParse, "%s: parameter id %d is unknown or repeated", r.function, id)
 			}
 			seen[id] = true
-			visit(d, byte(id), packed[parameterOffsets[id]:parameterOffsets[id+1]])
+			visit(d, byte(id), packed[fields[id].Start:fields[id].End])
 		}
 		return n
 	})
@@ -82,7 +85,7 @@ func (r *run) eachParameter(list, packed []byte, visit func(d *antelope.Decoder,
 
 func getParameters(r *run, a args) uint64 {
 	out := []byte{0}
-	count := r.eachParameter(r.buffer(a, 0), r.setting(chainSetting), func(_ *antelope.Decoder, id byte, field []byte) {
+	count := r.eachParameter(r.buffer(a, 0), r.parameters(), func(_ *antelope.Decoder, id byte, field []byte) {
 		out = append(append(out, id), field...)
 	})
 	out[0] = byte(count)
@@ -94,7 +97,7 @@ func getParameters(r *run, a args) uint64 {
 }
 
 func setParameters(r *run, a args) {
-	packed := r.setting(chainSetting)
+	packed := r.parameters()
 	r.eachParameter(r.buffer(a, 0), packed, func(d *antelope.Decoder, _ byte, field []byte) { copy(field, d.Raw(len(field))) })
-	r.store(chainSetting, packed)
+	r.storeParameters(packed)
 }

@@ -1,11 +1,9 @@
 package wasm
 
 import (
-	"slices"
-
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/contracts"
-	"github.com/topi-auth/topi/internal/chain/features"
+	"github.com/topi-auth/topi/internal/chain/producers"
 	"github.com/topi-auth/topi/internal/fault"
 )
 
@@ -33,46 +31,62 @@ func privilegedFunctions() hostFunctions {
 			r.check(contracts.SetLimits(r.host, a.name(0), contracts.Limits{RAM: int64(a[1]), NET: int64(a[2]), CPU: int64(a[3])}))
 		})},
 
-		// The system account is the only producer, whatever is proposed.
-		"get_active_producers": {"ii:i", state, func(r *run, a args) uint64 {
-			return r.copyOut(r.buffer(a, 0), r.call.Dialect.System().Append(nil))
-		}},
-		"set_proposed_producers":    {"ii:I", administer, func(r *run, a args) uint64 { return r.propose(a, 0) }},
-		"set_proposed_producers_ex": {"Iii:I", administer, func(r *run, a args) uint64 { return r.propose(a, 1) }},
-		"set_finalizers":            {"Iii", administer, func(r *run, a args) uint64 { return r.propose(a, 1) }},
+		"get_active_producers":      {"ii:i", state, getActiveProducers},
+		"set_proposed_producers":    {"ii:I", administer, func(r *run, a args) uint64 { return r.proposeProducers(keysFormat, r.buffer(a, 0)) }},
+		"set_proposed_producers_ex": {"Iii:I", administer, func(r *run, a args) uint64 { return r.proposeProducers(a[0], r.buffer(a, 1)) }},
+		"set_finalizers":            {"Iii", administer, void(setFinalizers)},
 
-		"is_feature_activated": {"i:i", state, func(r *run, a args) uint64 { return fromBool(isActive(r.digest(a))) }},
-		"preactivate_feature": {"i", administer, void(func(r *run, a args) {
-			if digest := r.digest(a); !isActive(digest) {
-				r.failf(fault.ProtocolFeature, "topi does not have the protocol feature %s; those it has are always active", digest)
-			}
-		})},
-		"is_feature_active": {"I:i", inspect, func(*run, args) uint64 { return fromBool(false) }},
+		"is_feature_activated": {"i:i", state, func(r *run, a args) uint64 { return fromBool(r.host.FeatureActive(r.digest(a))) }},
+		"preactivate_feature":  {"i", administer, void(func(r *run, a args) { r.check(r.host.Preactivate(r.digest(a))) })},
+		"is_feature_active":    {"I:i", inspect, func(*run, args) uint64 { return fromBool(false) }},
 		"activate_feature": {"I", inspect, void(func(r *run, _ args) {
 			r.failf(fault.ProtocolFeature, "activate_feature activates nothing on any chain; use preactivate_feature")
 		})},
 	}
 }
 
-// propose answers as a node does when a schedule changes nothing.
-func (r *run) propose(a args, i int) uint64 {
-	const unchanged = 1<<64 - 1
-	r.buffer(a, i)
-	return unchanged
+func getActiveProducers(r *run, a args) uint64 {
+	schedule, err := r.host.Producers()
+	r.check(err)
+	r.spend(costSeek + costPerCall*int64(len(schedule)))
+	var names []byte
+	for _, p := range schedule {
+		names = p.Name.Append(names)
+	}
+	return r.copyOut(r.buffer(a, 0), names)
+}
+
+// The formats of a proposed schedule.
+const (
+	keysFormat = iota
+	authoritiesFormat
+)
+
+func (r *run) proposeProducers(format uint64, packed []byte) uint64 {
+	r.spend(costWrite + costPerKeptByte*int64(len(packed)))
+	version, err := r.host.ProposeProducers(decode(r, packed, func(d *antelope.Decoder) producers.Schedule {
+		if format == keysFormat {
+			return producers.DecodeKeys(d)
+		}
+		schedule, ok := producers.Decode(d)
+		if !ok || format != authoritiesFormat {
+			r.failf(fault.WASMExecution, "%s was given a schedule in an unknown format", r.function)
+		}
+		return schedule
+	}))
+	r.check(err)
+	return uint64(version)
+}
+
+func setFinalizers(r *run, a args) {
+	if a[0] != 0 {
+		r.failf(fault.WASMExecution, "set_finalizers was given a policy in the unknown format %d", a[0])
+	}
+	r.spend(costWrite)
+	r.check(r.host.ProposeFinalizers(decode(r, r.kept(a, 1), producers.DecodePolicy)))
 }
 
 func (r *run) digest(a args) antelope.Checksum256 {
 	r.spend(costLookup)
 	return antelope.Checksum256(r.bytes(a.u32(0), 32))
-}
-
-// isActive also counts the two features by which later nodes made deferred
-// transactions from contracts do nothing.
-func isActive(digest antelope.Checksum256) bool {
-	switch digest.String() {
-	case "fce57d2331667353a0eac6b4209b67b843a7262a848af0a49a6e2fa9f6584eb4",
-		"09e86cb0accf8d81c9e85d34bea4b925ae936626d00c984e4691186891f5bc16":
-		return true
-	}
-	return slices.ContainsFunc(features.All(), func(f features.Feature) bool { return f.Digest == digest })
 }

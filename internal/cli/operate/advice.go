@@ -3,13 +3,11 @@ package operate
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/topi-auth/topi/internal/chain/backup"
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
-	"github.com/topi-auth/topi/internal/words"
 )
 
 // remedies says what to type after an error of the chain's packages, which know no command line.
@@ -25,21 +23,8 @@ var remedies = map[error]string{
 	cluster.ErrDiverged:   "save this node's copy with topi backup --data DIR, then either restore it into an empty database or remove the directory",
 }
 
-// genesisFlags names the flag that sets each field of a ledger.Genesis.
-var genesisFlags = map[string]string{
-	"Dialect": "--dialect", "ChainID": "--chain-id", "Key": "--genesis-key",
-	"CoreSymbol": "--core-symbol", "NoDelays": "--no-delays", "ParentsSatisfy": "--parents-satisfy",
-}
-
 // advised adds the remedy to an error that has one.
 func advised(err error) error {
-	if changes, ok := errors.AsType[ledger.ChangeError](err); ok {
-		lines := words.Each(changes, func(c ledger.Change) string {
-			return fmt.Sprintf("%v with %s=%s, which cannot change to %s; leave the flag out, or start a new chain in another directory",
-				ledger.ErrConflict, genesisFlags[c.Field], c.Stored, c.Given)
-		})
-		return errors.New(strings.Join(lines, "\n"))
-	}
 	for cause, remedy := range remedies {
 		if errors.Is(err, cause) {
 			return fmt.Errorf("%w; %s", err, remedy)

@@ -39,21 +39,18 @@ func refusePublicGenesis(db *store.Store, c *config) error {
 
 // heldByDevelopmentKey asks the rules, so it sees the key through other
 // accounts and behind waits too.
-func heldByDevelopmentKey(chain *ledger.Ledger) (held exposure, err error) {
-	view, err := chain.Peek()
-	if err != nil {
-		return exposure{}, err
-	}
-	defer view.Close()
+func heldByDevelopmentKey(view *ledger.View) (held exposure, err error) {
 	keys := []antelope.PublicKey{antelope.DevelopmentKey().Public()}
 	for _, builtin := range contracts.Builtins(view.Chain().Dialect) {
 		account, err := view.Account(builtin.Account)
 		if err != nil {
 			return exposure{}, err
+		} else if account == nil { // on a bare chain
+			continue
 		}
 		for _, p := range account.Permissions {
 			declared := []antelope.Action{{Authorization: []antelope.Level{{Actor: account.Name, Permission: p.Name}}}}
-			_, err := view.Checker().RequiredKeys(declared, keys, limits.TransactionDelay)
+			_, err := view.Checker().RequiredKeys(declared, keys, max(view.Rules().LongestDelay, limits.TransactionDelay))
 			if !errors.Is(err, fault.UnsatisfiedAuthorization) { // a check that failed is no proof of safety
 				held.accounts = append(held.accounts, account.Name)
 				if account.Privileged || account.Name == view.Chain().Dialect.System() {

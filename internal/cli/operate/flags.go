@@ -15,7 +15,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/server"
@@ -30,10 +29,7 @@ type flags struct {
 	tlsCert, tlsKey     string
 	logFormat, logLevel string
 
-	dialect, chainID, genesisKey, coreSymbol string
-	noDelays, parentsSatisfy                 bool
-	load                                     []string
-
+	genesis genesisFlags
 	cluster clusterFlags
 }
 
@@ -51,19 +47,11 @@ func (f *flags) add(cmd *cobra.Command) {
 	set.StringVar(&f.logFormat, "log-format", "text", "write the log as `text` or json")
 	set.StringVar(&f.logLevel, "log-level", "info", "the least `LEVEL` to log: debug (every request), info, warn or error")
 	f.cluster.add(cmd)
-
-	set.StringVar(&f.dialect, "dialect", "", "follow the chain `FAMILY`: eosio (default), proton or wire")
-	set.StringVar(&f.chainID, "chain-id", "", "the chain's `ID`, in 64 hexadecimal digits (default: derived from the dialect and key)")
-	set.StringVar(&f.genesisKey, "genesis-key", "", "the public `KEY` of the system accounts (default: the development key)")
-	set.StringVar(&f.coreSymbol, "core-symbol", "", "the `SYMBOL` of core_liquid_balance, such as 4,SYS (default: the dialect's)")
-	set.BoolVar(&f.noDelays, "no-delays", false, "refuse delay_sec above 0, as Leap 5 and Spring do")
-	set.BoolVar(&f.parentsSatisfy, "parents-satisfy", false, "let a permission's ancestors satisfy it, as documented; nodes do not")
-	set.StringArrayVar(&f.load, "load", nil, "start a new chain with the accounts of `SOURCE`: saved replies, a permission file, a folder or a topi URL (repeatable)")
+	f.genesis.add(cmd)
 
 	cmd.MarkFlagsMutuallyExclusive("data", "memory")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	_ = cmd.MarkFlagDirname("data") // fails only for an unknown flag
-	_ = cmd.RegisterFlagCompletionFunc("dialect", cobra.FixedCompletions([]string{"eosio", "proton", "wire"}, cobra.ShellCompDirectiveNoFileComp))
 }
 
 // config is the command line once checked. Nothing is created before that.
@@ -116,7 +104,7 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 		return nil, err
 	}
 	c.ledger = ledger.Config{KeepBlocks: f.keepBlocks, Log: c.log}
-	c.ledger.Genesis, err = f.genesis(ctx, cmd, c.loopback())
+	c.ledger.Genesis, err = f.genesis.genesis(ctx, cmd, c)
 	return c, err
 }
 
@@ -146,39 +134,6 @@ func parseOrigin(text string) (string, error) {
 		u.Host = strings.TrimSuffix(u.Host, ":"+port)
 	}
 	return u.Scheme + "://" + u.Host, nil
-}
-
-// genesis leaves nil what was not given, so that an existing chain keeps its own.
-func (f *flags) genesis(ctx context.Context, cmd *cobra.Command, loopback bool) (g ledger.Genesis, err error) {
-	if cmd.Flags().Changed("no-delays") {
-		g.NoDelays = &f.noDelays
-	}
-	if cmd.Flags().Changed("parents-satisfy") {
-		g.ParentsSatisfy = &f.parentsSatisfy
-	}
-	err = errors.Join(
-		parseFlag(cmd, "dialect", &g.Dialect, antelope.ParseDialect),
-		parseFlag(cmd, "chain-id", &g.ChainID, antelope.ParseChecksum256),
-		parseFlag(cmd, "genesis-key", &g.Key, antelope.ParsePublicKey),
-		parseFlag(cmd, "core-symbol", &g.CoreSymbol, antelope.ParseSymbol),
-	)
-	if err == nil && len(f.load) > 0 {
-		err = load(ctx, cmd, f.load, &g, loopback)
-	}
-	return g, err
-}
-
-func parseFlag[T any](cmd *cobra.Command, name string, into **T, parse func(string) (T, error)) error {
-	flag := cmd.Flags().Lookup(name)
-	if !flag.Changed {
-		return nil
-	}
-	value, err := parse(strings.TrimSpace(flag.Value.String()))
-	if err != nil {
-		return fmt.Errorf("--%s: %w", name, err)
-	}
-	*into = &value
-	return nil
 }
 
 // defaultDirectory is where a chain is kept when --data is not given: under

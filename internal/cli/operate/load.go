@@ -1,20 +1,23 @@
 package operate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
 )
 
-// load puts the accounts of some sources into g, with their dialect unless one
-// was chosen. It never takes their chain id, so that what is signed in a
+// load puts the accounts of some sources into g, with those of their rules
+// that were not chosen. It never takes their chain id, so that what is signed in a
 // rehearsal is worthless on the real chain.
 func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Genesis, loopback bool) error {
 	o, err := connect.Options(cmd, specs...)
@@ -31,19 +34,30 @@ func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Gen
 	if keys := src.Throwaways(); len(keys) > 0 && (!loopback || g.Key != nil && *g.Key != antelope.DevelopmentKey().Public()) {
 		return fmt.Errorf("--load: anyone can sign with a throw-away key, such as %s, so only a development chain takes them: one on loopback, with no --genesis-key", keys[0].Name)
 	}
-	if g.Dialect == nil {
-		g.Dialect = new(src.Rules().Dialect)
-	}
+	adopt(g, src.Rules())
 	for _, note := range gaps(src, g) {
 		o.Warn(note)
 	}
 	return nil
 }
 
+// adopt fills in what g leaves open.
+func adopt(g *ledger.Genesis, rules authz.Rules) {
+	g.Dialect = cmp.Or(g.Dialect, &rules.Dialect)
+	g.Parameters = cmp.Or(g.Parameters, new(parameters.Of(rules)))
+	g.ParentsSatisfy = cmp.Or(g.ParentsSatisfy, &rules.ParentsSatisfy)
+	if rules.NoDelays { // otherwise it is for the dialect and the kind of node to say
+		g.NoDelays = cmp.Or(g.NoDelays, &rules.NoDelays)
+	}
+}
+
 // gaps says where the copy will answer for certain, and perhaps wrongly, what its source left unknown.
 func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 	d := *g.Dialect
-	seen := map[antelope.Name]bool{d.System(): true, d.Token(): true, d.Msig(): true, d.Null(): true, d.Prods(): true}
+	seen := map[antelope.Name]bool{d.System(): true, d.Null(): true, d.Prods(): true}
+	if g.Bare == nil || !*g.Bare {
+		seen[d.Token()], seen[d.Msig()] = true, true
+	}
 	for _, a := range g.Accounts {
 		seen[a.Name] = true
 	}

@@ -18,9 +18,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/backup"
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/report/diagram/raster"
@@ -43,10 +45,11 @@ func serveCommand() *cobra.Command {
 		Short: "Run a chain that answers as nodeos does",
 		Long: "Run a chain behind nodeos's HTTP API, for WharfKit, eosjs, cleos and topi itself.\n" +
 			"A transaction is acknowledged only once it is on disk.\n\n" +
-			"The dialect, chain id, genesis key, core symbol, --no-delays and --parents-satisfy\n" +
-			"are fixed when a chain starts, and need not be given again.",
+			"The flags from --dialect to --parents-satisfy are fixed when a chain starts, and\n" +
+			"need not be given again.",
 		Example: "  topi serve\n" +
 			"  topi serve --memory --listen 127.0.0.1:0 --dialect proton\n" +
+			"  topi serve --memory --like spring --bare --genesis-json genesis.json\n" +
 			"  topi serve --memory --load saved-accounts/\n" +
 			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
 		Args: cobra.NoArgs,
@@ -57,7 +60,11 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return advised(run(ctx, config, cmd.OutOrStdout()))
+			err = run(ctx, config, cmd.OutOrStdout())
+			if changes, ok := errors.AsType[ledger.ChangeError](err); ok {
+				return refuseChanges(cmd, changes)
+			}
+			return advised(err)
 		},
 	}
 	f.add(cmd)
@@ -93,7 +100,7 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, chain.Close()) }()
-	exposed, err := heldByDevelopmentKey(chain)
+	exposed, rules, err := survey(chain)
 	if err != nil {
 		return err
 	}
@@ -120,13 +127,43 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), exposed.accounts, term.StyleFor(out)))
+	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), rules, exposed.accounts, term.StyleFor(out)))
 	err = server.Serve(ctx, listener, handler, c.tls, c.log)
 	c.log.Info("stopping")
 	return err
 }
 
-func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []antelope.Name, style term.Style) string {
+// survey reads what a node needs to know of its chain before it serves it.
+func survey(chain *ledger.Ledger) (exposure, authz.Rules, error) {
+	view, err := chain.Peek()
+	if err != nil {
+		return exposure{}, authz.Rules{}, err
+	}
+	defer view.Close()
+	exposed, err := heldByDevelopmentKey(view)
+	return exposed, view.Rules(), err
+}
+
+// traits lists a chain's dialect and symbol, and where it differs from the default.
+func traits(chain *ledger.Chain, rules authz.Rules) []string {
+	list := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
+	note := func(differs bool, text string) {
+		if differs {
+			list = append(list, text)
+		}
+	}
+	own, usual := parameters.Of(rules), parameters.Default()
+	note(chain.LikeSpring, "like Spring")
+	note(chain.Bare, "started bare")
+	note(rules.NoDelays, "no delays")
+	note(rules.ParentsSatisfy, "parents satisfy")
+	note(own.AuthorityDepth != usual.AuthorityDepth, fmt.Sprint("authority depth ", own.AuthorityDepth))
+	note(own.InlineDepth != usual.InlineDepth, fmt.Sprint("inline depth ", own.InlineDepth))
+	note(own.Delay != usual.Delay, "longest delay "+words.Duration(max(rules.LongestDelay, 0)))
+	return list
+}
+
+func banner(c *config, address net.Addr, chain *ledger.Chain, rules authz.Rules, exposed []antelope.Name, style term.Style) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(c.scheme()+"://"+address.String()))
 	line := func(label, value string) { fmt.Fprintf(&b, "  %s %s\n", style.Dim(fmt.Sprintf("%-9s", label)), value) }
@@ -139,14 +176,7 @@ func banner(c *config, address net.Addr, chain *ledger.Chain, exposed []antelope
 		line("data", term.Safe(c.dir))
 	}
 	line("chain id", chain.ID.String())
-	rules := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
-	if chain.NoDelays {
-		rules = append(rules, "no delays")
-	}
-	if chain.ParentsSatisfy {
-		rules = append(rules, "parents satisfy")
-	}
-	line("dialect", strings.Join(rules, ", "))
+	line("dialect", strings.Join(traits(chain, rules), ", "))
 	if n := len(c.ledger.Accounts); n > 0 {
 		line("accounts", fmt.Sprintf("%d loaded", n))
 	}
