@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
@@ -42,21 +43,25 @@ type Chain struct {
 	noDelays, parentsSatisfy bool
 	parameters               parameters.Chain   // at genesis
 	origin                   antelope.TimePoint // the time of block 0
-	// extended says that the chain holds something which a topi that knows only
-	// the first form of this record would misread. The longer form stops that one.
-	extended bool
+	form                     uint8              // of the record; 0 for the first, which does not store it
 }
 
-// extendedForm starts the part of a Chain's record that its first form lacks.
+// extendedForm is that of a Chain's record once the chain holds something that a
+// topi which knows only the first form would misread. Its greater length stops that one.
 const extendedForm = 2
 
 // ReadChain returns the chain that r holds, or ErrNoChain.
 func ReadChain(r store.Reader) (*Chain, error) {
-	c, err := find[Chain](r, newKey(prefixChain))
-	if c == nil && err == nil {
+	c := &Chain{}
+	switch ok, err := read(r, newKey(prefixChain), c); {
+	case c.form > extendedForm:
+		return nil, fmt.Errorf("the chain's record has form %d, and this topi reads up to %d; use a newer topi", c.form, extendedForm)
+	case err != nil:
+		return nil, err
+	case !ok:
 		return nil, ErrNoChain
 	}
-	return c, err
+	return c, nil
 }
 
 // builtin returns the contract built in on an account, or nil.
@@ -102,10 +107,10 @@ func (c *Chain) append(b []byte) []byte {
 	b = le.AppendUint64(c.GenesisKey.Append(b), uint64(c.CoreSymbol))
 	b = appendBool(appendBool(b, c.noDelays), c.parentsSatisfy)
 	b = le.AppendUint64(b, uint64(c.origin))
-	if !c.extended {
+	if c.form == 0 {
 		return b
 	}
-	return c.parameters.Append(appendBool(appendBool(append(b, extendedForm), c.Bare), c.LikeSpring))
+	return c.parameters.Append(appendBool(appendBool(append(b, c.form), c.Bare), c.LikeSpring))
 }
 
 func (c *Chain) decode(d *decoder) {
@@ -115,9 +120,10 @@ func (c *Chain) decode(d *decoder) {
 	c.GenesisKey, c.CoreSymbol = d.PublicKey(), antelope.Symbol(d.Uint64())
 	c.noDelays, c.parentsSatisfy = d.bool(), d.bool()
 	c.origin = antelope.TimePoint(d.Uint64())
-	c.parameters, c.extended = parameters.Default(), d.Len() > 0
-	if c.extended {
-		d.require(d.Uint8() == extendedForm)
+	c.parameters = parameters.Default()
+	if d.Len() > 0 {
+		c.form = d.Uint8()
+		d.require(c.form == extendedForm)
 		c.Bare, c.LikeSpring = d.bool(), d.bool()
 		c.parameters, _ = parameters.Unpack(d.Raw(parameters.Size))
 	}

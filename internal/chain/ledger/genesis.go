@@ -131,7 +131,9 @@ func (g *Genesis) chain(now time.Time) (*Chain, error) {
 		GenesisKey:     or(g.Key, antelope.DevelopmentKey().Public()),
 		origin:         antelope.NewTimePoint(now.Truncate(BlockInterval)) - genesisBlock*blockMicros,
 	}
-	c.extended = c.Bare || c.LikeSpring || c.parameters != parameters.Default()
+	if c.Bare || c.LikeSpring || c.parameters != parameters.Default() {
+		c.form = extendedForm
+	}
 	neverDelays := c.LikeSpring || !c.Dialect.HasWaits()
 	c.noDelays = or(g.NoDelays, neverDelays)
 	if neverDelays && !c.noDelays {

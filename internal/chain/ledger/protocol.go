@@ -137,7 +137,7 @@ func (w *writer) amend(change func(*protocol)) {
 	}
 	w.overlay.Set(newKey(prefixProtocol), p.append(nil))
 	marked := *w.chain
-	marked.extended = true
+	marked.form = extendedForm
 	w.overlay.Set(newKey(prefixChain), marked.append(nil))
 	w.follow(&p)
 }

@@ -138,23 +138,27 @@ func TestCacheStaysWithinBudget(t *testing.T) {
 // that what it accepts survives being stored again.
 func FuzzRecords(f *testing.F) {
 	kinds := map[byte]func() record{
-		prefixProfile:  func() record { return new(profile) },
-		prefixAccount:  func() record { return new(account) },
-		prefixChain:    func() record { return new(Chain) },
-		prefixHeader:   func() record { return new(header) },
-		prefixReceipt:  func() record { return new(storedReceipt) },
-		prefixDelayed:  func() record { return new(waiting) },
-		prefixByKey:    func() record { return new(Authorized) },
-		prefixWeights:  func() record { return new(Weights) },
-		prefixSeal:     func() record { return new(seal) },
-		prefixPruned:   func() record { return new(prunedBlocks) },
-		prefixAccepted: func() record { return new(Accepted) },
+		prefixProfile:    func() record { return new(profile) },
+		prefixAccount:    func() record { return new(account) },
+		prefixChain:      func() record { return new(Chain) },
+		prefixHeader:     func() record { return new(header) },
+		prefixReceipt:    func() record { return new(storedReceipt) },
+		prefixDelayed:    func() record { return new(waiting) },
+		prefixByKey:      func() record { return new(Authorized) },
+		prefixWeights:    func() record { return new(Weights) },
+		prefixSeal:       func() record { return new(seal) },
+		prefixPruned:     func() record { return new(prunedBlocks) },
+		prefixAccepted:   func() record { return new(Accepted) },
+		prefixProtocol:   func() record { return new(protocol) },
+		prefixSchedule:   func() record { return new(Schedule) },
+		prefixFinalizers: func() record { return new(Finalizers) },
 	}
 	n := busyNode(f)
 	state := n.dump()
 	for _, k := range slices.Sorted(maps.Keys(state)) {
 		f.Add(k[0], []byte(state[k]))
 	}
+	f.Add(byte(prefixProtocol), new(protocol).append(nil))
 	f.Add(byte(prefixSeal), make([]byte, 4))
 	f.Add(byte(prefixPruned), make([]byte, 8))
 	f.Fuzz(func(t *testing.T, prefix byte, value []byte) {

@@ -3,10 +3,14 @@ package operate
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 )
 
 func TestLoadSaysWhatTheCopyLacks(t *testing.T) {
@@ -23,5 +27,20 @@ func TestLoadSaysWhatTheCopyLacks(t *testing.T) {
 		if err := load(t.Context(), cmd, []string{"-"}, &ledger.Genesis{}, true); err != nil || said.String() != want {
 			t.Errorf("%s: %v\n%s", accounts, err, &said)
 		}
+	}
+}
+
+func TestLoadedRulesYieldToFlags(t *testing.T) {
+	rules := authz.Rules{Dialect: antelope.Proton, ParentsSatisfy: true, NoDelays: true, AuthorityDepth: 10, InlineDepth: 9, LongestDelay: time.Hour}
+	resulting := func(g ledger.Genesis) authz.Rules {
+		adopt(&g, rules)
+		return g.Parameters.Into(authz.Rules{Dialect: *g.Dialect, ParentsSatisfy: *g.ParentsSatisfy, NoDelays: *g.NoDelays})
+	}
+	if got := resulting(ledger.Genesis{}); got != rules {
+		t.Errorf("without flags: %+v", got)
+	}
+	chosen := ledger.Genesis{Dialect: new(antelope.EOSIO), ParentsSatisfy: new(false), NoDelays: new(false), Parameters: new(parameters.Default())}
+	if got := resulting(chosen); got != (authz.Checker{}).Rules() {
+		t.Errorf("with flags: %+v", got)
 	}
 }
