@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,7 +38,10 @@ func (g *Genesis) ChainID() antelope.Checksum256 {
 // ParseGenesis reads a genesis file, however it was saved. What the file leaves
 // out takes nodeos's default.
 func ParseGenesis(data []byte) (*Genesis, error) {
-	text, err := input.JSON(data)
+	text, err := input.Text(data)
+	if err == nil {
+		text, err = input.JSON(withoutLastCommas(text))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -74,6 +78,17 @@ func ParseGenesis(data []byte) (*Genesis, error) {
 		return nil, fmt.Errorf("initial_configuration: %w", err)
 	}
 	return g, nil
+}
+
+// withoutLastCommas blanks a comma after an object's last field, which nodeos takes.
+func withoutLastCommas(text []byte) []byte {
+	stringOrComma := regexp.MustCompile(`"(?:[^"\\\n]|\\.)*"|,\s*\}`)
+	return stringOrComma.ReplaceAllFunc(text, func(found []byte) []byte {
+		if found[0] == ',' {
+			return append([]byte{' '}, found[1:]...)
+		}
+		return found
+	})
 }
 
 // eachField visits an object's fields under their exact names, which package

@@ -25,6 +25,7 @@ func TestSpellingsOfAGenesisFile(t *testing.T) {
 		"```json\n" + deep + "\n```",
 		strings.Replace(deep, "10}", `"10"}`, 1),
 		strings.Replace(deep, "10}", `1e1}`, 1),
+		strings.Replace(deep, "10}", "10,\n},", 1),
 		strings.Replace(deep, ".000", "Z", 1),
 		strings.Replace(deep, "{", `{"initial_chain_id": "00", "initial_key": "PUB_K1_6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5BoDq63",`, 1),
 	} {
