@@ -47,12 +47,12 @@ type header struct {
 	Previous        antelope.Checksum256 `json:"previous"`
 	TransactionRoot antelope.Checksum256 `json:"transaction_mroot"`
 	ActionRoot      antelope.Checksum256 `json:"action_mroot"`
-	ScheduleVersion int                  `json:"schedule_version"`
+	ScheduleVersion uint32               `json:"schedule_version"`
 	Signature       string               `json:"producer_signature"`
 }
 
 func (c *call) header(b *ledger.Block) header {
-	return header{Timestamp: b.Time, Producer: c.server.chain.Dialect.System(), Previous: b.Previous, TransactionRoot: b.Digest, Signature: unsigned}
+	return header{Timestamp: b.Time, Producer: b.Producer, Previous: b.Previous, TransactionRoot: b.Digest, ScheduleVersion: b.ScheduleVersion, Signature: unsigned}
 }
 
 // noItems prints as an empty list.
@@ -241,8 +241,12 @@ func getBlockHeaderState(c *call, v *ledger.View, p *blockParams) error {
 	if err != nil {
 		return err
 	}
+	active, err := v.ScheduleAt(block.Num)
+	if err != nil {
+		return err
+	}
 	return c.json(headerState{
 		Num: block.Num, Proposed: block.Num, Irreversible: block.Num, ID: block.ID,
-		Header: signedHeader{header: c.header(block)}, Schedule: c.schedule(), Authority: c.signingAuthority(),
+		Header: signedHeader{header: c.header(block)}, Schedule: *c.scheduleOf(&active), Authority: c.authorityOf(active.Producers.At(block.Time.Time())),
 	})
 }

@@ -52,14 +52,6 @@ func (c *call) scheduleOf(s *ledger.Schedule) *schedule {
 	return shown
 }
 
-func (c *call) signingAuthority() signingAuthority {
-	return c.authorityOf(producers.WithKey(c.server.chain.Dialect.System(), c.server.chain.GenesisKey))
-}
-
-func (c *call) schedule() schedule {
-	return schedule{Producers: []producer{{c.server.chain.Dialect.System(), c.signingAuthority()}}}
-}
-
 // getProducerSchedule calls the next block's schedule pending under Savanna, and else proposed.
 func getProducerSchedule(c *call) error {
 	v, err := c.snapshot()

@@ -66,6 +66,8 @@ func TestRepliesFollowTheSystemContract(t *testing.T) {
 
 	n.chain.Advance(2 * ledger.BlockInterval)
 	n.Post("get_producer_schedule", "").Want(t, 200, "active.version", "1", "active.producers.0.producer_name", "bob", "proposed", "null")
+	n.Post("get_block_header_state", `{"block_num_or_id":362}`).Want(t, 200, "header.producer", "bob", "header.schedule_version", "1", "active_schedule.version", "1")
+	n.Post("get_block", `{"block_num_or_id":361}`).Want(t, 200, "producer", "eosio", "schedule_version", "0")
 	n.Post("get_producers", `{"json":true}`).Want(t, 200, "rows.0.owner", "bob")
 	n.Post("get_finalizer_info", "").Want(t, 200, "active_finalizer_policy.finalizers.0.public_key", key.String(), "pending_finalizer_policy", "null")
 	if info := n.Post("get_info", "").Want(t, 200, "head_block_producer", "bob"); !strings.Contains(info.Get("server_full_version_string"), "no-delays") {
