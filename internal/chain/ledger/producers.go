@@ -38,7 +38,7 @@ type Finalizers struct {
 }
 
 func (f *Finalizers) append(b []byte) []byte {
-	return f.Policy.Append(le.AppendUint32(b, f.Generation))
+	return f.Append(le.AppendUint32(b, f.Generation))
 }
 
 func (f *Finalizers) decode(d *decoder) {
