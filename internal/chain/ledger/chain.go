@@ -2,11 +2,14 @@ package ledger
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
@@ -28,28 +31,50 @@ const (
 // ErrNoChain says that a store is empty.
 var ErrNoChain = errors.New("the store holds no chain")
 
-// Chain is what is fixed when a chain starts.
+// Chain is what is fixed when a chain starts. Its rules can change: see [View.Rules].
 type Chain struct {
-	ID antelope.Checksum256
-	authz.Rules
+	ID         antelope.Checksum256
+	Dialect    antelope.Dialect
 	GenesisKey antelope.PublicKey
 	CoreSymbol antelope.Symbol
+	// Bare and LikeSpring are as in [Genesis].
+	Bare, LikeSpring bool
 
-	origin antelope.TimePoint // the time of block 0
+	noDelays, parentsSatisfy bool
+	parameters               parameters.Chain   // at genesis
+	origin                   antelope.TimePoint // the time of block 0
+	form                     uint8              // of the record; 0 for the first, which does not store it
 }
+
+// extendedForm is that of a Chain's record once the chain holds something that a
+// topi which knows only the first form would misread. Its greater length stops that one.
+const extendedForm = 2
 
 // ReadChain returns the chain that r holds, or ErrNoChain.
 func ReadChain(r store.Reader) (*Chain, error) {
-	c, err := find[Chain](r, newKey(prefixChain))
-	if c == nil && err == nil {
+	c := &Chain{}
+	switch ok, err := read(r, newKey(prefixChain), c); {
+	case c.form > extendedForm:
+		return nil, fmt.Errorf("the chain's record has form %d, and this topi reads up to %d; use a newer topi", c.form, extendedForm)
+	case err != nil:
+		return nil, err
+	case !ok:
 		return nil, ErrNoChain
 	}
-	return c, err
+	return c, nil
 }
 
-// checker applies the chain's rules to state, and to the delayed transactions in r.
-func (c *Chain) checker(state authz.State, r store.Reader) authz.Checker {
-	checker := c.Checker(state)
+// builtin returns the contract built in on an account, or nil.
+func (c *Chain) builtin(account antelope.Name) *contracts.Contract {
+	if c.Bare {
+		return nil
+	}
+	return contracts.Builtin(c.Dialect, account)
+}
+
+// checker applies rules to state, and to the delayed transactions in r.
+func checker(rules authz.Rules, state authz.State, r store.Reader) authz.Checker {
+	checker := rules.Checker(state)
 	checker.Waiting = func(id antelope.Checksum256) (*antelope.Transaction, error) {
 		w, err := readWaiting(r, id)
 		if w == nil {
@@ -73,8 +98,12 @@ func (c *Chain) blockAt(t time.Time) uint32 {
 func (c *Chain) append(b []byte) []byte {
 	b = append(append(b, c.ID[:]...), byte(c.Dialect))
 	b = le.AppendUint64(c.GenesisKey.Append(b), uint64(c.CoreSymbol))
-	b = appendBool(appendBool(b, c.NoDelays), c.ParentsSatisfy)
-	return le.AppendUint64(b, uint64(c.origin))
+	b = appendBool(appendBool(b, c.noDelays), c.parentsSatisfy)
+	b = le.AppendUint64(b, uint64(c.origin))
+	if c.form == 0 {
+		return b
+	}
+	return c.parameters.Append(appendBool(appendBool(append(b, c.form), c.Bare), c.LikeSpring))
 }
 
 func (c *Chain) decode(d *decoder) {
@@ -82,6 +111,13 @@ func (c *Chain) decode(d *decoder) {
 	c.Dialect = antelope.Dialect(d.Uint8())
 	d.require(c.Dialect <= antelope.WireCurrent)
 	c.GenesisKey, c.CoreSymbol = d.PublicKey(), antelope.Symbol(d.Uint64())
-	c.NoDelays, c.ParentsSatisfy = d.bool(), d.bool()
+	c.noDelays, c.parentsSatisfy = d.bool(), d.bool()
 	c.origin = antelope.TimePoint(d.Uint64())
+	c.parameters = parameters.Default()
+	if d.Len() > 0 {
+		c.form = d.Uint8()
+		d.require(c.form == extendedForm)
+		c.Bare, c.LikeSpring = d.bool(), d.bool()
+		c.parameters, _ = parameters.Unpack(d.Raw(parameters.Size))
+	}
 }
