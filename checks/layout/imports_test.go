@@ -31,6 +31,7 @@ var layers = [][]string{
 	{"antelope"},
 	{"words", "publicchain"},
 	{"abi", "authz"},
+	{"ram"},
 	{"analysis", "chain", "client", "signing"},
 	{"permfile"},
 	{"source"},
@@ -44,7 +45,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "publicchain", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "publicchain", "ram", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir        string

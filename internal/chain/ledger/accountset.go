@@ -4,6 +4,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // accountSet is the writer's accounts. A transaction changes them in memory,
@@ -28,7 +29,7 @@ type change struct {
 
 // footprint estimates an entry's memory. RAM is billed at more than a decoded
 // account takes, once its fixed charge is set aside.
-func (e *entry) footprint() int { return 320 + int(max(accountRAM(e.auth)-ramPerAccount, 0)) }
+func (e *entry) footprint() int { return 320 + int(max(ram.Account(e.auth)-ram.PerAccount, 0)) }
 
 // get returns an entry for reading. It stays valid until flush or undo.
 func (s *accountSet) get(r store.Reader, name antelope.Name) (*entry, error) {

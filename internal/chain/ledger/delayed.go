@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // waiting is a stored delayed transaction.
@@ -40,7 +41,7 @@ func dueKey(due uint64) key { return newKey(prefixDue).number(uint32(min(due, ma
 func (w *waiting) queueKey() key { return dueKey(w.due()).number(w.published).number(w.index) }
 
 func (w *waiting) ram() RAMDelta {
-	return RAMDelta{payerOf(&w.trx), int64(ramPerDelayed + len(w.trx.Append(nil)))}
+	return RAMDelta{payerOf(&w.trx), int64(ram.PerDelayed + len(w.trx.Append(nil)))}
 }
 
 // readWaiting returns nil if nothing waits under id.

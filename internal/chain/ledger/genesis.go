@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // Genesis holds the choices for a new chain. A nil field takes its default on
@@ -190,7 +191,7 @@ func loadable(given *authz.Account) *authz.Account {
 // create stores an account of the genesis block, with its built-in contract's ABI.
 func (c *Chain) create(w store.Writer, a *authz.Account) {
 	p := profile{auth: a, created: genesisBlock}
-	m := meta{ram: accountRAM(a) - c.freeRAM(a.Name), limits: unlimited, billed: genesisBlock}
+	m := meta{ram: ram.Account(a) - c.freeRAM(a.Name), limits: unlimited, billed: genesisBlock}
 	if builtin := contracts.Builtin(c.Dialect, a.Name); builtin != nil {
 		w.Set(newKey(prefixABI).name(a.Name), builtin.ABI)
 		p.abiHash, p.abiSeq = hashOf(builtin.ABI), 1

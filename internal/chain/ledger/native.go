@@ -7,6 +7,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // runNative runs the action if it is one of those that a node handles itself.
@@ -53,11 +54,11 @@ func (t *turn) storeAccount(native antelope.Native, after *authz.Account) error 
 	case *antelope.DeleteAuth:
 		e.forget(data.Permission)
 	}
-	size := accountRAM(after)
+	size := ram.Account(after)
 	if err := x.meter.Spend(workPerByte * size); err != nil {
 		return err
 	}
-	delta := size - accountRAM(before)
+	delta := size - ram.Account(before)
 	if _, relinked := native.(*antelope.LinkAuth); relinked && delta == 0 {
 		return nil
 	}
@@ -88,7 +89,7 @@ func (t *turn) setCode(data *antelope.SetCode) error {
 	}
 	x.accounts.edit(e).codeSeq++
 	e.codeHash, e.codeUpdated = hash, x.pending
-	return t.replaceBlob(prefixCode, e.name, data.Code, ramPerCodeByte)
+	return t.replaceBlob(prefixCode, e.name, data.Code, ram.PerCodeByte)
 }
 
 func (t *turn) setABI(data *antelope.SetABI) error {

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"math"
-	"strings"
 	"testing"
 	"time"
 
@@ -19,13 +18,6 @@ func TestRAMQuota(t *testing.T) {
 	n.push(setLimits("alice", 2724+337, -1, -1))
 	n.expect(fault.RAMUsageExceeded, n.draft(add))
 	n.push(add, setLimits("alice", 2724+338, -1, -1)) // only the end counts
-}
-
-func TestWebAuthnKeysAreBilledAsStrings(t *testing.T) {
-	for party, want := range map[int]int{11: 48, 92: 129, 93: 131} {
-		packed := antelope.Bytes(strings.Repeat("a", party)).Append(append([]byte{byte(antelope.WA), 2}, make([]byte, 33)...))
-		equal(t, "size", storedKeySize(antelope.NewDecoder(packed).PublicKey()), want)
-	}
 }
 
 func TestSharesOverADay(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/ram"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -179,7 +180,7 @@ func (v *verifier) account(a *account) (err error) {
 	if err != nil {
 		return err
 	}
-	if want := accountRAM(a.auth) - v.chain.freeRAM(name) + ramPerCodeByte*code + abi + v.owed[name]; a.ram != want {
+	if want := ram.Account(a.auth) - v.chain.freeRAM(name) + ram.PerCodeByte*code + abi + v.owed[name]; a.ram != want {
 		return corrupt("%s is billed %d bytes of RAM for what takes %d", name, a.ram, want)
 	}
 	delete(v.owed, name)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/internal/chain/float128"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // Kind tells a table's rows from the five kinds of secondary index. Its values
@@ -28,10 +29,10 @@ const (
 )
 
 // tableRAM is what a table costs its first entry's payer.
-const tableRAM = 112
+const tableRAM = ram.PerTable
 
 var kinds = [Kinds]struct{ keySize, ram int }{
-	Primary:         {0, 112},
+	Primary:         {0, ram.PerRow},
 	Index64:         {8, 128},
 	Index128:        {16, 144},
 	Index256:        {32, 160},
