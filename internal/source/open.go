@@ -62,7 +62,7 @@ func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
 	fresh := s.For(ctx, analysis.Unlimited)
 	if o.Node != nil {
 		fresh.node = &node{ctx, &connection{client: o.Node, advice: o.Advice, gate: newGate()}}
-		fresh.backend = fresh.node
+		fresh.backend, fresh.contracts = fresh.node, &contractReads{}
 		chain, topi := fresh.node.describe()
 		fresh.id, fresh.rules, fresh.topi = chain.ID, chain.rules(), topi
 	}

@@ -39,6 +39,8 @@ type Source struct {
 	closed  bool    // without a backend: the saved accounts are all there are
 	topi    bool    // the node is a topi server
 	budget  *analysis.Budget
+
+	contracts *contractReads // what has been read through the backend
 }
 
 // Of returns a chain that has exactly these accounts.
@@ -53,7 +55,7 @@ func Of(ctx context.Context, rules authz.Rules, accounts ...*authz.Account) *Sou
 
 // Over returns a source that reads a chain's own state.
 func Over(ctx context.Context, b Backend, id antelope.Checksum256, rules authz.Rules) *Source {
-	return &Source{id: id, rules: rules, saved: newSaved(nil), backend: b, budget: analysis.NewBudget(ctx, analysis.Unlimited)}
+	return &Source{id: id, rules: rules, saved: newSaved(nil), backend: b, contracts: &contractReads{}, budget: analysis.NewBudget(ctx, analysis.Unlimited)}
 }
 
 // For returns the source as one request sees it: its reads and its work end
