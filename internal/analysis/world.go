@@ -30,6 +30,10 @@ type Index interface {
 	LinksKnown(antelope.Name) bool
 	// KeyName returns a key's name, or "".
 	KeyName(antelope.PublicKey) string
+	// ChangeLimit returns an account's change limit. After an error it is unknown.
+	ChangeLimit(antelope.Name) (ChangeLimit, error)
+	// PrefetchChangeLimits reads change limits before they are needed.
+	PrefetchChangeLimits(names ...antelope.Name)
 
 	Lister
 	// Complete is false if there may be accounts that the Lister does not see.
@@ -96,4 +100,13 @@ func (w World) Existing(name antelope.Name) (*authz.Account, error) {
 func (w World) Permission(level antelope.Level) (*authz.Permission, error) {
 	account, err := w.Account(level.Actor)
 	return account.Permission(level.Permission), err
+}
+
+// MemberAccounts is [World.Members] with each level widened to the whole of its account.
+func (w World) MemberAccounts(level antelope.Level) []antelope.Level {
+	members := w.Members(level)
+	for i := range members {
+		members[i].Permission = 0
+	}
+	return members
 }

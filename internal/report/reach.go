@@ -37,8 +37,12 @@ func (p *Printer) Reach(r *who.Reach) {
 	} else if r.Verdict == who.Yes && r.Complete {
 		p.line("\nWith this key alone, a thief could take over no account in this source.")
 	}
+	safeguards := who.Safeguards(p.src.World(), r)
 	for _, t := range r.Takeovers {
 		p.takeover(t)
+		for _, remark := range safeguards[t.Permission] {
+			p.prose("      ", remark)
+		}
 	}
 	if !r.Complete || !r.WholeChain {
 		p.line("")

@@ -204,18 +204,3 @@ func (k *comparison) onlyRoundabout(c Change) {
 			"%s can be used only with a delay, of %s or more. Leap 5 and later refuse delayed transactions.", c.Permission, words.Seconds(now.Way.DelaySec))
 	}
 }
-
-// selfEdit points out that a newly linked permission is not confined to its links.
-func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
-	c, level := k.after, antelope.Level{Actor: account.Name, Permission: l.Permission}
-	p := account.Permission(l.Permission)
-	if p == nil || account.Covers(p.Name, antelope.Active) {
-		return
-	}
-	unlink := c.Dialect.Action(&antelope.UnlinkAuth{Account: account.Name, Contract: l.Contract, Action: l.Action}, level)
-	replace := c.Dialect.Action(&antelope.UpdateAuth{Account: account.Name, Permission: p.Name, Parent: p.Parent, Authority: p.Authority}, level)
-	if c.Check([]antelope.Action{unlink, replace}, authz.Evidence{Approved: []antelope.Level{level}}) == nil {
-		k.warn(SelfEdit, analysis.Ref{Level: level}, fmt.Sprintf("No link can prevent that; %s@%s can undo it.", account.Name, p.Parent),
-			"Besides sending %s, whoever signs for %s can also remove that link and replace the permission's own keys.", l.Target(), level)
-	}
-}

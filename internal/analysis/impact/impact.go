@@ -5,6 +5,7 @@ package impact
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
@@ -16,7 +17,7 @@ import (
 )
 
 // Edits reports whether any of the actions creates an account or edits a
-// permission or a link. One whose data cannot be read counts.
+// permission, a link or a change limit. One whose data cannot be read counts.
 func Edits(d antelope.Dialect, actions []antelope.Action) bool {
 	return slices.ContainsFunc(actions, func(a antelope.Action) bool {
 		native, err := d.Native(a)
@@ -24,17 +25,21 @@ func Edits(d antelope.Dialect, actions []antelope.Action) bool {
 		case *antelope.NewAccount, *antelope.UpdateAuth, *antelope.DeleteAuth, *antelope.LinkAuth, *antelope.UnlinkAuth:
 			return true
 		}
-		return err != nil
+		return err != nil || analysis.SetsChangeLimit(d, a)
 	})
 }
 
 // Simulate is [Compare] with the accounts that [authz.Checker.Apply] makes of the
 // actions. It does not ask whether they are authorized. An error means that a
-// node would refuse an edit, and wraps authz's refusal.
+// node or a change limit would refuse an edit, and wraps an [authz.Refusal].
 func Simulate(w analysis.World, actions []antelope.Action, survivors []antelope.Level, wallet []antelope.PublicKey) (*Report, error) {
 	after, err := w.Apply(actions, survivors)
+	var run analysis.LimitRun
 	if err == nil {
-		return Compare(w, after, wallet)
+		run, err = w.RunChangeLimits(actions)
+	}
+	if err == nil {
+		return compare(w, after, run, wallet)
 	}
 	if unknown, ok := errors.AsType[*authz.UnknownError](err); ok {
 		return blocked(unknown.Account, fmt.Sprintf("What the edits would do is unknown: %s cannot be read.", unknown.Account)), nil
@@ -69,7 +74,14 @@ func blocked(unknown antelope.Name, message string) *Report {
 // world's. It is an error to give one account twice. wallet holds the user's
 // keys; with none, there is no lock-out of the kind WalletLosesOwner.
 func Compare(w analysis.World, after []*authz.Account, wallet []antelope.PublicKey) (*Report, error) {
-	k := &comparison{Report: newReport(), wallet: wallet, before: newSide(w), after: newSide(w.With(after...)), keyless: map[antelope.Level]bool{}}
+	return compare(w, after, analysis.LimitRun{}, wallet)
+}
+
+func compare(w analysis.World, after []*authz.Account, run analysis.LimitRun, wallet []antelope.PublicKey) (*Report, error) {
+	k := &comparison{
+		Report: newReport(), wallet: wallet, keyless: map[antelope.Level]bool{},
+		before: newSide(w), after: newSide(w.With(after...).WithChangeLimits(run.Set)),
+	}
 	given := map[antelope.Name]bool{}
 	var involved []antelope.Name
 	for _, account := range after {
@@ -106,6 +118,10 @@ func Compare(w analysis.World, after []*authz.Account, wallet []antelope.PublicK
 		}
 		w.Prefetch(all...)
 		touched = append(touched, k.dependants(all)...)
+	}
+	k.changeLimits(run)
+	for _, name := range analysis.Distinct(slices.AppendSeq(slices.Clone(touched), maps.Keys(run.Set))) {
+		k.frozen(name)
 	}
 	k.audit(analysis.Distinct(touched))
 	return k.Report, nil

@@ -87,6 +87,7 @@ const (
 	OwnerLocked      Kind = "owner-locked"
 	NoSignature      Kind = "no-signature"
 	WalletLosesOwner Kind = "wallet-loses-owner"
+	Frozen           Kind = "frozen"     // a change limit leaves nobody who can edit a permission
 	Unreadable       Kind = "unreadable" // an account involved cannot be read
 	Unfinished       Kind = "unfinished" // the work ran out
 )
@@ -100,6 +101,8 @@ const (
 	SelfEdit     Kind = "self-edit"
 	OnlyProposal Kind = "only-by-proposal"
 	OnlyDelayed  Kind = "only-with-delay"
+	LimitChanges Kind = "change-limit"
+	UnreadLimit  Kind = "unread-change-limit"
 )
 
 // An Alert is a lock-out or a warning.

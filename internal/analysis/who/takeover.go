@@ -30,7 +30,8 @@ type Move struct {
 }
 
 // A theft plays the thief: whoever satisfies a permission may rewrite it and
-// all below it, and whoever may set an account's code acts as that code.
+// all below it, and whoever may set an account's code acts as that code. A change
+// limit stops the rewriting, unless the thief can lift it.
 type theft struct {
 	world analysis.World
 	key   antelope.PublicKey
@@ -38,27 +39,50 @@ type theft struct {
 	gained    map[antelope.Level]Takeover
 	rewriter  map[antelope.Level]antelope.Level // by what each permission can be rewritten
 	deployer  map[antelope.Name]antelope.Level
+	lifter    map[antelope.Name]antelope.Level   // by what each account's change limit can be lifted
+	barred    map[antelope.Name][]antelope.Level // those gained that a change limit keeps from editing
+	lifted    map[antelope.Level]bool            // those that edit only once it is lifted
 	rewritten []antelope.Level
 	contracts []antelope.Name
 	unknown   []antelope.Name
 }
 
-// takeovers also returns unknown with the accounts that it could not read.
-func takeovers(w analysis.World, key antelope.PublicKey, accounts []*authz.Account, unknown []antelope.Name) ([]Takeover, []antelope.Name) {
-	t := &theft{
-		world: w, key: key, unknown: unknown, gained: map[antelope.Level]Takeover{},
+func newTheft(w analysis.World, key antelope.PublicKey) *theft {
+	return &theft{
+		world: w, key: key, gained: map[antelope.Level]Takeover{},
 		rewriter: map[antelope.Level]antelope.Level{}, deployer: map[antelope.Name]antelope.Level{},
+		lifter: map[antelope.Name]antelope.Level{}, barred: map[antelope.Name][]antelope.Level{}, lifted: map[antelope.Level]bool{},
 	}
+}
+
+func (t *theft) play(accounts []*authz.Account) {
 	for t.round(accounts) {
 	}
+}
+
+// runsPrivileged reports whether the thief can put code on a privileged account.
+func (t *theft) runsPrivileged(account *authz.Account) bool {
+	_, deploys := t.deployer[account.Name]
+	return account.Privileged && deploys
+}
+
+// takeovers also returns unknown with the accounts that it could not read.
+func takeovers(w analysis.World, key antelope.PublicKey, accounts []*authz.Account, unknown []antelope.Name) ([]Takeover, []antelope.Name) {
+	names := make([]antelope.Name, len(accounts))
+	for i, account := range accounts {
+		names[i] = account.Name
+	}
+	w.PrefetchChangeLimits(names...)
+	t := newTheft(w, key)
+	t.play(accounts)
 	found := []Takeover{}
 	for _, account := range accounts {
 		for _, level := range analysis.TopDown(account) {
 			gain, ok := t.gained[level]
-			if !ok || t.rewriter[level] != level {
+			if by, rewritable := t.rewriter[level]; !ok || rewritable && by != level {
 				continue
 			}
-			gain.Privileged = account.Privileged && t.deployer[account.Name] != antelope.Level{}
+			gain.Privileged = t.runsPrivileged(account)
 			// A limited permission that the key has anyway is no takeover.
 			if account.Covers(level.Permission, antelope.Active) || len(gain.Steps) > 0 || gain.Privileged {
 				gain.Final = !slices.ContainsFunc(analysis.Declarable(account, level), func(above antelope.Level) bool {
@@ -71,7 +95,7 @@ func takeovers(w analysis.World, key antelope.PublicKey, accounts []*authz.Accou
 			}
 		}
 	}
-	return found, t.unknown
+	return found, append(unknown, t.unknown...)
 }
 
 // round finds what the moves made so far open up, and reports whether that is anything.
@@ -82,7 +106,8 @@ func (t *theft) round(accounts []*authz.Account) (progress bool) {
 	held, earlier := holder.holds(), slices.Clone(t.rewritten)
 	for _, account := range accounts {
 		for _, level := range analysis.TopDown(account) {
-			if _, done := t.rewriter[level]; done || t.world.Budget.Spent() {
+			_, gained := t.gained[level]
+			if _, rewritable := t.rewriter[level]; gained || rewritable || t.world.Budget.Spent() {
 				continue
 			}
 			s := Open(seized, level)
@@ -94,12 +119,36 @@ func (t *theft) round(accounts []*authz.Account) (progress bool) {
 			t.unknown = append(t.unknown, a.Unknown...)
 			if a.Verdict == Yes {
 				t.gained[level] = t.explain(s, level, a.Way, earlier, holder)
-				t.seize(account, level)
+				t.hold(account, level)
 				progress = true
 			}
 		}
 	}
 	return progress
+}
+
+// hold does all that a permission just gained may do.
+func (t *theft) hold(account *authz.Account, as antelope.Level) {
+	name := account.Name
+	if _, done := t.deployer[name]; !done && t.world.MayDeploy(account, as.Permission) {
+		t.deployer[name], t.contracts = as, append(t.contracts, name)
+	}
+	if _, done := t.lifter[name]; !done && (t.world.MayLift(account, as.Permission) || !t.world.LinksKnown(name)) {
+		t.lifter[name] = as
+	}
+	// A limit that cannot be read is taken for no protection.
+	if limit, err := t.world.ChangeLimit(name); err != nil || limit.Allows(as.Permission) {
+		t.seize(account, as)
+	} else {
+		t.barred[name] = append(t.barred[name], as)
+	}
+	if _, lifts := t.lifter[name]; lifts {
+		for _, level := range t.barred[name] {
+			t.lifted[level] = true
+			t.seize(account, level)
+		}
+		delete(t.barred, name)
+	}
 }
 
 func (t *theft) seize(account *authz.Account, as antelope.Level) {
@@ -111,9 +160,6 @@ func (t *theft) seize(account *authz.Account, as antelope.Level) {
 				t.rewriter[level], t.rewritten = as, append(t.rewritten, level)
 			}
 		}
-	}
-	if _, done := t.deployer[account.Name]; !done && t.world.MayDeploy(account, as.Permission) {
-		t.deployer[account.Name], t.contracts = as, append(t.contracts, account.Name)
 	}
 }
 
@@ -136,7 +182,11 @@ func (t *theft) explain(s *Subject, level antelope.Level, way Way, earlier []ant
 	}
 	gain := Takeover{Permission: analysis.Ref{Level: level}, Steps: []Move{}, Way: way}
 	add := func(last Move) {
-		for _, step := range append(slices.Clone(t.gained[last.As].Steps), last) {
+		first := t.gained[last.As].Steps
+		if last.Deploy == 0 && t.lifted[last.As] {
+			first = slices.Concat(first, t.gained[t.lifter[last.As.Actor]].Steps)
+		}
+		for _, step := range append(slices.Clone(first), last) {
 			if !slices.Contains(gain.Steps, step) {
 				gain.Steps = append(gain.Steps, step)
 			}

@@ -1,0 +1,176 @@
+package impact
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/nodejson"
+	"github.com/topi-auth/topi/internal/words"
+)
+
+// changeLimits tells of the limits that the actions set, and of those that could not be read.
+func (k *comparison) changeLimits(run analysis.LimitRun) {
+	for _, name := range slices.Sorted(maps.Keys(run.Unread)) {
+		k.warn(UnreadLimit, analysis.Ref{}, "", "Whether %s has a change limit that would refuse this is unknown: %s", name, words.Sentence(run.Unread[name].Error()))
+	}
+	for _, name := range slices.Sorted(maps.Keys(run.Set)) {
+		limit := run.Set[name]
+		if !limit.InForce() {
+			k.warn(LimitChanges, analysis.Ref{}, "", "%s will have no change limit, so each of its permissions can replace itself and those below it.", name)
+			continue
+		}
+		var remedy string
+		account, _ := k.after.Account(name)
+		lifters := slices.DeleteFunc(analysis.TopDown(account), func(l antelope.Level) bool {
+			return limit.Allows(l.Permission) || !k.after.MayLift(account, l.Permission)
+		})
+		if len(lifters) > 0 {
+			remedy = fmt.Sprintf("That does not bind %s, which can lift it. Link %s to owner.", words.List(lifters), k.after.liftAction())
+		}
+		k.warn(LimitChanges, analysis.Ref{}, remedy, "%s will have a change limit that %s.", name, limit)
+	}
+}
+
+func (s *side) liftAction() string { return words.Target(s.Dialect.System(), analysis.LimitAuthChg) }
+
+// frozen catches a permission that a change limit will keep as it is for good.
+// A limit always allows owner, so that takes an owner that nobody can sign for.
+func (k *comparison) frozen(name antelope.Name) {
+	owner := analysis.Ref{Level: antelope.Level{Actor: name, Permission: antelope.Owner}}
+	old, _ := k.before.Account(name)
+	account, _ := k.after.Account(name)
+	if old == nil || account == nil || k.after.signable(owner.Level) == who.Yes ||
+		slices.ContainsFunc(k.Lockouts, func(a Alert) bool { return a.Permission == owner }) {
+		return
+	}
+	limit, err := k.after.ChangeLimit(name)
+	if err == nil && !limit.InForce() || k.after.liftable(account) == who.Yes {
+		return
+	}
+	if err != nil {
+		k.lockout(Unreadable, owner, "Try again, or use another node.",
+			"Whether anyone could edit %s afterwards depends on its change limit: %s", name, words.Sentence(err.Error()))
+		return
+	}
+	// A limit that cannot be read counts as none: the state before is taken to have been sound.
+	oldLimit, _ := k.before.ChangeLimit(name)
+	for _, level := range analysis.TopDown(account) {
+		if old.Permission(level.Permission) == nil {
+			continue
+		}
+		p := analysis.Ref{Level: level}
+		switch was, is := k.before.editable(old, oldLimit, level), k.after.editable(account, limit, level); {
+		case was != who.No && is == who.No:
+			k.lockout(Frozen, p, fmt.Sprintf("Keep a permission that someone can sign for, and that the limit allows or that may send %s.", k.after.liftAction()),
+				"Nobody could edit %s again: nobody can sign for %s, the change limit %s, and nobody could lift it.", p, owner, limit)
+			return
+		case was == who.Yes && is == who.Unknown:
+			k.lockout(Unreadable, p, supplyThem, "Whether anyone could edit %s afterwards is unknown: the change limit %s.", p, limit)
+			return
+		}
+	}
+}
+
+func (s *side) signable(level antelope.Level) who.Verdict {
+	return s.subject(level).Can(who.Holder{Everyone: true}).Verdict
+}
+
+// anySignable says whether someone can sign for any of the levels.
+func (s *side) anySignable(levels []antelope.Level) who.Verdict {
+	verdict := who.No
+	for _, level := range levels {
+		switch s.signable(level) {
+		case who.Yes:
+			return who.Yes
+		case who.Unknown:
+			verdict = who.Unknown
+		case who.No:
+		}
+	}
+	return verdict
+}
+
+// liftable says whether someone can send limitauthchg as the account.
+func (s *side) liftable(account *authz.Account) who.Verdict {
+	if !s.LinksKnown(account.Name) {
+		return who.Unknown
+	}
+	return s.anySignable(slices.DeleteFunc(analysis.TopDown(account), func(l antelope.Level) bool { return !s.MayLift(account, l.Permission) }))
+}
+
+// editable says whether someone can edit a permission, under the limit or after lifting it.
+func (s *side) editable(account *authz.Account, limit analysis.ChangeLimit, level antelope.Level) who.Verdict {
+	editors := analysis.Declarable(account, level)
+	under, lifted := s.anySignable(limit.Allowed(editors)), s.anySignable(editors)
+	if under == who.Yes || lifted == who.No {
+		return under
+	}
+	switch s.liftable(account) {
+	case who.Yes:
+		return lifted
+	case who.No:
+		return under
+	default:
+		return who.Unknown
+	}
+}
+
+// selfEdit points out that a newly linked permission is not confined to its links.
+func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
+	c, level := k.after, antelope.Level{Actor: account.Name, Permission: l.Permission}
+	p := account.Permission(l.Permission)
+	if p == nil || account.Covers(p.Name, antelope.Active) {
+		return
+	}
+	unlink := c.Dialect.Action(&antelope.UnlinkAuth{Account: account.Name, Contract: l.Contract, Action: l.Action}, level)
+	replace := c.Dialect.Action(&antelope.UpdateAuth{Account: account.Name, Permission: p.Name, Parent: p.Parent, Authority: p.Authority}, level)
+	if c.Check([]antelope.Action{unlink, replace}, authz.Evidence{Approved: []antelope.Level{level}}) != nil {
+		return
+	}
+	remedy := fmt.Sprintf("No link can prevent that; %s@%s can undo it.", account.Name, p.Parent)
+	// A limit that cannot be read is taken for no protection.
+	if limit, _ := c.ChangeLimit(account.Name); limit.Offered {
+		barring := withBar(limit, p.Name)
+		confined := who.Confined(c.Limit(limits.ImpactWork).WithChangeLimits(map[antelope.Name]analysis.ChangeLimit{account.Name: barring}), level)
+		switch {
+		case confined && !limit.Allows(p.Name):
+			return
+		case confined:
+			remedy += " A change limit can prevent it: " + c.limitCommand(account, barring)
+		default:
+			remedy += fmt.Sprintf(" A change limit may not bind it, as it could come to send %s or to act as a permission above it.", c.liftAction())
+		}
+	}
+	k.warn(SelfEdit, analysis.Ref{Level: level}, remedy,
+		"Besides sending %s, whoever signs for %s can also remove that link and replace the permission's own keys.", l.Target(), level)
+}
+
+// withBar returns a limit that bars a lower permission. A first limit bars them all.
+func withBar(limit analysis.ChangeLimit, permission antelope.Name) analysis.ChangeLimit {
+	switch {
+	case !limit.InForce():
+		limit.Allow = []antelope.Name{antelope.Owner, antelope.Active}
+	case len(limit.Allow) > 0:
+		limit.Allow = slices.DeleteFunc(slices.Clone(limit.Allow), func(n antelope.Name) bool { return n == permission })
+	case limit.Allows(permission):
+		limit.Disallow = append(slices.Clip(limit.Disallow), permission)
+	}
+	return limit
+}
+
+func (s *side) limitCommand(account *authz.Account, limit analysis.ChangeLimit) string {
+	as := antelope.Level{Actor: account.Name, Permission: antelope.Active}
+	if !s.MayLift(account, as.Permission) {
+		as.Permission = antelope.Owner
+	}
+	allow, _ := json.Marshal(nodejson.List(limit.Allow)) // names always marshal
+	disallow, _ := json.Marshal(nodejson.List(limit.Disallow))
+	return fmt.Sprintf(`topi push action %s %s '["%s",%s,%s]' -p %s`, s.Dialect.System(), analysis.LimitAuthChg, account.Name, allow, disallow, as)
+}
