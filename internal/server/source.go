@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
 )
@@ -83,4 +84,12 @@ func (b viewBackend) RawABI(contract antelope.Name) ([]byte, error) {
 
 func (b viewBackend) Waiting(id antelope.Checksum256) (*antelope.Transaction, error) {
 	return b.view.Checker().Waiting(id)
+}
+
+func (b viewBackend) Row(id source.RowID) (*source.Row, error) {
+	row, ok, err := tables.Get(b.view.Reader(), tables.ID{Code: id.Contract, Scope: id.Scope, Table: id.Table}, id.Key)
+	if !ok {
+		return nil, err
+	}
+	return &source.Row{Data: row.Data, Payer: row.Payer}, nil
 }
