@@ -2,6 +2,7 @@ package explain
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -68,6 +69,9 @@ func noteEdits(f *facts) {
 		survivors = nil
 	}
 	_, err := f.eval.apply(t.Actions, survivors)
+	if err == nil {
+		err = checkChangeLimits(f, t.Actions)
+	}
 	switch refusal := refusalOf(err); {
 	case err == nil:
 	case refusal == nil:
@@ -77,4 +81,13 @@ func noteEdits(f *facts) {
 	default:
 		f.report.note("Action %d (%s) is authorized, but will fail when it runs: %s", refusal.Action+1, t.Actions[refusal.Action], words.Sentence(refusal.Message))
 	}
+}
+
+// checkChangeLimits returns the system contract's refusal of an edit, or why a limit is unknown.
+func checkChangeLimits(f *facts, actions []antelope.Action) error {
+	run, err := f.eval.meter.world.RunChangeLimits(actions)
+	if unread := slices.Sorted(maps.Keys(run.Unread)); err == nil && len(unread) > 0 {
+		return fmt.Errorf("the change limit of %s is unknown: %s", unread[0], run.Unread[unread[0]].Error())
+	}
+	return err
 }
