@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"slices"
 	"sync"
@@ -14,19 +13,9 @@ import (
 
 // The rules in this file are about fewer or lesser signers than it seems.
 
-// stranger is a key that stands for an outsider in what-ifs. Should an
-// authority list it, that would only make findings graver.
-var stranger = sync.OnceValue(func() antelope.PublicKey {
-	key, err := antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi audit")))
-	if err != nil {
-		panic(err)
-	}
-	return key.Public()
-})
-
 // strangerCan reports whether the stranger's key is what satisfies the subject.
 func strangerCan(s *who.Subject) (who.Way, bool) {
-	a := s.Can(who.Holder{Keys: []antelope.PublicKey{stranger()}})
+	a := s.Can(who.Holder{Keys: []antelope.PublicKey{who.Stranger()}})
 	return a.Way, a.Verdict == who.Yes && len(a.Way.Keys) > 0
 }
 
@@ -47,7 +36,7 @@ func (p *permission) namedBy(higher *permission) bool {
 	if !slices.Contains(higher.subject.Levels(), p.ref.Level) || p.subject.Can(who.Holder{Everyone: true}).Verdict == who.No {
 		return false
 	}
-	way, ok := strangerCan(who.Open(who.Seized(p.world, stranger(), p.ref.Level), higher.ref.Level))
+	way, ok := strangerCan(who.Open(who.Seized(p.world, who.Stranger(), p.ref.Level), higher.ref.Level))
 	if !ok {
 		return false
 	}
@@ -84,12 +73,12 @@ func (p *permission) ownWays(above []*permission) []who.Way {
 	for _, a := range above {
 		levels = append(levels, a.ref.Level)
 	}
-	r := who.Open(who.Seized(p.world, stranger(), levels...), p.ref.Level).Ways(nil, limits.AuditWays)
+	r := who.Open(who.Seized(p.world, who.Stranger(), levels...), p.ref.Level).Ways(nil, limits.AuditWays)
 	if r.Stopped == who.AtLimit {
 		p.report.Sampled = append(p.report.Sampled, p.ref)
 	}
 	return slices.DeleteFunc(slices.Concat(r.Fewest, r.Sets, r.Msig), func(w who.Way) bool {
-		return w.Signers() == 0 || slices.Contains(w.Keys, stranger())
+		return w.Signers() == 0 || slices.Contains(w.Keys, who.Stranger())
 	})
 }
 

@@ -47,7 +47,7 @@ func (p *permission) heirCan(level antelope.Level, account *authz.Account) (who.
 		a := p.subject.Can(who.Holder{Contracts: []antelope.Name{level.Actor}})
 		return a.Way, a.Verdict == who.Yes && len(a.Way.Contracts) > 0
 	}
-	held := antelope.KeyAuthority(stranger())
+	held := antelope.KeyAuthority(who.Stranger())
 	created := authz.NewAccount(level.Actor, held, held)
 	if account != nil {
 		created = &authz.Account{Name: account.Name, Permissions: slices.Clone(account.Permissions)}
