@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/topi-auth/topi/antelope"
@@ -9,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Plan prints what differs, the transactions, and their effect. Problems come last.
@@ -24,6 +26,12 @@ func (p *Printer) Plan(r *plan.Plan) {
 	for i, t := range r.Transactions {
 		p.heading("Transaction %d of %d", i+1, len(r.Transactions))
 		p.transaction(t)
+	}
+	if len(r.RAM) > 0 {
+		p.heading("RAM")
+	}
+	for _, need := range r.RAM {
+		p.ramNeed(need)
 	}
 	if r.Impact != nil {
 		p.heading("Who gains and who loses")
@@ -66,14 +74,7 @@ func (p *Printer) difference(d analysis.Difference) {
 }
 
 func (p *Printer) transaction(t *plan.Transaction) {
-	digits := len(strconv.Itoa(len(t.Steps)))
-	for i, s := range t.Steps {
-		text := s.Text + ", as " + p.name(s.As)
-		if s.Why != "" {
-			text += " (" + s.Why + ")"
-		}
-		p.prose(fmt.Sprintf("  %*d. %-10s  ", digits, i+1, s.Name), text)
-	}
+	p.actions(t)
 	for _, s := range t.Signers {
 		if len(s.Ways) == 0 && s.Verdict != who.No {
 			p.line("  Who signs for %s is unknown: see 'topi who %s'.", p.name(s.Level), s.Level)
@@ -90,3 +91,48 @@ func (p *Printer) transaction(t *plan.Transaction) {
 		}
 	}
 }
+
+// actions lists a transaction's steps and purchases, in the order in which they run.
+func (p *Printer) actions(t *plan.Transaction) {
+	var first, last []plan.Step
+	for _, b := range t.Purchases {
+		s := plan.Step{Name: b.Action.Name, As: b.As, Why: b.Why, Text: fmt.Sprintf("buy %s for %s at about %s", byteCount(int64(b.Bytes)), b.Receiver, b.Price)}
+		if b.Last {
+			last = append(last, s)
+		} else {
+			first = append(first, s)
+		}
+	}
+	steps := slices.Concat(first, t.Steps, last)
+	digits, nameWidth := len(strconv.Itoa(len(steps))), len("updateauth")
+	for _, s := range steps {
+		nameWidth = max(nameWidth, len(s.Name.String()))
+	}
+	for i, s := range steps {
+		text := s.Text + ", as " + p.name(s.As)
+		if s.Why != "" {
+			text += " (" + s.Why + ")"
+		}
+		p.prose(fmt.Sprintf("  %*d. %-*s  ", digits, i+1, nameWidth, s.Name), text)
+	}
+}
+
+func (p *Printer) ramNeed(n plan.RAMNeed) {
+	text := fmt.Sprintf("%s needs %s and has %s free", p.name(n.Account), byteCount(n.Needs), words.Number(int(max(n.Free, 0))))
+	if n.Lacks > 0 {
+		text += ", so it " + p.style.Warn("lacks") + " " + words.Number(int(n.Lacks))
+	}
+	text += "."
+	if n.Gift > 0 {
+		text += fmt.Sprintf(" The chain gives %s with a first purchase.", words.Number(int(n.Gift)))
+	}
+	if n.Price != nil {
+		text += fmt.Sprintf(" Buying %s costs about %s, with the fee.", words.Number(int(n.Buy)), n.Price)
+	}
+	if n.Obstacle != "" {
+		text += " A plan cannot buy it: " + term.Safe(words.Sentence(n.Obstacle))
+	}
+	p.prose("  • ", text)
+}
+
+func byteCount(n int64) string { return words.Count(int(n), "byte") }

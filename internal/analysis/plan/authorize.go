@@ -48,11 +48,35 @@ func (p *planner) rank(d *draft, level antelope.Level) rank {
 	return r
 }
 
+// readLimits reads the change limits of the accounts to edit, and says what they mean for the plan.
+func (p *planner) readLimits() {
+	var names []antelope.Name
+	for _, a := range p.wanted {
+		if p.now(a.Name) != nil {
+			names = append(names, a.Name)
+		}
+	}
+	p.world.PrefetchChangeLimits(names...)
+	p.limits = map[antelope.Name]analysis.ChangeLimit{}
+	for _, name := range names {
+		switch limit, err := p.world.ChangeLimit(name); {
+		case err != nil:
+			p.noteOnce("Whether a change limit would refuse these edits is unknown: %s", words.Sentence(err.Error()))
+		case limit.InForce():
+			p.limits[name] = limit
+			p.note("%s has a change limit that %s, so each of its edits names the declared permission in authorized_by.", name, limit)
+		}
+	}
+}
+
+// limit returns the change limit that governs a step.
+func (p *planner) limit(s Step) analysis.ChangeLimit { return p.limits[analysis.Edited(s.Arguments)] }
+
 // declarable returns the permissions that a step may declare, the preferred
 // first. Each must be there before the transaction and still be there after it.
 func (p *planner) declarable(d *draft, s Step) ([]antelope.Level, error) {
 	actor := s.As.Actor
-	minimum, err := d.before.Minimum(actor, d.before.Dialect.Action(s.Arguments))
+	minimum, err := d.before.Minimum(actor, s.Action)
 	if err != nil {
 		return nil, err
 	}
@@ -62,6 +86,7 @@ func (p *planner) declarable(d *draft, s Step) ([]antelope.Level, error) {
 	}
 	after, _ := d.after.Account(actor)
 	levels := slices.DeleteFunc(analysis.Declarable(before, minimum.Level), func(l antelope.Level) bool { return after.Keeps(l) != nil })
+	levels = p.limit(s).Allowed(levels)
 	if i := slices.Index(levels, antelope.Level{Actor: actor, Permission: antelope.Active}); i > 0 {
 		levels = slices.Concat(levels[i:i+1], levels[:i], levels[i+1:])
 	}
@@ -75,8 +100,13 @@ func (p *planner) declare(d *draft, s Step) (antelope.Level, bool) {
 		p.failed(s, err)
 		return antelope.Level{}, false
 	}
-	if slices.ContainsFunc(p.options.Declare, func(l antelope.Level) bool { return l.Actor == s.As.Actor }) {
-		given := slices.DeleteFunc(slices.Clone(levels), func(l antelope.Level) bool { return !slices.Contains(p.options.Declare, l) })
+	return p.choose(d, s, levels, p.options.Declare)
+}
+
+// choose takes the readiest of the levels. If any are wished for the step's account, it must be one of those.
+func (p *planner) choose(d *draft, s Step, levels, wished []antelope.Level) (antelope.Level, bool) {
+	if slices.ContainsFunc(wished, func(l antelope.Level) bool { return l.Actor == s.As.Actor }) {
+		given := slices.DeleteFunc(slices.Clone(levels), func(l antelope.Level) bool { return !slices.Contains(wished, l) })
 		if len(given) == 0 {
 			p.problem(Unsignable, s.As.Actor, "cannot %s with the permissions given; it takes one of %s", s.Text, words.List(levels))
 			return antelope.Level{}, false
@@ -122,30 +152,37 @@ func (p *planner) commit(d *draft) {
 		return
 	}
 
-	t := &Transaction{Steps: d.steps, before: d.before.Checker, edited: d.edited}
-	declared := map[antelope.Level]bool{}
+	t := &Transaction{Steps: d.steps, draft: d}
+	p.Transactions = append(p.Transactions, t)
 	for i := range t.Steps {
 		s := &t.Steps[i]
 		// A permission that must sign anyway does the work of those below it.
 		account := p.now(s.As.Actor)
 		for _, other := range needed[s.As.Actor] {
-			if account.Covers(other.Permission, s.As.Permission) {
+			if account.Covers(other.Permission, s.As.Permission) && p.limit(*s).Allows(other.Permission) {
 				s.As = other
 			}
 		}
 		s.Action.Authorization = []antelope.Level{s.As}
-		if err := d.before.Check([]antelope.Action{s.Action}, authz.Evidence{Approved: s.Action.Authorization}); err != nil {
-			p.failed(*s, err)
-		}
-		if !declared[s.As] {
-			declared[s.As], t.Signers = true, append(t.Signers, signers(d.before, s.As))
-			if d.ranks[s.As] == roundabout {
-				p.note("Keys alone cannot sign for %s in transaction %d: it takes a delay, a proposal or a contract's approval.", s.As, len(p.Transactions)+1)
-			}
-		}
+		s.Action = p.limit(*s).Stamp(s.Action)
+		p.sign(t, *s)
 	}
-	p.Transactions = append(p.Transactions, t)
 	maps.Copy(p.edited, d.edited)
+}
+
+// sign has authz check what a step declares, and adds that to the transaction's signers.
+func (p *planner) sign(t *Transaction, s Step) {
+	d := t.draft
+	if err := d.before.Check([]antelope.Action{s.Action}, authz.Evidence{Approved: s.Action.Authorization}); err != nil {
+		p.failed(s, err)
+	}
+	if slices.ContainsFunc(t.Signers, func(x Signers) bool { return x.Level == s.As }) {
+		return
+	}
+	t.Signers = append(t.Signers, signers(d.before, s.As))
+	if d.ranks[s.As] == roundabout {
+		p.note("Keys alone cannot sign for %s in transaction %d: it takes a delay, a proposal or a contract's approval.", s.As, slices.Index(p.Transactions, t)+1)
+	}
 }
 
 func signers(w analysis.World, level antelope.Level) Signers {

@@ -21,7 +21,7 @@ func BasisAfter(p *Plan, sent int) Basis {
 	b := Basis{}
 	maps.Copy(b, p.basis)
 	for _, t := range p.Transactions[:sent] {
-		for name, account := range t.edited {
+		for name, account := range t.draft.edited {
 			b[name] = digest(account, nil)
 		}
 	}
@@ -43,6 +43,9 @@ func (p *planner) involved() []antelope.Name {
 			names = append(names, p.creator(a))
 		}
 	}
+	if payer := p.options.RAMPayer.Actor; payer != 0 {
+		names = append(names, payer)
+	}
 	for _, level := range p.named() {
 		if level.Permission != 0 {
 			names = append(names, level.Actor)
@@ -53,15 +56,8 @@ func (p *planner) involved() []antelope.Name {
 
 func basisOf(w analysis.World, names []antelope.Name) Basis {
 	w.Prefetch(names...)
-	membersAccounts := func(account antelope.Level) []antelope.Level {
-		members := w.Members(account)
-		for i := range members {
-			members[i].Permission = 0
-		}
-		return members
-	}
 	b := Basis{}
-	for layer := range analysis.Outwards(analysis.Whole(names...), w.Rules().AuthorityDepth, membersAccounts) {
+	for layer := range analysis.Outwards(analysis.Whole(names...), w.Rules().AuthorityDepth, w.MemberAccounts) {
 		for _, level := range layer {
 			b[level.Actor] = digest(w.Account(level.Actor))
 		}

@@ -69,7 +69,9 @@ func (p *planner) earlyAccounts() map[antelope.Name]bool {
 // real owner at once, unless the rest of the work needs owner.
 func (p *planner) addAccount(d *draft, creator, want *authz.Account) {
 	data := &antelope.NewAccount{Creator: creator.Name, Name: want.Name, Owner: want.Permission(antelope.Owner).Authority.Sorted()}
-	level, ok := p.declare(d, newStep(data, ""))
+	s := newStep(data, "")
+	s.Action = d.before.Dialect.Action(data)
+	level, ok := p.declare(d, s)
 	if !ok {
 		return
 	}

@@ -13,6 +13,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -44,6 +45,14 @@ type Options struct {
 	DelaySec uint32               `json:"-"`
 	// Wallet holds the keys whose losses the impact reports.
 	Wallet []antelope.PublicKey `json:"-"`
+
+	// RAM, if not nil, makes the plan say what RAM it needs.
+	RAM RAMSource `json:"-"`
+	// BuyRAM adds the purchases of what is lacking. The steps stay as they are.
+	BuyRAM bool `json:"-"`
+	// RAMPayer, if set, pays for them all, and may leave the permission open.
+	// Otherwise each account pays, or the creator of a new one.
+	RAMPayer antelope.Level `json:"-"`
 }
 
 // A planner builds a plan, one transaction after another.
@@ -57,6 +66,8 @@ type planner struct {
 	edited authz.Accounts
 	// assumed stands in for accounts that the file names and a partial source lacks.
 	assumed authz.Accounts
+	// limits holds the change limits that are in force on the wanted accounts.
+	limits map[antelope.Name]analysis.ChangeLimit
 	// lacksAccount is set once a step has failed for want of an account.
 	lacksAccount bool
 }
@@ -87,6 +98,7 @@ func Make(w analysis.World, file []Wanted, o Options) (*Plan, error) {
 
 	p.basis = basisOf(w, p.involved())
 	p.assume()
+	p.readLimits()
 	for len(p.Problems) == 0 {
 		if early := p.groundwork(); len(early.steps) > 0 {
 			p.commit(early)
@@ -96,6 +108,9 @@ func Make(w analysis.World, file []Wanted, o Options) (*Plan, error) {
 			p.commit(p.finish())
 		}
 		break
+	}
+	if len(p.Problems) == 0 {
+		p.reckonRAM()
 	}
 	if len(p.Problems) > 0 {
 		p.Transactions = p.Transactions[:0]
@@ -145,6 +160,12 @@ func (p *planner) problem(kind Kind, account antelope.Name, format string, args 
 
 func (p *planner) note(format string, args ...any) {
 	p.Notes = append(p.Notes, fmt.Sprintf(format, args...))
+}
+
+func (p *planner) noteOnce(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(p.Notes, note) {
+		p.Notes = append(p.Notes, note)
+	}
 }
 
 // now returns an account as the transactions so far leave it, or nil.

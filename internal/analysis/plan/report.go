@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
@@ -8,7 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 )
 
-// A Plan leads from a chain to a file. Its lists are never nil.
+// A Plan leads from a chain to a file. Its lists, but for RAM, are never nil.
 type Plan struct {
 	Differences []analysis.Difference `json:"differences"`
 	// Transactions is empty if nothing differs, and if there are problems.
@@ -19,6 +21,8 @@ type Plan struct {
 	Notes []string `json:"notes"`
 	// Impact is the effect of the whole change. It is nil if nothing differs, or too much.
 	Impact *impact.Report `json:"impact,omitempty"`
+	// RAM has an entry for each account that has a quota and needs more than it uses now.
+	RAM []RAMNeed `json:"ram,omitempty"`
 
 	basis Basis
 }
@@ -26,11 +30,12 @@ type Plan struct {
 // A Transaction is one atomic part of a plan.
 type Transaction struct {
 	Steps []Step `json:"actions"`
-	// Signers has an entry for each permission that the steps declare. All must be satisfied.
+	// Purchases buy the RAM that the steps need, if that was asked for.
+	Purchases []Purchase `json:"ram_purchases,omitempty"`
+	// Signers has an entry for each permission that the actions declare. All must be satisfied.
 	Signers []Signers `json:"signers"`
 
-	before authz.Checker  // with the accounts as they will be when it is sent
-	edited authz.Accounts // as it leaves them
+	draft *draft
 }
 
 // A Step is one action.
@@ -54,10 +59,23 @@ type Signers struct {
 }
 
 // Before returns the rules over the accounts as they will be when a transaction is sent.
-func Before(t *Transaction) authz.Checker { return t.before }
+func Before(t *Transaction) authz.Checker { return t.draft.before.Checker }
 
-// Actions returns the steps' actions.
+// Actions returns all that is to be sent, in order.
 func (t *Transaction) Actions() []antelope.Action {
+	var first, last []antelope.Action
+	for _, p := range t.Purchases {
+		if p.Last {
+			last = append(last, p.Action)
+		} else {
+			first = append(first, p.Action)
+		}
+	}
+	return slices.Concat(first, Edits(t), last)
+}
+
+// Edits returns the actions of a transaction's steps, without its purchases.
+func Edits(t *Transaction) []antelope.Action {
 	actions := make([]antelope.Action, len(t.Steps))
 	for i, s := range t.Steps {
 		actions[i] = s.Action
@@ -75,6 +93,7 @@ const (
 	Unreadable   Kind = "unreadable" // an account that matters could not be read
 	UnknownLinks Kind = "unknown-links"
 	TooLarge     Kind = "too-large"
+	NoRAM        Kind = "no-ram" // RAM that is to be bought cannot be
 )
 
 // A Problem stands in the way of a plan.

@@ -22,6 +22,7 @@ import (
 type application struct {
 	choices
 	flags             send.Flags
+	ram               ramFlags
 	yes               bool
 	unsigned          string
 	propose, proposer string
@@ -38,8 +39,10 @@ func applyCommand() *cobra.Command {
 		Short: "Make the chain match a permission file",
 		Long: "Show the plan for a permission file, or a plan saved by 'topi plan --out', ask, and carry it out.\n" +
 			"Nothing is sent unless the wallet can sign every transaction, the lock-out guard lets it pass,\n" +
-			"and the accounts are still as the plan found them. If it is interrupted, run it again.",
+			"no account lacks RAM, and the accounts are still as the plan found them. If it is interrupted,\n" +
+			"run it again.",
 		Example: "  topi apply permissions.yaml\n" +
+			"  topi apply permissions.yaml --buy-ram\n" +
 			"  topi apply permissions.yaml --propose rotate --proposer alice\n" +
 			"  topi apply permissions.yaml --unsigned to-sign/",
 		Args:              oneFile,
@@ -52,6 +55,7 @@ func applyCommand() *cobra.Command {
 	send.AddNodeFlags(cmd)
 	hide(cmd, "abi-file")
 	a.add(cmd)
+	a.ram.add(cmd)
 	a.flags.AddGuard(cmd)
 	set := cmd.Flags()
 	set.BoolVarP(&a.yes, "yes", "y", false, "do not ask before sending")
@@ -70,6 +74,9 @@ func (a *application) run(path string) error {
 		return err
 	}
 	options, err := a.planOptions(in)
+	if err == nil {
+		options, err = a.ram.adjust(a.cmd, options)
+	}
 	if err != nil {
 		return err
 	}
@@ -92,6 +99,9 @@ func (a *application) run(path string) error {
 	}
 	a.say("")
 	if err := a.session.StopIfBlocked(&a.flags, p.Impact); err != nil {
+		return err
+	}
+	if err := stopIfShort(p); err != nil {
 		return err
 	}
 	return deliver(p)
@@ -149,7 +159,8 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 	if err != nil || len(p.Differences)+len(p.Problems) == 0 {
 		return p, err
 	}
-	if in.saved != nil {
+	// RAM that cannot be bought leaves no actions to compare, and is no fault of the saved plan.
+	if in.saved != nil && (!o.BuyRAM || len(p.Problems) == 0) {
 		if err := in.saved.stillHolds(a.target, p); err != nil {
 			return nil, err
 		}

@@ -48,6 +48,7 @@ func (c *choices) options() (o plan.Options, err error) {
 type planFlags struct {
 	connect.Flags
 	choices
+	ram      ramFlags
 	out      string
 	detailed bool
 }
@@ -77,8 +78,8 @@ func planCommand() *cobra.Command {
 		Use:   "plan FILE",
 		Short: "Show what applying a permission file would do",
 		Long: "Compare a permission file with the chain. Show what differs, the transactions that would make\n" +
-			"the change, who must sign them, who gains and loses control, and what an audit would newly find.\n" +
-			"Nothing is sent. The exit code is 1 if the change cannot be made.",
+			"the change, who must sign them, the RAM that they need, who gains and loses control, and what an\n" +
+			"audit would newly find. Nothing is sent. The exit code is 1 if the change cannot be made.",
 		Example: "  topi plan permissions.yaml\n" +
 			"  topi plan permissions.yaml --out change.plan && topi apply change.plan\n" +
 			"  topi plan new.yaml --from old.yaml",
@@ -102,6 +103,7 @@ func planCommand() *cobra.Command {
 	}
 	addSourceFlags(cmd, &f.Flags)
 	f.add(cmd)
+	f.ram.add(cmd)
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
 	cmd.Flags().BoolVar(&f.detailed, detailedFlag, false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
 	return cmd
@@ -112,6 +114,9 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 		return nil, err
 	}
 	options, err := f.options()
+	if err == nil {
+		options, err = f.ram.adjust(cmd, options)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +156,10 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	}
 	next := "Nothing was sent."
 	if saves {
-		next = "To make exactly this change: topi apply " + words.Quote(term.Safe(f.out))
+		next = "To make exactly this change: topi apply " + words.Quote(term.Safe(f.out)) + f.ram.typed()
+	}
+	if short := plan.Short(p); len(short) > 0 {
+		next += "\nRAM is lacking. " + ramRemedy(short) + "."
 	}
 	if p.Impact.Blocked() {
 		next += "\nThe lock-out guard will stop 'topi apply' unless it is given --allow-lockout."
@@ -180,7 +188,7 @@ func problems(p *plan.Plan) error {
 func summary(p *plan.Plan) string {
 	actions := 0
 	for _, t := range p.Transactions {
-		actions += len(t.Steps)
+		actions += len(t.Steps) + len(t.Purchases)
 	}
 	return fmt.Sprintf("%s in %s", words.Count(actions, "action"), words.Count(len(p.Transactions), "transaction"))
 }

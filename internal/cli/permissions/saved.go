@@ -42,7 +42,7 @@ func isSaved(text []byte) bool {
 func actionsOf(p *plan.Plan) [][]antelope.Action {
 	all := [][]antelope.Action{}
 	for _, t := range p.Transactions {
-		all = append(all, t.Actions())
+		all = append(all, plan.Edits(t))
 	}
 	return all
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
-	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/permfile/filetest"
@@ -58,27 +57,45 @@ func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*T
 	return t, nil
 }
 
-// Plan is [plan.Make] with notes on the file's tests, and on the kind of chain that the target is.
+// Plan is [plan.Make] with the target's RAM, and with notes on the file's tests, on
+// what the chain's contracts will make of it, and on the kind of chain that the target is.
 func (t *Target) Plan(o plan.Options) (*plan.Plan, error) {
 	wanted := make([]plan.Wanted, len(t.file.Accounts))
 	for i, a := range t.file.Accounts {
 		wanted[i] = plan.Wanted{Account: a.Account, Creator: a.Creator, LinksUnknown: a.LinksUnknown}
 	}
+	o.RAM = t.Source
 	p, err := plan.Make(t.Source.World(), wanted, o)
 	if err != nil || len(p.Differences) == 0 {
 		return p, err
 	}
-	p.Notes = append(p.Notes, t.testNotes()...)
-	if t.Development {
-		return p, nil
-	}
-	if len(t.file.Throwaways()) > 0 {
+	p.Notes = slices.Concat(p.Notes, t.testNotes(), t.contractNotes(p))
+	if !t.Development && len(t.file.Throwaways()) > 0 {
 		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")
 	}
-	if slices.ContainsFunc(p.Differences, func(d analysis.Difference) bool { return d.Change == analysis.CreateAccount }) {
-		p.Notes = append(p.Notes, "A plan buys no RAM. On a chain that sells it, create the new accounts first.")
-	}
 	return p, nil
+}
+
+// contractNotes warns of new links that govern nothing, and of names that the system contract will refuse.
+func (t *Target) contractNotes(p *plan.Plan) (notes []string) {
+	warn := func(note string) {
+		if note != "" && !slices.Contains(notes, note) {
+			notes = append(notes, note)
+		}
+	}
+	for _, d := range p.Differences {
+		if d.NewLink != nil {
+			warn(t.Source.IdleLink(d.NewLink.Contract, d.NewLink.Action))
+		}
+	}
+	for _, transaction := range p.Transactions {
+		for _, s := range transaction.Steps {
+			if data, ok := s.Arguments.(*antelope.NewAccount); ok {
+				warn(t.Source.BarredName(data.Creator, data.Name))
+			}
+		}
+	}
+	return notes
 }
 
 // testNotes names the first of the file's tests that would fail, and the first that has no answer.
