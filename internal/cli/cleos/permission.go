@@ -13,11 +13,17 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
 
 func isNull(arg string) bool { return strings.EqualFold(arg, "null") }
+
+// isAll is false for "all", which may be the name of an action.
+func isAll(arg string) bool { return arg != "all" && strings.EqualFold(arg, "all") }
 
 func setAccountPermission() *cobra.Command {
 	var addCode, removeCode bool
@@ -35,7 +41,7 @@ func setAccountPermission() *cobra.Command {
 			case addCode || removeCode:
 				contract = cmp.Or(c.optionalName(2), edit.Account)
 			case isNull(c.arg(2)):
-				return c.runNative(edit.Account, deletion)
+				return c.runEdit(deletion)
 			case c.arg(2) == "":
 				return errors.New("give an AUTHORITY, NULL, --add-code or --remove-code")
 			default:
@@ -56,16 +62,20 @@ func setAccountPermission() *cobra.Command {
 			if contract != 0 {
 				code := antelope.Level{Actor: contract, Permission: c.dialect().Code()}
 				auth, err := changeCode(present, code, addCode)
+				if done, ok := errors.AsType[alreadySo](err); ok {
+					c.Notef("%s@%s %s, so nothing was sent.", edit.Account, edit.Permission, done)
+					return nil
+				}
 				if err != nil {
 					return term.ExitWith(term.No, fmt.Errorf("%s@%s %w", edit.Account, edit.Permission, err))
 				}
 				edit.Authority = auth
 				if len(auth.Keys)+len(auth.Accounts)+len(auth.Waits) == 0 {
 					c.Notef("Nothing else is in %s@%s, so it is to be deleted.", edit.Account, edit.Permission)
-					return c.runNative(edit.Account, deletion)
+					return c.runEdit(deletion)
 				}
 			}
-			return c.runNative(edit.Account, edit)
+			return c.runEdit(edit)
 		},
 		"set account permission alice publish PUB_K1_6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5BoDq63",
 		"set account permission team active authority.json owner -p team@owner",
@@ -77,14 +87,81 @@ func setAccountPermission() *cobra.Command {
 	return cmd
 }
 
-// permission returns nil if the account, which must exist, has no such permission.
-func (c *call) permission(account, name antelope.Name) *authz.Permission {
+// accounts returns nil after an error.
+func (c *call) accounts() *source.Source {
 	if c.err != nil {
 		return nil
 	}
 	src, err := c.Source()
 	if err != nil {
 		c.err = err
+		return nil
+	}
+	return src
+}
+
+// runEdit sends an edit as its account. Under a change limit it adds
+// authorized_by and, unless -p is given, declares a permission that is allowed.
+func (c *call) runEdit(edit antelope.Native) error {
+	account := analysis.Edited(edit)
+	levels, src := c.authorization(account), c.accounts()
+	if src == nil {
+		return c.err
+	}
+	w := src.World()
+	action := w.Dialect.Action(edit, levels...)
+	limit, _ := w.ChangeLimit(account) // the guard tells of one that cannot be read
+	if len(c.flags.Permissions) == 0 && !limit.Allows(antelope.Active) {
+		editor := c.allowedEditor(w, limit, edit)
+		c.Notef("Declaring %s, since %s has a change limit that %s.", editor, account, limit)
+		action.Authorization = []antelope.Level{editor}
+	}
+	return c.run(limit.Stamp(action))
+}
+
+// allowedEditor returns the lowest permission that may make an edit and that
+// the wallet can sign for, or else owner, which every limit allows.
+func (c *call) allowedEditor(w analysis.World, limit analysis.ChangeLimit, edit antelope.Native) antelope.Level {
+	owner := antelope.Level{Actor: analysis.Edited(edit), Permission: antelope.Owner}
+	action := w.Dialect.Action(edit, owner)
+	account, _ := w.Account(owner.Actor)
+	minimum, err := w.Minimum(owner.Actor, action)
+	if err != nil {
+		return owner // the guard explains why the edit cannot be made
+	}
+	after, err := w.Edit(action)
+	if err != nil {
+		return owner
+	}
+	var wallet who.Holder
+	wallet.Keys, c.err = c.WalletKeys()
+	for _, level := range limit.Allowed(analysis.Declarable(account, minimum.Level)) {
+		a := who.Open(w.Limit(limits.WhoWork), level).Can(wallet)
+		if a.Verdict == who.Yes && len(a.Way.Approvals) == 0 && a.Way.DelaySec <= c.flags.DelaySec && after.Keeps(level) == nil {
+			return level
+		}
+	}
+	return owner
+}
+
+// warnIfIdle warns of a link to an action that is not there, as after a slip of the finger.
+func (c *call) warnIfIdle(link *antelope.LinkAuth) {
+	src := c.accounts()
+	if src == nil {
+		return
+	}
+	if warning := src.IdleLink(link.Contract, link.Action); warning != "" {
+		c.Notef("warning: %s", warning)
+	}
+	if link.Action.String() == "all" {
+		c.Notef("This links only the action named all. For the whole contract, write ALL.")
+	}
+}
+
+// permission returns nil if the account, which must exist, has no such permission.
+func (c *call) permission(account, name antelope.Name) *authz.Permission {
+	src := c.accounts()
+	if src == nil {
 		return nil
 	}
 	a, err := src.Account(account)
@@ -108,23 +185,28 @@ func (c *call) ownerHasNoParent(account antelope.Name) error {
 	return term.ExitWith(term.No, fmt.Errorf("owner has no parent, so leave PARENT out:\n  %s -p %s@owner", c.CommandLine(line...), account))
 }
 
+// An alreadySo says why a permission needs no change. A script that is run again must get past it.
+type alreadySo string
+
+func (a alreadySo) Error() string { return string(a) }
+
 // changeCode adds a code level with enough weight to act alone, or removes it.
 func changeCode(present *authz.Permission, code antelope.Level, add bool) (antelope.Authority, error) {
 	if present == nil && add {
 		return antelope.LevelAuthority(code), nil
 	} else if present == nil {
-		return antelope.Authority{}, errors.New("does not exist")
+		return antelope.Authority{}, alreadySo("does not exist")
 	}
 	auth := present.Authority
 	at := slices.IndexFunc(auth.Accounts, func(l antelope.LevelWeight) bool { return l.Level == code })
 	granted, possible := analysis.WithCode(auth, code)
 	switch {
 	case !add && at < 0:
-		return auth, fmt.Errorf("does not hold %s", code)
+		return auth, alreadySo("does not hold " + code.String())
 	case !add:
 		return analysis.WithoutMember(auth, code), nil
 	case at >= 0 && uint32(auth.Accounts[at].Weight) >= auth.Threshold:
-		return auth, fmt.Errorf("already holds %s", code)
+		return auth, alreadySo("already holds " + code.String())
 	case !possible:
 		return auth, fmt.Errorf("has a threshold of %d, more than one weight can reach", auth.Threshold)
 	}
@@ -134,16 +216,23 @@ func changeCode(present *authz.Permission, code antelope.Level, add bool) (antel
 func setActionPermission() *cobra.Command {
 	return transacting("permission ACCOUNT CONTRACT ACTION PERMISSION",
 		"Link an action to a permission, or unlink it.\n\n"+
-			"The permission becomes the least that ACCOUNT may declare for the action. An empty\n"+
-			"ACTION (\"\") means the whole contract. NULL as the PERMISSION removes the link.",
+			"The permission becomes the least that ACCOUNT may declare for the action. ALL or \"\"\n"+
+			"as the ACTION means the whole contract. NULL as the PERMISSION removes the link.",
 		"ACCOUNT@active",
 		func(c *call) error {
-			account, contract, action := c.name(0), c.name(1), c.optionalName(2)
-			if isNull(c.arg(3)) {
-				return c.runNative(account, &antelope.UnlinkAuth{Account: account, Contract: contract, Action: action})
+			account, contract := c.name(0), c.name(1)
+			var action antelope.Name
+			if !isAll(c.arg(2)) {
+				action = c.optionalName(2)
 			}
-			return c.runNative(account, &antelope.LinkAuth{Account: account, Contract: contract, Action: action, Permission: c.name(3)})
+			if isNull(c.arg(3)) {
+				return c.runEdit(&antelope.UnlinkAuth{Account: account, Contract: contract, Action: action})
+			}
+			link := &antelope.LinkAuth{Account: account, Contract: contract, Action: action, Permission: c.name(3)}
+			c.warnIfIdle(link)
+			return c.runEdit(link)
 		},
 		"set action permission alice eosio.token transfer publish",
+		"set action permission alice game ALL play",
 		"set action permission alice eosio.token transfer NULL")
 }
