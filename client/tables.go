@@ -105,6 +105,8 @@ func (c *Client) TableRows(ctx context.Context, q TableQuery) iter.Seq2[Row, err
 		switch {
 		case err != nil:
 			return nil, "", err
+		case page.Rows == nil:
+			return nil, "", fmt.Errorf("%s answered get_table_rows without a list of rows", c.URL())
 		case !page.More:
 			return page.Rows, "", nil
 		case page.NextKey == "":
