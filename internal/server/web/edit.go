@@ -121,6 +121,9 @@ func (v *visit) plan(p *editPage) error {
 	if p.Plan, err = target.Plan(plan.Options{}); err != nil {
 		return err
 	}
+	for _, need := range plan.Short(p.Plan) {
+		p.Plan.Notes = append(p.Plan.Notes, fmt.Sprintf("%s lacks %d bytes of RAM for this; 'topi apply --buy-ram' buys it.", need.Account, need.Lacks))
+	}
 	if r := p.Plan.Impact; r != nil {
 		p.Impact, p.Blocked = v.impact(r), r.Blocked()
 	}
