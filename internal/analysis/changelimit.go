@@ -94,6 +94,9 @@ func SetsChangeLimit(d antelope.Dialect, a antelope.Action) bool {
 	return a.Account == d.System() && a.Name == LimitAuthChg
 }
 
+// LiftAction spells the action that sets and lifts change limits.
+func (w World) LiftAction() string { return words.Target(w.Dialect.System(), LimitAuthChg) }
+
 // MayLift reports whether a permission may be declared for limitauthchg, and so
 // take its account's limit away. Unless a link says otherwise, active may.
 func (w World) MayLift(account *authz.Account, permission antelope.Name) bool {

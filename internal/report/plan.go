@@ -123,6 +123,9 @@ func (p *Printer) ramNeed(n plan.RAMNeed) {
 		text += ", so it " + p.style.Warn("lacks") + " " + words.Number(int(n.Lacks))
 	}
 	text += "."
+	if n.ForBalance > 0 {
+		text += fmt.Sprintf(" Its token balance takes %d of them once it pays.", n.ForBalance)
+	}
 	if n.Gift > 0 {
 		text += fmt.Sprintf(" The chain gives %s with a first purchase.", words.Number(int(n.Gift)))
 	}

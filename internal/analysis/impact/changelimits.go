@@ -1,7 +1,6 @@
 package impact
 
 import (
-	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,7 +10,6 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/nodejson"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -32,13 +30,11 @@ func (k *comparison) changeLimits(run analysis.LimitRun) {
 			return limit.Allows(l.Permission) || !k.after.MayLift(account, l.Permission)
 		})
 		if len(lifters) > 0 {
-			remedy = fmt.Sprintf("That does not bind %s, which can lift it. Link %s to owner.", words.List(lifters), k.after.liftAction())
+			remedy = fmt.Sprintf("That does not bind %s, which can lift it. Link %s to owner.", words.List(lifters), k.after.LiftAction())
 		}
 		k.warn(LimitChanges, analysis.Ref{}, remedy, "%s will have a change limit that %s.", name, limit)
 	}
 }
-
-func (s *side) liftAction() string { return words.Target(s.Dialect.System(), analysis.LimitAuthChg) }
 
 // frozen catches a permission that a change limit will keep as it is for good.
 // A limit always allows owner, so that takes an owner that nobody can sign for.
@@ -68,7 +64,7 @@ func (k *comparison) frozen(name antelope.Name) {
 		p := analysis.Ref{Level: level}
 		switch was, is := k.before.editable(old, oldLimit, level), k.after.editable(account, limit, level); {
 		case was != who.No && is == who.No:
-			k.lockout(Frozen, p, fmt.Sprintf("Keep a permission that someone can sign for, and that the limit allows or that may send %s.", k.after.liftAction()),
+			k.lockout(Frozen, p, fmt.Sprintf("Keep a permission that someone can sign for, and that the limit allows or that may send %s.", k.after.LiftAction()),
 				"Nobody could edit %s again: nobody can sign for %s, the change limit %s, and nobody could lift it.", p, owner, limit)
 			return
 		case was == who.Yes && is == who.Unknown:
@@ -143,9 +139,9 @@ func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
 		case confined && !limit.Allows(p.Name):
 			return
 		case confined:
-			remedy += " A change limit can prevent it: " + c.limitCommand(account, barring)
+			remedy += fmt.Sprintf(" A change limit that %s would prevent it, and %s sets one.", barring, c.LiftAction())
 		default:
-			remedy += fmt.Sprintf(" A change limit may not bind it, as it could come to send %s or to act as a permission above it.", c.liftAction())
+			remedy += fmt.Sprintf(" A change limit may not bind it, as it could come to send %s or to act as a permission above it.", c.LiftAction())
 		}
 	}
 	k.warn(SelfEdit, analysis.Ref{Level: level}, remedy,
@@ -163,14 +159,4 @@ func withBar(limit analysis.ChangeLimit, permission antelope.Name) analysis.Chan
 		limit.Disallow = append(slices.Clip(limit.Disallow), permission)
 	}
 	return limit
-}
-
-func (s *side) limitCommand(account *authz.Account, limit analysis.ChangeLimit) string {
-	as := antelope.Level{Actor: account.Name, Permission: antelope.Active}
-	if !s.MayLift(account, as.Permission) {
-		as.Permission = antelope.Owner
-	}
-	allow, _ := json.Marshal(nodejson.List(limit.Allow)) // names always marshal
-	disallow, _ := json.Marshal(nodejson.List(limit.Disallow))
-	return fmt.Sprintf(`topi push action %s %s '["%s",%s,%s]' -p %s`, s.Dialect.System(), analysis.LimitAuthChg, account.Name, allow, disallow, as)
 }

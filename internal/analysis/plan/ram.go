@@ -27,6 +27,8 @@ type RAMNeed struct {
 	Needs int64 `json:"needs"`
 	Free  int64 `json:"free"`
 	Lacks int64 `json:"lacks"`
+	// ForBalance is how much of what it needs is for its token balance, which it takes over by paying for RAM.
+	ForBalance int64 `json:"for_balance,omitzero"`
 	// Gift is how much of what it lacks comes free with its first purchase.
 	Gift int64 `json:"gift,omitzero"`
 	// Buy is what to order, with a margin for the market's rounding, and Price
@@ -270,6 +272,7 @@ func (r *reckoning) startPaying(payer antelope.Name) {
 	}
 	r.funds[payer] = &funds
 	if a := r.allowance(payer); a != nil && funds.OthersRow {
+		a.ForBalance = ram.BalanceRow
 		a.charge(ram.BalanceRow)
 	}
 }

@@ -90,7 +90,7 @@ func presentLimits(w analysis.World, key antelope.PublicKey, t Takeover) (remark
 		}
 	}
 	for _, account := range analysis.Distinct(lifted) {
-		remarks = append(remarks, fmt.Sprintf("The change limit of %s is no obstacle: the thief can send %s and lift it.", account, liftAction(w)))
+		remarks = append(remarks, fmt.Sprintf("The change limit of %s is no obstacle: the thief can send %s and lift it.", account, w.LiftAction()))
 	}
 	return remarks
 }
@@ -125,9 +125,5 @@ func limitsWanted(w analysis.World, key antelope.PublicKey, t Takeover) []string
 		return nil
 	}
 	return []string{fmt.Sprintf("To prevent this, give %s a change limit that allows only owner, and link %s to owner there.",
-		words.And(words.Each(guarded, func(a *authz.Account) string { return a.Name.String() })), liftAction(w))}
-}
-
-func liftAction(w analysis.World) string {
-	return words.Target(w.Dialect.System(), analysis.LimitAuthChg)
+		words.And(words.Each(guarded, func(a *authz.Account) string { return a.Name.String() })), w.LiftAction())}
 }
