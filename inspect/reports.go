@@ -119,6 +119,10 @@ type (
 	Step = plan.Step
 	// Signers gives the first few Ways to sign for a Level that a transaction declares.
 	Signers = plan.Signers
+	// RAMNeed is the RAM that a plan Needs of an Account, what that Lacks, and its Price.
+	RAMNeed = plan.RAMNeed
+	// Purchase is an action that buys RAM. [Source.Plan] adds none.
+	Purchase = plan.Purchase
 	// Problem stands in the way of a plan.
 	Problem = plan.Problem
 	// ProblemKind names a sort of problem, such as "unsignable".
