@@ -158,7 +158,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if saves {
 		next = "To make exactly this change: topi apply " + words.Quote(term.Safe(f.out)) + f.ram.typed()
 	}
-	if short := plan.Short(p); len(short) > 0 {
+	if short := plan.Short(p); len(short) > 0 && src.Client() != nil {
 		next += "\nRAM is lacking. " + ramRemedy(short) + "."
 	}
 	if p.Impact.Blocked() {

@@ -69,7 +69,8 @@ func (t *Target) Plan(o plan.Options) (*plan.Plan, error) {
 	if err != nil || len(p.Differences) == 0 {
 		return p, err
 	}
-	p.Notes = slices.Concat(p.Notes, t.testNotes(), t.contractNotes(p))
+	p.Notes = append(p.Notes, t.testNotes()...)
+	p.Notes = append(p.Notes, t.contractNotes(p)...)
 	if !t.Development && len(t.file.Throwaways()) > 0 {
 		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")
 	}
