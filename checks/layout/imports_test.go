@@ -31,7 +31,7 @@ var layers = [][]string{
 	{"antelope"},
 	{"words", "wireabi"},
 	{"abi", "authz"},
-	{"parameters"},
+	{"parameters", "ram"},
 	{"publicchain"},
 	{"analysis", "chain", "client", "signing"},
 	{"permfile"},
@@ -46,7 +46,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "parameters", "publicchain", "wireabi", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "secret", "version", "secp256k1", "input", "term", "words", "parameters", "publicchain", "ram", "wireabi", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir        string

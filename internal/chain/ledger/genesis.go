@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // Genesis holds the choices for a new chain. A nil field takes its default on
@@ -229,7 +230,7 @@ func (c *Chain) initialABI(account antelope.Name) []byte {
 // create stores an account of the genesis block.
 func (c *Chain) create(w store.Writer, a *authz.Account) {
 	p := profile{auth: a, created: genesisBlock}
-	m := meta{ram: accountRAM(a) - c.freeRAM(a.Name), limits: unlimited, billed: genesisBlock}
+	m := meta{ram: ram.Account(a) - c.freeRAM(a.Name), limits: unlimited, billed: genesisBlock}
 	if raw := c.initialABI(a.Name); raw != nil {
 		w.Set(newKey(prefixABI).name(a.Name), raw)
 		p.abiHash, p.abiSeq = hashOf(raw), 1

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // The permissions that the producers' account has below active.
@@ -164,7 +165,7 @@ func (x *execution) installSchedule(packed []byte) error {
 	x.overlay.Set(newKey(prefixSchedule).number(x.pending), s.append(nil))
 	x.amend(func(p *protocol) {
 		p.version = s.Version
-		p.unbilled += accountRAM(&after) - accountRAM(before)
+		p.unbilled += ram.Account(&after) - ram.Account(before)
 	})
 	return nil
 }
