@@ -115,6 +115,9 @@ func (c compiler) resolve(typ string, depth int) (*node, error) {
 		return n, nil
 	}
 	target, ok := c.aliases[typ]
+	if !ok && typ == bitset.builtin.name { // an ABI from before it was built in may have its own
+		return bitset, nil
+	}
 	if !ok {
 		return nil, fault.InvalidTypeInsideABI.Errorf(`the ABI has no type "%s"`, show(typ))
 	}
