@@ -74,6 +74,9 @@ func TestValues(t *testing.T) {
 		{"string", `"a\"\\\n\b\u007f\u0085é<"`, "0b61225c0a087fc285c3a93c", `"a\"\\\n\u0008\u007f\u0085é<"`},
 		{"string", `12`, "023132", `"12"`},
 		{"bytes", `"00FF"`, "0200ff", `"00ff"`},
+		{"bitset", `""`, "00", ``},
+		{"bitset", `"110"`, "0306", ``},
+		{"bitset?[]", `["0100000001"]`, "01010a0101", ``},
 		{"name", `12345`, "0000000080428608", `"12345"`},
 		{"symbol", `"0,"`, "0000000000000000", ``},
 		{"symbol_code", `"EOS"`, "454f530000000000", ``},
@@ -301,4 +304,41 @@ func BenchmarkTransfer(b *testing.B) {
 			_, _ = a.AppendBinary(buffer, "transfer", text)
 		}
 	})
+}
+
+func TestBitset(t *testing.T) {
+	a := compile(t, sample)
+	if text, err := a.AppendJSON(nil, "bitset", []byte{2, 0xfe}, antelope.EOSIO); string(text) != `"10"` {
+		t.Errorf("unused bits show: %s, %v", text, err)
+	}
+	for _, short := range [][]byte{{9, 1}, {0xff, 0xff, 0xff, 0xff, 0x0f}} {
+		if text, err := a.AppendJSON(nil, "bitset", short, antelope.EOSIO); err == nil {
+			t.Errorf("%x was read as %s", short, text)
+		}
+	}
+	if data, err := a.AppendBinary(nil, "bitset", []byte(`"012"`)); err == nil {
+		t.Errorf("012 was packed as %x", data)
+	}
+	for _, own := range []string{"bitset=uint8[]", "bitset: word uint16"} {
+		data, err := compile(t, define(own)).AppendBinary(nil, "bitset", []byte(`[1]`))
+		if err != nil || len(data) != 2 {
+			t.Errorf("%s: %x, %v", own, data, err)
+		}
+	}
+}
+
+func TestIgnored(t *testing.T) {
+	a := compile(t, sample)
+	for _, c := range []struct{ typ, in, want string }{
+		{"solid", `{"x":1,"y":2,"z":3}`, ""},
+		{"solid", `{"w":{"v":1},"x":1,"y":2,"z":3,"x":4}`, "w x"},
+		{"drawing", `[[["int8",1],["point",{"x":1,"y":2,"z":3}]]]`, "[0][1][1].z"},
+		{"chain", `{"next":{"next":null,"nxet":1}}`, "next.nxet"},
+		{"extended_asset", `{"quantity":"1 A","contract":"a","\u001b":0}`, `\x1b`},
+		{"grown", `{"a":1,"c":3}`, ""}, // an error, as c follows an extension that is left out
+	} {
+		if got := strings.Join(a.Ignored(c.typ, []byte(c.in)), " "); got != c.want {
+			t.Errorf("%s: %q, want %q", c.in, got, c.want)
+		}
+	}
 }

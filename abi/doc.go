@@ -13,12 +13,13 @@
 //   - bytes left over after the value are ignored.
 //
 // [ABI.AppendBinary] takes what nodeos takes: numbers bare or quoted, and a
-// struct as an object, whose unknown members are ignored, or as an array of its
+// struct as an object, whose unknown members are [ABI.Ignored], or as an array of its
 // fields. Where nodeos would silently store something else (256 as a uint8,
 // 1.5 or null as an integer, a short checksum, a surplus array item) it returns an error instead.
 //
 // Beyond Leap 4, suffixes may be stacked ("name[][]", "string?[]") and arrays
-// may have a fixed size ("uint8[32]").
+// may have a fixed size ("uint8[32]"). Spring 2.0's "bitset" is a string of 0s
+// and 1s, the highest bit first, unless the ABI defines a type of that name.
 //
 // ABIs and data may both come from strangers: the time and memory that a
 // conversion takes are bounded whatever they hold.

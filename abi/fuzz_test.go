@@ -77,7 +77,7 @@ func TestRandomValuesRoundTrip(t *testing.T) {
 func FuzzDef(f *testing.F) {
 	f.Add(sample.Append(nil), "drawing", []byte{1, 0, 1, 2})
 	f.Add(abi.Native(antelope.EOSIO).Append(nil), "transaction", make([]byte, 16))
-	for _, typ := range strings.Fields("string asset symbol public_key signature float32 time_point int128 extended_asset") {
+	for _, typ := range strings.Fields("string asset symbol public_key signature float32 time_point int128 extended_asset bitset") {
 		f.Add(define().Append(nil), typ, make([]byte, 70))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte, typ string, data []byte) {
@@ -102,7 +102,10 @@ func FuzzJSON(f *testing.F) {
 	f.Add("drawing", `{"shapes":[["ids",["a"]],["point",[1,"2"]]]}`)
 	f.Add("wrap", `[[1,2,3],{"a":1}]`)
 	f.Add("string", `"\u00e9\""`)
+	f.Add("bitset", `"0110"`)
+	f.Add("drawing", `{"shapes":[["point",{"x":1,"y":2,"z":[{}]}]],"shapes":0}`)
 	f.Fuzz(func(t *testing.T, typ, text string) {
+		a.Ignored(typ, []byte(text))
 		data, err := a.AppendBinary(nil, typ, []byte(text))
 		if err != nil {
 			return

@@ -19,6 +19,7 @@ type value struct {
 	start, end int32
 	next       int32 // the first value that is not inside this one
 	count      int32 // values directly inside
+	packed     bool
 }
 
 func newTape(text []byte) (*tape, error) {

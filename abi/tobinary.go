@@ -11,22 +11,30 @@ import (
 // binary form to dst. On an error it returns dst as it was, and an [*Error] if
 // the value does not fit the type.
 func (a *ABI) AppendBinary(dst []byte, typ string, text []byte) ([]byte, error) {
-	n, err := a.lookup(typ)
+	p, err := a.pack(dst, typ, text)
 	if err != nil {
 		return dst, err
 	}
+	return p.out, nil
+}
+
+func (a *ABI) pack(dst []byte, typ string, text []byte) (*packer, error) {
+	n, err := a.lookup(typ)
+	if err != nil {
+		return nil, err
+	}
 	if len(text) > limits.ABIJSONBytes {
-		return dst, fault.Pack.Errorf("the JSON is larger than %d MiB", limits.ABIJSONBytes>>20)
+		return nil, fault.Pack.Errorf("the JSON is larger than %d MiB", limits.ABIJSONBytes>>20)
 	}
 	t, err := newTape(text)
 	if err != nil {
-		return dst, fault.ParseError.Errorf("the data is not JSON: %w", err)
+		return nil, fault.ParseError.Errorf("the data is not JSON: %w", err)
 	}
 	p := &packer{tape: t, out: dst, end: len(dst) + limits.ABIBinaryBytes}
 	if f := p.value(n, 0, place{depth: 2, last: true}); f != nil {
-		return dst, f.from(typ)
+		return nil, f.from(typ)
 	}
-	return p.out, nil
+	return p, nil
 }
 
 // A packer turns JSON into binary.
@@ -50,6 +58,7 @@ func (p *packer) value(n *node, v int, at place) (f *failure) {
 	if f := p.step(at, 1); f != nil {
 		return f
 	}
+	p.values[v].packed = true
 	switch n.kind {
 	case builtinKind:
 		f = p.builtin(n.builtin, v)

@@ -75,12 +75,29 @@ func (e *Extension) UnmarshalJSON(data []byte) error {
 // A PackFunc turns an action's JSON arguments into binary, usually by the contract's ABI.
 type PackFunc func(contract, action Name, arguments []byte) ([]byte, error)
 
+func (pack PackFunc) orFail(contract, action Name, arguments []byte) ([]byte, error) {
+	if pack == nil {
+		return nil, errors.New("it is not hexadecimal, and packing it needs the contract's ABI")
+	}
+	return pack(contract, action, arguments)
+}
+
 // UnmarshalTransaction reads a transaction's JSON as any client writes it:
 // packed or field by field, signed or not, bare or under "transaction" or
 // "trx". An action's data may be hexadecimal or JSON arguments. Arguments are
 // given to pack, except the system account's native actions, which need no
 // ABI. With a nil pack, other arguments are an error.
+//
+// A native action's authorities get a list of waits, which [WireCurrent] lacks.
+// The four edits may have "authorized_by", which system contracts read after the
+// edit's own data. Any other member is an error.
 func UnmarshalTransaction(data []byte, pack PackFunc) (*SignedTransaction, error) {
+	return UnmarshalTransactionByABI(data, withNatives(pack))
+}
+
+// UnmarshalTransactionByABI is like [UnmarshalTransaction], but gives pack the
+// arguments of native actions too, for a caller that knows the chain's layout of them.
+func UnmarshalTransactionByABI(data []byte, pack PackFunc) (*SignedTransaction, error) {
 	const wrappers = 2 // as in {"trx": {"transaction": …}}
 	var signatures []Signature
 	var freeData []Bytes
@@ -191,7 +208,7 @@ func unmarshalActions(list []json.RawMessage, field string, pack PackFunc) ([]Ac
 // UnmarshalJSON reads data in hexadecimal, from "hex_data", or as the
 // arguments of a native action.
 func (a *Action) UnmarshalJSON(data []byte) error {
-	action, err := unmarshalAction(data, nil)
+	action, err := unmarshalAction(data, withNatives(nil))
 	if err == nil {
 		*a = action
 	}
@@ -217,18 +234,14 @@ func unmarshalAction(data []byte, pack PackFunc) (Action, error) {
 		a.Authorization = in.Authorization
 	}
 	var err error
-	switch native := newNative(a.Name); {
+	switch {
 	case bytes.HasPrefix(in.Data, []byte(`"`)):
 		err = json.Unmarshal(in.Data, &a.Data)
 	case in.HexData != nil:
 		a.Data = *in.HexData
 	case in.Data == nil || string(in.Data) == "null":
-	case native != nil && (a.Account == EOSIO.System() || a.Account == Wire.System()) && in.Data[0] == '{':
-		a.Data, err = packNative(native, in.Data)
-	case pack == nil:
-		err = errors.New("it is not hexadecimal, and packing it needs the contract's ABI")
 	default:
-		a.Data, err = pack(a.Account, a.Name, in.Data)
+		a.Data, err = pack.orFail(a.Account, a.Name, in.Data)
 	}
 	if err != nil {
 		return Action{}, fmt.Errorf("data of %s: %w", a, err)

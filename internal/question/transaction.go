@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Transaction is one that a user gave.
@@ -17,6 +18,8 @@ type Transaction struct {
 	// Exact is false if some action's data was left empty for want of an ABI.
 	// Authorization does not depend on that data, but the id does.
 	Exact bool
+	// Notes say what its JSON had that is not in its bytes.
+	Notes []string
 }
 
 // ReadTransaction reads a transaction's JSON as any client writes it. Action
@@ -25,10 +28,14 @@ type Transaction struct {
 func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 	t := &Transaction{Exact: true}
 	codec := actiondata.OfSource(src)
+	codec.Warn = func(note string) { t.Notes = append(t.Notes, words.Sentence(words.Capital(note))) }
 	var unpacked error
 	var err error
-	t.SignedTransaction, err = antelope.UnmarshalTransaction(text, func(contract, action antelope.Name, arguments []byte) ([]byte, error) {
+	t.SignedTransaction, err = antelope.UnmarshalTransactionByABI(text, func(contract, action antelope.Name, arguments []byte) ([]byte, error) {
 		data, err := codec.Pack(contract, action, arguments)
+		if codec.IsNative(contract, action) { // its data decides who must sign
+			return data, err
+		}
 		if err != nil && t.Exact {
 			t.Exact, unpacked = false, fmt.Errorf("the data of %s::%s is not packed, and cannot be: %w", contract, action, err)
 		}
@@ -39,6 +46,9 @@ func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 	}
 	if !t.Exact && len(t.Signatures) > 0 {
 		return nil, fmt.Errorf("transaction: %w; signatures can be read only over the exact bytes, so give the packed transaction, or data in hexadecimal", unpacked)
+	}
+	if err := codec.CheckTwins(text); err != nil {
+		codec.Warn(fmt.Sprintf(`only "hex_data" is read, and in %v`, err))
 	}
 
 	// The id is a hint, so one that cannot be read is no error.

@@ -1,16 +1,12 @@
-// Package actiondata converts actions' data between JSON and binary with the
-// ABIs that a node holds.
 package actiondata
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
@@ -30,150 +26,171 @@ type Codec struct {
 	Offline bool
 	// Assumed is set once a standard ABI has stood in for a contract's own.
 	Assumed bool
+	// Dialect gives the chain's. It is asked once, and only about a native action.
+	Dialect func() (antelope.Dialect, error)
+	// Warn, if set, is told once of each thing that was left out or guessed.
+	Warn func(string)
 
 	abis      Fetch
+	standard  func(antelope.Name) *contracts.Contract // what stands in for a missing ABI, if anything does
+	chain     func() (antelope.Dialect, error)
 	contracts map[antelope.Name]contract
+	warned    map[string]bool
 }
 
 type contract struct {
-	def *abi.Def
-	abi *abi.ABI
-	err error
+	def     *abi.Def
+	abi     *abi.ABI
+	assumed bool
+	err     error
+}
+
+func compile(def *abi.Def) contract {
+	compiled, err := abi.Compile(def)
+	if err != nil {
+		return contract{err: err}
+	}
+	return contract{def: def, abi: compiled}
 }
 
 // New returns a codec that asks fetch for ABIs.
-func New(fetch Fetch) *Codec { return &Codec{abis: fetch, contracts: map[antelope.Name]contract{}} }
+func New(fetch Fetch, dialect func() (antelope.Dialect, error)) *Codec {
+	return &Codec{Dialect: dialect, abis: fetch, contracts: map[antelope.Name]contract{}, warned: map[string]bool{}}
+}
 
 // OfNode returns a codec with a node's ABIs, whose requests are bounded by ctx.
 func OfNode(ctx context.Context, node *client.Client) *Codec {
-	return New(func(contract antelope.Name) ([]byte, error) { return node.RawABI(ctx, contract) })
+	fetch := func(contract antelope.Name) ([]byte, error) { return node.RawABI(ctx, contract) }
+	return New(fetch, func() (antelope.Dialect, error) {
+		src, err := source.Open(ctx, source.Options{Node: node})
+		if err != nil {
+			return 0, err
+		}
+		return src.Rules().Dialect, nil
+	})
 }
 
 // OfSource returns a codec with a bounded number of a source's ABIs. Saved accounts
 // come without any, so the token and multisig contracts are then taken to be the standard ones.
 func OfSource(src *source.Source) *Codec {
-	c := New(nil)
+	dialect := src.Rules().Dialect
+	c := New(nil, func() (antelope.Dialect, error) { return dialect, nil })
 	c.abis = func(contract antelope.Name) ([]byte, error) {
 		if len(c.contracts) >= limits.QuestionABIs {
 			return nil, fmt.Errorf("one question reads the ABIs of up to %d contracts", limits.QuestionABIs)
 		}
-		raw, err := src.RawABI(contract)
-		if standard := contracts.Builtin(src.Rules().Dialect, contract); len(raw) == 0 && standard != nil {
-			c.Assumed = true
-			return standard.ABI, nil
-		}
-		return raw, err
+		return src.RawABI(contract)
 	}
+	c.standard = func(name antelope.Name) *contracts.Contract { return contracts.Builtin(dialect, name) }
 	return c
 }
 
 // Use takes def in place of the contract's ABI on the chain.
 func (c *Codec) Use(name antelope.Name, def *abi.Def) error {
-	compiled, err := abi.Compile(def)
-	c.contracts[name] = contract{def, compiled, err}
-	return err
+	c.contracts[name] = compile(def)
+	return c.contracts[name].err
 }
 
-func (c *Codec) fetch(name antelope.Name) error {
+func (c *Codec) warn(note string) {
+	if c.Warn != nil && !c.warned[note] {
+		c.warned[note] = true
+		c.Warn(note)
+	}
+}
+
+func (c *Codec) contract(name antelope.Name) contract {
+	if _, ok := c.contracts[name]; !ok {
+		c.contracts[name] = c.fetch(name)
+	}
+	return c.contracts[name]
+}
+
+func (c *Codec) fetch(name antelope.Name) contract {
 	if c.Offline {
-		return fmt.Errorf("the ABI of %s is not at hand", name)
+		return contract{err: fmt.Errorf("the ABI of %s is not at hand", name)}
 	}
 	raw, err := c.abis(name)
+	assumed := len(raw) == 0 && c.standard != nil && c.standard(name) != nil
 	switch {
+	case assumed:
+		raw = c.standard(name).ABI
 	case errors.Is(err, client.ErrNoAccount):
-		return fmt.Errorf("there is no account %s", name)
+		return contract{err: fmt.Errorf("there is no account %s", name)}
 	case err != nil:
-		return err
+		return contract{err: err}
 	case len(raw) == 0:
-		return fmt.Errorf("%s has no ABI, so its actions' data can be given only in hexadecimal", name)
+		return contract{err: fmt.Errorf("%s has no ABI, so its actions' data can be given only in hexadecimal", name)}
 	}
 	def, err := abi.DecodeDef(raw)
+	found := contract{err: err}
 	if err == nil {
-		err = c.Use(name, def)
+		found = compile(def)
 	}
-	if err != nil {
-		return fmt.Errorf("the ABI of %s cannot be used: %w", name, err)
+	if found.err != nil {
+		found.err = fmt.Errorf("the ABI of %s cannot be used: %w", name, found.err)
 	}
-	return nil
+	found.assumed = assumed
+	return found
 }
 
-var native = sync.OnceValue(func() *abi.ABI {
-	compiled, err := abi.Compile(abi.Native(antelope.EOSIO))
-	if err != nil {
-		panic(err)
-	}
-	return compiled
-})
-
-// systemDialect returns the dialect whose node would run the action itself.
-func systemDialect(account, action antelope.Name) (antelope.Dialect, bool) {
-	_, isNative := native().Action(action)
-	if account == antelope.Wire.System() {
-		return antelope.Wire, isNative
-	}
-	return antelope.EOSIO, isNative && account == antelope.EOSIO.System()
+// A NoActionError says that a contract's ABI lacks an action.
+type NoActionError struct {
+	Contract, Action antelope.Name
+	offered          []abi.Action
 }
 
-// lookup finds an action's type. A native action is read as the node reads it,
-// whatever ABI the system account publishes.
+func (e *NoActionError) Error() string {
+	names := words.Each(e.offered[:min(len(e.offered), 100)], func(a abi.Action) string { return a.Name.String() })
+	slices.Sort(names)
+	return fmt.Sprintf("%s has no action %s; its actions are: %s", e.Contract, e.Action, strings.Join(names, ", "))
+}
+
+// lookup finds an action's type in its contract's ABI.
 func (c *Codec) lookup(account, action antelope.Name) (*abi.ABI, string, error) {
-	if _, ok := systemDialect(account, action); ok {
-		typ, _ := native().Action(action)
-		return native(), typ, nil
-	}
-	if _, ok := c.contracts[account]; !ok {
-		if err := c.fetch(account); err != nil {
-			c.contracts[account] = contract{err: err}
-		}
-	}
-	found := c.contracts[account]
+	found := c.contract(account)
 	if found.err != nil {
 		return nil, "", found.err
 	}
+	c.Assumed = c.Assumed || found.assumed
 	typ, ok := found.abi.Action(action)
 	if !ok {
-		names := words.Each(found.def.Actions[:min(len(found.def.Actions), 100)], func(a abi.Action) string { return a.Name.String() })
-		slices.Sort(names)
-		return nil, "", fmt.Errorf("%s has no action %s; its actions are: %s", account, action, strings.Join(names, ", "))
+		return nil, "", &NoActionError{account, action, found.def.Actions}
 	}
 	return found.abi, typ, nil
 }
 
-// Pack is an [antelope.PackFunc].
+// Pack is an [antelope.PackFunc], for native actions too. An authority's lists may be left out of those.
 func (c *Codec) Pack(account, action antelope.Name, arguments []byte) ([]byte, error) {
+	if n := c.native(account, action); n != nil {
+		return c.packNative(n, arguments, false)
+	}
 	contract, typ, err := c.lookup(account, action)
 	if err != nil {
 		return nil, err
 	}
+	if c.Warn != nil {
+		if lost := contract.Ignored(typ, arguments); lost != nil {
+			c.warn(fmt.Sprintf("the ABI of %s::%s has no place for %s, so %s left out",
+				account, action, words.And(lost), words.Plural(len(lost), "it is", "they are")))
+		}
+	}
 	return contract.AppendBinary(nil, typ, arguments)
 }
 
-// Build is Pack for arguments that a person wrote. In a native action, an
-// authority's lists may be left out or be in any order.
+// Build is Pack for arguments that a person wrote: it sorts the authorities of a native action.
 func (c *Codec) Build(account, action antelope.Name, arguments []byte) ([]byte, error) {
-	dialect, isNative := systemDialect(account, action)
-	if !isNative {
-		return c.Pack(account, action, arguments)
+	if n := c.native(account, action); n != nil {
+		return c.packNative(n, arguments, true)
 	}
-	text := fmt.Appendf(nil, `{"actions":[{"account":"%s","name":"%s","data":%s}]}`, account, action, arguments)
-	trx, err := antelope.UnmarshalTransaction(text, c.Pack)
-	if err != nil {
-		return nil, errors.New(strings.TrimPrefix(err.Error(), "actions[0]: "))
-	}
-	data, err := dialect.Native(trx.Actions[0])
-	switch v := data.(type) {
-	case *antelope.NewAccount:
-		v.Owner, v.Active = v.Owner.Sorted(), v.Active.Sorted()
-	case *antelope.UpdateAuth:
-		v.Authority = v.Authority.Sorted()
-	default:
-		return trx.Actions[0].Data, err
-	}
-	return data.Append(nil), err
+	return c.Pack(account, action, arguments)
 }
 
 // Unpack returns an action's data as JSON, with keys spelled as the dialect does.
 func (c *Codec) Unpack(a antelope.Action, d antelope.Dialect) (json.RawMessage, error) {
+	if n := c.native(a.Account, a.Name); n != nil {
+		text, _, err := c.unpackNative(n, a.Data, d)
+		return text, err
+	}
 	contract, typ, err := c.lookup(a.Account, a.Name)
 	if err != nil {
 		return nil, err
@@ -184,30 +201,4 @@ func (c *Codec) Unpack(a antelope.Action, d antelope.Dialect) (json.RawMessage, 
 		}
 	}
 	return contract.AppendJSON(nil, typ, a.Data, d)
-}
-
-// CheckTwins looks through a transaction's JSON for an action whose "data" and
-// "hex_data" say different things. People read the first; the second is signed.
-// An action whose ABI cannot be had is passed over.
-func (c *Codec) CheckTwins(text []byte) error {
-	var trx struct{ Actions []Action }
-	_ = json.Unmarshal(text, &trx) // what is not of this shape has no twins
-	for i, a := range trx.Actions {
-		if a.HexData == nil || len(a.Data) == 0 || a.Data[0] != '{' && a.Data[0] != '[' {
-			continue
-		}
-		if _, _, err := c.lookup(a.Account, a.Name); err != nil {
-			continue
-		}
-		shown, err := c.Pack(a.Account, a.Name, a.Data)
-		if err == nil && bytes.Equal(shown, a.HexData) {
-			continue
-		}
-		// Printing loses a little, such as a float's last digits.
-		signed, _ := c.Unpack(antelope.Action{Account: a.Account, Name: a.Name, Data: a.HexData}, antelope.EOSIO)
-		if reprinted, _ := c.Pack(a.Account, a.Name, signed); err != nil || !bytes.Equal(shown, reprinted) {
-			return fmt.Errorf(`actions[%d]: "data" and "hex_data" disagree: remove the one that is wrong`, i)
-		}
-	}
-	return nil
 }

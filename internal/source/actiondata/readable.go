@@ -31,11 +31,24 @@ func (c *Codec) Decode(actions []antelope.Action, d antelope.Dialect) []Action {
 			continue
 		}
 		out[i].Data, out[i].HexData = data, append(antelope.Bytes{}, a.Data...)
-		if again, err := c.Pack(a.Account, a.Name, data); err != nil || !bytes.Equal(again, a.Data) {
-			out[i].Caveat = "the ABI does not account for every byte of the data, which is " + a.Data.String()
-		}
+		out[i].Caveat = c.Caveat(a, data)
 	}
 	return out
+}
+
+// Caveat says how an action's bytes differ from the JSON that Unpack gave for them, or returns "".
+func (c *Codec) Caveat(a antelope.Action, shown json.RawMessage) string {
+	if again, err := c.Pack(a.Account, a.Name, shown); err == nil && bytes.Equal(again, a.Data) {
+		return ""
+	}
+	caveat := "the ABI does not account for every byte of the data, which is " + a.Data.String()
+	if n := c.native(a.Account, a.Name); n != nil {
+		_, unlisted, _ := c.unpackNative(n, a.Data, n.dialect)
+		for _, f := range unlisted {
+			caveat += fmt.Sprintf("; a standard system contract would read %s: %s", f.Name, f.Value)
+		}
+	}
+	return caveat
 }
 
 // A Transaction is a transaction made readable, in the JSON that nodes print.
@@ -62,26 +75,10 @@ func (c *Codec) DecodeTransaction(t *antelope.SignedTransaction, d antelope.Dial
 	}
 }
 
-// A Field is one member of an action's data.
-type Field struct {
-	Name  string // empty if the data is not an object
-	Value json.RawMessage
-}
-
 // Fields gives the members of the data in order. Data that is not an object is one field.
 func (a Action) Fields() []Field {
-	d := json.NewDecoder(bytes.NewReader(a.Data))
-	if open, _ := d.Token(); open != json.Delim('{') {
-		return []Field{{Value: a.Data}}
+	if fields, ok := members(a.Data); ok && isObject(a.Data) {
+		return fields
 	}
-	var fields []Field
-	for d.More() {
-		name, _ := d.Token()
-		field := Field{Name: fmt.Sprint(name)}
-		if d.Decode(&field.Value) != nil {
-			return []Field{{Value: a.Data}}
-		}
-		fields = append(fields, field)
-	}
-	return fields
+	return []Field{{Value: a.Data}}
 }
