@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -37,14 +38,19 @@ func (c *call) arg(i int) string {
 }
 
 // read parses argument i, and names it in any error.
-func read[T any](c *call, i int, parse func(string) (T, error)) (v T) {
+func read[T any](c *call, i int, from func(string) (T, error)) T {
+	names, _ := parameters(c.cmd)
+	return parse(c, names[i], c.arg(i), from)
+}
+
+// parse is read for any text, such as a flag's, which an error calls what.
+func parse[T any](c *call, what, text string, from func(string) (T, error)) (v T) {
 	if c.err != nil {
 		return v
 	}
-	v, err := parse(c.arg(i))
+	v, err := from(text)
 	if err != nil {
-		names, _ := parameters(c.cmd)
-		c.err = fmt.Errorf("%s: %w", names[i], err)
+		c.err = fmt.Errorf("%s: %w", what, err)
 	}
 	return v
 }
@@ -66,6 +72,19 @@ func (c *call) dialect() (d antelope.Dialect) {
 		d, c.err = c.Dialect()
 	}
 	return d
+}
+
+// namedDialect is that of the public chain that --chain-id names, or else the node's.
+func (c *call) namedDialect() (antelope.Dialect, error) {
+	text, _ := c.cmd.Flags().GetString("chain-id")
+	if text == "" {
+		return c.Dialect()
+	}
+	id, err := publicchain.ParseID(text)
+	if known, ok := publicchain.ByID(id); ok && err == nil {
+		return known.Dialect, nil
+	}
+	return 0, errors.New("with a chain id, no node is asked")
 }
 
 // authorization is -p, or else the actor's active permission.
@@ -176,7 +195,7 @@ func (c *call) transaction(i int) (trx *antelope.SignedTransaction, packed bool)
 				Packed string `json:"packed_trx"`
 			}
 			packed = json.Unmarshal(text, &form) == nil && form.Packed != ""
-			if trx, err = antelope.UnmarshalTransaction(text, c.Codec.Pack); err != nil {
+			if trx, err = antelope.UnmarshalTransactionByABI(text, c.Codec.Pack); err != nil {
 				return err
 			}
 			return c.Codec.CheckTwins(text)

@@ -15,7 +15,7 @@ func Commands() []*cobra.Command {
 	commands := []*cobra.Command{
 		group("create", "Create a key or an account", createKey(), createAccount()),
 		group("get", "Read accounts, tables and blocks",
-			getInfo(), getAccount(), getAccounts(), getBlock(), getTable(), getScope(), getABI(), getCode(), getTransactionStatus(),
+			getInfo(), getAccount(), getAccounts(), getBlock(), getTable(), getScope(), getABI(), getCode(), getTransactionStatus(), getSchedule(),
 			group("currency", "Read a token contract", getBalance(), getStats())),
 		group("set", "Change permissions, links and contracts",
 			group("account", "Change an account's permissions", setAccountPermission()),
@@ -29,10 +29,13 @@ func Commands() []*cobra.Command {
 		group("wallet", "Keep private keys, encrypted", walletCommands()...),
 		group("convert", "Pack and unpack transactions and action data",
 			packTransaction(), unpackTransaction(), packActionData(), unpackActionData()),
-		group("system", "Cancel a delayed transaction", cancelDelay()),
+		group("system", "Buy resources, list producers, and cancel a delayed transaction",
+			systemNewAccount(), buyRAM(), delegateBandwidth(), listProducers(), cancelDelay()),
+		group("wrap", "Act as any account, with the producers' authority", wrapExec()),
 	}
 	for _, cmd := range commands {
 		send.AddNodeFlags(cmd)
+		cmd.Annotations = map[string]string{ours: "yes"}
 	}
 	return commands
 }
@@ -88,6 +91,8 @@ func command(usage, help string, run func(*call) error, examples ...string) *cob
 		if c.Session, err = send.Connect(c.cmd); err != nil {
 			return err
 		}
+		c.Codec.Dialect = c.namedDialect
+		c.Codec.Warn = func(note string) { c.Notef("warning: %s", note) }
 		return run(c)
 	}, examples...)
 }

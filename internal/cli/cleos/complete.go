@@ -22,7 +22,7 @@ func complete(cmd *cobra.Command, args []string, typed string) ([]string, cobra.
 		return nil, cobra.ShellCompDirectiveDefault
 	case "LEVEL":
 		return send.CompleteLevel(cmd, typed), cobra.ShellCompDirectiveNoFileComp
-	case "ACCOUNT", "CONTRACT", "CREATOR", "SENDER", "RECIPIENT", "PROPOSER", "CANCELER", "EXECUTER":
+	case "ACCOUNT", "CONTRACT", "CREATOR", "SENDER", "PAYER", "RECEIVER", "RECIPIENT", "PROPOSER", "CANCELER", "EXECUTER":
 		list = func(s *send.Session) []string { return s.AccountNames(typed) }
 	case "PERMISSION", "PARENT":
 		list = func(s *send.Session) []string { return s.PermissionNames(args[0], "") }

@@ -6,11 +6,13 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/input"
 )
@@ -35,7 +37,7 @@ func (d *deployment) run(c *call, parts ...part) error {
 	case c.err != nil:
 		return c.err
 	case d.clear && c.arg(1) != "":
-		return errors.New("--clear takes no files")
+		c.Notef("note: with --clear, no file is read")
 	case !d.clear && c.arg(1) == "":
 		return errors.New("name what to set, or give --clear")
 	}
@@ -50,10 +52,31 @@ func (d *deployment) run(c *call, parts ...part) error {
 		}
 	}
 	if actions == nil {
+		if len(parts) > 1 && !c.flags.JSON && !c.flags.DontBroadcast {
+			fmt.Fprintln(c.Out(), "no transaction is sent") // scripts look for cleos's words
+		}
 		return nil
 	}
 	c.flags.Compression = cmp.Or(c.flags.Compression, "zlib")
 	return c.runNative(account, actions...)
+}
+
+// uncompared goes on without knowing what the account has, unless nothing could
+// come of it. A transaction that is only printed may be for an account yet to be created.
+func (d *deployment) uncompared(c *call, account antelope.Name, err error) error {
+	if _, silent := c.Info(); silent != nil {
+		return silent
+	}
+	switch {
+	case !errors.Is(err, client.ErrNoAccount):
+		c.Notef("note: what %s has now cannot be read, so it is set all the same: %v", account, c.Failed(err))
+	case c.flags.DontBroadcast:
+		c.Notef("note: there is no account %s yet, and it must exist before this transaction runs", account)
+	default:
+		return err
+	}
+	d.force = true
+	return nil
 }
 
 func (d *deployment) code(path string) part {
@@ -71,9 +94,9 @@ func (d *deployment) code(path string) part {
 		}
 		if !d.force {
 			if present, err := c.Client.CodeHash(c.Context(), account); err != nil {
-				return nil, c.Failed(err)
+				return &antelope.SetCode{Account: account, Code: wasm}, d.uncompared(c, account, err)
 			} else if present == hash {
-				c.Notef("The code of %s is already the same, so it is not set.", account)
+				c.Notef("Skipping set code: the code of %s is already the same.", account)
 				return nil, nil
 			}
 		}
@@ -93,9 +116,9 @@ func (d *deployment) abi(path string) part {
 		}
 		if !d.force {
 			if present, err := c.Client.RawABI(c.Context(), account); err != nil {
-				return nil, c.Failed(err)
+				return &antelope.SetABI{Account: account, ABI: packed}, d.uncompared(c, account, err)
 			} else if bytes.Equal(present, packed) {
-				c.Notef("The ABI of %s is already the same, so it is not set.", account)
+				c.Notef("Skipping set abi: the ABI of %s is already the same.", account)
 				return nil, nil
 			}
 		}
@@ -117,6 +140,18 @@ func setABI() *cobra.Command {
 		"set abi game game.abi"))
 }
 
+// namedAfter returns the name of a folder's own file. For a link, that may be after either name.
+func namedAfter(folder, extension string) string {
+	name := filepath.Base(folder) + extension
+	if _, err := os.Stat(filepath.Join(folder, name)); err == nil {
+		return name
+	}
+	if target, err := filepath.EvalSymlinks(folder); err == nil {
+		return filepath.Base(target) + extension
+	}
+	return name
+}
+
 func setContract() *cobra.Command {
 	d := new(deployment)
 	var abiFile string
@@ -131,7 +166,7 @@ func setContract() *cobra.Command {
 				if filepath.IsAbs(file) {
 					return file
 				}
-				return filepath.Join(c.arg(1), cmp.Or(file, filepath.Base(folder)+extension))
+				return filepath.Join(c.arg(1), cmp.Or(file, namedAfter(folder, extension)))
 			}
 			return d.run(c, d.code(inFolder(c.arg(2), ".wasm")), d.abi(inFolder(cmp.Or(c.arg(3), abiFile), ".abi")))
 		},

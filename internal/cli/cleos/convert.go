@@ -70,6 +70,9 @@ func unpackActionData() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if caveat := c.Codec.Caveat(a, text); caveat != "" {
+				c.Notef("note: %s", caveat)
+			}
 			return term.JSON(c.Out(), text)
 		},
 		"convert unpack_action_data eosio deleteauth 0000000000855c3400000000000030a5")

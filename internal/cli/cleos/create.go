@@ -17,7 +17,7 @@ func createKey() *cobra.Command {
 	var file string
 	cmd := local("key", "Make a key pair.\n\nTo make one that never leaves the wallet, use 'topi wallet create_key'.",
 		func(c *call) error {
-			if toConsole == (file != "") {
+			if !toConsole && file == "" {
 				return errors.New("say where the private key goes: --to-console or --file FILE")
 			}
 			key, err := antelope.GenerateKey(map[bool]antelope.KeyType{false: antelope.K1, true: antelope.R1}[r1])
@@ -26,10 +26,13 @@ func createKey() *cobra.Command {
 			}
 			text := fmt.Sprintf("Public key: %s\n", antelope.EOSIO.FormatKey(key.Public()))
 			pair := fmt.Sprintf("Private key: %s\n%s", key.WIF(), text)
+			if file != "" {
+				if err := writeSecret(file, pair); err != nil {
+					return err
+				}
+			}
 			if toConsole {
 				text = pair
-			} else if err := writeSecret(file, pair); err != nil {
-				return err
 			}
 			_, err = io.WriteString(c.Out(), text)
 			return err
@@ -53,16 +56,25 @@ func writeSecret(path, text string) error {
 	return errors.Join(err, f.Sync(), f.Close())
 }
 
+const authoritiesHelp = "OWNER and ACTIVE are each a public key, an actor@permission, or an authority as JSON\n" +
+	"or in a file. ACTIVE is the same as OWNER if left out."
+
+// newAccount reads the arguments CREATOR NAME OWNER [ACTIVE].
+func (c *call) newAccount() *antelope.NewAccount {
+	v := &antelope.NewAccount{Creator: c.name(0), Name: c.name(1), Owner: c.authority(2)}
+	v.Active = v.Owner
+	if c.arg(3) != "" {
+		v.Active = c.authority(3)
+	}
+	return v
+}
+
 func createAccount() *cobra.Command {
 	return transacting("account CREATOR NAME OWNER [ACTIVE]",
-		"Create an account.\n\nOWNER and ACTIVE are each a public key, an actor@permission, or an authority as JSON\nor in a file. ACTIVE is the same as OWNER if left out.",
+		"Create an account.\n\n"+authoritiesHelp+"\nOn a chain that sells RAM, use 'topi system newaccount'.",
 		"CREATOR@active",
 		func(c *call) error {
-			v := &antelope.NewAccount{Creator: c.name(0), Name: c.name(1), Owner: c.authority(2)}
-			v.Active = v.Owner
-			if c.arg(3) != "" {
-				v.Active = c.authority(3)
-			}
+			v := c.newAccount()
 			return c.runNative(v.Creator, v)
 		},
 		"create account eosio alice EOS6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5GDW5CV",

@@ -45,8 +45,11 @@ func getAccounts() *cobra.Command {
 		"get accounts EOS6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5GDW5CV")
 }
 
+// onlyHeader is our name for get block's --header, since that is also the flag of an HTTP header.
+const onlyHeader = "header-only"
+
 func getBlock() *cobra.Command {
-	var info, headerState bool
+	var info, headerState, raw, header, extensions bool
 	cmd := command("block BLOCK", "Show a block, given its number or id.",
 		func(c *call) error {
 			if info {
@@ -61,14 +64,27 @@ func getBlock() *cobra.Command {
 					Num uint64 `json:"block_num"`
 				}{num})
 			}
-			return relay(c, map[bool]string{false: "get_block", true: "get_block_header_state"}[headerState], struct {
-				Block string `json:"block_num_or_id"`
-			}{c.arg(0)})
+			endpoint := "get_block"
+			switch {
+			case headerState:
+				endpoint = "get_block_header_state"
+			case raw:
+				endpoint = "get_raw_block"
+			case header || extensions:
+				endpoint = "get_block_header"
+			}
+			return relay(c, endpoint, struct {
+				Block      string `json:"block_num_or_id"`
+				Extensions bool   `json:"include_extensions,omitzero"`
+			}{c.arg(0), extensions})
 		},
 		"get block 400", "get block 400 --info")
 	cmd.Flags().BoolVar(&info, "info", false, "show only the header")
 	cmd.Flags().BoolVar(&headerState, "header-state", false, "show the header state")
-	cmd.MarkFlagsMutuallyExclusive("info", "header-state")
+	cmd.Flags().BoolVar(&raw, "raw", false, "show it with its transactions packed")
+	cmd.Flags().BoolVar(&header, onlyHeader, false, "show the signed header; --header with no value does the same")
+	cmd.Flags().BoolVar(&extensions, "header-with-extensions", false, "show the signed header and the block's extensions")
+	cmd.MarkFlagsMutuallyExclusive("info", "header-state", "raw", onlyHeader, "header-with-extensions")
 	return cmd
 }
 
@@ -124,6 +140,8 @@ func getTable() *cobra.Command {
 	cmd.Flags().StringVar(&q.EncodeType, "encode-type", "dec", "how the bounds are written: `dec` or hex")
 	cmd.Flags().BoolVarP(&binary, "binary", "b", false, "show rows in hexadecimal")
 	cmd.Flags().BoolVar(&q.ShowPayer, "show-payer", false, "show who pays for each row")
+	cmd.Flags().StringP("key", "k", "", "")
+	_ = cmd.Flags().MarkHidden("key") // cleos takes it, and nodes ignore it
 	return cmd
 }
 

@@ -156,6 +156,11 @@ func approve() *cobra.Command {
 		func(c *call) error {
 			level := c.level(2)
 			b, p := c.builderAs(level), c.proposal()
+			if errors.Is(c.err, proposals.ErrNotFound) && c.flags.DontBroadcast && c.arg(3) != "" {
+				c.err = nil // it may be yet to be proposed, which is for the guard to weigh
+				future := &proposals.Proposal{ID: c.proposalID(), Hash: read(c, 3, antelope.ParseChecksum256)}
+				return c.run(b.Approve(future, level))
+			}
 			if c.err == nil && c.arg(3) != "" {
 				if want := read(c, 3, antelope.ParseChecksum256); c.err == nil && want != p.Hash {
 					return term.ExitWith(term.No, fmt.Errorf("the proposal %s now has the hash %s, not the one you gave: review it again", p.ID, p.Hash))

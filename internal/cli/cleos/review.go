@@ -1,6 +1,7 @@
 package cleos
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -71,16 +72,34 @@ func (c *call) reviewJSON(p *proposals.Proposal, effects []rehearsal.Effect, unc
 		*proposals.Proposal
 		Transaction *actiondata.Transaction `json:"transaction"`
 		proposals.Progress
+		Approvals []approval         `json:"approvals"`
 		Effects   []rehearsal.Effect `json:"effects"`
 		Unchecked string             `json:"unchecked,omitempty"`
 	}{
 		Proposal: p, Transaction: c.Readable(&antelope.SignedTransaction{Transaction: p.Transaction}),
-		Progress: c.progress(p), Effects: append([]rehearsal.Effect{}, effects...),
+		Progress: c.progress(p), Approvals: approvals(p), Effects: append([]rehearsal.Effect{}, effects...),
 	}
 	if unchecked != nil {
 		out.Unchecked = unchecked.Error()
 	}
 	return term.JSON(c.Out(), out)
+}
+
+// An approval is an item of the list that cleos's --show-approvals prints.
+type approval struct {
+	Level  antelope.Level `json:"level"`
+	Status string         `json:"status"`
+}
+
+func approvals(p *proposals.Proposal) []approval {
+	all := []approval{}
+	for status, levels := range map[string][]antelope.Level{"unapproved": p.Requested, "approved": p.Provided, "invalidated": p.Voided} {
+		for _, level := range levels {
+			all = append(all, approval{level, status})
+		}
+	}
+	slices.SortFunc(all, func(a, b approval) int { return cmp.Or(a.Level.Compare(b.Level), cmp.Compare(a.Status, b.Status)) })
+	return all
 }
 
 // describe shows a proposal's actions and approvals.

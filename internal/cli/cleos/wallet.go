@@ -1,9 +1,11 @@
 package cleos
 
 import (
+	"bufio"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -21,16 +23,7 @@ type privateKeys = []antelope.PrivateKey
 
 func walletCommands() []*cobra.Command {
 	commands := []*cobra.Command{walletCreate(), walletImport(), walletCreateKey(), walletKeys(), walletPrivateKeys(), walletList(), walletRemoveKey()}
-	// Tutorials have these between other lines, so they say why they are not needed.
-	for _, name := range []string{"open", "unlock", "lock", "lock_all"} {
-		cmd := walletCommand(name, "Not needed: a wallet is open only while a command signs.", func(c *call, _ wallet.Wallet) error {
-			c.Notef("topi keeps no wallet open. A command that signs asks for the passphrase, or reads --password-file or TOPI_WALLET_PASSWORD.")
-			return nil
-		})
-		cmd.Hidden, cmd.Example = true, ""
-		commands = append(commands, cmd)
-	}
-	return commands
+	return append(commands, keosdCommands()...)
 }
 
 // walletCommand is like local, for one that works on the wallet named by -n.
@@ -57,7 +50,23 @@ func (c *call) passphrase(w wallet.Wallet) (string, error) {
 	if !w.Exists() {
 		return "", w.Missing()
 	}
+	if passphrase, err := c.pipedPassphrase(); passphrase != "" || err != nil {
+		return passphrase, err
+	}
 	return prompt.Passphrase(c.cmd, w)
+}
+
+// pipedPassphrase reads a line of standard input if --password has no value, as cleos does.
+func (c *call) pipedPassphrase() (string, error) {
+	inline := c.cmd.Flags().Lookup("password")
+	if inline == nil || !inline.Changed || inline.Value.String() != "" || term.IsTerminal(c.cmd.InOrStdin()) {
+		return "", nil
+	}
+	line, err := bufio.NewReader(c.cmd.InOrStdin()).ReadString('\n')
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return strings.TrimRight(line, "\r\n"), err
 }
 
 func (c *call) updateWallet(w wallet.Wallet, change func(privateKeys) (privateKeys, error)) error {
@@ -262,14 +271,14 @@ func walletKeys() *cobra.Command {
 }
 
 func walletList() *cobra.Command {
-	return local("list", "List the wallets.",
+	return local("list", "List the wallets.\n\nEach has the * by which cleos marks one that can sign: none needs to be unlocked first.",
 		func(c *call) error {
 			wallets, err := allWallets()
 			if err != nil {
 				return err
 			}
 			fmt.Fprintln(c.Out(), "Wallets:")
-			return term.JSON(c.Out(), words.Each(wallets, func(w wallet.Wallet) string { return w.Name }))
+			return term.JSON(c.Out(), words.Each(wallets, func(w wallet.Wallet) string { return w.Name + " *" }))
 		},
 		"wallet list")
 }
