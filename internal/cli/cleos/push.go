@@ -80,6 +80,8 @@ func transfer() *cobra.Command {
 			levels, contract := c.authorization(from), c.dialect().Token()
 			if c.err == nil && contractName != "" {
 				contract, c.err = antelope.ParseName(contractName)
+			} else {
+				contract = c.tokenContract(amount)
 			}
 			amount = c.inTokenUnits(contract, amount)
 			if c.err != nil {
@@ -105,7 +107,7 @@ func transfer() *cobra.Command {
 			return c.run(actions...)
 		},
 		`transfer alice bob "1.5 SYS" "for lunch"`, `transfer alice bob "1.5 SYS" -p alice@publish`)
-	cmd.Flags().StringVarP(&contractName, "contract", "c", "", "the token's `CONTRACT` (default eosio.token)")
+	cmd.Flags().StringVarP(&contractName, "contract", "c", "", "the token's `CONTRACT` (default eosio.token, or core.vaulta for A)")
 	cmd.Flags().BoolVar(&open, "pay-ram-to-open", false, "first open the recipient's balance, at the sender's cost")
 	return cmd
 }
