@@ -85,9 +85,10 @@ func (s *Session) StopIfBlocked(f *Flags, reports ...*impact.Report) error {
 	return nil
 }
 
-// isRoutine reports whether a report only repeats that one account is created as asked.
+// isRoutine reports whether a report only repeats that one account is created as asked,
+// with or without purchases for it.
 func isRoutine(r *impact.Report, d antelope.Dialect, actions []antelope.Action) bool {
 	data, _ := d.Native(actions[0])
 	_, creates := data.(*antelope.NewAccount)
-	return creates && len(actions) == 1 && len(r.Lockouts)+len(r.Warnings) == 0
+	return creates && !rehearsal.Possible(d, actions[1:]) && len(r.Lockouts)+len(r.Warnings) == 0
 }
