@@ -68,14 +68,18 @@ func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
 		return nil, err
 	}
 	exact := true
+	var notes []string
 	if len(c.Transaction) > 0 {
 		t, err := ReadTransaction(src, c.Transaction)
 		if err != nil {
 			return nil, err
 		}
-		q.Transaction, q.ClaimedID, exact = t.SignedTransaction, t.ChainID, t.Exact
+		q.Transaction, q.ClaimedID, exact, notes = t.SignedTransaction, t.ChainID, t.Exact, t.Notes
 	}
 	report, err := explain.Check(src.World(), q)
+	if err == nil {
+		report.Notes = append(report.Notes, notes...)
+	}
 	if err == nil && !exact {
 		report.TransactionID = antelope.Checksum256{}
 	}
