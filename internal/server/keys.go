@@ -25,7 +25,7 @@ func getRequiredKeys(c *call, v *ledger.View, p *requiredKeysParams) error {
 	if p.Transaction == nil {
 		return fault.TransactionType.Errorf(`the request has no "transaction"`)
 	}
-	t, err := antelope.UnmarshalTransaction(p.Transaction, c.packAction)
+	t, err := c.readTransaction(p.Transaction)
 	if err != nil {
 		return retype(err, fault.TransactionType)
 	}

@@ -114,7 +114,7 @@ func (c *call) parsePacked(data []byte) (none antelope.PackedTransaction, err er
 		return none, errors.New(`a packed transaction needs "signatures", "compression" and "packed_trx"`)
 	}
 	defer c.closeView() // which the ABIs came from, and which is about to be out of date
-	signed, err := antelope.UnmarshalTransaction(data, c.packAction)
+	signed, err := c.readTransaction(data)
 	if err != nil {
 		return none, err
 	}
