@@ -77,7 +77,8 @@ func transfer() *cobra.Command {
 		"Send tokens.\n\nAMOUNT may have fewer decimals than the token.", "SENDER@active",
 		func(c *call) error {
 			from, to, amount := c.name(0), c.name(1), read(c, 2, antelope.ParseAsset)
-			levels, contract := c.authorization(from), c.dialect().Token()
+			levels := c.authorization(from)
+			var contract antelope.Name
 			if c.err == nil && contractName != "" {
 				contract, c.err = antelope.ParseName(contractName)
 			} else {
