@@ -121,16 +121,12 @@ func (c *Codec) fetch(name antelope.Name) contract {
 	case len(raw) == 0:
 		return contract{err: fmt.Errorf("%s has no ABI, so its actions' data can be given only in hexadecimal", name)}
 	}
+	compiled, err := abi.Load(raw) // the bytes may say more than a Def holds
+	if err != nil {
+		return contract{err: fmt.Errorf("the ABI of %s cannot be used: %w", name, err)}
+	}
 	def, err := abi.DecodeDef(raw)
-	found := contract{err: err}
-	if err == nil {
-		found = compile(def)
-	}
-	if found.err != nil {
-		found.err = fmt.Errorf("the ABI of %s cannot be used: %w", name, found.err)
-	}
-	found.assumed = assumed
-	return found
+	return contract{def, compiled, assumed, err}
 }
 
 // A NoActionError says that a contract's ABI lacks an action.
