@@ -73,7 +73,7 @@ func (e *extension) pack(data []byte, given []Field) ([]byte, error) {
 		case f.Name == "" && i < len(e.added):
 			f.Name = e.added[i].Name
 		case f.Name == "":
-			return nil, e.lacks(fmt.Sprintf("for value %d, %s", len(e.fields)+i+1, brief(f.Value)))
+			return nil, e.lacks(fmt.Sprintf("for value %d (%s)", len(e.fields)+i+1, brief(f.Value)))
 		case position(e.added, f.Name) < 0:
 			return nil, e.lacks(brief(quoted(f.Name)))
 		}
@@ -95,7 +95,7 @@ func (e *extension) lacks(field string) error {
 		where = "as far as is known without a usable ABI of " + e.dialect.System().String()
 	}
 	names := words.Each(slices.Concat(e.fields, e.added), func(f abi.Field) string { return f.Name })
-	return fmt.Errorf("%s has no field %s, %s; its fields are %s", e.action, field, where, words.And(names))
+	return fmt.Errorf("%s has no field %s %s; its fields are %s", e.action, field, where, words.And(names))
 }
 
 func brief(value json.RawMessage) string {
