@@ -23,7 +23,9 @@ var (
 )
 
 // An Error is a refusal from the node, or from something in front of it. Its
-// text is the node's own: treat it as untrusted.
+// text is the node's own: treat it as untrusted. One that answers a transaction
+// does not always mean that it did not run: nodeos can time out while it writes
+// the reply, and a gateway can fail after passing the request on.
 type Error struct {
 	Path    string   // the endpoint, such as "/v1/chain/get_account"
 	Status  int      // the HTTP status; 0 for a failure reported in a trace

@@ -81,7 +81,12 @@ func wrapper(d antelope.Dialect) antelope.Name {
 // carries reports whether a may propose, approve or execute other actions.
 func carries(d antelope.Dialect, a antelope.Action) bool {
 	call, err := proposals.ReadCall(d, a)
-	return call != nil || err != nil || a.Account == wrapper(d) && a.Name == proposals.ExecAction
+	return call != nil || err != nil || Executes(d, a)
+}
+
+// Executes reports whether a runs a proposal or a wrapped transaction.
+func Executes(d antelope.Dialect, a antelope.Action) bool {
+	return a.Name == proposals.ExecAction && (a.Account == d.Msig() || a.Account == wrapper(d))
 }
 
 // carried returns the transaction that a proposes, approves or executes, or nil.

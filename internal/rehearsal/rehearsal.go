@@ -59,3 +59,25 @@ func Of(w analysis.World, t *antelope.Transaction, o Options) ([]Effect, error) 
 func Possible(d antelope.Dialect, actions []antelope.Action) bool {
 	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool { return carries(d, a) })
 }
+
+// Actions returns the actions that a transaction runs, proposes, approves or executes.
+func Actions(d antelope.Dialect, t *antelope.Transaction, fetch func(proposals.ID) (*proposals.Proposal, error)) (all []antelope.Action, err error) {
+	f := follower{dialect: d, fetch: fetch, proposed: map[proposals.ID]*proposals.Proposal{}}
+	outcomes, err := f.outcomes(nil, nil, t.Actions)
+	for _, run := range outcomes {
+		all = append(all, run.actions...)
+	}
+	return all, err
+}
+
+// controlling are the system account's actions, besides the edits, that change
+// who can act for an account or what the next transaction is judged by.
+var controlling = []string{"setcode", "setabi", "setpriv", "limitauthchg"}
+
+// ChangesControl reports whether any of the actions is an edit, or sets an
+// account's contract, privilege or change limit.
+func ChangesControl(d antelope.Dialect, actions []antelope.Action) bool {
+	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool {
+		return a.Account == d.System() && slices.Contains(controlling, a.Name.String())
+	})
+}

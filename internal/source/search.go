@@ -51,7 +51,8 @@ func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]ant
 		found, err = n.client.AccountsByAuthorizers(ctx, keys, levels)
 		return err
 	})
-	if turnedAway(err) {
+	// Any other refusal may be a firewall's or a quota's, of a search that would have found something.
+	if errors.Is(err, client.ErrUnsupported) {
 		return nil, fmt.Errorf("%w: %s does not offer get_accounts_by_authorizers", analysis.ErrCannotList, n.client.URL())
 	}
 	names := make([]antelope.Name, len(found))
@@ -60,3 +61,22 @@ func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]ant
 	}
 	return names, err
 }
+
+// WithoutDependants returns the source as one that does not ask its backend
+// which accounts depend on another. Reports that rest on it say so.
+func (s *Source) WithoutDependants() *Source {
+	own := *s
+	if s.backend != nil {
+		own.backend = unsearched{s.backend}
+	}
+	return &own
+}
+
+type unsearched struct{ Backend }
+
+func (unsearched) ByActor(antelope.Name) ([]antelope.Name, error) { return nil, searchSkipped{} }
+
+type searchSkipped struct{}
+
+func (searchSkipped) Error() string { return "the search for them was skipped, as asked" }
+func (searchSkipped) Unwrap() error { return analysis.ErrCannotList }

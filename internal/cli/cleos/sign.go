@@ -70,6 +70,7 @@ func sign() *cobra.Command {
 	cmd.Flags().BoolVarP(&push, "push-transaction", "p", false, "send it once signed")
 	cmd.Flags().StringVar(&flags.JSONFile, "json-file", "", "also save the result in `FILE`, which may be the one read")
 	cmd.MarkFlagsMutuallyExclusive("private-key", "public-key")
+	flags.AddWait(cmd)
 	flags.AddGuard(cmd)
 	return cmd
 }

@@ -58,10 +58,14 @@ func NoAnswer(c *client.Client, err error) error { return source.NoAnswer(c, err
 // IsURL tells a node from a file among the values of --from.
 func IsURL(spec string) bool { return strings.Contains(spec, "://") }
 
+// Warner returns a function that prints a source's notes on standard error.
+func Warner(cmd *cobra.Command) func(string) {
+	return func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(secret.Redact(note))) }
+}
+
 // Options returns what to open for some URLs, files and folders. Notes go to standard error.
 func Options(cmd *cobra.Command, specs ...string) (o source.Options, err error) {
-	o = source.Options{Stdin: cmd.InOrStdin(), Advice: advice}
-	o.Warn = func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", term.Safe(secret.Redact(note))) }
+	o = source.Options{Stdin: cmd.InOrStdin(), Advice: advice, Warn: Warner(cmd)}
 	for i, spec := range specs {
 		switch {
 		case !IsURL(spec):

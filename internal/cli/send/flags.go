@@ -29,6 +29,7 @@ type Flags struct {
 	DropUnneeded bool   // remove signatures that the chain would call irrelevant
 
 	// What becomes of the transaction.
+	Wait              Wait
 	DontBroadcast     bool
 	DryRun            bool
 	ReadOnly          bool
@@ -63,6 +64,7 @@ func (f *Flags) Add(cmd *cobra.Command, defaultPermission string) {
 	set.BoolVarP(&f.ForceUnique, "force-unique", "f", false, "add a nonce, so that a repeat is not a duplicate")
 	set.Uint32Var(&f.DelaySec, "delay-sec", 0, "run after this many `SECONDS`")
 	set.BoolVar(&f.DryRun, "dry-run", false, "run it on the node, unsigned, and keep nothing")
+	f.AddWait(cmd)
 	f.AddGuard(cmd)
 	set.StringVar(&f.SignWith, "sign-with", "", "sign with these public `KEYS`, one or a JSON array, in place of those needed")
 	set.StringVar(&f.JSONFile, "json-file", "", "also save the result as JSON in `FILE`")
@@ -91,9 +93,12 @@ func (f *Flags) Add(cmd *cobra.Command, defaultPermission string) {
 	})
 }
 
-// AddGuard defines --allow-lockout alone.
+const skipDependants = "skip-dependants"
+
+// AddGuard defines the guard's flags alone.
 func (f *Flags) AddGuard(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.AllowLockout, "allow-lockout", false, "go on although this could lock someone out, or could not be checked")
+	cmd.Flags().Bool(skipDependants, false, "have the guard check the edited accounts, and not search for those that depend on them")
 }
 
 // Authorization returns the levels given with -p, or else the actor's active
@@ -108,6 +113,9 @@ func (f *Flags) Authorization(actor antelope.Name) ([]antelope.Level, error) {
 	}
 	return levels, nil
 }
+
+// nodeRetries reports whether the node is asked to hold its answer until the transaction is in a block.
+func (f *Flags) nodeRetries() bool { return f.RetryIrreversible || f.RetryBlocks > 0 }
 
 func (f *Flags) compression() (antelope.Compression, error) {
 	switch strings.ToLower(f.Compression) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/rehearsal"
@@ -79,10 +80,21 @@ func (s *Session) StopIfBlocked(f *Flags, reports ...*impact.Report) error {
 	case !slices.ContainsFunc(reports, (*impact.Report).Blocked):
 	case f.AllowLockout:
 		s.Notef("Going on, as --allow-lockout says.")
+	case !slices.ContainsFunc(reports, blockedBeyondSearch):
+		return term.ExitWith(term.No, errors.New("stopped by the lock-out guard: nothing was signed or sent\n"+
+			"To go on without the search for dependent accounts, and still check the edited ones, add --"+skipDependants))
 	default:
 		return term.ExitWith(term.No, errors.New("stopped by the lock-out guard: nothing was signed or sent\nIf this is what you mean to do, add --allow-lockout"))
 	}
 	return nil
+}
+
+// blockedBeyondSearch reports whether more stands in the way than the search for
+// dependent accounts, whose alerts alone are about no account in particular.
+func blockedBeyondSearch(r *impact.Report) bool {
+	return slices.ContainsFunc(r.Lockouts, func(a impact.Alert) bool {
+		return !a.Unsure() || a.Permission != analysis.Ref{} || len(a.Unknown) > 0
+	})
 }
 
 // isRoutine reports whether a report only repeats that one account is created as asked.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -53,7 +54,12 @@ func printJSON[T any](s *Session, save *resultFile, show bool, v T) (err error) 
 	return err
 }
 
-func (s *Session) printTransaction(f *Flags, trx *antelope.SignedTransaction, save *resultFile) error {
+func (s *Session) printTransaction(f *Flags, trx *antelope.SignedTransaction) error {
+	save, err := reserve(f.JSONFile)
+	if err != nil {
+		return err
+	}
+	defer save.abandon()
 	switch {
 	case f.ReturnPacked && f.UnpackData:
 		return errors.New("--return-packed and --unpack-action-data cannot both be given")
@@ -78,11 +84,23 @@ func (s *Session) Readable(trx *antelope.SignedTransaction) *actiondata.Transact
 	return readable
 }
 
-func (s *Session) printTrace(f *Flags, trace *client.Trace, save *resultFile) error {
-	if !f.JSON {
-		s.PrintTrace(f, trace)
+// printResult prints what deliver returns, and does not call it unless that can be saved.
+func (s *Session) printResult(f *Flags, deliver func() (result, error)) error {
+	save, err := reserve(f.JSONFile)
+	if err != nil {
+		return err
 	}
-	return printJSON(s, save, f.JSON, trace.Reply)
+	defer save.abandon()
+	r, err := deliver()
+	if r.trace == nil || err != nil && !f.JSON {
+		return err
+	}
+	if !f.JSON {
+		s.PrintTrace(f, r.trace)
+	}
+	err = errors.Join(err, printJSON(s, save, f.JSON, r.trace.Reply))
+	s.remark(r)
+	return err
 }
 
 // PrintTrace shows what ran, as cleos does.
@@ -95,8 +113,14 @@ func (s *Session) PrintTrace(f *Flags, trace *client.Trace) {
 	if f.DryRun || f.ReadOnly {
 		status = "simulated"
 	}
-	fmt.Fprintf(s.Out(), "%s transaction: %s  %d bytes  %d us\n",
-		term.StyleFor(s.Out()).Good(status), trace.ID, uint64(receipt.NetUsageWords)*8, receipt.CPUUsageUS)
+	streams := []io.Writer{s.Out()}
+	if stderr := s.cmd.ErrOrStderr(); !term.SameStream(s.Out(), stderr) {
+		streams = append(streams, stderr) // where cleos's scripts look for this line
+	}
+	for _, w := range streams {
+		fmt.Fprintf(w, "%s transaction: %s  %d bytes  %d us\n",
+			term.StyleFor(w).Good(status), trace.ID, uint64(receipt.NetUsageWords)*8, receipt.CPUUsageUS)
+	}
 	s.printActions(trace.Actions)
 	if f.DryRun {
 		s.Notef("This was a dry run: nothing was kept, and signatures were not required.")

@@ -29,12 +29,6 @@ func (s *Session) Failed(err error) error {
 	return connect.NoAnswer(s.Client, err)
 }
 
-// isRefusal tells a node's "no" from its being too busy or broken to say.
-func isRefusal(err error) bool {
-	e, ok := errors.AsType[*client.Error](err)
-	return ok && e.Name != "" && e.Status <= 500
-}
-
 // check explains trx as if the extra keys had signed too. It returns nil unless
 // the rules refuse it.
 func (s *Session) check(trx *antelope.SignedTransaction, extra keys) *explain.Report {
@@ -69,26 +63,37 @@ func (s *Session) wouldRefuse(trx *antelope.SignedTransaction, signed keys, refu
 	return term.ExitWith(term.No, errors.New("the chain would refuse this, so nothing was sent\n"+text))
 }
 
-// refused explains a node's refusal. The explanation is worked out here, so that
+// refusal explains a node's refusal. The explanation is worked out here, so that
 // it is as good against nodeos; where there is none, the node's words are given.
-func (s *Session) refused(trx *antelope.SignedTransaction, e *client.Error) error {
+func (d *delivery) refusal(e *client.Error) error {
 	details := e.Details
 	switch kind := fault.Kind(e.Code); {
-	case kind == fault.TxDuplicate:
-		details = []string{"It has already been accepted. " + report.Duplicate}
-	case kind == fault.AssertMessage && len(trx.Actions) == 1:
-		details = s.explainProposal(trx.Actions[0], details)
-	case kind/1000 == fault.Authorization/1000:
-		if report := s.check(trx, nil); report != nil {
-			s.render(report)
-			details = nil
-			if kind == fault.TxIrrelevantSig && report.Code == kind.Code() {
-				details = []string{"'topi push transaction FILE --drop-unneeded' leaves out surplus signatures."}
-			}
-		}
+	case kind == fault.AssertMessage && len(d.trx.Actions) == 1:
+		details = d.explainProposal(d.trx.Actions[0], details)
+	case family(kind) == fault.Authorization:
+		details = d.explainAuthorization(kind, details)
 	}
-	head := fmt.Sprintf("the chain refused the transaction: %s (%d %s)", e.What, e.Code, e.Name)
-	return term.ExitWith(term.No, errors.New(strings.Join(append([]string{head}, details...), "\n")))
+	lines := append([]string{fmt.Sprintf("the chain refused the transaction: %s (%d %s)", e.What, e.Code, e.Name)}, details...)
+	if remedy := d.remedy(e); remedy != "" {
+		lines = append(lines, remedy)
+	}
+	return term.ExitWith(term.No, errors.New(strings.Join(lines, "\n")))
+}
+
+// explainAuthorization returns the details that are still worth giving.
+func (d *delivery) explainAuthorization(kind fault.Kind, details []string) []string {
+	if report := d.check(d.trx, nil); report != nil {
+		d.render(report)
+		if kind == fault.TxIrrelevantSig && report.Code == kind.Code() {
+			return []string{"'topi push transaction FILE --drop-unneeded' leaves out surplus signatures."}
+		}
+		return nil
+	}
+	// The node would blame a missing grant to the contract's code, which nobody should give it.
+	if cause := d.unprivileged(); cause != "" && kind == fault.UnsatisfiedAuthorization {
+		return []string{cause}
+	}
+	return details
 }
 
 // explainProposal explains the multisig contract's refusal of an approval or an

@@ -1,6 +1,7 @@
 // Package send is the one way that a command reaches a chain with a
 // transaction: build it, guard against lock-outs, sign with exactly the keys
-// needed, and send or print it.
+// needed, and send or print it. What it says of a transaction that was sent
+// is only what the node's answer or its blocks prove.
 //
 //	send.AddNodeFlags(cmd)
 //	var flags send.Flags
@@ -57,6 +58,11 @@ type Session struct {
 	info      *client.Info
 	source    *source.Source
 	proposals map[proposals.ID]*proposals.Proposal
+	warned    bool // a source has had its chance to remark on the node
+
+	// The last transaction whose header [Session.Prepare] filled in.
+	prepared   *antelope.SignedTransaction
+	preparedBy *Flags
 }
 
 // Local starts a session that has no node, and can only print.
@@ -158,11 +164,24 @@ func (s *Session) Source() (*source.Source, error) {
 	if s.offline != nil && *s.offline != info.ChainID {
 		return nil, fmt.Errorf("%s serves the chain %s, not %s", s.Client.URL(), info.ChainID, s.offline)
 	}
-	src, err := source.Open(s.Context(), source.Options{Node: s.Client})
-	if err == nil {
-		s.source = src
+	o := source.Options{Node: s.Client}
+	if !s.warned {
+		o.Warn, s.warned = connect.Warner(s.cmd), true
 	}
-	return src, err
+	src, err := source.Open(s.Context(), o)
+	if err != nil {
+		return nil, err
+	}
+	if s.skipsDependants() {
+		src = src.WithoutDependants()
+	}
+	s.source = src
+	return src, nil
+}
+
+func (s *Session) skipsDependants() bool {
+	skips, _ := s.cmd.Flags().GetBool(skipDependants)
+	return skips
 }
 
 // Dialect returns the chain's dialect.

@@ -17,11 +17,12 @@ type keys = []antelope.PublicKey
 
 // Sign adds the signatures that trx still needs and keeps those it has. If the
 // wallets cannot complete it, that is an error; but with -d they add what they
-// can, for the next person to go on from.
+// can, for the next person to go on from. A prepared transaction's expiry starts
+// once the wallets are open.
 func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	switch {
 	case f.SkipSign || f.ReadOnly || f.DryRun && f.SignWith == "":
-		return s.dropUnneeded(f, trx)
+		return s.addNone(f, trx)
 	case f.SignWith != "":
 		chosen, err := argument.ReadKeys(s.cmd, f.SignWith)
 		if err != nil {
@@ -37,7 +38,7 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 		return s.wouldRefuse(trx, signed, err)
 	}
 	if _, err := c.Used(signed); err == nil {
-		return s.dropUnneeded(f, trx)
+		return s.addNone(f, trx)
 	}
 	held, err := s.WalletKeys()
 	if err != nil {
@@ -46,13 +47,21 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	chosen, err := c.Complete(signed, held)
 	if _, refused := errors.AsType[*authz.Refusal](err); refused {
 		if chosen = c.Helpful(signed, held); !f.DontBroadcast || len(chosen) == 0 {
-			return s.cannotSign(f, trx, signed, held, chosen)
+			return s.cannotSign(f, c, trx, signed, held, chosen)
 		}
 		defer s.stillNeeds(trx)
 	} else if err != nil {
 		return fmt.Errorf("the keys to sign with cannot be worked out: %w\nName them with --sign-with", err)
 	}
 	if err := s.SignWith(trx, chosen); err != nil {
+		return err
+	}
+	return s.dropUnneeded(f, trx)
+}
+
+// addNone is Sign for a transaction that gets no signature.
+func (s *Session) addNone(f *Flags, trx *antelope.SignedTransaction) error {
+	if err := s.restartExpiry(trx); err != nil {
 		return err
 	}
 	return s.dropUnneeded(f, trx)
@@ -82,6 +91,9 @@ func (s *Session) SignWith(trx *antelope.SignedTransaction, chosen []antelope.Pu
 		if private[i], err = ring.PrivateKey(key); err != nil {
 			return err
 		}
+	}
+	if err := s.restartExpiry(trx); err != nil {
+		return err
 	}
 	return trx.Sign(id, private...)
 }
@@ -131,9 +143,11 @@ func (s *Session) dropUnneeded(f *Flags, trx *antelope.SignedTransaction) error 
 }
 
 // cannotSign says what the wallets lack.
-func (s *Session) cannotSign(f *Flags, trx *antelope.SignedTransaction, signed, held, helpful keys) error {
+func (s *Session) cannotSign(f *Flags, c signing.Chooser, trx *antelope.SignedTransaction, signed, held, helpful keys) error {
 	advice := "Import a key with 'topi wallet import'"
 	switch {
+	case needsWebAuthn(s.source.World(), c, signed):
+		advice = webAuthnAdvice
 	case len(helpful) > 0:
 		advice += ", or add -d -x 3600 to print it partly signed for the next signer"
 	case f.DontBroadcast && s.cmd.Flags().Lookup("skip-sign") != nil:
