@@ -213,7 +213,7 @@ func TestSilentNode(t *testing.T) {
 }
 
 func TestSearchThatIsNotOfferedOrFails(t *testing.T) {
-	for status, offered := range map[int]bool{403: false, 404: false, 429: true, 503: true} {
+	for status, offered := range map[int]bool{400: true, 403: true, 404: false, 429: true, 503: true} {
 		f := &fakeNode{failures: map[string][]int{"/v1/chain/get_accounts_by_authorizers": slices.Repeat([]int{status}, limits.FetchAttempts)}}
 		s, _ := mustOpen(t, f.start(t))
 		if _, err := s.ByActor(name("alice")); err == nil || errors.Is(err, analysis.ErrCannotList) == offered {

@@ -109,7 +109,7 @@ func TestALostReplyIsNotARefusal(t *testing.T) {
 		}
 		return 0
 	}))
-	expect("push action eosio.null hi 00 -p eosio", 2, "may have been accepted")
+	expect("push action eosio.null hi 00 -p eosio --wait none", 2, "may have been accepted")
 	if sent != 1 {
 		t.Errorf("it was sent %d times", sent)
 	}
