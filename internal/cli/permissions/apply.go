@@ -52,6 +52,7 @@ func applyCommand() *cobra.Command {
 	send.AddNodeFlags(cmd)
 	hide(cmd, "abi-file")
 	a.add(cmd)
+	a.flags.AddWait(cmd)
 	a.flags.AddGuard(cmd)
 	set := cmd.Flags()
 	set.BoolVarP(&a.yes, "yes", "y", false, "do not ask before sending")

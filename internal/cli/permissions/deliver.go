@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/limits"
@@ -43,9 +45,13 @@ func (a *application) sendAll(p *plan.Plan) error {
 	}
 	for i, t := range p.Transactions {
 		trx := transactionOf(t.Actions()...)
+		flags := a.flags
+		if flags.Wait == send.WaitNone && i+1 < len(p.Transactions) {
+			flags.Wait = send.WaitBlock // the next one rests on it
+		}
 		err := a.unchanged(p, i)
 		if err == nil {
-			err = a.broadcast(&a.flags, trx)
+			err = a.broadcast(&flags, trx)
 		}
 		if err != nil && i > 0 {
 			a.session.Notef("Stopped after %d of %d transactions. Run 'topi apply' on the permission file again to go on from here.", i, len(p.Transactions))
@@ -56,6 +62,10 @@ func (a *application) sendAll(p *plan.Plan) error {
 		if trx.DelaySec > 0 {
 			a.say("Transaction %d of %d will run in %d s: %s", i+1, len(p.Transactions), trx.DelaySec, trx.ID())
 			a.sayWhatRemains(p, "it has run")
+			return nil
+		}
+		if flags.Wait == send.WaitNone {
+			a.say("Transaction %d of %d is sent: %s", i+1, len(p.Transactions), trx.ID())
 			return nil
 		}
 		a.say("Transaction %d of %d is executed: %s", i+1, len(p.Transactions), trx.ID())
@@ -87,11 +97,26 @@ func (a *application) unchanged(p *plan.Plan, sent int) error {
 		if len(changed) == 0 {
 			return nil
 		}
-		if sent == 0 || attempt == limits.ApplyAttempts {
+		switch late := asEarlier(src.World(), p, sent, changed); {
+		case late && time.Duration(attempt)*limits.ApplyPause >= limits.WaitPatience:
+			return fmt.Errorf("the node shows %s as before transaction %d, which was in a block: it lags, or a fork has undone that block\n"+
+				"Run 'topi plan' to see what remains", words.List(changed), sent)
+		case !late && (sent == 0 || attempt >= limits.ApplyAttempts):
 			return chainChanged(changed)
 		}
 		time.Sleep(limits.ApplyPause)
 	}
+}
+
+// asEarlier reports whether each of the accounts is as it was before one of the
+// transactions sent, which is a late read and nobody else's change.
+func asEarlier(w analysis.World, p *plan.Plan, sent int, accounts []antelope.Name) bool {
+	unexplained := slices.Clone(accounts)
+	for earlier := range sent {
+		changed := plan.BasisAfter(p, earlier).Changed(w)
+		unexplained = slices.DeleteFunc(unexplained, func(name antelope.Name) bool { return !slices.Contains(changed, name) })
+	}
+	return len(unexplained) == 0
 }
 
 // broadcast has no guard of its own, since the whole plan has passed it.
@@ -139,7 +164,7 @@ func (a *application) proposal(o plan.Options) (func(*plan.Plan) error, error) {
 		proposed := antelope.Transaction{Expiration: expiration, DelaySec: a.flags.DelaySec, Actions: p.Transactions[0].Actions()}
 		action, err := a.session.Propose([]antelope.Level{proposer}, id, nil, proposed)
 		if err == nil {
-			err = a.broadcast(&send.Flags{}, transactionOf(action))
+			err = a.broadcast(&send.Flags{Wait: a.flags.Wait}, transactionOf(action))
 		}
 		if err != nil {
 			return err
