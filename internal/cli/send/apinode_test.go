@@ -39,6 +39,7 @@ type apiNode struct {
 	travel    int // blocks that a transaction takes to reach one
 	readsLate int // blocks by which get_account then still shows what was
 	drops     bool
+	isTopi    bool // it is only a gateway before the chain
 	// intercept may answer in the node's place. pass does what the node would.
 	intercept func(endpoint string, pass func() reply) reply
 
@@ -110,7 +111,7 @@ func (n *apiNode) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	pass := func() reply { return n.answer(endpoint, string(body)) }
 	var answer reply
 	switch {
-	case !strings.HasPrefix(r.URL.Path, "/v1/chain/") || endpoint == "get_transaction_status":
+	case !strings.HasPrefix(r.URL.Path, "/v1/chain/") || endpoint == "get_transaction_status" && !n.isTopi:
 		answer = nodeosError(http.StatusNotFound, 0, "exception", "Unknown Endpoint")
 	case n.intercept != nil:
 		answer = n.intercept(endpoint, pass)
@@ -128,6 +129,8 @@ var topiVersion = regexp.MustCompile(`"topi-[^"]*"`)
 
 func (n *apiNode) answer(endpoint, body string) reply {
 	switch {
+	case n.isTopi:
+		n.nextBlock()
 	case endpoint == "get_info":
 		n.nextBlock()
 		info := n.ask(endpoint, body)

@@ -57,11 +57,20 @@ func (d *delivery) settle(ctx context.Context, answer error) (result, error) {
 	if ctx.Err() != nil {
 		return result{}, d.unknown(errInterrupted)
 	}
-	if d.flags.Wait == WaitNone {
+	if d.flags.Wait == WaitNone || d.topi && !d.flags.Wait.asked() && !d.topiHasIt(ctx) {
 		return result{}, d.unknown(answer)
 	}
 	d.Notef("The answer leaves open whether the transaction ran: %v\n%s\nReading blocks to find out.", answer, d.keep())
 	return d.follow(ctx, d.head, nil)
+}
+
+// topiHasIt asks a topi server for the transaction. It relays nothing, so one that
+// it lacks is better sent again at once than waited for until it expires.
+func (d *delivery) topiHasIt(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, limits.WaitLook)
+	defer cancel()
+	status, err := d.Client.TransactionStatus(ctx, d.trx.ID())
+	return err == nil && status.BlockNum != 0
 }
 
 // findEarlier finds out what became of an earlier sending, as this one did nothing or may not have.

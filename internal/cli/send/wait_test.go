@@ -113,6 +113,18 @@ func TestAnUnclearAnswerIsSettled(t *testing.T) {
 	n.run(nonEdit+" -f -x 1").want(1, "Busy", "expired at", "!refused")
 }
 
+func TestATopiServerIsAskedAboutALostReply(t *testing.T) {
+	n := newAPINode(t, "ann")
+	n.set(func() { n.isTopi = true })
+	n.onSend(func(pass func() reply) reply { pass(); return reply{} })
+	n.run(nonEdit).want(0, "executed transaction")
+	n.onSend(func(func() reply) reply { return reply{} })
+	again := n.run(edit).want(2, "is unknown", "!Reading blocks").advised()
+	n.onSend(nil)
+	n.topi(again).want(0, "!already has")
+	n.topi(again).want(0, "already has", `is in block \d+`)
+}
+
 func TestSendingTheSameBytesAgain(t *testing.T) {
 	const creation = "create account eosio bob DEV"
 	for name, c := range map[string]struct {
