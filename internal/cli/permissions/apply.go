@@ -56,6 +56,7 @@ func applyCommand() *cobra.Command {
 	hide(cmd, "abi-file")
 	a.add(cmd)
 	a.ram.add(cmd)
+	a.flags.AddWait(cmd)
 	a.flags.AddGuard(cmd)
 	set := cmd.Flags()
 	set.BoolVarP(&a.yes, "yes", "y", false, "do not ask before sending")
