@@ -73,6 +73,8 @@ func getProducerSchedule(c *call) error {
 	}{Active: c.scheduleOf(&active), Proposed: c.scheduleOf(next)}
 	if finalizers != nil {
 		reply.Pending, reply.Proposed = reply.Proposed, nil
+	} else if v.Chain().LikeSpring { // which until then shows an empty schedule in place of none
+		reply.Pending = &schedule{active.Version, []producer{}}
 	}
 	return c.json(reply)
 }

@@ -46,6 +46,7 @@ func TestWhereSpringDiffersFromLeap(t *testing.T) {
 		check("send_transaction2", wrapped(body), "error.code", "409 3040008", "500 3040008")
 		readOnly := antelope.Transaction{Actions: []antelope.Action{sketch.Action("eosio.null::ping")}}
 		check("send_read_only_transaction", wrapped(packed(readOnly)), "processed.receipt.net_usage_words", "200 8", "200 0")
+		check("get_producer_schedule", "", "pending", "200 null", `200 {"version":0,"producers":[]}`)
 		check("get_info", "", "server_version_string", "200 topi-", "200 v1.2.2-topi-")
 		check("get_activated_protocol_features", `{"reverse":true}`, "activated_protocol_features.0.specification.0.value", "200 GET_BLOCK_NUM", "200 SAVANNA")
 	}

@@ -35,6 +35,14 @@ func TestSpellingsOfAGenesisFile(t *testing.T) {
 	}
 }
 
+func TestTheIDOfEOS(t *testing.T) {
+	g, err := ParseGenesis([]byte(`{"initial_timestamp": "2018-06-08T08:08:08.888", "initial_key": "EOS7EarnUhcyYqmdnPon8rm7mBCTnBoot6o7fE2WzjvEX2TdggbL3",
+		"initial_configuration": {"max_inline_action_size": 4096}}`))
+	if err != nil || g.ChainID().String() != "aca376f206b8fc25a6ed44dbdc66547c36c6c33e3a119ffbeaef943642f0e906" {
+		t.Errorf("%+v, %v", g, err)
+	}
+}
+
 func TestWhatNodeosIgnores(t *testing.T) {
 	g, err := ParseGenesis([]byte(`{"note": 1, "initial_configuration": {"Max_authority_depth": 9, "max_action_return_value_size": 1}}`))
 	if err != nil || g.ChainID().String() != defaultID || g.Chain != Default() {

@@ -17,7 +17,7 @@ func TestGenesisFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := start(t, "--data", dir, "--genesis-json", deep, "--like", "Spring", "--bare")
-	p.Post("get_info", "").Want(t, 200, "chain_id", "4e3ec8326871b5597ae963d4ff50727aa38e2693cd8c5263a0da36b4192b42ae")
+	p.Post("get_info", "").Want(t, 200, "chain_id", "4e3ec8326871b5597ae963d4ff50727aa38e2693cd8c5263a0da36b4192b42ae") // as Spring reports it
 	p.kill()
 	wantRefusal(t, "another id, key or parameters than --genesis-json gives", "--data", dir, "--genesis-json", other)
 	wantRefusal(t, "--like=spring, which cannot change to leap", "--data", dir, "--like", "leap")
