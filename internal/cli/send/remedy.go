@@ -55,19 +55,23 @@ func (d *delivery) payer() antelope.Name {
 	return 0
 }
 
-// coreTokens returns so many whole tokens of the kind that the payer holds or has staked.
-func (d *delivery) coreTokens() func(whole int) string {
-	symbol := d.dialect.CoreSymbol()
-	if account, err := d.Client.Account(d.Context(), d.payer()); err == nil {
-		var staked struct {
-			NET *antelope.Asset `json:"net_weight"`
+// coreSymbol returns the token that the chain sells RAM for.
+func (d *delivery) coreSymbol() antelope.Symbol {
+	system := d.dialect.System()
+	for row, err := range d.Client.TableRows(d.Context(), client.TableQuery{Contract: system, Scope: system.String(), Table: antelope.MustName("rammarket")}) {
+		var market struct {
+			Quote struct{ Balance *antelope.Asset }
 		}
-		if json.Unmarshal(account.TotalResources, &staked) == nil && staked.NET != nil {
-			symbol = staked.NET.Symbol
-		} else if account.CoreLiquidBalance != nil {
-			symbol = account.CoreLiquidBalance.Symbol
+		if err == nil && json.Unmarshal(row.Data, &market) == nil && market.Quote.Balance != nil {
+			return market.Quote.Balance.Symbol
 		}
 	}
+	return d.dialect.CoreSymbol()
+}
+
+// coreTokens returns a function that writes so many whole tokens of the chain's own.
+func (d *delivery) coreTokens() func(whole int) string {
+	symbol := d.coreSymbol()
 	return func(whole int) string {
 		digits := strconv.Itoa(whole) + "." + strings.Repeat("0", int(symbol.Precision()))
 		return fmt.Sprintf("%s %s", strings.TrimSuffix(digits, "."), symbol.Code())

@@ -62,6 +62,22 @@ func TestRemediesForNETAndCPU(t *testing.T) {
 	n.direct("push action eosio.null hi 00 -p bob").want(1, "us of CPU left", "system delegatebw PAYER bob '0.0000 EOS' '1.0000 EOS'")
 }
 
+func TestRemediesUseTheTokenThatRAMIsSoldFor(t *testing.T) {
+	n := newAPINode(t, "ann")
+	n.set(func() {
+		n.intercept = func(endpoint string, pass func() reply) reply {
+			switch {
+			case endpoint == "get_table_rows":
+				return reply{200, `{"rows":[{"payer":"eosio","data":{"quote":{"balance":"5.00000000 WAX"}}}],"more":false}`}
+			case sends(endpoint):
+				return nodeosError(500, 3050003, "eosio_assert_message_exception", "no active bid for name")
+			}
+			return pass()
+		}
+	})
+	n.run("create account ann shortone DEV").want(1, `"shortone","1.00000000 WAX"`)
+}
+
 func TestAnExpiryCountedFromAStaleHead(t *testing.T) {
 	n := newAPINode(t, "ann")
 	n.onSend(func(func() reply) reply {
