@@ -4,6 +4,7 @@ package live
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -12,10 +13,9 @@ import (
 	"net/http/httputil"
 	"net/url"
 	"os"
+	"regexp"
 	"sync/atomic"
 	"testing"
-
-	"mvdan.cc/sh/v3/shell"
 
 	"github.com/topi-auth/topi/internal/testkit"
 )
@@ -157,18 +157,18 @@ func (c chain) runEveryday(t *testing.T) (endings []ending, results []result) {
 	c.newAccounts(t, ann, bob)
 	watched, last := watch(t, c.producer)
 	cleos := watched.cleos(t)
-	payment := func(flags ...string) string {
-		return cleos.must(t, append([]string{"transfer", ann, bob, "3.0000 SYS", "-d", "-x", "600"}, flags...)...).stdout
+	payment := func(flags ...string) result {
+		return cleos.must(t, append([]string{"transfer", ann, bob, "3.0000 SYS", "-d", "-j", "-x", "600"}, flags...)...)
 	}
-	extended := printed[map[string]json.RawMessage](result{t: t, stdout: payment("-s")})
+	extended := printed[map[string]json.RawMessage](payment("-s"))
 	extended["transaction_extensions"] = json.RawMessage(`[[999,"00"]]`)
 	key := newFinalizerKey(1002)
 	variables := map[string]string{
 		"ann": ann, "bob": bob, "dev": devKey, "producers": publicKey(producersKey), "token": contract("eosio.token"),
 		"byAnn": heldBy(ann, "active"), "bobLevel": fmt.Sprintf(`{"actor":%q,"permission":"active"}`, bob),
 		"finalizer": key.public, "proof": key.proof, "otherProof": finalizer.proof,
-		"signed":   file(t, "signed.json", payment()),
-		"unsigned": file(t, "unsigned.json", payment("-s")),
+		"signed":   file(t, "signed.json", payment().stdout),
+		"unsigned": file(t, "unsigned.json", payment("-s").stdout),
 		"extended": file(t, "extended.json", string(testkit.Must(json.Marshal(extended)))),
 	}
 	for _, row := range everyday {
@@ -179,11 +179,12 @@ func (c chain) runEveryday(t *testing.T) (endings []ending, results []result) {
 	return endings, results
 }
 
-// arguments splits a line as a shell would. Variables are replaced within any quotes.
-func arguments(line string, variables map[string]string) []string {
-	words := testkit.Must(shell.Fields(line, func(name string) string { return "$" + name }))
-	for i, word := range words {
-		words[i] = os.Expand(word, func(name string) string { return variables[name] })
+var argument = regexp.MustCompile(`'([^']*)'|"([^"]*)"|(\S+)`)
+
+// arguments splits a line at spaces outside quotes, and then replaces its variables.
+func arguments(line string, variables map[string]string) (words []string) {
+	for _, match := range argument.FindAllStringSubmatch(line, -1) {
+		words = append(words, os.Expand(cmp.Or(match[1:]...), func(name string) string { return variables[name] }))
 	}
 	return words
 }

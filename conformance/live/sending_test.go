@@ -92,7 +92,7 @@ func TestActionsAreThoseOfCleos(t *testing.T) {
 	cleos, topi := c.api.cleos(t), c.api.topi(t)
 	variables := map[string]string{
 		"ann": ann, "bob": bob, "dev": devKey, "byBob": heldBy(bob, "active"), "net": "1.0000 SYS", "cpu": "2.0000 SYS",
-		"payment": file(t, "payment.json", cleos.must(t, "transfer", bob, ann, "1.0000 SYS", "-s", "-d").stdout),
+		"payment": file(t, "payment.json", cleos.must(t, "transfer", bob, ann, "1.0000 SYS", "-s", "-d", "-j").stdout),
 	}
 	for _, line := range []string{
 		`system newaccount $ann comparedcarl $dev --stake-net $net --stake-cpu $cpu --buy-ram-kbytes 8`,
@@ -114,7 +114,7 @@ func TestActionsAreThoseOfCleos(t *testing.T) {
 		`push action eosio unlinkauth '{"account":"$ann","code":"eosio.token","type":"transfer","authorized_by":"active"}' -p $ann`,
 	} {
 		t.Run(line[:min(len(line), 30)], func(t *testing.T) {
-			args := append(arguments(line, variables), "-s", "-d")
+			args := append(arguments(line, variables), "-s", "-d", "-j")
 			want := printed[struct{ Actions []action }](cleos.must(t, args...))
 			got := printed[struct{ Actions []action }](topi.must(t, args...))
 			if len(want.Actions) == 0 || !reflect.DeepEqual(got, want) {
@@ -195,7 +195,7 @@ func TestWrapActsForAnAccount(t *testing.T) {
 	c.newAccount(t, name, publicKey("lost"), plenty)
 	c.settle(t)
 	topi := c.api.topi(t)
-	edit := c.api.cleos(t).must(t, "set", "account", "permission", name, "owner", devKey, "-p", name+"@owner", "-s", "-d")
+	edit := c.api.cleos(t).must(t, "set", "account", "permission", name, "owner", devKey, "-p", name+"@owner", "-s", "-d", "-j")
 	topi.must(t, "wrap", "exec", funder, file(t, "edit.json", edit.stdout), "--wait", "block")
 	if keys := c.api.account(t, name).permission("owner").Authority.Keys; len(keys) != 1 || keys[0].Key != devKey {
 		t.Errorf("the owner has the keys %v", keys)
