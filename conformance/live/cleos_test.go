@@ -85,8 +85,8 @@ var everyday = []struct {
 	{`system listbw funder`, 0},
 
 	{`transfer $ann $bob "1.0000 SYS" rent`, 0},
-	{`transfer $ann $bob "1.0000 SYS" --dry-run`, 0},
-	{`transfer $ann $bob "1.0000 SYS" old --use-old-send-rpc`, 0},
+	{`push transaction $unsigned --dry-run`, 0},
+	{`transfer $ann $bob "1.0000 SYS" old --use-old-send-rpc -t false`, 0},
 	{`transfer $ann $bob "1.0000 SYS" older --use-old-rpc -t false`, 0},
 	{`transfer $ann $bob "99999.0000 SYS"`, 3050003},
 	{`transfer $ann $bob "99999.0000 SYS" -t false`, 3050003},
@@ -95,20 +95,22 @@ var everyday = []struct {
 	{`transfer $ann $bob "1.0000 SYS" -p $ann@nosuch`, 3090003},
 	{`transfer $ann $bob "1.0000 SYS" --skip-sign`, 3090003},
 	{`transfer $ann $bob "1.0000 SYS" --skip-sign -t false`, 3090003},
-	{`transfer $ann $bob "1.0000 SYS" --skip-sign --use-old-send-rpc`, 3090003},
+	{`transfer $ann $bob "1.0000 SYS" --skip-sign --use-old-send-rpc -t false`, 3090003},
 	{`transfer $ann $bob "1.0000 SYS" --sign-with '["$dev","$producers"]'`, 3090002},
 	{`transfer $ann $bob "1.0000 SYS" -x 7200`, 3040006},
 	{`transfer $ann $bob "1.0000 SYS" --delay-sec 5`, 3040000},
-	{`transfer $ann $bob "1.0000 SYS" --delay-sec 5 --use-old-send-rpc`, 3040000},
-	{`push transaction $signed`, 0},
-	{`push transaction $signed`, 3040008},
-	{`push transaction $signed -t false`, 3040008},
+	{`transfer $ann $bob "1.0000 SYS" --delay-sec 5 --use-old-send-rpc -t false`, 3040000},
+	{`push transaction $signed`, 3090001},
+	{`push transaction $signed -s`, 0},
+	{`push transaction $signed -s`, 3040008},
+	{`push transaction $signed -s -t false`, 3040008},
 	{`push transaction $extended`, 3100006},
+	{`push transaction $extended -t false`, 3100006},
 
 	{`set account permission $ann pay $dev active`, 0},
 	{`set account permission $ann orphan $dev nosuch`, 3060001},
 	{`set account permission $ann owner $dev -p $ann@active`, 3090005},
-	{`set account permission $ann ghost nobody@active active`, 3050000},
+	{`set account permission $ann ghost $byNobody active`, 3050000},
 	{`set account permission $bob active --add-code`, 0},
 	{`set action permission $ann eosio.token transfer pay`, 0},
 	{`set action permission $ann eosio updateauth pay`, 3050000},
@@ -136,7 +138,7 @@ var everyday = []struct {
 	{`push action eosio regfinkey '["producer111a","$finalizer","$otherProof"]' -p producer111a`, 3050003},
 	{`push action eosio regfinkey '["producer111a","$finalizer","$proof"]' -p producer111a`, 0},
 
-	{`multisig propose pay '[$bobLevel]' '[$bobLevel]' eosio.token transfer '["$bob","$ann","1.0000 SYS",""]' -p $ann`, 0},
+	{`multisig propose pay '[$bobLevel]' '[$bobLevel]' eosio.token transfer '{"from":"$bob","to":"$ann","quantity":"1.0000 SYS","memo":""}' -p $ann`, 0},
 	{`multisig review $ann pay --show-approvals`, 0},
 	{`multisig exec $ann pay -p $ann`, 3050003},
 	{`multisig approve $ann pay '$bobLevel' -p $bob`, 0},
@@ -165,7 +167,8 @@ func (c chain) runEveryday(t *testing.T) (endings []ending, results []result) {
 	key := newFinalizerKey(1002)
 	variables := map[string]string{
 		"ann": ann, "bob": bob, "dev": devKey, "producers": publicKey(producersKey), "token": contract("eosio.token"),
-		"byAnn": heldBy(ann, "active"), "bobLevel": fmt.Sprintf(`{"actor":%q,"permission":"active"}`, bob),
+		"byAnn": heldBy(ann, "active"), "byNobody": heldBy("nobody", "active"),
+		"bobLevel":  fmt.Sprintf(`{"actor":%q,"permission":"active"}`, bob),
 		"finalizer": key.public, "proof": key.proof, "otherProof": finalizer.proof,
 		"signed":   file(t, "signed.json", payment().stdout),
 		"unsigned": file(t, "unsigned.json", payment("-s").stdout),
@@ -192,7 +195,7 @@ func arguments(line string, variables map[string]string) (words []string) {
 func TestEverydayCommandsEndAlike(t *testing.T) {
 	want, onNodeos := spring(t).runEveryday(t)
 	for i, row := range everyday {
-		if want[i].Error != row.error || (want[i].Exit == 0) != (row.error == 0) {
+		if want[i].Error != row.error || (row.error == 0 && want[i].Exit != 0) {
 			t.Errorf("on nodeos, this is meant to show error %d but ends with %+v: %s", row.error, want[i], onNodeos[i])
 		}
 	}

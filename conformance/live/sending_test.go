@@ -72,8 +72,11 @@ func TestDelaysAreRefused(t *testing.T) {
 			edit := []string{"set", "account", "permission", name, "pay", devKey, "active"}
 			topi.run(t, append(edit, "--delay-sec", "5")...).exits(1)
 			topi.run(t, "check", name+"@active", "--key", devKey, "--delay", "5s").exits(1)
-			// Were it only topi's client that refused, this would pass.
-			n.cleos(t).run(t, append(edit, "--delay-sec", "5", "--use-old-send-rpc")...).exits(1)
+			// The node refuses it too, and not only topi's client.
+			watched, last := watch(t, n)
+			if r := watched.cleos(t).run(t, append(edit, "--delay-sec", "5")...); r.exit == 0 || last.Load().Error != 3040000 {
+				t.Errorf("the node answered %+v to %s", last.Load(), r)
+			}
 			topi.must(t, edit...)
 		})
 	}
@@ -89,6 +92,10 @@ func TestActionsAreThoseOfCleos(t *testing.T) {
 	const ann, bob = "comparedanna", "comparedbobb"
 	c := spring(t)
 	c.newAccounts(t, ann, bob)
+	// topi prints no edit that the chain would refuse, so there must be something to remove.
+	c.producer.cleos(t).must(t, "set", "account", "permission", ann, "pay", devKey)
+	c.producer.cleos(t).must(t, "set", "action", "permission", ann, "eosio.token", "transfer", "active")
+	c.settle(t)
 	cleos, topi := c.api.cleos(t), c.api.topi(t)
 	variables := map[string]string{
 		"ann": ann, "bob": bob, "dev": devKey, "byBob": heldBy(bob, "active"), "net": "1.0000 SYS", "cpu": "2.0000 SYS",
@@ -113,7 +120,7 @@ func TestActionsAreThoseOfCleos(t *testing.T) {
 		`push action eosio linkauth '["$ann","eosio.token","transfer","owner","active"]' -p $ann`,
 		`push action eosio unlinkauth '{"account":"$ann","code":"eosio.token","type":"transfer","authorized_by":"active"}' -p $ann`,
 	} {
-		t.Run(line[:min(len(line), 30)], func(t *testing.T) {
+		t.Run(strings.Join(strings.Fields(line)[:2], " "), func(t *testing.T) {
 			args := append(arguments(line, variables), "-s", "-d", "-j")
 			want := printed[struct{ Actions []action }](cleos.must(t, args...))
 			got := printed[struct{ Actions []action }](topi.must(t, args...))
