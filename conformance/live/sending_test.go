@@ -74,7 +74,8 @@ func TestDelaysAreRefused(t *testing.T) {
 			topi.run(t, "check", name+"@active", "--key", devKey, "--delay", "5s").exits(1)
 			// The node refuses it too. Without --like spring it does so in a failure trace, on which cleos exits with 0.
 			watched, last := watch(t, n)
-			if r := watched.cleos(t).run(t, append(edit, "--delay-sec", "5")...); last.Load().Error != 3040000 {
+			r := watched.cleos(t).run(t, append(edit, "--delay-sec", "5")...)
+			if last.Load().Error != 3040000 {
 				t.Errorf("the node answered %+v to %s", last.Load(), r)
 			}
 			topi.must(t, edit...)
