@@ -72,8 +72,12 @@ func TestDelaysAreRefused(t *testing.T) {
 			edit := []string{"set", "account", "permission", name, "pay", devKey, "active"}
 			topi.run(t, append(edit, "--delay-sec", "5")...).exits(1)
 			topi.run(t, "check", name+"@active", "--key", devKey, "--delay", "5s").exits(1)
-			// Were it only topi's client that refused, this would pass.
-			n.cleos(t).run(t, append(edit, "--delay-sec", "5", "--use-old-send-rpc")...).exits(1)
+			// The node refuses it too. Without --like spring it does so in a failure trace, on which cleos exits with 0.
+			watched, last := watch(t, n)
+			r := watched.cleos(t).run(t, append(edit, "--delay-sec", "5")...)
+			if last.Load().Error != 3040000 {
+				t.Errorf("the node answered %+v to %s", last.Load(), r)
+			}
 			topi.must(t, edit...)
 		})
 	}
@@ -89,10 +93,14 @@ func TestActionsAreThoseOfCleos(t *testing.T) {
 	const ann, bob = "comparedanna", "comparedbobb"
 	c := spring(t)
 	c.newAccounts(t, ann, bob)
+	// topi prints no edit that the chain would refuse, so there must be something to remove.
+	c.producer.cleos(t).must(t, "set", "account", "permission", ann, "pay", devKey)
+	c.producer.cleos(t).must(t, "set", "action", "permission", ann, "eosio.token", "transfer", "active")
+	c.settle(t)
 	cleos, topi := c.api.cleos(t), c.api.topi(t)
 	variables := map[string]string{
 		"ann": ann, "bob": bob, "dev": devKey, "byBob": heldBy(bob, "active"), "net": "1.0000 SYS", "cpu": "2.0000 SYS",
-		"payment": file(t, "payment.json", cleos.must(t, "transfer", bob, ann, "1.0000 SYS", "-s", "-d").stdout),
+		"payment": file(t, "payment.json", cleos.must(t, "transfer", bob, ann, "1.0000 SYS", "-s", "-d", "-j").stdout),
 	}
 	for _, line := range []string{
 		`system newaccount $ann comparedcarl $dev --stake-net $net --stake-cpu $cpu --buy-ram-kbytes 8`,
@@ -113,8 +121,8 @@ func TestActionsAreThoseOfCleos(t *testing.T) {
 		`push action eosio linkauth '["$ann","eosio.token","transfer","owner","active"]' -p $ann`,
 		`push action eosio unlinkauth '{"account":"$ann","code":"eosio.token","type":"transfer","authorized_by":"active"}' -p $ann`,
 	} {
-		t.Run(line[:min(len(line), 30)], func(t *testing.T) {
-			args := append(arguments(line, variables), "-s", "-d")
+		t.Run(strings.Join(strings.Fields(line)[:2], " "), func(t *testing.T) {
+			args := append(arguments(line, variables), "-s", "-d", "-j")
 			want := printed[struct{ Actions []action }](cleos.must(t, args...))
 			got := printed[struct{ Actions []action }](topi.must(t, args...))
 			if len(want.Actions) == 0 || !reflect.DeepEqual(got, want) {
@@ -195,7 +203,7 @@ func TestWrapActsForAnAccount(t *testing.T) {
 	c.newAccount(t, name, publicKey("lost"), plenty)
 	c.settle(t)
 	topi := c.api.topi(t)
-	edit := c.api.cleos(t).must(t, "set", "account", "permission", name, "owner", devKey, "-p", name+"@owner", "-s", "-d")
+	edit := c.api.cleos(t).must(t, "set", "account", "permission", name, "owner", devKey, "-p", name+"@owner", "-s", "-d", "-j")
 	topi.must(t, "wrap", "exec", funder, file(t, "edit.json", edit.stdout), "--wait", "block")
 	if keys := c.api.account(t, name).permission("owner").Authority.Keys; len(keys) != 1 || keys[0].Key != devKey {
 		t.Errorf("the owner has the keys %v", keys)
