@@ -72,9 +72,9 @@ func TestDelaysAreRefused(t *testing.T) {
 			edit := []string{"set", "account", "permission", name, "pay", devKey, "active"}
 			topi.run(t, append(edit, "--delay-sec", "5")...).exits(1)
 			topi.run(t, "check", name+"@active", "--key", devKey, "--delay", "5s").exits(1)
-			// The node refuses it too. Without --like spring it does so in a failure trace, on which cleos exits with 0.
 			watched, last := watch(t, n)
 			r := watched.cleos(t).run(t, append(edit, "--delay-sec", "5")...)
+			r.exits(1)
 			if last.Load().Error != 3040000 {
 				t.Errorf("the node answered %+v to %s", last.Load(), r)
 			}

@@ -40,7 +40,7 @@ func TestWhereSpringDiffersFromLeap(t *testing.T) {
 		check("send_transaction", packed(antelope.Transaction{Actions: create, Extensions: []antelope.Extension{{Type: 7}}}), "error.code", "500 3040015", "500 3100006")
 		delayed := antelope.Transaction{Actions: create}
 		delayed.DelaySec = 1
-		check("send_transaction2", wrapped(packed(delayed)), "error.code", "202", "500 3040000")
+		check("send_transaction2", wrapped(packed(delayed)), "error.code", "500 3040000", "500 3040000")
 		body := n.Signer().Body(create...)
 		n.Post("send_transaction", body).Want(t, 202)
 		check("send_transaction2", wrapped(body), "error.code", "409 3040008", "500 3040008")

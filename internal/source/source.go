@@ -91,7 +91,7 @@ func (s *Source) World() analysis.World {
 func (s *Source) ID() antelope.Checksum256 { return s.id }
 
 // Rules returns the chain's rules. What is not known of them is left at its default.
-func (s *Source) Rules() authz.Rules { return s.Parameters().In(s.rules) }
+func (s *Source) Rules() authz.Rules { return s.Parameters().Into(s.rules) }
 
 // RawABI returns a contract's ABI in binary form, or nil if the source has none for it.
 func (s *Source) RawABI(contract antelope.Name) ([]byte, error) {

@@ -5,9 +5,9 @@ package contracts
 import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/producers"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 // Host is the ledger as one receiver sees it while it handles one action.

@@ -1,21 +1,15 @@
 package ledger
 
 import (
-	"cmp"
-
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/chain/features"
 	"github.com/topi-auth/topi/internal/fault"
 )
 
 // checkFrontDoor checks what a node looks at before it starts a trace.
 func (x *execution) checkFrontDoor(r *Request) error {
-	// Leap 5 and Spring do, and only they have the feature.
-	if x.chain.LikeSpring || x.protocol.active.Has(features.DisableDeferred1) {
-		if err := x.protocol.rules.CheckDelay(x.trx.Delay()); err != nil {
-			return err
-		}
+	if err := x.protocol.rules.CheckDelay(x.trx.Delay()); err != nil {
+		return err
 	}
 	if x.mode == ReadOnly {
 		return nil
@@ -75,7 +69,7 @@ func (x *execution) checkFresh(r *Request) error {
 
 func (x *execution) checkFeatures() error {
 	rules := &x.protocol.rules
-	if err := cmp.Or(rules.CheckSignatures(x.trx.Signatures), rules.CheckDelay(x.trx.Delay())); err != nil {
+	if err := rules.CheckSignatures(x.trx.Signatures); err != nil {
 		return err
 	}
 	switch {

@@ -9,8 +9,8 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
-	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 // execution is one transaction while it runs. It is the authz.State that its

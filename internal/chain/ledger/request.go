@@ -2,7 +2,7 @@ package ledger
 
 import (
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/chain/parameters"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 // Mode says how a transaction is run.

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 func parameterFunctions() hostFunctions {

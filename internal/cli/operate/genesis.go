@@ -11,8 +11,9 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/chain/parameters"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -22,6 +23,7 @@ type genesisFlags struct {
 	file                           string
 	bare, noDelays, parentsSatisfy bool
 	load                           []string
+	chain                          antelope.Checksum256 // of the accounts that are loaded
 }
 
 func (f *genesisFlags) add(cmd *cobra.Command) {
@@ -36,6 +38,7 @@ func (f *genesisFlags) add(cmd *cobra.Command) {
 	set.BoolVar(&f.noDelays, "no-delays", false, "refuse delay_sec above 0, as Leap 5 and Spring do")
 	set.BoolVar(&f.parentsSatisfy, "parents-satisfy", false, "let a permission's ancestors satisfy it, as documented; nodes do not")
 	set.StringArrayVar(&f.load, "load", nil, "start a new chain with the accounts and rules of `SOURCE`: saved replies, a permission file, a folder or a topi URL (repeatable)")
+	connect.AddChain(cmd, &f.chain)
 
 	for name, choices := range map[string][]string{"dialect": {"eosio", "proton", "wire", "wire-current"}, "like": {"leap", "spring"}} {
 		_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
@@ -62,8 +65,11 @@ func (f *genesisFlags) genesis(ctx context.Context, cmd *cobra.Command, c *confi
 	if err == nil && cmd.Flags().Changed("genesis-json") {
 		err = f.readFile(cmd, c, &g)
 	}
+	if err == nil && len(f.load) == 0 && cmd.Flags().Changed("chain") {
+		err = errors.New("--chain says which chain the accounts of --load are from, so give that too; --chain-id sets this chain's id")
+	}
 	if err == nil && len(f.load) > 0 {
-		err = load(ctx, cmd, f.load, &g, c.loopback())
+		err = f.adoptSources(ctx, cmd, &g, c.loopback())
 	}
 	return g, err
 }

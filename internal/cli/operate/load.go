@@ -9,18 +9,21 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
 )
 
-// load puts the accounts of some sources into g, with those of their rules
+// adoptSources puts the accounts of --load into g, with those of their rules
 // that were not chosen. It never takes their chain id, so that what is signed in a
 // rehearsal is worthless on the real chain.
-func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Genesis, loopback bool) error {
-	o, err := connect.Options(cmd, specs...)
+func (f *genesisFlags) adoptSources(ctx context.Context, cmd *cobra.Command, g *ledger.Genesis, loopback bool) error {
+	o, err := connect.Options(cmd, f.load...)
+	o.Chain = f.chain
 	var src *source.Source
 	if err == nil {
 		src, err = source.Open(ctx, o)
@@ -34,6 +37,11 @@ func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Gen
 	if keys := src.Throwaways(); len(keys) > 0 && (!loopback || g.Key != nil && *g.Key != antelope.DevelopmentKey().Public()) {
 		return fmt.Errorf("--load: anyone can sign with a throw-away key, such as %s, so only a development chain takes them: one on loopback, with no --genesis-key", keys[0].Name)
 	}
+	if g.Parameters == nil && g.LikeSpring == nil && g.NoDelays == nil {
+		for _, assumption := range assumptions(src, g.Accounts) {
+			o.Warn("this copy rests on an assumption. " + assumption + " To say which chain the accounts are on, give --chain.")
+		}
+	}
 	adopt(g, src.Rules())
 	for _, note := range gaps(src, g) {
 		o.Warn(note)
@@ -41,10 +49,26 @@ func load(ctx context.Context, cmd *cobra.Command, specs []string, g *ledger.Gen
 	return nil
 }
 
+// assumptions names the default parameters on which it depends who can sign for the accounts.
+func assumptions(src *source.Source, accounts []*authz.Account) []string {
+	w := src.World().Noting()
+	if w.Assumed == 0 {
+		return nil
+	}
+	for _, a := range accounts {
+		for _, p := range a.Permissions {
+			if len(p.Authority.Accounts)+len(p.Authority.Waits) > 0 {
+				who.Open(w.Limit(limits.AuditWork), antelope.Level{Actor: a.Name, Permission: p.Name})
+			}
+		}
+	}
+	return w.Assumptions()
+}
+
 // adopt fills in what g leaves open.
 func adopt(g *ledger.Genesis, rules authz.Rules) {
 	g.Dialect = cmp.Or(g.Dialect, &rules.Dialect)
-	g.Parameters = cmp.Or(g.Parameters, new(parameters.Of(rules)))
+	g.Parameters = cmp.Or(g.Parameters, new(parameters.For(rules)))
 	g.ParentsSatisfy = cmp.Or(g.ParentsSatisfy, &rules.ParentsSatisfy)
 	if rules.NoDelays { // otherwise it is for the dialect and the kind of node to say
 		g.NoDelays = cmp.Or(g.NoDelays, &rules.NoDelays)

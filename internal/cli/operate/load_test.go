@@ -10,7 +10,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/chain/parameters"
+	"github.com/topi-auth/topi/internal/parameters"
 )
 
 func TestLoadSaysWhatTheCopyLacks(t *testing.T) {
@@ -24,7 +24,7 @@ func TestLoadSaysWhatTheCopyLacks(t *testing.T) {
 		cmd := &cobra.Command{}
 		cmd.SetIn(strings.NewReader("version: 1\naccounts: " + accounts))
 		cmd.SetErr(&said)
-		if err := load(t.Context(), cmd, []string{"-"}, &ledger.Genesis{}, true); err != nil || said.String() != want {
+		if err := (&genesisFlags{load: []string{"-"}}).adoptSources(t.Context(), cmd, &ledger.Genesis{}, true); err != nil || said.String() != want {
 			t.Errorf("%s: %v\n%s", accounts, err, &said)
 		}
 	}
@@ -42,5 +42,18 @@ func TestLoadedRulesYieldToFlags(t *testing.T) {
 	chosen := ledger.Genesis{Dialect: new(antelope.EOSIO), ParentsSatisfy: new(false), NoDelays: new(false), Parameters: new(parameters.Default())}
 	if got := resulting(chosen); got != (authz.Checker{}).Rules() {
 		t.Errorf("with flags: %+v", got)
+	}
+}
+
+func TestLoadSaysWhatItAssumes(t *testing.T) {
+	for chain, assumes := range map[string]bool{"": true, "chain: eos\n": false} {
+		var said strings.Builder
+		cmd := &cobra.Command{}
+		cmd.SetIn(strings.NewReader("version: 1\n" + chain + "keys: {k: }\naccounts: {ann: {owner: {threshold: 2, signers: [k, wait 1d]}, active: k}}"))
+		cmd.SetErr(&said)
+		err := (&genesisFlags{load: []string{"-"}}).adoptSources(t.Context(), cmd, &ledger.Genesis{}, true)
+		if err != nil || strings.Contains(said.String(), "accepts delayed transactions") != assumes {
+			t.Errorf("%q: %v\n%s", chain, err, &said)
+		}
 	}
 }

@@ -22,9 +22,9 @@ import (
 	"github.com/topi-auth/topi/internal/chain/backup"
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/chain/parameters"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/server"
 	"github.com/topi-auth/topi/internal/server/topiapi"
@@ -152,7 +152,7 @@ func traits(chain *ledger.Chain, rules authz.Rules) []string {
 			list = append(list, text)
 		}
 	}
-	own, usual := parameters.Of(rules), parameters.Default()
+	own, usual := parameters.For(rules), parameters.Default()
 	note(chain.LikeSpring, "like Spring")
 	note(chain.Bare, "started bare")
 	note(rules.NoDelays, "no delays")

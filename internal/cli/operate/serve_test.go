@@ -75,16 +75,16 @@ func TestBadFlagsCreateNothing(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "chain")
 	for want, args := range map[string][]string{
 		"choose eosio, proton, wire or wire-current": {"--dialect", "eos"},
-		"--chain-id":                   {"--chain-id", "abc"},
-		"private key":                  {"--genesis-key", act.Key("alice").WIF()},
-		"--core-symbol":                {"--core-symbol", "4,sys!"},
-		"is not an origin":             {"--cors-origin", "localhost:5173"},
-		"write it as 127.0.0.1:8888":   {"--listen", "8888"},
-		"--tls-cert and --tls-key":     {"--tls-cert", "absent.pem", "--tls-key", "absent.pem"},
-		"choose text or json":          {"--log-format", "xml"},
-		"absent.json":                  {"--load", "absent.json"},
-		"[data memory]":                {"--memory"},
-		"--data is empty":              {"--data", ""},
+		"--chain-id":                 {"--chain-id", "abc"},
+		"private key":                {"--genesis-key", act.Key("alice").WIF()},
+		"--core-symbol":              {"--core-symbol", "4,sys!"},
+		"is not an origin":           {"--cors-origin", "localhost:5173"},
+		"write it as 127.0.0.1:8888": {"--listen", "8888"},
+		"--tls-cert and --tls-key":   {"--tls-cert", "absent.pem", "--tls-key", "absent.pem"},
+		"choose text or json":        {"--log-format", "xml"},
+		"absent.json":                {"--load", "absent.json"},
+		"[data memory]":              {"--memory"},
+		"--data is empty":            {"--data", ""},
 	} {
 		wantRefusal(t, want, append([]string{"--data", dir}, args...)...)
 	}

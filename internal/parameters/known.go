@@ -1,10 +1,8 @@
-// Package parameters holds what is known of a chain's parameters. A node, a
-// permission file and the list of public chains each tell some of them, and
-// what none tells is assumed.
 package parameters
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
@@ -23,9 +21,9 @@ type Known struct {
 func Of(rules authz.Rules) Known {
 	r := rules.Checker(nil).Rules()
 	return Known{
-		AuthorityDepth:  new(uint16(max(r.AuthorityDepth, 0))),
-		InlineDepth:     new(uint16(max(r.InlineDepth, 0))),
-		LongestDelaySec: new(uint32(max(r.LongestDelay, 0) / time.Second)),
+		AuthorityDepth:  new(uint16(min(max(r.AuthorityDepth, 0), math.MaxUint16))),
+		InlineDepth:     new(uint16(min(max(r.InlineDepth, 0), math.MaxUint16))),
+		LongestDelaySec: new(uint32(min(max(r.LongestDelay/time.Second, 0), math.MaxUint32))),
 		NoDelays:        new(r.NoDelays),
 	}
 }
@@ -66,8 +64,8 @@ func unless[T comparable](value *T, same T) *T {
 	return value
 }
 
-// In returns the rules with the known parameters in place of theirs.
-func (k Known) In(r authz.Rules) authz.Rules {
+// Into returns the rules with the known parameters in place of theirs.
+func (k Known) Into(r authz.Rules) authz.Rules {
 	if k.AuthorityDepth != nil {
 		r.AuthorityDepth = stated(int(*k.AuthorityDepth))
 	}

@@ -78,11 +78,11 @@ func TestBadGenesisFiles(t *testing.T) {
 }
 
 func TestRulesSurviveAsParameters(t *testing.T) {
-	if Of(authz.Rules{}) != Default() {
+	if For(authz.Rules{}) != Default() {
 		t.Error("the default rules are not the default parameters")
 	}
 	for _, rules := range []authz.Rules{{AuthorityDepth: 10, InlineDepth: 9, LongestDelay: time.Hour}, {AuthorityDepth: 1, InlineDepth: -1, LongestDelay: -1}} {
-		if got := Of(rules).Into(authz.Rules{}); got != rules {
+		if got := For(rules).Into(authz.Rules{}); got != rules {
 			t.Errorf("got %+v, want %+v", got, rules)
 		}
 	}

@@ -1,5 +1,6 @@
-// Package parameters holds the numbers that a chain's genesis file and its
-// system contract choose, and reads that file.
+// Package parameters holds the numbers that a chain's genesis file and its system
+// contract choose. A running chain has them all, as a [Chain]. A node, a permission
+// file and the list of public chains each tell only some, as a [Known].
 package parameters
 
 import (
@@ -92,21 +93,14 @@ func (c Chain) Validate() error {
 	)
 }
 
-// Into returns r with the depths and the longest delay that c gives. In Rules
-// zero stands for the default, so a parameter of 0 becomes -1, which allows as little.
+// Into returns r with the depths and the longest delay that c gives.
 func (c Chain) Into(r authz.Rules) authz.Rules {
-	r.AuthorityDepth = int(c.AuthorityDepth)
-	r.InlineDepth = cmp.Or(int(c.InlineDepth), -1)
-	r.LongestDelay = cmp.Or(time.Duration(c.Delay)*time.Second, -1)
-	return r
+	return Known{AuthorityDepth: &c.AuthorityDepth, InlineDepth: &c.InlineDepth, LongestDelaySec: &c.Delay}.Into(r)
 }
 
-// Of returns the defaults, with the depths and the longest delay of r.
-func Of(r authz.Rules) Chain {
-	r = r.Checker(nil).Rules()
-	c := Default()
-	c.AuthorityDepth = uint16(min(max(r.AuthorityDepth, 0), 1<<16-1))
-	c.InlineDepth = uint16(min(max(r.InlineDepth, 0), 1<<16-1))
-	c.Delay = uint32(min(max(r.LongestDelay/time.Second, 0), 1<<32-1))
+// For returns the defaults, with the depths and the longest delay of r.
+func For(r authz.Rules) Chain {
+	c, k := Default(), Of(r)
+	c.AuthorityDepth, c.InlineDepth, c.Delay = *k.AuthorityDepth, *k.InlineDepth, *k.LongestDelaySec
 	return c
 }
