@@ -1,7 +1,6 @@
 package conformance
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,30 +20,12 @@ type recording struct {
 
 // TestRecordings has a subtest for each recording, under the recording's name.
 func TestRecordings(t *testing.T) {
-	heldBack, err := replay.LoadHeldBack("held-back.txt")
-	if err != nil {
-		t.Fatal(err)
-	}
-	recordings := slices.Concat(recordedCases(t), recordedSigners(t))
-	for name := range heldBack {
-		if !slices.ContainsFunc(recordings, func(r recording) bool { return r.name == name }) {
-			t.Errorf("held-back.txt lists %s, which is not a recording", name)
-		}
-	}
-
-	var tally replay.Tally
-	t.Cleanup(func() { fmt.Println("recordings:", &tally) })
-	for _, r := range recordings {
+	for _, r := range slices.Concat(recordedCases(t), recordedSigners(t)) {
 		t.Run(r.name, func(t *testing.T) {
 			t.Parallel()
-			outcome := r.check(t)
-			held, err := heldBack.Judge(r.name, outcome)
-			tally.Count(held, err)
+			err := r.check(t)
 			if err != nil {
 				t.Fatal(err)
-			}
-			if held {
-				t.Log("held back:", outcome)
 			}
 		})
 	}

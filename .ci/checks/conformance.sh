@@ -31,7 +31,7 @@ stop() {
 }
 
 start default
-"$work/replay" -url "$url" -held-back conformance/held-back.txt conformance/cases/*
+"$work/replay" -url "$url" conformance/cases/*
 stop
 
 start deep --like spring --genesis-json conformance/deep/genesis.json

@@ -25,11 +25,10 @@ import (
 const casesAtOnce = 8
 
 type options struct {
-	url      string
-	pattern  string
-	part     string
-	heldBack string
-	files    []string
+	url     string
+	pattern string
+	part    string
+	files   []string
 }
 
 func main() {
@@ -37,7 +36,6 @@ func main() {
 	flag.StringVar(&o.url, "url", node.DefaultURL, "the `URL` of the node, whose chain must be fresh")
 	flag.StringVar(&o.pattern, "run", "", "play only the cases whose name matches `REGEXP`")
 	flag.StringVar(&o.part, "part", "", "play only one `PART` of each case: first or rest")
-	flag.StringVar(&o.heldBack, "held-back", "", "expect the differences that `FILE` lists")
 	flag.Parse()
 	o.files = flag.Args()
 
@@ -49,10 +47,6 @@ func main() {
 }
 
 func (o options) run(ctx context.Context, out io.Writer) error {
-	heldBack, err := o.loadHeldBack()
-	if err != nil {
-		return err
-	}
 	chosen, err := o.chooseCases()
 	if err != nil {
 		return err
@@ -64,9 +58,8 @@ func (o options) run(ctx context.Context, out io.Writer) error {
 	players.SetLimit(casesAtOnce)
 	for i, c := range chosen {
 		players.Go(func() error {
-			matched, outcome := target.Play(ctx, c)
-			held, err := heldBack.Judge(c.Name, outcome)
-			results[i] = result{Case: c, matched: matched, held: held, err: err}
+			matched, err := target.Play(ctx, c)
+			results[i] = result{Case: c, matched: matched, err: err}
 			return err
 		})
 	}
@@ -76,16 +69,6 @@ func (o options) run(ctx context.Context, out io.Writer) error {
 		return errors.New("not every case went as recorded")
 	}
 	return nil
-}
-
-func (o options) loadHeldBack() (replay.HeldBack, error) {
-	if o.heldBack == "" {
-		return nil, nil
-	}
-	if o.part != "" {
-		return nil, errors.New("-held-back speaks of whole cases, so it cannot go with -part")
-	}
-	return replay.LoadHeldBack(o.heldBack)
 }
 
 func (o options) chooseCases() ([]cases.Case, error) {

@@ -22,18 +22,14 @@ func replayed(t *testing.T, chain *topitest.Chain, o options) (printed string, p
 
 func TestAWrongAnswerFails(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for name, text := range map[string]string{
-		"held.txt": "wrong 5 a reason",
-		"f.jsonl": `{"case":"right"}
+	const text = `{"case":"right"}
 {"call":"get_account","body":{"account_name":"eosio"},"want":{"http":200,"reply":{"privileged":true}}}
 {"case":"wrong"}
 {"call":"get_info","body":{},"want":{"http":200}}
-{"note":"a lie","call":"get_account","body":{"account_name":"eosio"},"want":{"http":200,"reply":{"privileged":false}}}`,
-	} {
-		err := os.WriteFile(name, []byte(text), 0o600)
-		if err != nil {
-			t.Fatal(err)
-		}
+{"note":"a lie","call":"get_account","body":{"account_name":"eosio"},"want":{"http":200,"reply":{"privileged":false}}}`
+	err := os.WriteFile("f.jsonl", []byte(text), 0o600)
+	if err != nil {
+		t.Fatal(err)
 	}
 	chain := topitest.New(t)
 	for _, c := range []struct {
@@ -42,13 +38,11 @@ func TestAWrongAnswerFails(t *testing.T) {
 		prints  string
 	}{
 		{options{}, false, "wrong: f.jsonl:5: a lie: reply.privileged is true, want false"},
-		{options{}, false, "1 passed, 0 held back, 1 failed; 2 of 3 steps matched"},
-		{options{pattern: "right"}, true, "1 passed, 0 held back, 0 failed"},
-		{options{heldBack: "held.txt"}, true, "1 passed, 1 held back, 0 failed"},
+		{options{}, false, "1 passed, 1 failed; 2 of 3 steps matched"},
+		{options{pattern: "right"}, true, "1 passed, 0 failed"},
 		{options{pattern: "neither"}, false, "no case to play"},
 		{options{pattern: "("}, false, "-run: "},
 		{options{part: "second"}, false, "-part is first or rest"},
-		{options{part: "first", heldBack: "held.txt"}, false, "cannot go with -part"},
 	} {
 		c.options.files = []string{"f.jsonl"}
 		printed, passed := replayed(t, chain, c.options)
