@@ -33,6 +33,18 @@ func (s *Source) RAMMarket() (*ram.Market, error) {
 	if s.rules.Dialect == antelope.Proton { // its buyrambytes has a price of its own
 		return nil, nil
 	}
+	return s.market()
+}
+
+// CoreSymbol returns the token that buys resources: that of the RAM market, or else the dialect's.
+func (s *Source) CoreSymbol() antelope.Symbol {
+	if m, _ := s.market(); m != nil {
+		return m.Tokens.Symbol
+	}
+	return s.rules.Dialect.CoreSymbol()
+}
+
+func (s *Source) market() (*ram.Market, error) {
 	if has, err := s.systemHas(marketTable); !has {
 		return nil, err
 	}

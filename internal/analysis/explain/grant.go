@@ -22,6 +22,10 @@ func (d *diagnosis) missingGrant() {
 		d.because("Signatures do not reach inline actions: only %s counts, and it is missing from %s.", code, levels)
 	}
 
+	if code.Actor == d.eval.Dialect.Msig() {
+		d.because("%s is not privileged, as it must be to execute proposals: only %s::setpriv mends that.", code.Actor, d.eval.Dialect.System())
+		return // a grant would hand the account to whoever can change that contract
+	}
 	if len(failing) == 1 {
 		d.remedies.offerOtherPermissions(failing[0].Level)
 	}

@@ -132,6 +132,15 @@ func TestInlineAction(t *testing.T) {
 	want(t, w.check(t, q), "authorized", "", "privileged")
 }
 
+func TestAnUnprivilegedMultisigContractIsOfferedNoGrant(t *testing.T) {
+	w := newWorld("alice@active = K1; eosio.msig")
+	r := w.check(t, explain.Question{Level: level("alice@active"), Code: name("eosio.msig")})
+	want(t, r, unsatisfied, explain.MissingGrant, "eosio::setpriv")
+	if len(r.Remedies) > 0 {
+		t.Errorf("remedies: %+v", r.Remedies)
+	}
+}
+
 func TestKeyAndCodeNeverCombine(t *testing.T) {
 	w := newWorld("alice@active = 2: K1 app@eosio.code; app")
 	q := explain.Question{Level: level("alice@active"), Keys: keys("K1")}

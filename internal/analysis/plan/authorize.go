@@ -164,7 +164,9 @@ func (p *planner) commit(d *draft) {
 			}
 		}
 		s.Action.Authorization = []antelope.Level{s.As}
-		s.Action = p.limit(*s).Stamp(s.Action)
+		if limit := p.limit(*s); limit.InForce() {
+			s.Action, s.AuthorizedBy = limit.Stamp(s.Action), s.As.Permission
+		}
 		p.sign(t, *s)
 	}
 	maps.Copy(p.edited, d.edited)

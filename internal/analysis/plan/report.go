@@ -43,6 +43,8 @@ type Step struct {
 	Name      antelope.Name   `json:"name"`
 	Arguments antelope.Native `json:"arguments"`
 	As        antelope.Level  `json:"as"`
+	// AuthorizedBy follows the arguments if the account has a change limit.
+	AuthorizedBy antelope.Name `json:"authorized_by,omitzero"`
 	// Text says what it does, and Why, if set, why the file alone does not show the need.
 	Text   string          `json:"text"`
 	Why    string          `json:"why,omitempty"`

@@ -47,7 +47,7 @@ func setAccountPermission() *cobra.Command {
 			default:
 				edit.Authority = c.authority(2)
 			}
-			present := c.permission(edit.Account, edit.Permission)
+			present := c.permission(edit.Account, edit.Permission, contract == 0 && c.flags.OnlyPrints())
 			if c.err != nil {
 				return c.err
 			}
@@ -158,15 +158,19 @@ func (c *call) warnIfIdle(link *antelope.LinkAuth) {
 	}
 }
 
-// permission returns nil if the account, which must exist, has no such permission.
-func (c *call) permission(account, name antelope.Name) *authz.Permission {
+// permission returns nil for one that the account lacks. If mayBeNew is set, a missing account counts as just created.
+func (c *call) permission(account, name antelope.Name, mayBeNew bool) *authz.Permission {
 	src := c.accounts()
 	if src == nil {
 		return nil
 	}
 	a, err := src.Account(account)
 	c.err = err
-	if a == nil && err == nil {
+	switch {
+	case a != nil || err != nil:
+	case mayBeNew:
+		a = authz.NewAccount(account, antelope.Authority{}, antelope.Authority{})
+	default:
 		c.err = c.about(account, client.ErrNoAccount)
 	}
 	return a.Permission(name)

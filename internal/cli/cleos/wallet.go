@@ -271,14 +271,15 @@ func walletKeys() *cobra.Command {
 }
 
 func walletList() *cobra.Command {
-	return local("list", "List the wallets.\n\nEach has the * by which cleos marks one that can sign: none needs to be unlocked first.",
+	return local("list", "List the wallets.\n\nThe first line gives each the * by which cleos marks one that can sign: none needs to be unlocked first.",
 		func(c *call) error {
 			wallets, err := allWallets()
 			if err != nil {
 				return err
 			}
-			fmt.Fprintln(c.Out(), "Wallets:")
-			return term.JSON(c.Out(), words.Each(wallets, func(w wallet.Wallet) string { return w.Name + " *" }))
+			starred := words.Each(wallets, func(w wallet.Wallet) string { return fmt.Sprintf(" %q", w.Name+" *") })
+			fmt.Fprintln(c.Out(), "Wallets:"+strings.Join(starred, ""))
+			return term.JSON(c.Out(), words.Each(wallets, func(w wallet.Wallet) string { return w.Name }))
 		},
 		"wallet list")
 }

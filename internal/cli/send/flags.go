@@ -101,6 +101,10 @@ func (f *Flags) AddGuard(cmd *cobra.Command) {
 	cmd.Flags().Bool(skipDependants, false, "have the guard check the edited accounts, and not search for those that depend on them")
 }
 
+// OnlyPrints reports whether the transaction is neither signed nor sent, so that
+// it may be for an account that an earlier one is yet to create.
+func (f *Flags) OnlyPrints() bool { return f.SkipSign && f.DontBroadcast }
+
 // Authorization returns the levels given with -p, or else the actor's active
 // permission. With neither it returns none.
 func (f *Flags) Authorization(actor antelope.Name) ([]antelope.Level, error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/proposals"
@@ -59,12 +60,15 @@ func (s *Session) Guard(f *Flags, t *antelope.Transaction) error {
 		report.New(w, s.source).Impact(e.Report)
 		fmt.Fprintln(w)
 	}
-	_, refused := errors.AsType[*authz.Refusal](err)
+	refusal, refused := errors.AsType[*authz.Refusal](err)
 	switch {
 	case err == nil:
 		return s.StopIfBlocked(f, reports...)
 	case f.AllowLockout:
 		s.Notef("Going on unchecked, as --allow-lockout says: %v", err)
+		return nil
+	case refused && f.OnlyPrints() && refusal.Reason == authz.MissingAccount && refusal.Code == fault.AccountQuery.Code():
+		s.Notef("warning: there is no account %s yet, so what this does to permissions is not checked until it is signed or proposed", refusal.Level.Actor)
 		return nil
 	case refused:
 		return s.wouldRefuse(&antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}, nil, err)

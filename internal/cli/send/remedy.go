@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/words"
@@ -55,23 +56,9 @@ func (d *delivery) payer() antelope.Name {
 	return 0
 }
 
-// coreSymbol returns the token that the chain sells RAM for.
-func (d *delivery) coreSymbol() antelope.Symbol {
-	system := d.dialect.System()
-	for row, err := range d.Client.TableRows(d.Context(), client.TableQuery{Contract: system, Scope: system.String(), Table: antelope.MustName("rammarket")}) {
-		var market struct {
-			Quote struct{ Balance *antelope.Asset }
-		}
-		if err == nil && json.Unmarshal(row.Data, &market) == nil && market.Quote.Balance != nil {
-			return market.Quote.Balance.Symbol
-		}
-	}
-	return d.dialect.CoreSymbol()
-}
-
 // coreTokens returns a function that writes so many whole tokens of the chain's own.
 func (d *delivery) coreTokens() func(whole int) string {
-	symbol := d.coreSymbol()
+	symbol := d.source.CoreSymbol()
 	return func(whole int) string {
 		digits := strconv.Itoa(whole) + "." + strings.Repeat("0", int(symbol.Precision()))
 		return fmt.Sprintf("%s %s", strings.TrimSuffix(digits, "."), symbol.Code())
@@ -200,8 +187,7 @@ func (d *delivery) editors() []antelope.Level {
 	var edits []antelope.Action
 	for _, a := range d.actions {
 		data, _ := d.dialect.Native(a)
-		switch data.(type) {
-		case *antelope.UpdateAuth, *antelope.DeleteAuth, *antelope.LinkAuth, *antelope.UnlinkAuth:
+		if analysis.Edited(data) != 0 {
 			edits = append(edits, a)
 		}
 	}

@@ -1,10 +1,14 @@
 package send_test
 
 import (
+	"encoding/base64"
+	"encoding/hex"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/testkit"
 )
@@ -63,12 +67,19 @@ func TestRemediesForNETAndCPU(t *testing.T) {
 }
 
 func TestRemediesUseTheTokenThatRAMIsSoldFor(t *testing.T) {
+	system := abi.Native(antelope.EOSIO)
+	system.Tables = []abi.Table{{Name: antelope.MustName("rammarket"), Type: "extension"}}
+	asset := func(text string) []byte { return testkit.Must(antelope.ParseAsset(text)).Append(nil) }
+	weight := make([]byte, 8)
+	market := slices.Concat(asset("1.0000 RAMCORE"), asset("1000 RAM"), weight, asset("5.00000000 WAX"), weight)
 	n := newAPINode(t, "ann")
 	n.set(func() {
 		n.intercept = func(endpoint string, pass func() reply) reply {
 			switch {
+			case endpoint == "get_raw_abi":
+				return reply{200, `{"account_name":"eosio","abi":"` + base64.StdEncoding.EncodeToString(system.Append(nil)) + `"}`}
 			case endpoint == "get_table_rows":
-				return reply{200, `{"rows":[{"payer":"eosio","data":{"quote":{"balance":"5.00000000 WAX"}}}],"more":false}`}
+				return reply{200, `{"rows":[{"payer":"eosio","data":"` + hex.EncodeToString(market) + `"}],"more":false}`}
 			case sends(endpoint):
 				return nodeosError(500, 3050003, "eosio_assert_message_exception", "no active bid for name")
 			}
