@@ -2,11 +2,13 @@ package cleos
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
@@ -42,6 +44,7 @@ func wrapExec() *cobra.Command {
 				if err := c.Guard(c.flags, &antelope.Transaction{Actions: []antelope.Action{usual}}); err != nil {
 					return err
 				}
+				c.flags.Wait = cmp.Or(c.flags.Wait, send.WaitBlock) // it may hold an edit
 			}
 			return c.run(a)
 		},
