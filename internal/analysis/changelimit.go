@@ -26,6 +26,8 @@ type ChangeLimit struct {
 	Offered bool
 	// At most one list has names. With none, the account has no limit.
 	Allow, Disallow []antelope.Name
+	// Unread is set by whoever edits an account whose limit could not be read.
+	Unread bool
 }
 
 // DecodeChangeLimit reads an account and its limit. They are the data of
@@ -66,9 +68,12 @@ func (l ChangeLimit) String() string {
 	return "bars " + words.List(l.Disallow)
 }
 
-// Stamp adds authorized_by to a native edit, if the limit is in force.
+// Stamps reports whether edits carry authorized_by. That does no harm where there turns out to be no limit.
+func (l ChangeLimit) Stamps() bool { return l.InForce() || l.Unread }
+
+// Stamp adds authorized_by to a native edit, if the limit is or may be in force.
 func (l ChangeLimit) Stamp(edit antelope.Action) antelope.Action {
-	if l.InForce() && len(edit.Authorization) > 0 {
+	if l.Stamps() && len(edit.Authorization) > 0 {
 		edit.Data = edit.Authorization[0].Permission.Append(slices.Clip(edit.Data))
 	}
 	return edit

@@ -214,6 +214,7 @@ func TestEditsUnderAChangeLimit(t *testing.T) {
 	unsigned := s.write(printed[strings.Index(printed, "{"):])
 
 	s.limit("bob bars active")
+	s.topi(0, "export bob", "bob has a change limit that bars active. The copy lacks it")
 	s.topi(0, remove, "Declaring bob@owner", "18"+deletion+hex.EncodeToString(antelope.Owner.Append(nil)))
 	s.topi(0, fmt.Sprintf(set, "pay")+" ops", "Declaring bob@ops")
 	s.topi(0, "set action permission bob eosio.token transfer pay", "Declaring bob@owner", "limit that bars active and pay would prevent it")
@@ -256,5 +257,7 @@ func TestAChangeLimitIsReadOnceOrIsUnknown(t *testing.T) {
 	for _, text := range []string{"nonsense", "{}", `{"rows":[{"data":"00"}]}`, `{"rows":[{"data":"0011111111111111110000"}]}`} {
 		answer.Store(&text)
 		s.topi(0, command, "Whether a change limit would refuse these edits is unknown")
+		s.topi(0, command+" --json", `"authorized_by": "active"`)
+		s.topi(0, "-u "+node.URL+" set account permission bob pay bob@owner -s -d --unpack-action-data", "authorized_by")
 	}
 }

@@ -1,11 +1,14 @@
 package source
 
 import (
+	"fmt"
+
 	"golang.org/x/sync/errgroup"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // ChangeLimit reads an account's change limit from the system contract's table,
@@ -43,4 +46,22 @@ func (s *Source) PrefetchChangeLimits(accounts ...antelope.Name) {
 		})
 	}
 	_ = group.Wait()
+}
+
+// LimitsLeftOut says which of the accounts have a change limit, or may have, for a copy that holds none.
+func (s *Source) LimitsLeftOut(accounts []antelope.Name) (notes []string) {
+	s.PrefetchChangeLimits(accounts...)
+	var unread []antelope.Name
+	for _, account := range accounts {
+		switch limit, err := s.ChangeLimit(account); {
+		case err != nil:
+			unread = append(unread, account)
+		case limit.InForce():
+			notes = append(notes, fmt.Sprintf("%s has a change limit that %s. The copy lacks it, and so allows edits that the chain refuses", account, limit))
+		}
+	}
+	if len(unread) > 0 {
+		notes = append(notes, fmt.Sprintf("%s may have a change limit, which could not be read and which the copy would lack", words.List(unread)))
+	}
+	return notes
 }

@@ -61,6 +61,7 @@ func (p *planner) readLimits() {
 	for _, name := range names {
 		switch limit, err := p.world.ChangeLimit(name); {
 		case err != nil:
+			p.limits[name] = analysis.ChangeLimit{Unread: true}
 			p.noteOnce("Whether a change limit would refuse these edits is unknown: %s", words.Sentence(err.Error()))
 		case limit.InForce():
 			p.limits[name] = limit
@@ -164,7 +165,7 @@ func (p *planner) commit(d *draft) {
 			}
 		}
 		s.Action.Authorization = []antelope.Level{s.As}
-		if limit := p.limit(*s); limit.InForce() {
+		if limit := p.limit(*s); limit.Stamps() {
 			s.Action, s.AuthorizedBy = limit.Stamp(s.Action), s.As.Permission
 		}
 		p.sign(t, *s)

@@ -46,11 +46,11 @@ func TestPlansUnderChangeLimits(t *testing.T) {
 	}
 }
 
-func TestEditsWithNoKnownLimitKeepTheirBytes(t *testing.T) {
-	for limits, noted := range map[string]bool{"": false, "a unread": true} {
+func TestOnlyEditsWithNoLimitKeepTheirBytes(t *testing.T) {
+	for limits, unread := range map[string]bool{"": false, "a unread": true} {
 		p := mustMake(t, sketch.Limited(chain("a"), limits), file("a@x/active = K"), plan.Options{})
 		s := p.Transactions[0].Steps[0]
-		if !slices.Equal(s.Action.Data, s.Arguments.Append(nil)) || noted != strings.Contains(strings.Join(p.Notes, " "), "is unknown") {
+		if slices.Equal(s.Action.Data, s.Arguments.Append(nil)) == unread || unread != strings.Contains(strings.Join(p.Notes, " "), "is unknown") {
 			t.Errorf("%q: %x, %q", limits, s.Action.Data, p.Notes)
 		}
 	}

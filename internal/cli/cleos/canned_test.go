@@ -86,3 +86,12 @@ func TestProducersInCleossColumns(t *testing.T) {
 		t.Error(out)
 	}
 }
+
+func TestProducersBeforeAnyVote(t *testing.T) {
+	run := canned(t, func(string, string) string {
+		return `{"rows":[{"owner":"eosio","producer_key":"KEY","url":"","total_votes":"0.0"}],"total_producer_vote_weight":"-nan","more":""}`
+	})
+	if out := run("system", "listproducers"); !strings.Contains(out, "eosio ") || !strings.HasSuffix(out, " 0.0000\n") {
+		t.Error(out)
+	}
+}

@@ -110,7 +110,8 @@ func (c *call) runEdit(edit antelope.Native) error {
 	}
 	w := src.World()
 	action := w.Dialect.Action(edit, levels...)
-	limit, _ := w.ChangeLimit(account) // the guard tells of one that cannot be read
+	limit, err := w.ChangeLimit(account)
+	limit.Unread = err != nil // which the guard tells of
 	if len(c.flags.Permissions) == 0 && !limit.Allows(antelope.Active) {
 		editor := c.allowedEditor(w, limit, edit)
 		c.Notef("Declaring %s, since %s has a change limit that %s.", editor, account, limit)

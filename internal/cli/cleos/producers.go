@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -35,10 +36,21 @@ type producers struct {
 		Owner antelope.Name `json:"owner"`
 		Key   string        `json:"producer_key"`
 		URL   string        `json:"url"`
-		Votes json.Number   `json:"total_votes"`
+		Votes votes         `json:"total_votes"`
 	} `json:"rows"`
-	Votes json.Number `json:"total_producer_vote_weight"`
-	More  string      `json:"more"`
+	Votes votes  `json:"total_producer_vote_weight"`
+	More  string `json:"more"`
+}
+
+// votes is a weight, which nodes write as a number or a string. Before any vote they may write "-nan".
+type votes float64
+
+func (v *votes) UnmarshalJSON(data []byte) error {
+	text := strings.Trim(string(data), `"`)
+	if strings.HasSuffix(text, "nan") {
+		return nil
+	}
+	return json.Unmarshal([]byte(text), (*float64)(v))
 }
 
 func listProducers() *cobra.Command {
@@ -67,10 +79,8 @@ func printProducers(w io.Writer, p producers) {
 	}
 	const columns = "%-13.13s %-57.57s %-59.59s "
 	fmt.Fprintf(w, columns+"Scaled votes\n", "Producer", "Producer key", "Url")
-	total, _ := p.Votes.Float64()
 	for _, row := range p.Rows {
-		votes, _ := row.Votes.Float64()
-		fmt.Fprintf(w, columns+"%.4f\n", row.Owner, term.Safe(row.Key), term.Safe(row.URL), votes/cmp.Or(total, 1))
+		fmt.Fprintf(w, columns+"%.4f\n", row.Owner, term.Safe(row.Key), term.Safe(row.URL), row.Votes/cmp.Or(p.Votes, 1))
 	}
 	if p.More != "" {
 		fmt.Fprintf(w, "-L %s for more\n", term.Safe(p.More))

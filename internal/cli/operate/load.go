@@ -37,6 +37,9 @@ func (f *genesisFlags) adoptSources(ctx context.Context, cmd *cobra.Command, g *
 	if keys := src.Throwaways(); len(keys) > 0 && (!loopback || g.Key != nil && *g.Key != antelope.DevelopmentKey().Public()) {
 		return fmt.Errorf("--load: anyone can sign with a throw-away key, such as %s, so only a development chain takes them: one on loopback, with no --genesis-key", keys[0].Name)
 	}
+	if g.ChainID != nil {
+		src = src.On(*g.ChainID)
+	}
 	if g.Parameters == nil && g.LikeSpring == nil && g.NoDelays == nil {
 		for _, assumption := range assumptions(src, g.Accounts) {
 			o.Warn("this copy rests on an assumption. " + assumption + " To say which chain the accounts are on, give --chain.")
@@ -85,8 +88,9 @@ func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 	for _, a := range g.Accounts {
 		seen[a.Name] = true
 	}
-	var absent, unlinked []antelope.Name
+	var loaded, absent, unlinked []antelope.Name
 	for _, a := range g.Accounts {
+		loaded = append(loaded, a.Name)
 		if !src.LinksKnown(a.Name) {
 			unlinked = append(unlinked, a.Name)
 		}
@@ -102,5 +106,5 @@ func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 	if len(unlinked) > 0 {
 		notes = append(notes, fmt.Sprintf("the source may omit links of %s, which this chain will lack", words.List(unlinked)))
 	}
-	return notes
+	return append(notes, src.LimitsLeftOut(loaded)...)
 }

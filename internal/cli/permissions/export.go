@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -74,6 +75,9 @@ func export(cmd *cobra.Command, f *connect.Flags, args []string) (*permfile.File
 	file, err := permfile.Export(src.World(), names)
 	if err != nil {
 		return nil, err
+	}
+	for _, note := range src.LimitsLeftOut(analysis.Distinct(names)) {
+		connect.Warner(cmd)(note)
 	}
 	public, _ := publicchain.ByID(src.ID())
 	file.Chain, file.Parameters = public.ID, src.Parameters().Beyond(parameters.OfDialect(src.Rules().Dialect).Or(public.Parameters))

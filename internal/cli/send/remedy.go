@@ -26,6 +26,8 @@ func (d *delivery) remedy(e *client.Error) string {
 		return d.needsNET()
 	case fault.TxCPUUsageExceeded, greylistCPU, leewayDeadline:
 		return d.needsCPU()
+	case fault.UnauthorizedRAMUsageIncrease:
+		return d.unprivileged()
 	case fault.ExpiredTx:
 		return d.cameTooLate()
 	}
@@ -78,7 +80,8 @@ func (d *delivery) creation(matches func(name string) bool) *antelope.NewAccount
 
 func (d *delivery) needsRAM(account string, short int) string {
 	// The market gives a little less than is asked for, as it rounds and takes a fee.
-	amount := strconv.Itoa(short + short/100 + 16)
+	more := short + short/100 + 16
+	amount := strconv.Itoa(more)
 	lacks := fmt.Sprintf("%s lacks %s of RAM.", account, words.Count(short, "byte"))
 	if d.cmd.Name() == "apply" && !d.cmd.Flags().Changed("buy-ram") {
 		return lacks + " To buy what the plan needs in the same transaction:" + d.command("apply", words.Quote(d.cmd.Flags().Arg(0)), "--buy-ram")
@@ -87,10 +90,26 @@ func (d *delivery) needsRAM(account string, short int) string {
 	if created == nil {
 		return lacks + " To buy them, with the first name as the payer:" + d.command("system buyram", account, account, amount, "--bytes")
 	}
+	if d.cmd.Name() == "newaccount" {
+		return lacks + d.buyMoreForNew(more)
+	}
 	stake := words.Quote(d.coreTokens()(1))
 	return lacks + " On this chain a new account has none, unless it is bought in the transaction that creates it:" +
 		d.command("system newaccount", created.Creator.String(), account, d.authorityArgument(created.Owner), d.authorityArgument(created.Active),
 			"--stake-net", stake, "--stake-cpu", stake, "--buy-ram-bytes", amount)
+}
+
+// buyMoreForNew mends a "system newaccount" that bought too little.
+func (d *delivery) buyMoreForNew(more int) string {
+	flags := d.cmd.Flags()
+	if flags.Changed("buy-ram") {
+		return fmt.Sprintf(" Repeat the command with a --buy-ram that pays for %s more.", words.Count(more, "byte"))
+	}
+	if kibibytes, _ := flags.GetUint32("buy-ram-kbytes"); kibibytes > 0 {
+		return fmt.Sprintf(" Repeat the command with --buy-ram-kbytes %d.", int(kibibytes)+(more+1023)/1024)
+	}
+	bytes, _ := flags.GetUint32("buy-ram-bytes")
+	return fmt.Sprintf(" Repeat the command with --buy-ram-bytes %d.", int(bytes)+more)
 }
 
 func (d *delivery) authorityArgument(a antelope.Authority) string {
@@ -171,7 +190,7 @@ func (d *delivery) staleHead() string {
 // and lacks the privilege to, or returns "".
 func (d *delivery) unprivileged() string {
 	for _, a := range d.trx.Actions {
-		if !rehearsal.Executes(d.dialect, a) {
+		if a.Account != d.dialect.Msig() && !rehearsal.Executes(d.dialect, a) {
 			continue
 		}
 		if contract, _ := d.source.Account(a.Account); contract != nil && !contract.Privileged {

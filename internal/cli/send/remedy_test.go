@@ -112,6 +112,9 @@ func TestAMultisigContractWithoutPrivilege(t *testing.T) {
 	n.direct("multisig propose_trx greet ann@active " + save(t, n.direct(nonEdit+" -s -d -x 3600")) + " ann").want(0)
 	n.direct("multisig approve ann greet ann@active").want(0)
 	n.direct(`push action eosio setpriv '["eosio.msig",0]' -p eosio`).want(0)
+	n.onSend(func(func() reply) reply { return nodeosError(500, 3050010, "unauthorized_ram_usage_increase", "") })
+	n.run("multisig unapprove ann greet ann@active").want(1, "eosio.msig is not privileged")
+	n.onSend(func(pass func() reply) reply { return pass() })
 	mend := n.direct("multisig exec ann greet ann").want(1, "eosio.msig is not privileged", "!eosio.code").advised()
 	n.topi(mend).want(0)
 	n.direct("multisig exec ann greet ann").want(0)
@@ -134,4 +137,20 @@ func TestTheExecutedLineIsOnBothStreams(t *testing.T) {
 	if !strings.HasPrefix(e.stderr, "executed transaction: ") || !strings.HasPrefix(e.stdout, e.stderr) {
 		t.Errorf("standard output:\n%sstandard error:\n%s", e.stdout, e.stderr)
 	}
+}
+
+func TestTooLittleRAMForANewAccountIsAddedTo(t *testing.T) {
+	n := newAPINode(t, "ann")
+	system := abi.Native(antelope.EOSIO)
+	buy := []abi.Field{{Name: "payer", Type: "name"}, {Name: "receiver", Type: "name"}, {Name: "bytes", Type: "uint32"}}
+	system.Structs = append(system.Structs, abi.Struct{Name: "buyrambytes", Fields: buy})
+	system.Actions = append(system.Actions, abi.Action{Name: antelope.MustName("buyrambytes"), Type: "buyrambytes"})
+	testkit.Must(n.chain.Push(antelope.EOSIO.Action(&antelope.SetABI{Account: antelope.EOSIO.System(), ABI: system.Append(nil)}, antelope.MustLevel("eosio@active"))))
+	n.direct(`push action eosio.token create '["eosio","1.0000 EOS"]' -p eosio.token`).want(0)
+	n.onSend(func(func() reply) reply {
+		return nodeosError(500, 3080001, "ram_usage_exceeded", "account newcomer has insufficient ram; needs 3000 bytes has 1000 bytes")
+	})
+	const create = "system newaccount ann newcomer DEV --stake-net '0 EOS' --stake-cpu '0 EOS' "
+	n.run(create+"--buy-ram-bytes 100").want(1, "Repeat the command with --buy-ram-bytes 2136")
+	n.run(create+"--buy-ram-kbytes 1").want(1, "Repeat the command with --buy-ram-kbytes 3")
 }

@@ -3,10 +3,12 @@ package filetest
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/fault"
@@ -73,6 +75,9 @@ func (s *scene) run(t permfile.Test) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	if t.Updates != 0 && check.Verdict == explain.Authorized {
+		s.applyChangeLimit(q.Transaction.Actions, check)
+	}
 	result := Result{Name: cmp.Or(t.Name, s.describe(t)), Line: t.Line, Expect: t.Expect, Status: Failed, Check: check}
 	switch {
 	case check.Verdict == explain.Unknown:
@@ -85,11 +90,29 @@ func (s *scene) run(t permfile.Test) (Result, error) {
 	return result, nil
 }
 
+// applyChangeLimit gives the system contract its say on an edit that a node would authorize.
+func (s *scene) applyChangeLimit(edit []antelope.Action, check *explain.Report) {
+	run, err := s.world.RunChangeLimits(edit)
+	if refusal, ok := errors.AsType[*authz.Refusal](err); ok {
+		check.Verdict, check.Reason, check.Error, check.Code = explain.Refused, changeLimit, refusal.Name, refusal.Code
+		check.Cause, check.Notes = words.Sentence(refusal.Message), nil
+	}
+	for account, cause := range run.Unread {
+		check.Verdict, check.Reason = explain.Unknown, explain.NoAnswer
+		check.Cause = fmt.Sprintf("The change limit of %s could not be read: %s", account, words.Sentence(cause.Error()))
+	}
+}
+
+const changeLimit explain.Reason = "change-limit"
+
 // caution says when a plain "refused" shows nothing about who may act.
 func (s *scene) caution(t permfile.Test, check *explain.Report) string {
-	switch p, err := s.world.Permission(t.As); {
+	account, err := s.world.Account(t.As.Actor)
+	switch {
 	case t.Expect != permfile.Refused:
-	case err == nil && p == nil:
+	case check.Reason == changeLimit && s.world.MayLift(account, t.As.Permission):
+		return fmt.Sprintf("It is refused only by a change limit, which %s can lift with %s.", t.As, s.world.LiftAction())
+	case err == nil && account.Permission(t.As.Permission) == nil:
 		return fmt.Sprintf("It is refused only because %s does not exist.", t.As)
 	case check.Code == fault.TxIrrelevantSig.Code():
 		return "It is refused only for a surplus signature: these signers have the weight. If that is the point, expect tx_irrelevant_sig."
@@ -118,7 +141,9 @@ func (s *scene) question(t permfile.Test) (explain.Question, error) {
 		return q, err
 	}
 	data := &antelope.UpdateAuth{Account: t.As.Actor, Permission: p.Name, Parent: p.Parent, Authority: p.Authority}
-	q.Transaction = &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: []antelope.Action{s.world.Dialect.Action(data, t.As)}}}
+	limit, _ := s.world.ChangeLimit(t.As.Actor) // applyChangeLimit reports a failure
+	edit := limit.Stamp(s.world.Dialect.Action(data, t.As))
+	q.Transaction = &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: []antelope.Action{edit}}}
 	return q, nil
 }
 

@@ -1,12 +1,14 @@
 package filetest
 
 import (
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
@@ -78,6 +80,30 @@ func TestOutcomes(t *testing.T) {
 		}
 		if !strings.Contains(got, c.want) || strings.HasSuffix(c.want, ".") && got != c.want {
 			t.Errorf("%s: got %q, want %q", c.test, got, c.want)
+		}
+	}
+}
+
+func TestAnUpdateIsHeldToTheChangeLimit(t *testing.T) {
+	const file = `
+version: 1
+keys: {k: , cold: }
+accounts:
+  gus: {owner: {signers: [cold], links: [%s]}, active: k}
+tests:
+  - {as: gus@active, updates: active, signed: [k], expect: refused}
+  - {as: gus@owner, updates: active, signed: [cold], expect: authorized}
+`
+	for _, c := range []struct{ link, limit, want string }{
+		{"a::b", "", "failed passed false"},
+		{"a::b", "gus allows owner", "passed passed true"},
+		{"eosio::limitauthchg", "gus allows owner", "passed passed false"},
+		{"a::b", "gus unread", "unknown unknown false"},
+	} {
+		f := testkit.Must(permfile.Parse(fmt.Appendf(nil, file, c.link)))
+		r := testkit.Must(Run(sketch.Limited(sketch.World(""), c.limit), f, true)).Results
+		if got := fmt.Sprintf("%s %s %t", r[0].Status, r[1].Status, strings.Contains(r[0].Caution, "can lift")); got != c.want {
+			t.Errorf("%+v: %s", c, got)
 		}
 	}
 }

@@ -92,7 +92,14 @@ func (c *Codec) packNative(n *native, arguments []byte, sort bool) ([]byte, erro
 	if err != nil || len(added) == 0 {
 		return data, err
 	}
-	return c.extension(n).pack(data, added)
+	e := c.extension(n)
+	if len(e.added) == 0 { // so that what is written for a public chain also runs on a plain one
+		if extended, err := n.standardExtension().pack(slices.Clip(data), slices.Clone(added)); err == nil {
+			c.warn(fmt.Sprintf("the ABI of %s has no authorized_by for %s; it is packed as a standard system contract reads it", n.dialect.System(), n.action))
+			return extended, nil
+		}
+	}
+	return e.pack(data, added)
 }
 
 // split parts arguments into the JSON of the node's own fields, and what was given besides.
