@@ -32,7 +32,12 @@ func spellSets(sets [][]antelope.PublicKey) []string {
 
 // The recorded sets are those that a real node accepted with no delay.
 func TestRecordedSigners(t *testing.T) {
-	file, err := os.Open(filepath.Join(testkit.Root(t), "conformance", "signers.jsonl.gz"))
+	matchRecorded(t, "signers.jsonl.gz", authz.Rules{})
+	matchRecorded(t, "deep/signers.jsonl.gz", authz.Rules{AuthorityDepth: 10, NoDelays: true})
+}
+
+func matchRecorded(t *testing.T, name string, rules authz.Rules) {
+	file, err := os.Open(filepath.Join(testkit.Root(t), "conformance", name))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,7 +72,7 @@ func TestRecordedSigners(t *testing.T) {
 		}
 		for level, want := range world.Signers {
 			permissions++
-			r, err := who.Find((&sketch.Chain{Accounts: accounts}).World(), who.Query{Level: antelope.MustLevel(level)})
+			r, err := who.Find((&sketch.Chain{Accounts: accounts, Rules: rules}).World(), who.Query{Level: antelope.MustLevel(level)})
 			if err != nil || !r.Complete {
 				t.Fatalf("%s %s: %+v, %v", world.World, level, r, err)
 			}
