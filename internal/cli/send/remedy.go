@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ram"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -88,6 +89,7 @@ func (d *delivery) needsRAM(account string, short int) string {
 	}
 	created := d.creation(func(name string) bool { return name == account })
 	if created == nil {
+		amount = strconv.Itoa(more + ram.BalanceRow) // a first payment makes it take over the row of its tokens
 		return lacks + " To buy them, with the first name as the payer:" + d.command("system buyram", account, account, amount, "--bytes")
 	}
 	if d.cmd.Name() == "newaccount" {

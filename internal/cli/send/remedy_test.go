@@ -29,7 +29,7 @@ func TestRemediesForTheWordsOfARefusal(t *testing.T) {
 		refusal reply
 		remedy  string
 	}{
-		{edit, ram("ann"), "system buyram ann ann 2036 --bytes"},
+		{edit, ram("ann"), "system buyram ann ann 2164 --bytes"},
 		{short + " ann@active", ram("shortone"), "system newaccount ann shortone " + key + " ann@active --stake-net '1.0000 EOS' --stake-cpu '1.0000 EOS' --buy-ram-bytes 2036"},
 		{short, assertion("no active bid for name"), `push action eosio bidname '["ann","shortone","1.0000 EOS"]' -p ann`},
 		{short, assertion("only highest bidder can claim"), "get table eosio eosio namebids --key-type name -L shortone -U shortone"},
