@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/privatefile"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -35,7 +36,10 @@ func (d *delivery) keep() string {
 	text, _ := json.Marshal(d.packed) // signatures and bytes always marshal
 	path, err := keptPath(d.trx.ID())
 	if err == nil {
-		err = savePrivately(path, append(text, '\n'))
+		err = os.MkdirAll(filepath.Dir(path), 0o700)
+	}
+	if err == nil {
+		err = privatefile.Replace(path, append(text, '\n'))
 	}
 	where, argument := "is kept in "+path, path
 	if err != nil {
@@ -44,26 +48,6 @@ func (d *delivery) keep() string {
 	return fmt.Sprintf("The signed transaction %s and expires at %s UTC.\n"+
 		"This sends the same bytes, which cannot run twice, and says what became of them, also after that time:\n  %s",
 		where, d.trx.Expiration, d.resendCommand(argument))
-}
-
-// savePrivately replaces a file at one stroke, with one that only its owner can read.
-func savePrivately(path string, text []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name())
-	defer file.Close()
-	if _, err := file.Write(text); err != nil {
-		return err
-	}
-	if err := file.Close(); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
 }
 
 func (d *delivery) resendCommand(transaction string) string {
