@@ -51,11 +51,12 @@ type member struct {
 
 // Load decodes and compiles an ABI in binary form.
 func Load(data []byte) (*ABI, error) {
-	def, err := DecodeDef(data)
+	classic, wire := classicLayout(data)
+	def, err := decodeClassic(classic)
 	if err != nil {
 		return nil, err
 	}
-	return compileFor(def, isWire(data))
+	return compileFor(def, wire)
 }
 
 // Compile checks that def's version is known, that nothing is defined twice or

@@ -40,7 +40,12 @@ func (d *Def) Append(b []byte) []byte {
 // become aliases of their integers. It does not check that the types make
 // sense, since a chain stores any bytes as an ABI; [Compile] does.
 func DecodeDef(data []byte) (*Def, error) {
-	d := antelope.NewDecoder(classicLayout(data))
+	classic, _ := classicLayout(data)
+	return decodeClassic(classic)
+}
+
+func decodeClassic(data []byte) (*Def, error) {
+	d := antelope.NewDecoder(data)
 	text := func() string { return string(d.Bytes()) }
 	def := &Def{Version: text()}
 	def.Types = readList(d, 2, func() Alias { return Alias{text(), text()} })

@@ -9,12 +9,13 @@ import (
 	"github.com/topi-auth/topi/internal/wireabi"
 )
 
-// classicLayout returns an ABI's bytes as chains other than today's Wire lay them out.
-func classicLayout(data []byte) []byte {
+// classicLayout returns an ABI's bytes as chains other than today's Wire lay
+// them out, and reports whether they were in Wire's layout.
+func classicLayout(data []byte) (classic []byte, wasWire bool) {
 	if wire := wireabi.Read(data); wire != nil {
-		return wire.Classic
+		return wire.Classic, true
 	}
-	return data
+	return data, false
 }
 
 const slot = 500 * time.Millisecond
@@ -45,6 +46,3 @@ func (a *ABI) builtin(name string) *node {
 	}
 	return builtins[name]
 }
-
-// isWire reports whether an ABI's bytes are in the layout of today's Wire.
-func isWire(data []byte) bool { return wireabi.Read(data) != nil }

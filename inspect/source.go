@@ -52,10 +52,13 @@ func Open(o Options) (*Source, error) {
 	}
 	return &Source{saved, func(ctx context.Context) (*source.Source, error) {
 		src, err := saved.Renew(ctx, source.Options{Node: o.Node, Chain: chain})
-		if err == nil && o.Warn != nil && src.Staleness() != "" {
-			o.Warn(src.Staleness())
+		if err != nil {
+			return nil, err
 		}
-		return src, err
+		if note := src.Staleness(); note != "" && o.Warn != nil {
+			o.Warn(note)
+		}
+		return src, nil
 	}}, nil
 }
 

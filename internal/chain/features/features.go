@@ -97,7 +97,7 @@ func (f *Feature) digest() antelope.Checksum256 {
 }
 
 // Leap4 returns the part of All that Leap 4 has.
-func Leap4() []*Feature { return All()[:slices.Index(All(), ByNumber(firstAfterLeap4))] }
+var Leap4 = sync.OnceValue(func() []*Feature { return All()[:slices.Index(All(), ByNumber(firstAfterLeap4))] })
 
 // ByNumber returns nil for a number that no feature has.
 func ByNumber(n Number) *Feature { return find(func(f *Feature) bool { return f.Number == n }) }

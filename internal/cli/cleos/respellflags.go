@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -17,7 +18,7 @@ var withoutValue = map[string]string{
 }
 
 // switches matches cleos's one-letter switches of a transaction, alone or run together.
-var switches = regexp.MustCompile(`^-[dfjsu]+$`)
+var switches = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^-[dfjsu]+$`) })
 
 // respellFlags rewrites what follows the name of cmd, which is under top.
 func respellFlags(top, cmd *cobra.Command, args []string) (out []string) {
@@ -99,7 +100,7 @@ func isBare(cmd *cobra.Command, flag *pflag.Flag, rest []string) bool {
 // beside -d, so that a URL left out by mistake never sends anything to another node.
 func respellUnpack(cmd *cobra.Command, args []string) (out []string) {
 	printsOnly := slices.ContainsFunc(args, func(arg string) bool {
-		return arg == "--dont-broadcast" || switches.MatchString(arg) && strings.Contains(arg, "d")
+		return arg == "--dont-broadcast" || switches().MatchString(arg) && strings.Contains(arg, "d")
 	})
 	if !printsOnly || cmd.Flags().Lookup("dont-broadcast") == nil {
 		return args
@@ -109,7 +110,7 @@ func respellUnpack(cmd *cobra.Command, args []string) (out []string) {
 			return append(out, args[i:]...)
 		}
 		hasURL := strings.HasSuffix(arg, "u") && i+1 < len(args) && !isFlag(args[i+1])
-		if !switches.MatchString(arg) || !strings.Contains(arg, "u") || hasURL {
+		if !switches().MatchString(arg) || !strings.Contains(arg, "u") || hasURL {
 			out = append(out, arg)
 			continue
 		}

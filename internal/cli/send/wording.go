@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -18,31 +19,34 @@ import (
 // A match adds advice and decides nothing. Its groups hold only names and numbers.
 var wordings = []struct {
 	kind    fault.Kind
-	pattern *regexp.Regexp
+	pattern string // a regular expression
 	remedy  func(d *delivery, groups []string) string
 }{
-	{fault.RAMUsageExceeded, regexp.MustCompile(`account ([a-z1-5.]{1,13}) has insufficient ram; needs (\d{1,9}) bytes has (\d{1,9}) bytes`), ramShort},
-	{fault.TxCPUUsageExceeded, regexp.MustCompile(`exceeded failure limit for account`), tooManyFailures},
-	{fault.TxCPUUsageExceeded, regexp.MustCompile(`reached (on chain max_transaction_cpu_usage|node configured max-transaction-time)`), tooLong},
+	{fault.RAMUsageExceeded, `account ([a-z1-5.]{1,13}) has insufficient ram; needs (\d{1,9}) bytes has (\d{1,9}) bytes`, ramShort},
+	{fault.TxCPUUsageExceeded, `exceeded failure limit for account`, tooManyFailures},
+	{fault.TxCPUUsageExceeded, `reached (on chain max_transaction_cpu_usage|node configured max-transaction-time)`, tooLong},
 
 	// The system contract of Vaulta, and those that stem from it.
-	{fault.AssertMessage, regexp.MustCompile(`no active bid for name`), nameNotAuctioned},
-	{fault.AssertMessage, regexp.MustCompile(`only highest bidder can claim`), nameOutbid},
-	{fault.AssertMessage, regexp.MustCompile(`auction for name is not closed yet`), nameStillAuctioned},
-	{fault.AssertMessage, regexp.MustCompile(`only [a-z1-5.]+ may create `), nameOfAnother},
-	{fault.AssertMessage, regexp.MustCompile(`creation disallowed by rule: ([a-z1-5.]{1,13})`), nameBarred},
-	{fault.AssertMessage, regexp.MustCompile(`authorized_by is required for this account`), changeLimitUnnamed},
-	{fault.AssertMessage, regexp.MustCompile(`authorized_by (does not appear in allow|appears in disallow)_perms`), changeLimitExcludes},
+	{fault.AssertMessage, `no active bid for name`, nameNotAuctioned},
+	{fault.AssertMessage, `only highest bidder can claim`, nameOutbid},
+	{fault.AssertMessage, `auction for name is not closed yet`, nameStillAuctioned},
+	{fault.AssertMessage, `only [a-z1-5.]+ may create `, nameOfAnother},
+	{fault.AssertMessage, `creation disallowed by rule: ([a-z1-5.]{1,13})`, nameBarred},
+	{fault.AssertMessage, `authorized_by is required for this account`, changeLimitUnnamed},
+	{fault.AssertMessage, `authorized_by (does not appear in allow|appears in disallow)_perms`, changeLimitExcludes},
 
 	// Proton's.
-	{fault.AssertMessage, regexp.MustCompile(`not authorised to create accounts`), creatorUnlicensed},
-	{fault.AssertMessage, regexp.MustCompile(`character '\.' in account names is not allowed|Minimum \d+ character length`), nameNotProtons},
+	{fault.AssertMessage, `not authorised to create accounts`, creatorUnlicensed},
+	{fault.AssertMessage, `character '\.' in account names is not allowed|Minimum \d+ character length`, nameNotProtons},
 }
 
 func (d *delivery) remedyByWording(e *client.Error) string {
 	text := strings.Join(e.Details, "\n")
 	for _, w := range wordings {
-		if groups := w.pattern.FindStringSubmatch(text); groups != nil && fault.Kind(e.Code) == w.kind {
+		if fault.Kind(e.Code) != w.kind {
+			continue
+		}
+		if groups := regexp.MustCompile(w.pattern).FindStringSubmatch(text); groups != nil {
 			return w.remedy(d, groups[1:])
 		}
 	}
@@ -134,7 +138,7 @@ func changeLimitExcludes(d *delivery, _ []string) string {
 
 // changeLimits says how to see the limits of the edited accounts.
 func changeLimits(d *delivery) string {
-	commands := slices.Compact(words.Each(d.editors(), func(l antelope.Level) string { return d.systemRow("limitauthchg", l.Actor) }))
+	commands := slices.Compact(words.Each(d.editors(), func(l antelope.Level) string { return d.systemRow(analysis.LimitAuthChg.String(), l.Actor) }))
 	if len(commands) == 0 {
 		return ""
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
@@ -24,7 +25,7 @@ type extension struct {
 const extensionType = "after the native fields"
 
 // plainName is what an added field must be called, so that it cannot be shown as a look-alike of a native one.
-var plainName = regexp.MustCompile(`^[a-z0-9_]+$`)
+var plainName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[a-z0-9_]+$`) })
 
 // extension reads the added fields from the system account's ABI. If that is
 // missing, broken or at odds with the node, they are those of the standard contract.
@@ -53,7 +54,7 @@ func (n *native) standardExtension() *extension {
 // extend returns nil if the fields, whose types are in def, could pass for the node's own.
 func (n *native) extend(def abi.Def, added []abi.Field) *extension {
 	for _, f := range added {
-		if !plainName.MatchString(f.Name) || position(n.fields, f.Name) >= 0 {
+		if !plainName().MatchString(f.Name) || position(n.fields, f.Name) >= 0 {
 			return nil
 		}
 	}
