@@ -1,7 +1,6 @@
 package client
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -65,7 +64,10 @@ type BlockTransaction struct {
 func (t *BlockTransaction) UnmarshalJSON(text []byte) error {
 	*t = BlockTransaction{}
 	var entry struct{ Trx json.RawMessage }
-	if err := cmp.Or(json.Unmarshal(text, &entry), json.Unmarshal(text, &t.Receipt)); err != nil {
+	if err := json.Unmarshal(text, &entry); err != nil {
+		return err
+	}
+	if err := json.Unmarshal(text, &t.Receipt); err != nil {
 		return err
 	}
 	if len(entry.Trx) > 0 && entry.Trx[0] == '"' {

@@ -78,13 +78,14 @@ func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
 		q.Transaction, q.ClaimedID, exact, notes = t.SignedTransaction, t.ChainID, t.Exact, t.Notes
 	}
 	report, err := explain.Check(src.World(), q)
-	if err == nil {
-		report.Notes = append(report.Notes, notes...)
+	if err != nil {
+		return report, err
 	}
-	if err == nil && !exact {
+	report.Notes = append(report.Notes, notes...)
+	if !exact {
 		report.TransactionID = antelope.Checksum256{}
 	}
-	return report, err
+	return report, nil
 }
 
 func (c Check) readSubject(q *explain.Question) (err error) {

@@ -32,7 +32,10 @@ func (c *Codec) CheckTwins(text []byte) error {
 	var outer twins
 	_ = json.Unmarshal(text, &outer) // what is not of this shape has no twins
 	for t := &outer; t != nil; t = cmp.Or(t.Transaction, t.Trx) {
-		if err := cmp.Or(c.checkTwins("context_free_actions", t.ContextFreeActions), c.checkTwins("actions", t.Actions)); err != nil {
+		if err := c.checkTwins("context_free_actions", t.ContextFreeActions); err != nil {
+			return err
+		}
+		if err := c.checkTwins("actions", t.Actions); err != nil {
 			return err
 		}
 	}

@@ -1,7 +1,6 @@
 package inclusion
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,8 +60,11 @@ func (f *follower) look(ctx context.Context) error {
 	if f.branch.at(info.HeadBlockNum) != nil {
 		f.vouched = info.HeadBlockNum
 	}
-	err = f.extend(ctx, info)
-	return cmp.Or(f.judge(ctx, info), err)
+	unread := f.extend(ctx, info) // the blocks before a failure still count
+	if err := f.judge(ctx, info); err != nil {
+		return err
+	}
+	return unread
 }
 
 // extend adds the next blocks to the branch, or cuts off a tip that they do not name.
