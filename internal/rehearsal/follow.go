@@ -73,8 +73,8 @@ func (f *follower) inline(actions []antelope.Action, later *[]*proposals.Proposa
 	return now, nil
 }
 
-// wrapper returns the account of the contract by which producers run a transaction as anyone.
-func wrapper(d antelope.Dialect) antelope.Name {
+// Wrapper returns the account of the contract by which producers run a transaction as anyone.
+func Wrapper(d antelope.Dialect) antelope.Name {
 	return antelope.MustName(d.System().String() + ".wrap")
 }
 
@@ -86,7 +86,7 @@ func carries(d antelope.Dialect, a antelope.Action) bool {
 
 // Executes reports whether a runs a proposal or a wrapped transaction.
 func Executes(d antelope.Dialect, a antelope.Action) bool {
-	return a.Name == proposals.ExecAction && (a.Account == d.Msig() || a.Account == wrapper(d))
+	return a.Name == proposals.ExecAction && (a.Account == d.Msig() || a.Account == Wrapper(d))
 }
 
 // carried returns the transaction that a proposes, approves or executes, or nil.
@@ -98,7 +98,7 @@ func (f *follower) carried(a antelope.Action) (*proposals.Proposal, error) {
 	if f.followed > limits.GuardedProposals {
 		return nil, fmt.Errorf("it leads to more than %d proposals, or to one that leads to itself", limits.GuardedProposals)
 	}
-	if a.Account == wrapper(f.dialect) {
+	if a.Account == Wrapper(f.dialect) {
 		d := antelope.NewDecoder(a.Data)
 		d.Name() // who pays
 		return &proposals.Proposal{Transaction: d.Transaction()}, d.Err()

@@ -17,7 +17,7 @@ func TestFollowingProposals(t *testing.T) {
 	p := &proposals.Proposal{ID: id("p"), Transaction: trx(do("stored"))}
 	chain := map[proposals.ID]*proposals.Proposal{p.ID: p, id("loop"): {Transaction: trx(b.Exec(id("loop"), 0))}}
 	approve := b.Approve(p, antelope.Level{})
-	wrapped := antelope.Action{Account: wrapper(antelope.EOSIO), Name: proposals.ExecAction, Data: trx(do("x")).Append(make([]byte, 8))}
+	wrapped := antelope.Action{Account: Wrapper(antelope.EOSIO), Name: proposals.ExecAction, Data: trx(do("x")).Append(make([]byte, 8))}
 
 	for want, actions := range map[string][]antelope.Action{
 		"a stored b":       {do("a"), approve, b.Exec(p.ID, 0), do("b")},

@@ -70,9 +70,9 @@ func Actions(d antelope.Dialect, t *antelope.Transaction, fetch func(proposals.I
 	return all, err
 }
 
-// controlling are the system account's actions, besides the edits, that change
+// controlling are the system account's actions, besides those of [impact.Edits], that change
 // who can act for an account or what the next transaction is judged by.
-var controlling = []string{"setcode", "setabi", "setpriv", "limitauthchg"}
+var controlling = []string{"setcode", "setabi", "setpriv"}
 
 // ChangesControl reports whether any of the actions is an edit, or sets an
 // account's contract, privilege or change limit.

@@ -7,11 +7,11 @@ import (
 )
 
 // noteParameters records which of the chain's parameters the subject's answers could rest on.
-func (s *Subject) noteParameters(g *graph) {
-	if g.deep || g.longestWalk() > s.world.Rules().AuthorityDepth {
+func (s *Subject) noteParameters() {
+	if s.graph.deep || s.graph.longestWalk() > s.world.Rules().AuthorityDepth {
 		s.world.RestsOn(analysis.AuthorityDepth)
 	}
-	delays := s.delays(g)
+	delays := s.delays(s.graph)
 	s.world.RestsOnDelay(time.Duration(delays[len(delays)-1]) * time.Second)
 }
 

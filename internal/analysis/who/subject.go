@@ -38,7 +38,7 @@ func newSubject(w analysis.World, levels []antelope.Level, trx *antelope.Transac
 		self = levels[0]
 	}
 	s := &Subject{world: w, levels: levels, trx: trx, graph: newGraph(w, levels, self, hops)}
-	s.noteParameters(s.graph)
+	s.noteParameters()
 	return s
 }
 

@@ -28,9 +28,6 @@ const (
 	Kinds
 )
 
-// tableRAM is what a table costs its first entry's payer.
-const tableRAM = ram.PerTable
-
 var kinds = [Kinds]struct{ keySize, ram int }{
 	Primary:         {0, ram.PerRow},
 	Index64:         {8, 128},

@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // Verify checks that every record decodes, that each table's count is right and
@@ -81,6 +82,6 @@ func (v verifier) header(key, value []byte) error {
 		return fmt.Errorf("%s counts %d entries but has %d", id, table.Count, found)
 	}
 	delete(v.counts, id)
-	v.ram[table.Payer] += tableRAM
+	v.ram[table.Payer] += ram.PerTable
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // Ledger is where tables are written and their RAM is billed.
@@ -33,7 +34,7 @@ func (ix Index) Insert(l Ledger, row Row) error {
 	cost := ix.Kind.ram(row)
 	if !exists {
 		table.Payer = row.Payer
-		cost += tableRAM
+		cost += ram.PerTable
 	}
 	table.Count++
 	state.Set(ix.headerKey(), table.encode())
@@ -88,7 +89,7 @@ func (ix Index) Remove(l Ledger, old Row) error {
 		return nil
 	}
 	state.Delete(ix.headerKey())
-	return l.ChargeRAM(table.Payer, -tableRAM)
+	return l.ChargeRAM(table.Payer, -ram.PerTable)
 }
 
 // put writes row and returns it with the stored copy of its data.

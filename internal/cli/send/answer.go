@@ -25,15 +25,14 @@ const (
 
 // Codes that only nodeos gives.
 const (
-	timeout              fault.Kind = 2
-	greylistNET          fault.Kind = 3080007
-	greylistCPU          fault.Kind = 3080008
-	leewayDeadline       fault.Kind = 3081001
-	subjectiveProduction fault.Kind = 3100006
-	unsupportedFeature   fault.Kind = 3100008
-	signatureTooLarge    fault.Kind = 3100011
-	blacklists           fault.Kind = 3130000
-	resourceLimit        fault.Kind = 3210000
+	timeout            fault.Kind = 2
+	greylistNET        fault.Kind = 3080007
+	greylistCPU        fault.Kind = 3080008
+	leewayDeadline     fault.Kind = 3081001
+	unsupportedFeature fault.Kind = 3100008
+	signatureTooLarge  fault.Kind = 3100011
+	blacklists         fault.Kind = 3130000
+	resourceLimit      fault.Kind = 3210000
 )
 
 // family returns the code that nodeos derives kind from.
@@ -49,7 +48,7 @@ var (
 		family(fault.CryptoAPI), fault.ProtocolFeature,
 	}
 	refusingKinds = []fault.Kind{
-		fault.PermissionQuery, fault.AccountQuery, subjectiveProduction, unsupportedFeature, signatureTooLarge, fault.InvalidHTTPRequest,
+		fault.PermissionQuery, fault.AccountQuery, fault.Subjective, unsupportedFeature, signatureTooLarge, fault.InvalidHTTPRequest,
 	}
 )
 
