@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -34,6 +35,7 @@ func TestMain(m *testing.M) {
 //	serve [FLAG…]       start a chain in memory and set $TOPI_URL
 //	proxy 'NAME: VALUE' put a proxy that wants this header before $TOPI_URL, and set $TOPI_URL to it
 //	exits CODE ARG…     run topi and require that exit code
+//	until REGEXP ARG…   run topi again and again until its stdout matches, as a block takes time to end
 //	key LABEL…          set $LABEL to a public key and $LABEL_SECRET to its private key
 //	expand FILE…        replace $VARIABLES in files
 //	capture NAME REGEXP set $NAME to the first group of REGEXP in the last stdout
@@ -51,7 +53,8 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"serve": serveCmd, "proxy": proxyCmd, "exits": exitsCmd, "key": keyCmd, "expand": expandCmd, "capture": captureCmd,
+			"serve": serveCmd, "proxy": proxyCmd, "exits": exitsCmd, "until": untilCmd,
+			"key": keyCmd, "expand": expandCmd, "capture": captureCmd,
 		},
 	})
 }
@@ -108,6 +111,18 @@ func exitsCmd(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
 	}
+}
+
+func untilCmd(ts *testscript.TestScript, _ bool, args []string) {
+	wanted := regexp.MustCompile(args[0])
+	for range 600 {
+		ts.Check(ts.Exec("topi", args[1:]...))
+		if wanted.MatchString(ts.ReadFile("stdout")) {
+			return
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
+	ts.Fatalf("no match for %s", args[0])
 }
 
 func keyCmd(ts *testscript.TestScript, _ bool, labels []string) {
