@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 // unlink is an edit of a, declared as a permission, with more bytes after its own.
@@ -42,12 +43,12 @@ func TestRunChangeLimits(t *testing.T) {
 		{"a bars pay", actions{unlink("active", by("active"))}, ""},
 		{"a bars pay", actions{unlink("pay", by("pay"))}, "whose change limit bars pay"},
 		{"b allows owner", actions{unlink("active", nil)}, ""},
-		{"a allows owner", actions{sketch.SetLimit("a allows"), unlink("active", nil)}, ""},
-		{"", actions{sketch.SetLimit("a bars pay"), unlink("active", nil)}, "must name its declared permission"},
-		{"", actions{sketch.SetLimit("a bars owner")}, "must allow owner"},
-		{"", actions{sketch.SetLimit("a allows active")}, "must allow owner"},
+		{"a allows owner", actions{sketched.SetLimit("a allows"), unlink("active", nil)}, ""},
+		{"", actions{sketched.SetLimit("a bars pay"), unlink("active", nil)}, "must name its declared permission"},
+		{"", actions{sketched.SetLimit("a bars owner")}, "must allow owner"},
+		{"", actions{sketched.SetLimit("a allows active")}, "must allow owner"},
 	} {
-		_, err := sketch.Limited(sketch.World("a"), c.limits).RunChangeLimits(c.actions)
+		_, err := sketched.Limited(sketched.World("a"), c.limits).RunChangeLimits(c.actions)
 		refusal, _ := errors.AsType[*authz.Refusal](err)
 		if c.want == "" && err != nil || c.want != "" && (refusal == nil || refusal.Action != len(c.actions)-1 || !strings.Contains(refusal.Message, c.want)) {
 			t.Errorf("%q, %x: got %v, want %q", c.limits, c.actions[len(c.actions)-1].Data, err, c.want)
@@ -56,17 +57,17 @@ func TestRunChangeLimits(t *testing.T) {
 }
 
 func TestAChainWithoutChangeLimitsIgnoresThem(t *testing.T) {
-	run, err := sketch.World("a").RunChangeLimits([]antelope.Action{sketch.SetLimit("a allows owner"), unlink("active", by("owner"))})
+	run, err := sketched.World("a").RunChangeLimits([]antelope.Action{sketched.SetLimit("a allows owner"), unlink("active", by("owner"))})
 	if err != nil || len(run.Set) > 0 {
 		t.Errorf("%+v, %v", run, err)
 	}
 }
 
 func FuzzChangeLimits(f *testing.F) {
-	f.Add([]byte(sketch.SetLimit("a bars pay").Data), by("active"))
-	w := sketch.Limited(sketch.World("a"), "")
+	f.Add([]byte(sketched.SetLimit("a bars pay").Data), by("active"))
+	w := sketched.Limited(sketched.World("a"), "")
 	f.Fuzz(func(t *testing.T, data, rest []byte) {
-		set := sketch.SetLimit("a allows")
+		set := sketched.SetLimit("a allows")
 		set.Data = data
 		run, err := w.RunChangeLimits([]antelope.Action{set, unlink("active", rest)})
 		limit := run.Set[antelope.MustName("a")]

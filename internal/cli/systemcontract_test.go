@@ -21,6 +21,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 	w "github.com/topi-auth/topi/internal/testkit/wasmtest"
@@ -103,7 +104,7 @@ func (s seller) put(table string, key uint64, row ...[]byte) {
 }
 
 func (s seller) limit(line string) {
-	data := sketch.SetLimit(line).Data
+	data := sketched.SetLimit(line).Data
 	s.put("limitauthchg", binary.LittleEndian.Uint64(data), []byte{0}, data)
 }
 

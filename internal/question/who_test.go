@@ -10,10 +10,11 @@ import (
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func TestWhoCountsTheSignaturesPresent(t *testing.T) {
-	src := sketch.Source("dao@active = 2: A B")
+	src := sketched.Source("dao@active = 2: A B")
 	id, err := publicchain.ParseID("wax")
 	if err != nil {
 		t.Fatal(err)

@@ -8,7 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func run(t *testing.T, src analysis.World, o audit.Options) (*audit.Report, string) {
@@ -85,7 +85,7 @@ func TestRules(t *testing.T) {
 		{"a@test = dev", "warning known-key a@test", ""},
 		{"a@test = dev; a@test -> t::pay", "error known-key a@test", ""},
 	} {
-		r, got := run(t, sketch.World(tt.world), audit.Options{Accounts: []antelope.Name{antelope.MustName("a")}})
+		r, got := run(t, sketched.World(tt.world), audit.Options{Accounts: []antelope.Name{antelope.MustName("a")}})
 		if got != tt.want || !r.Complete {
 			t.Errorf("%s:\n got %s (complete %v)\nwant %s", tt.world, got, r.Complete, tt.want)
 		} else if tt.says != "" && !strings.Contains(r.Findings[0].Message, tt.says) {
@@ -95,14 +95,14 @@ func TestRules(t *testing.T) {
 }
 
 func TestUnreadAccountIsNeitherMissingNorSafe(t *testing.T) {
-	r, got := run(t, sketch.Saved("a@owner = b@active"), audit.Options{})
+	r, got := run(t, sketched.Saved("a@owner = b@active"), audit.Options{})
 	if got != "" || r.Complete || fmt.Sprint(r.Unknown) != "[b]" {
 		t.Errorf("%s, %+v", got, r)
 	}
 }
 
 func TestOutOfWorkIsNeitherLockedNorSafe(t *testing.T) {
-	src := sketch.World("a@active = 2: b@active c@active; b; c@owner = c@active")
+	src := sketched.World("a@active = 2: b@active c@active; b; c@owner = c@active")
 	_, whole := run(t, src, audit.Options{})
 	for work := int64(1); ; work += 50 {
 		r, got := run(t, src.Limit(work), audit.Options{})
@@ -116,7 +116,7 @@ func TestOutOfWorkIsNeitherLockedNorSafe(t *testing.T) {
 }
 
 func TestMissingAccountIsAnError(t *testing.T) {
-	if _, err := audit.Run(sketch.World("a"), audit.Options{Accounts: []antelope.Name{antelope.MustName("b")}}); err == nil {
+	if _, err := audit.Run(sketched.World("a"), audit.Options{Accounts: []antelope.Name{antelope.MustName("b")}}); err == nil {
 		t.Error("an account that does not exist passed its audit")
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 var pool = keys("K1 K2 K3 K4 K5 K6")
@@ -44,7 +45,7 @@ func tangle(rng *rand.Rand) *world {
 			lines = append(lines, fmt.Sprintf("%s@%s = %d: %s", account, permission, 1+rng.IntN(total), strings.Join(words, " ")))
 		}
 	}
-	return &world{&sketch.Chain{Accounts: sketch.Accounts(strings.Join(lines, ";"))}}
+	return &world{&sketched.Chain{Accounts: sketch.Accounts(strings.Join(lines, ";"))}}
 }
 
 func subset(mask uint) (keys []antelope.PublicKey) {

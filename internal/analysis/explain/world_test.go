@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 var (
@@ -26,10 +27,10 @@ var (
 )
 
 // A world is a sketch whose keys go by their labels.
-type world struct{ *sketch.Chain }
+type world struct{ *sketched.Chain }
 
 func newWorld(text string) *world {
-	w := &world{sketch.New(text)}
+	w := &world{sketched.New(text)}
 	w.Labels = map[antelope.PublicKey]string{}
 	for _, label := range strings.Fields("K1 K2 K3 K4 K5 K6") {
 		w.Labels[sketch.Key(label)] = label

@@ -8,7 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/impact"
-	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 // as declares a permission for an edit, and names it in authorized_by.
@@ -37,11 +37,11 @@ func TestAlertsUnderChangeLimits(t *testing.T) {
 		{"it comes back through another account", pay + "b@owner = a@pay; a@active = b@active", "a bars pay", actions{linkPay}, "[] [self-edit]", "may not bind it"},
 		{"the limit cannot be read", pay, "a unread", actions{linkPay}, "[] [self-edit unread-change-limit]", "is unknown"},
 
-		{"a limit that active can lift", "a", "", actions{sketch.SetLimit("a allows owner")}, "[] [change-limit]", "does not bind a@active"},
-		{"a limit is lifted", "a", "a allows owner", actions{sketch.SetLimit("a allows")}, "[] [change-limit]", "will have no change limit"},
-		{"with no owner, active can still lift it", ownerless, "", actions{sketch.SetLimit("a allows owner")}, "[] [change-limit]", ""},
+		{"a limit that active can lift", "a", "", actions{sketched.SetLimit("a allows owner")}, "[] [change-limit]", "does not bind a@active"},
+		{"a limit is lifted", "a", "a allows owner", actions{sketched.SetLimit("a allows")}, "[] [change-limit]", "will have no change limit"},
+		{"with no owner, active can still lift it", ownerless, "", actions{sketched.SetLimit("a allows owner")}, "[] [change-limit]", ""},
 		{
-			"with no owner, nobody can lift it", ownerless, "", actions{as("active", link("a@owner", "eosio", "limitauthchg")), sketch.SetLimit("a allows owner")},
+			"with no owner, nobody can lift it", ownerless, "", actions{as("active", link("a@owner", "eosio", "limitauthchg")), sketched.SetLimit("a allows owner")},
 			"[frozen] [change-limit]", "Nobody could edit a@active again",
 		},
 		{
@@ -63,7 +63,7 @@ func TestAlertsUnderChangeLimits(t *testing.T) {
 		{"a lost owner is told once", "eosio; a@owner -> eosio::limitauthchg", "a allows owner", actions{as("owner", set("a@owner", "null"))}, "[owner-locked] []", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			_, alerts, text := simulate(t, sketch.Limited(sketch.World(c.world), c.limits), "", c.actions...)
+			_, alerts, text := simulate(t, sketched.Limited(sketched.World(c.world), c.limits), "", c.actions...)
 			if alerts != c.alerts || !strings.Contains(text, c.says) {
 				t.Errorf("got %s, want %s and %q", alerts, c.alerts, c.says)
 			}
@@ -72,7 +72,7 @@ func TestAlertsUnderChangeLimits(t *testing.T) {
 }
 
 func TestAChangeLimitRefuses(t *testing.T) {
-	_, err := impact.Simulate(sketch.Limited(sketch.World("a"), "a allows owner"), []antelope.Action{set("a@active", "B")}, nil, nil)
+	_, err := impact.Simulate(sketched.Limited(sketched.World("a"), "a allows owner"), []antelope.Action{set("a@active", "B")}, nil, nil)
 	if refusal, ok := errors.AsType[*authz.Refusal](err); !ok || refusal.Name != "eosio_assert_message_exception" {
 		t.Errorf("got %v", err)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 var name = antelope.MustName
@@ -111,7 +112,7 @@ func TestAlerts(t *testing.T) {
 		{"other actions", "alice", "", actions{{Account: name("t"), Name: name("updateauth")}}, "[] []", "No permission or link changes"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
-			r, alerts, text := simulate(t, sketch.World(tt.world), tt.wallet, tt.actions...)
+			r, alerts, text := simulate(t, sketched.World(tt.world), tt.wallet, tt.actions...)
 			if alerts != tt.alerts || !strings.Contains(text, tt.says) || r.Blocked() == strings.HasPrefix(tt.alerts, "[]") {
 				t.Errorf("got %s, want %s and the words %q", alerts, tt.alerts, tt.says)
 			}
@@ -121,7 +122,7 @@ func TestAlerts(t *testing.T) {
 
 func TestMovingALinkedPermissionUnderOneThatNeedsNoKey(t *testing.T) {
 	for parent, blocked := range map[string]bool{"open": true, "side": false} {
-		src := sketch.World("alice@open = 10s; alice@side = A; alice@ops = B; t")
+		src := sketched.World("alice@open = 10s; alice@side = A; alice@ops = B; t")
 		before, _ := src.Account(name("alice"))
 		before.Links = []authz.Link{{Contract: name("t"), Action: name("pay"), Permission: name("ops")}}
 		after := *before
@@ -141,12 +142,12 @@ func TestUnreadableAccountBlocks(t *testing.T) {
 		"carol":                          set("bob@owner", "A"),
 		"alice; carol@active=bob@active": set("alice@owner", "A carol@active"),
 	} {
-		r, _, text := simulate(t, sketch.Saved(world), "", action)
+		r, _, text := simulate(t, sketched.Saved(world), "", action)
 		if !r.Blocked() || r.Lockouts[0].Kind != impact.Unreadable || !strings.Contains(text, "bob cannot be read") {
 			t.Errorf("%s: %+v", world, r.Lockouts)
 		}
 	}
-	if r, _, _ := simulate(t, sketch.Saved("alice@ops = bob@active"), "", set("alice@active", "A")); r.Blocked() || r.Unseen == "" {
+	if r, _, _ := simulate(t, sketched.Saved("alice@ops = bob@active"), "", set("alice@active", "A")); r.Blocked() || r.Unseen == "" {
 		t.Errorf("bob is not involved, and other accounts may be: %+v", r)
 	}
 }
@@ -161,7 +162,7 @@ type searched struct {
 func (s searched) ByActor(antelope.Name) ([]antelope.Name, error) { return s.names, s.err }
 
 func TestDependantsThatCannotBeFound(t *testing.T) {
-	src, busy := sketch.World("alice"), errors.New("HTTP 503 \x1b[2J")
+	src, busy := sketched.World("alice"), errors.New("HTTP 503 \x1b[2J")
 	crowd := make([]antelope.Name, limits.Dependants+1)
 	for i := range crowd {
 		crowd[i] = antelope.Name(i+1) << 4
@@ -183,7 +184,7 @@ func TestDependantsThatCannotBeFound(t *testing.T) {
 }
 
 func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
-	src := (&sketch.Chain{Accounts: sketch.Accounts("alice@owner = A; bob@active = A"), Rules: authz.Rules{NoDelays: true}}).World()
+	src := (&sketched.Chain{Accounts: sketch.Accounts("alice@owner = A; bob@active = A"), Rules: authz.Rules{NoDelays: true}}).World()
 	for authority, want := range map[string]string{
 		"2: A 1h":          "[owner-locked] []",
 		"2: bob@active 1h": "[] [only-by-proposal]",
@@ -196,7 +197,7 @@ func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
 }
 
 func TestOutOfWorkBlocks(t *testing.T) {
-	src := sketch.World("alice@guard = A; vault@owner = alice@guard")
+	src := sketched.World("alice@guard = A; vault@owner = alice@guard")
 	for work := int64(1); work < 5000; work += 20 {
 		r, err := impact.Simulate(src.Limit(work), []antelope.Action{remove("alice@guard")}, nil, nil)
 		if err != nil || !r.Blocked() {
@@ -206,7 +207,7 @@ func TestOutOfWorkBlocks(t *testing.T) {
 }
 
 func TestRefusedEditIsAnError(t *testing.T) {
-	_, err := impact.Simulate(sketch.World("alice"), []antelope.Action{remove("alice@active")}, nil, nil)
+	_, err := impact.Simulate(sketched.World("alice"), []antelope.Action{remove("alice@active")}, nil, nil)
 	if _, ok := errors.AsType[*authz.Refusal](err); !ok {
 		t.Errorf("got %v, want a refusal", err)
 	}
@@ -217,7 +218,7 @@ func TestOneMemberOfALargeQuorumReplaced(t *testing.T) {
 	for i := range 20 {
 		keys += fmt.Sprintf(" k%d", i)
 	}
-	r, alerts, _ := simulate(t, sketch.World("dao@owner = 15: A"+keys), "", set("dao@owner", "15: B"+keys))
+	r, alerts, _ := simulate(t, sketched.World("dao@owner = 15: A"+keys), "", set("dao@owner", "15: B"+keys))
 	c := r.Changes[0]
 	if alerts != "[] []" || !c.Partial || len(c.Gained) == 0 || len(c.Lost) == 0 ||
 		!slices.Contains(c.Gained[0].Keys, sketch.Key("B")) || !slices.Contains(c.Lost[0].Keys, sketch.Key("A")) {
@@ -226,7 +227,7 @@ func TestOneMemberOfALargeQuorumReplaced(t *testing.T) {
 }
 
 func TestCompare(t *testing.T) {
-	before := sketch.World("a@owner = dev; a@ops = A; a@old = B")
+	before := sketched.World("a@owner = dev; a@ops = A; a@old = B")
 	r, err := impact.Compare(before, []*authz.Account{sketch.Accounts("a@ops/owner = A")[name("a")]}, nil)
 	if err != nil {
 		t.Fatal(err)
@@ -247,5 +248,5 @@ var labelled = func() *source.Source {
 	for _, label := range strings.Fields("A B C D") {
 		file.Keys = append(file.Keys, permfile.Key{Name: label, Public: sketch.Key(label)})
 	}
-	return sketch.Source("").ForFile(&file)
+	return sketched.Source("").ForFile(&file)
 }()

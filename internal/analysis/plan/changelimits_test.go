@@ -7,7 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/plan"
-	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func TestPlansUnderChangeLimits(t *testing.T) {
@@ -33,7 +33,7 @@ func TestPlansUnderChangeLimits(t *testing.T) {
 			want: "unsignable: cannot set a@ops under active: nobody can sign for a@owner as the chain stands",
 		},
 	} {
-		w := sketch.Limited(chain(c.chain), c.limits)
+		w := sketched.Limited(chain(c.chain), c.limits)
 		p := mustMake(t, w, file(c.file), c.options)
 		if got := outline(p); got != c.want {
 			t.Errorf("%s:\n got %s\nwant %s", c.limits, got, c.want)
@@ -48,7 +48,7 @@ func TestPlansUnderChangeLimits(t *testing.T) {
 
 func TestOnlyEditsWithNoLimitKeepTheirBytes(t *testing.T) {
 	for limits, unread := range map[string]bool{"": false, "a unread": true} {
-		p := mustMake(t, sketch.Limited(chain("a"), limits), file("a@x/active = K"), plan.Options{})
+		p := mustMake(t, sketched.Limited(chain("a"), limits), file("a@x/active = K"), plan.Options{})
 		s := p.Transactions[0].Steps[0]
 		if slices.Equal(s.Action.Data, s.Arguments.Append(nil)) == unread || unread != strings.Contains(strings.Join(p.Notes, " "), "is unknown") {
 			t.Errorf("%q: %x, %q", limits, s.Action.Data, p.Notes)

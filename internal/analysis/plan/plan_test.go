@@ -14,11 +14,12 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 var name = antelope.MustName
 
-func chain(text string) analysis.World { return sketch.World("eosio; app; " + text) }
+func chain(text string) analysis.World { return sketched.World("eosio; app; " + text) }
 
 func file(text string) (wanted []plan.Wanted) {
 	accounts := sketch.Accounts(text)
@@ -194,7 +195,7 @@ func TestLinksThatAreNotKnown(t *testing.T) {
 	if p := mustMake(t, linked, unlisted("a@x/active = K"), plan.Options{}); len(p.Differences) != 0 || len(p.Notes) != 1 {
 		t.Errorf("links that the file may not know must stay, with a note: %s %q", outline(p), p.Notes)
 	}
-	old := (&sketch.Chain{Accounts: sketch.Accounts("a@x/active = K"), NoLinks: []antelope.Name{name("a")}, Saved: true}).World()
+	old := (&sketched.Chain{Accounts: sketch.Accounts("a@x/active = K"), NoLinks: []antelope.Name{name("a")}, Saved: true}).World()
 	for _, p := range []*plan.Plan{
 		mustMake(t, linked, unlisted("a"), plan.Options{}),
 		mustMake(t, old, file("a@x/active = K; a@x -> app::go"), plan.Options{}),
@@ -207,7 +208,7 @@ func TestLinksThatAreNotKnown(t *testing.T) {
 }
 
 func TestSavedAccounts(t *testing.T) {
-	saved := sketch.Saved("a")
+	saved := sketched.Saved("a")
 	p := mustMake(t, saved, file("a@x/active = b@ops; a@x -> app::go"), plan.Options{})
 	if len(p.Transactions) != 1 || !strings.Contains(fmt.Sprint(p.Notes), "app and b") {
 		t.Errorf("%s %q", outline(p), p.Notes)

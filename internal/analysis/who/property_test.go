@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 var (
@@ -64,7 +65,7 @@ func tangle(r *rand.Rand) (analysis.World, []antelope.Level) {
 	for i := 0; i < len(levels); i += 2 {
 		accounts[levels[i].Actor] = authz.NewAccount(levels[i].Actor, authority(i), authority(i+1))
 	}
-	return (&sketch.Chain{Accounts: accounts, Rules: authz.Rules{ParentsSatisfy: r.IntN(5) == 0}}).World(), levels
+	return (&sketched.Chain{Accounts: accounts, Rules: authz.Rules{ParentsSatisfy: r.IntN(5) == 0}}).World(), levels
 }
 
 // A hand is a set of the world's signers, one bit each with the keys first, and a delay.

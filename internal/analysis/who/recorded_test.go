@@ -13,7 +13,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit"
-	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func spellSets(sets [][]antelope.PublicKey) []string {
@@ -72,7 +72,7 @@ func matchRecorded(t *testing.T, name string, rules authz.Rules) {
 		}
 		for level, want := range world.Signers {
 			permissions++
-			r, err := who.Find((&sketch.Chain{Accounts: accounts, Rules: rules}).World(), who.Query{Level: antelope.MustLevel(level)})
+			r, err := who.Find((&sketched.Chain{Accounts: accounts, Rules: rules}).World(), who.Query{Level: antelope.MustLevel(level)})
 			if err != nil || !r.Complete {
 				t.Fatalf("%s %s: %+v, %v", world.World, level, r, err)
 			}

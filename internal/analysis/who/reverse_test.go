@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func spellReach(r *who.Reach) string {
@@ -51,7 +52,7 @@ func TestReverse(t *testing.T) {
 			"takes c@owner (a@owner rewrites a@active) (b@owner rewrites b@active)",
 		"a@ci = A; a@active = B a@eosio.code": "alone a@ci",
 	} {
-		r, err := who.Reverse(sketch.World(world), sketch.Key("A"))
+		r, err := who.Reverse(sketched.World(world), sketch.Key("A"))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -62,14 +63,14 @@ func TestReverse(t *testing.T) {
 }
 
 func TestReverseInALargeQuorum(t *testing.T) {
-	r, err := who.Reverse(sketch.World(council(15, 21, "#1")+"; mau@active = A"), sketch.Key("A"))
+	r, err := who.Reverse(sketched.World(council(15, 21, "#1")+"; mau@active = A"), sketch.Key("A"))
 	if err != nil || !r.Complete || len(r.WithOthers) != 1 || len(r.WithOthers[0].Way.Keys) != 14 {
 		t.Errorf("%+v, %v", r, err)
 	}
 }
 
 func TestReverseWithUnknownMembers(t *testing.T) {
-	r, err := who.Reverse(sketch.Saved("a@active = 2: A b@active"), sketch.Key("A"))
+	r, err := who.Reverse(sketched.Saved("a@active = 2: A b@active"), sketch.Key("A"))
 	if err != nil || r.Complete || r.Verdict != who.Unknown || len(r.Idle) > 0 {
 		t.Errorf("%+v, %v", r, err)
 	}
@@ -82,7 +83,7 @@ func TestReverseChargesForLinksAndSiblings(t *testing.T) {
 		lines = append(lines, fmt.Sprintf("alice@%s = A; alice@%[1]s -> t::%[1]s", name))
 	}
 	// Enough for each permission by itself, but not for holding each against all the others.
-	r, err := who.Reverse(sketch.World(strings.Join(lines, "; ")).Limit(2_000_000), sketch.Key("A"))
+	r, err := who.Reverse(sketched.World(strings.Join(lines, "; ")).Limit(2_000_000), sketch.Key("A"))
 	if err != nil || r.Complete || r.Verdict == who.No {
 		t.Errorf("got %s, complete %t, %v", r.Verdict, r.Complete, err)
 	}

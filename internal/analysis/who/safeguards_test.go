@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func TestTakeoversUnderChangeLimits(t *testing.T) {
@@ -33,7 +34,7 @@ func TestTakeoversUnderChangeLimits(t *testing.T) {
 		{"a limit would freeze the account", base + "a@owner = null", "", both, "", prevent},
 		{"no limit would stop code", base + "a@pay = P a@eosio.code; a@active = A", "", "takes a@active; takes b@owner (a@active deploys)", "", prevent},
 	} {
-		w := sketch.Limited(sketch.World(c.world), c.limits)
+		w := sketched.Limited(sketched.World(c.world), c.limits)
 		r, err := who.Reverse(w, sketch.Key("A"))
 		if err != nil {
 			t.Fatal(err)

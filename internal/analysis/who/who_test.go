@@ -11,10 +11,11 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 	"github.com/topi-auth/topi/internal/words"
 )
 
-var checker = sketch.World
+var checker = sketched.World
 
 func label(k antelope.PublicKey) string {
 	for l := range strings.FieldsSeq("A B C D E") {
@@ -98,7 +99,7 @@ func TestWays(t *testing.T) {
 }
 
 func TestUnknownIsNeitherNoNorComplete(t *testing.T) {
-	c := sketch.Saved("a@active = b@active; a@owner = A b@active; a@ops = 2: b@active app@eosio.code*0")
+	c := sketched.Saved("a@active = b@active; a@owner = A b@active; a@ops = 2: b@active app@eosio.code*0")
 	for subject, want := range map[string]who.Verdict{"a@active": who.Unknown, "a@owner": who.Yes, "b@active": who.Unknown} {
 		r := find(t, c, subject, "", who.Query{})
 		if r.Verdict != want || r.Complete || fmt.Sprint(r.Unknown) != "[b]" {

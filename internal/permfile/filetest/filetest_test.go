@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
 func TestExamples(t *testing.T) {
@@ -22,7 +23,7 @@ func TestExamples(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		r, err := Run(sketch.World(""), f, true)
+		r, err := Run(sketched.World(""), f, true)
 		if err != nil || len(r.Results) == 0 || len(r.StandIns) > 0 {
 			t.Fatalf("%s must have tests and define its accounts: %v", path, err)
 		}
@@ -46,7 +47,7 @@ tests:
   - `
 
 func TestOutcomes(t *testing.T) {
-	unsaved := sketch.Saved("").State
+	unsaved := sketched.Saved("").State
 	for _, c := range []struct {
 		test   string
 		others authz.State
@@ -71,7 +72,7 @@ func TestOutcomes(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got string
-		w := sketch.World("")
+		w := sketched.World("")
 		w.State = c.others
 		if r, err := Run(w, f, c.others == nil); err != nil {
 			got = err.Error()
@@ -101,7 +102,7 @@ tests:
 		{"a::b", "gus unread", "unknown unknown false"},
 	} {
 		f := testkit.Must(permfile.Parse(fmt.Appendf(nil, file, c.link)))
-		r := testkit.Must(Run(sketch.Limited(sketch.World(""), c.limit), f, true)).Results
+		r := testkit.Must(Run(sketched.Limited(sketched.World(""), c.limit), f, true)).Results
 		if got := fmt.Sprintf("%s %s %t", r[0].Status, r[1].Status, strings.Contains(r[0].Caution, "can lift")); got != c.want {
 			t.Errorf("%+v: %s", c, got)
 		}

@@ -18,13 +18,14 @@ import (
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
 )
 
 var (
 	keyA    = sketch.Key("A").String()
 	keyB    = sketch.Key("B").String()
-	handler = serve(sketch.Source("bank@active = 2: A bob@active 5s; bank@open = 1s; bob@active = B; token"))
+	handler = serve(sketched.Source("bank@active = 2: A bob@active 5s; bank@open = 1s; bob@active = B; token"))
 )
 
 func serve(src *source.Source) http.Handler {

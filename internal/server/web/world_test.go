@@ -21,7 +21,7 @@ import (
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/testkit"
-	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/sketched"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -38,7 +38,7 @@ func treasuryFile() *permfile.File {
 }
 
 func treasurySource() *source.Source {
-	return sketch.File(string(testkit.Must(os.ReadFile("testdata/treasury.yaml"))))
+	return sketched.File(string(testkit.Must(os.ReadFile("testdata/treasury.yaml"))))
 }
 
 // serveSaved serves the page as topi ui does for a file.
@@ -51,7 +51,7 @@ func serveSaved(t *testing.T, src *source.Source) site {
 }
 
 func serveText(t *testing.T, file string) site {
-	return serveSaved(t, sketch.File(file))
+	return serveSaved(t, sketched.File(file))
 }
 
 // serveNode serves the page over a chain, which it reads afresh for each request.

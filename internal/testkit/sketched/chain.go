@@ -1,4 +1,5 @@
-package sketch
+// Package sketched makes sketched accounts a source, or a world for the analysis.
+package sketched
 
 import (
 	"context"
@@ -12,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 )
 
 // Source returns a whole chain that holds just the sketched accounts.
@@ -30,11 +32,11 @@ type Chain struct {
 }
 
 // New returns the sketched accounts, with nothing hidden.
-func New(text string) *Chain { return &Chain{Accounts: Accounts(text)} }
+func New(text string) *Chain { return &Chain{Accounts: sketch.Accounts(text)} }
 
 // Saved is like [World], but the accounts that it lacks cannot be read.
 func Saved(text string) analysis.World {
-	return (&Chain{Accounts: Accounts(text), Saved: true}).World()
+	return (&Chain{Accounts: sketch.Accounts(text), Saved: true}).World()
 }
 
 func (c *Chain) source() *source.Source {

@@ -1,4 +1,4 @@
-package sketch
+package sketched
 
 import (
 	"errors"
