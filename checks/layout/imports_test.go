@@ -32,8 +32,8 @@ var layers = [][]string{
 	{"words", "wireabi"},
 	{"abi", "authz"},
 	{"parameters", "ram"},
-	{"publicchain"},
-	{"analysis", "chain", "client", "signing"},
+	{"publicchain", "client"},
+	{"analysis", "chain", "signing"},
 	{"permfile"},
 	{"source"},
 	{"rehearsal"},
@@ -110,8 +110,8 @@ func TestWhatIsNotLinked(t *testing.T) {
 	const engines, pictures = `pebble|pgx|wazero`, `server/web$|diagram/raster$|^image|x/image`
 	for packages, barred := range map[string]string{
 		`^(antelope|abi|authz|internal/analysis)`: `^net/http|cobra|yaml|internal/term$|` + engines,
-		`^(client|inspect)$`:                      engines + `|cobra|` + pictures,
-		`^(topitest|internal/server)$`:            `cobra|pgx|` + pictures,
+		`^client$`:                             engines + `|cobra|` + pictures,
+		`^(inspect|topitest|internal/server)$`: `cobra|pgx|` + pictures,
 	} {
 		matched := false
 		for _, p := range product(t) {

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source"
 )
 
 // explain is where every refused transaction passes on its way to the client.
@@ -32,7 +33,7 @@ func (c *call) explainKeys(view *ledger.View, t *antelope.Transaction, available
 }
 
 func (c *call) advisor(view *ledger.View) explain.Advisor {
-	return explain.Advisor{World: sourceOf(c.ctx, view).World(), ChainID: view.Chain().ID}
+	return explain.Advisor{World: source.OfView(c.ctx, view).World(), ChainID: view.Chain().ID}
 }
 
 // advised adds advice to a refusal. WharfKit and eosjs show the first detail

@@ -88,6 +88,9 @@ type Call struct {
 	// transaction, where it is when that was accepted.
 	Now, Published antelope.TimePoint
 	BlockNum       uint32
+
+	// Calling, if set, is told of each host function that the contract's code calls.
+	Calling func(function string)
 }
 
 // AccountInfo is what contracts may learn about an account.

@@ -7,6 +7,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/ram"
 )
 
 // account is all that the ledger keeps about one, but for its code and ABI.
@@ -72,4 +73,13 @@ func (m *meta) forget(permission antelope.Name) {
 	if i, ok := m.findUse(permission); ok {
 		m.used = slices.Concat(m.used[:i], m.used[i+1:])
 	}
+}
+
+// replace gives the account other permissions and links, with the RAM that they take.
+func (a *account) replace(auth *authz.Account, block uint32) {
+	if a.auth == nil {
+		a.created, a.billed, a.limits = block, block, unlimited
+	}
+	a.ram += ram.Account(auth) - ram.Account(a.auth)
+	a.auth = auth
 }

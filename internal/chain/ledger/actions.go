@@ -97,6 +97,9 @@ func (t *turn) take() error {
 		Transaction: &x.trx.Transaction, ContextFreeData: x.trx.ContextFreeData,
 		Now: x.trace.BlockTime, Published: x.chain.BlockTime(x.published), BlockNum: x.pending,
 	}
+	if x.rehearsing {
+		t.call.Calling = t.trace.noteCall
+	}
 	if creator := t.trace.CreatorOrdinal; creator > 0 {
 		t.call.Sender = x.trace.Actions[creator-1].Receiver
 	}

@@ -191,6 +191,15 @@ func (x *execution) existing(name antelope.Name) (*entry, error) {
 	return e, err
 }
 
+// asDeclared is the evidence of a transaction whose signatures are waived.
+func asDeclared(trx *antelope.Transaction) authz.Evidence {
+	evidence := authz.Evidence{Delay: trx.Delay()}
+	for i := range trx.Actions {
+		evidence.Approved = append(evidence.Approved, trx.Actions[i].Authorization...)
+	}
+	return evidence
+}
+
 // authorize checks the actions of the transaction, or an inline action sent in a turn.
 func (x *execution) authorize(actions []antelope.Action, evidence authz.Evidence, sender *turn) error {
 	clear(x.read)

@@ -153,15 +153,10 @@ func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.Set(newKey(prefixChain), c.append(nil))
+	c.writeFirst(w, genesisBlock, now)
 	if c.parameters != parameters.Default() {
 		w.Set([]byte(parametersKey), c.parameters.Append(nil))
 	}
-	w.Set(newKey(prefixSeal), new(seal(genesisBlock)).append(nil))
-	// The exact time sets this chain's blocks apart from those of an earlier
-	// one with the same id, so that no transaction is valid on both.
-	first := header{digest: sha256.Sum256(appendNumbers(c.append(nil), now.UnixNano()))}
-	w.Set(newKey(prefixHeader).number(0), first.append(nil))
 
 	initial := protocol{parameters: c.parameters}
 	c.derive(&initial)
@@ -187,6 +182,16 @@ func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
 		}
 	}
 	return c, nil
+}
+
+// writeFirst stores the records that every chain has.
+func (c *Chain) writeFirst(w store.Writer, head uint32, now time.Time) {
+	w.Set(newKey(prefixChain), c.append(nil))
+	w.Set(newKey(prefixSeal), new(seal(head)).append(nil))
+	// The exact time sets this chain's blocks apart from those of an earlier
+	// one with the same id, so that no transaction is valid on both.
+	first := header{digest: sha256.Sum256(appendNumbers(c.append(nil), now.UnixNano()))}
+	w.Set(newKey(prefixHeader).number(0), first.append(nil))
 }
 
 func (c *Chain) systemAccounts() map[antelope.Name]*authz.Account {

@@ -97,7 +97,7 @@ func (t *turn) Account(name antelope.Name) (contracts.AccountInfo, bool, error) 
 		return contracts.AccountInfo{}, false, err
 	}
 	return contracts.AccountInfo{
-		Created: t.x.chain.BlockTime(e.created), Privileged: e.auth.Privileged, Limits: e.limits,
+		Created: t.x.chain.pastTime(e.created), Privileged: e.auth.Privileged, Limits: e.limits,
 		CodeHash: e.codeHash, CodeSequence: e.codeSeq,
 	}, true, nil
 }
@@ -113,7 +113,7 @@ func (t *turn) PermissionLastUsed(level antelope.Level) (antelope.TimePoint, err
 	if e.auth.Permission(level.Permission) == nil {
 		return 0, fault.PermissionQuery.Errorf("permission %s does not exist", level)
 	}
-	return t.x.chain.BlockTime(e.lastUsed(level.Permission)), nil
+	return t.x.chain.pastTime(e.lastUsed(level.Permission)), nil
 }
 
 func (t *turn) SetPrivileged(name antelope.Name, privileged bool) error {

@@ -72,6 +72,8 @@ type ActionTrace struct {
 	Console     string
 	ReturnValue []byte
 	RAMDeltas   []RAMDelta // by account
+	// Called lists the host functions that the receiver's code called. Only a [Copy] keeps it.
+	Called []string
 	// Err is set on the turn in which the transaction failed.
 	Err error
 

@@ -17,7 +17,8 @@ import (
 // is not durable. It is an authz.State, and safe for concurrent use.
 type View struct {
 	ledger   *Ledger
-	snapshot *store.Snapshot
+	snapshot store.Reader
+	held     *store.Snapshot // the same, unless the view is a Copy's
 	head     uint32
 	protocol *protocol
 }
@@ -44,9 +45,10 @@ func (l *Ledger) View(ctx context.Context) (*View, error) {
 func (l *Ledger) Peek() (*View, error) {
 	v := &View{ledger: l, head: l.sealed.Load()} // first, so that the snapshot holds all of that block
 	var err error
-	if v.snapshot, err = l.store.Snapshot(); err != nil {
+	if v.held, err = l.store.Snapshot(); err != nil {
 		return nil, err
 	}
+	v.snapshot = v.held
 	v.protocol, err = l.chain.readProtocol(v.snapshot)
 	if err == nil && l.store.Replicated() {
 		v.head, err = readSeal(v.snapshot)
@@ -59,7 +61,11 @@ func (l *Ledger) Peek() (*View, error) {
 }
 
 // Close releases the view.
-func (v *View) Close() { v.snapshot.Close() }
+func (v *View) Close() {
+	if v.held != nil {
+		v.held.Close()
+	}
+}
 
 // Chain is what was fixed when the chain started.
 func (v *View) Chain() *Chain { return v.ledger.chain }
@@ -99,9 +105,9 @@ func (v *View) AccountInfo(name antelope.Name) (*AccountInfo, error) {
 		return nil, err
 	}
 	c := v.Chain()
-	info := &AccountInfo{Account: a.auth, Created: c.BlockTime(a.created), CodeHash: a.codeHash, RAMUsage: a.ram, Limits: a.limits}
+	info := &AccountInfo{Account: a.auth, Created: c.pastTime(a.created), CodeHash: a.codeHash, RAMUsage: a.ram, Limits: a.limits}
 	if a.codeUpdated != 0 {
-		info.LastCodeUpdate = c.BlockTime(a.codeUpdated)
+		info.LastCodeUpdate = c.pastTime(a.codeUpdated)
 	}
 	if info.NET, info.CPU, err = c.usage(v.snapshot, v.protocol, &a.meta, v.head); err != nil {
 		return nil, err

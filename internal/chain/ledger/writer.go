@@ -22,6 +22,8 @@ type writer struct {
 	nextDue uint32 // no delayed transaction is due before this block
 	tried   uint32 // the last block in which onblock was tried without a transaction
 
+	rehearsing bool // it is a Copy's
+
 	protocol       *protocol
 	onBlockFailure string // as last logged
 

@@ -10,6 +10,7 @@ import (
 // that is still on its way to disk. It is valid only inside Store.Update.
 type Overlay struct {
 	db      *pebble.DB
+	base    Reader // read in place of db, if set
 	epoch   uint64
 	entries map[string]*entry
 	order   order
@@ -54,6 +55,9 @@ func (o *Overlay) Epoch() uint64 { return o.epoch }
 func (o *Overlay) Get(key []byte) ([]byte, error) {
 	if e, ok := o.entries[string(key)]; ok {
 		return e.value, nil
+	}
+	if o.base != nil {
+		return o.base.Get(key)
 	}
 	return o.recent.get(key, func(key []byte) ([]byte, error) { return get(o.db, key) })
 }

@@ -92,6 +92,9 @@ func (f hostFunction) types() prepare.Signature {
 	return prepare.Signature{Params: params, Results: results}
 }
 
+// ErrUnprovided refuses code that a chain with host functions of its own might take.
+var ErrUnprovided = errors.New("the contract imports what topi does not provide")
+
 // checkImports names the imports that are not provided.
 func checkImports(imports []prepare.Import) error {
 	const named = 20
@@ -109,7 +112,7 @@ func checkImports(imports []prepare.Import) error {
 		missing = append(missing[:named], "and more")
 	}
 	if len(missing) > 0 {
-		return errors.New("the contract imports what topi does not provide: " + strings.Join(missing, ", "))
+		return fmt.Errorf("%w: %s", ErrUnprovided, strings.Join(missing, ", "))
 	}
 	return nil
 }
@@ -147,6 +150,9 @@ func (f hostFunction) bind(name string) api.GoFunc {
 	return func(ctx context.Context, stack []uint64) {
 		r := ctx.Value(runKey{}).(*run)
 		r.function = name
+		if r.call.Calling != nil {
+			r.call.Calling(name)
+		}
 		r.permit(f.needs)
 		r.spend(costPerCall)
 		result := f.call(r, stack)

@@ -1,0 +1,89 @@
+package source
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// OfView returns a source that reads a ledger. The view must outlast it.
+func OfView(ctx context.Context, view *ledger.View) *Source {
+	return Over(ctx, viewBackend{view, authz.Accounts{}}, view.Chain().ID, view.Rules())
+}
+
+// A viewBackend serves one goroutine. It keeps what it has decoded, since a
+// search asks for the same accounts again and again.
+type viewBackend struct {
+	view *ledger.View
+	read authz.Accounts
+}
+
+func (b viewBackend) Account(name antelope.Name) (*authz.Account, error) {
+	if a, ok := b.read[name]; ok {
+		return a, nil
+	}
+	a, err := b.view.Account(name)
+	if err == nil {
+		b.read[name] = a
+	}
+	return a, err
+}
+
+func (b viewBackend) Names(from antelope.Name, limit int) (names []antelope.Name, err error) {
+	err = b.view.Accounts(from, func(a *authz.Account) bool {
+		names = append(names, a.Name)
+		return len(names) < limit
+	})
+	return names, err
+}
+
+func (b viewBackend) ByKey(key antelope.PublicKey) ([]antelope.Name, error) {
+	return gather(func(visit func(ledger.Authorized) bool) error { return b.view.ByKey(key, visit) })
+}
+
+func (b viewBackend) ByActor(actor antelope.Name) ([]antelope.Name, error) {
+	return gather(func(visit func(ledger.Authorized) bool) error {
+		return b.view.ByLevel(antelope.Level{Actor: actor}, visit)
+	})
+}
+
+func gather(search func(func(ledger.Authorized) bool) error) (names []antelope.Name, err error) {
+	err = search(func(a ledger.Authorized) bool {
+		names = append(names, a.Permission.Actor)
+		return len(names) <= limits.SearchRequestAccounts
+	})
+	if len(names) > limits.SearchRequestAccounts {
+		return nil, fmt.Errorf("more than %d permissions name it, which is the limit for one request", limits.SearchRequestAccounts)
+	}
+	return names, err
+}
+
+func (b viewBackend) RawABI(contract antelope.Name) ([]byte, error) {
+	a, err := b.view.ABI(contract)
+	if a == nil {
+		return nil, err
+	}
+	return a.Raw, err
+}
+
+func (b viewBackend) Waiting(id antelope.Checksum256) (*antelope.Transaction, error) {
+	return b.view.Checker().Waiting(id)
+}
+
+func (b viewBackend) Row(id RowID) (*Row, error) {
+	row, ok, err := tables.Get(b.view.Reader(), tables.ID{Code: id.Contract, Scope: id.Scope, Table: id.Table}, id.Key)
+	if !ok {
+		return nil, err
+	}
+	return &Row{Data: row.Data, Payer: row.Payer}, nil
+}
+
+func (b viewBackend) Copy() (*Copy, error) {
+	c, err := b.view.Copy()
+	return &Copy{Copy: c}, err
+}
