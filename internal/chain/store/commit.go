@@ -54,6 +54,9 @@ func (c *Commit) Wait(ctx context.Context) error {
 func (s *Store) Update(fn func(*Overlay) error) (*Commit, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	for s.reverting {
+		s.idle.Wait()
+	}
 	if err := s.refusal(); err != nil {
 		return settled, err
 	}
@@ -155,6 +158,9 @@ func (s *Store) gather() {
 func (s *Store) commit(journal Journal, writes []Write) error {
 	// Sorted keys go into the database's skip list several times faster.
 	slices.SortFunc(writes, func(a, b Write) int { return strings.Compare(a.Key, b.Key) })
+	if s.base != nil {
+		markChanges(writes)
+	}
 	s.applying.Lock()
 	defer s.applying.Unlock()
 	last := s.Position()
@@ -190,7 +196,7 @@ func (s *Store) resetOverlay() {
 	if s.Err() == nil {
 		s.overlay.closeSpare()
 	}
-	s.overlay = newOverlay(s.db, s.overlay.epoch+1)
+	s.overlay = s.newOverlay(s.overlay.epoch + 1)
 }
 
 // apply writes a batch to the database and publishes it. The caller holds
@@ -199,6 +205,7 @@ func (s *Store) apply(at Position, writes []Write) error {
 	if err := s.write(writes, &at, s.syncing); err != nil {
 		return err
 	}
+	s.noteWritten(at.Seq, writes)
 	s.stats.batches.Add(1)
 	s.stats.writes.Add(uint64(len(writes)))
 	s.publish(at)

@@ -25,26 +25,41 @@ func (o *Overlay) Written(prefix []byte) iter.Seq[[]byte] {
 	}
 }
 
-// mergeBase walks the overlay's entries, and the base in the stretches between
-// them. A base may be costly to ask, so it is asked for no more than the visitor takes.
-func (o *Overlay) mergeBase(rest span, way Direction, visit func(key, value []byte) error) error {
-	for key, e := range o.order.walk(rest, way) {
-		below, above := span{rest.lo, key}, span{key + "\x00", rest.hi}
-		first := below
-		rest = above
-		if way == Descending {
-			first, rest = above, below
-		}
-		err := scanOn(o.base, first, way, visit)
-		if err == nil && e.value != nil {
-			err = visit([]byte(key), e.value)
-		}
-		if err != nil {
+// mergeBase walks the overlay's entries and its base together.
+func (o *Overlay) mergeBase(r span, way Direction, visit func(key, value []byte) error) error {
+	m := merger{o.base, r, way, visit}
+	for key, e := range o.order.walk(r, way) {
+		if err := m.change(key, e.value); err != nil {
 			return err
 		}
 	}
-	return scanOn(o.base, rest, way, visit)
+	return m.finish()
 }
+
+// merger visits changes, and a base in the stretches between them. A base may
+// be costly to ask, so it is asked for no more than the visitor takes.
+type merger struct {
+	base  Reader
+	rest  span
+	way   Direction
+	visit func(key, value []byte) error
+}
+
+// change takes the next key that was set, or deleted if value is nil.
+func (m *merger) change(key string, value []byte) error {
+	first, rest := span{m.rest.lo, key}, span{key + "\x00", m.rest.hi}
+	if m.way == Descending {
+		first, rest = rest, first
+	}
+	m.rest = rest
+	if err := scanOn(m.base, first, m.way, m.visit); err != nil || value == nil {
+		return err
+	}
+	return m.visit([]byte(key), value)
+}
+
+// finish visits what lies beyond the last change.
+func (m *merger) finish() error { return scanOn(m.base, m.rest, m.way, m.visit) }
 
 // scanOn is a scan that is part of a longer one, and so passes ErrStop on.
 func scanOn(r Reader, part span, way Direction, visit func(key, value []byte) error) error {

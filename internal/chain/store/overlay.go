@@ -11,6 +11,7 @@ import (
 type Overlay struct {
 	db      *pebble.DB
 	base    Reader // read in place of db, if set
+	unread  error  // see Unread
 	epoch   uint64
 	entries map[string]*entry
 	order   order
@@ -57,7 +58,8 @@ func (o *Overlay) Get(key []byte) ([]byte, error) {
 		return e.value, nil
 	}
 	if o.base != nil {
-		return o.base.Get(key)
+		value, err := o.base.Get(key)
+		return value, o.noteUnread(err)
 	}
 	return o.recent.get(key, func(key []byte) ([]byte, error) { return get(o.db, key) })
 }
@@ -119,7 +121,7 @@ func (o *Overlay) Rollback(p Savepoint) {
 // settle ends an update: its writes can no longer be rolled back.
 func (o *Overlay) settle() {
 	clear(o.undo)
-	o.undo = o.undo[:0]
+	o.undo, o.unread = o.undo[:0], nil
 }
 
 func (o *Overlay) drop(e *entry) {

@@ -113,57 +113,80 @@ func compare(t *testing.T, rng *rand.Rand, r Reader, model map[string]string) {
 }
 
 func TestOverlayAgreesWithAMap(t *testing.T) {
-	refused := errors.New("refused")
 	for seed := range uint64(20) {
-		rng := rand.New(rand.NewPCG(seed, 1))
-		s := open(t, Options{})
-		model := map[string]string{}
-		var steps func(o *Overlay, depth int)
-		steps = func(o *Overlay, depth int) {
-			for range rng.IntN(12) {
-				switch key, n := randomKey(rng), rng.IntN(20); {
-				case n < 4:
-					value := fmt.Sprint(rng.Int64() | 1<<40)[:rng.IntN(4)]
-					o.Set(key, []byte(value))
-					model[string(key)] = value
-				case n < 10:
-					o.Delete(key)
-					delete(model, string(key))
-				case n == 10 && depth < 3:
-					p, before := o.Savepoint(), maps.Clone(model)
-					steps(o, depth+1)
-					o.Rollback(p)
-					model = before
-				default:
-					compare(t, rng, o, model)
-				}
-			}
-		}
-		for range 300 {
-			before := maps.Clone(model)
-			c, err := s.Update(func(o *Overlay) error {
-				steps(o, 0)
-				if rng.IntN(5) == 0 {
-					return refused
-				}
-				return nil
-			})
-			if errors.Is(err, refused) {
+		exercise(t, rand.New(rand.NewPCG(seed, 1)), open(t, Options{}), map[string]string{})
+	}
+}
+
+// exercise makes random updates, saves and reverts of s and of its model, and compares them.
+func exercise(t *testing.T, rng *rand.Rand, s *Store, model map[string]string) {
+	refused := errors.New("refused")
+	var steps func(o *Overlay, depth int)
+	steps = func(o *Overlay, depth int) {
+		for range rng.IntN(12) {
+			switch key, n := randomKey(rng), rng.IntN(20); {
+			case n < 4:
+				value := randomValue(rng)
+				o.Set(key, []byte(value))
+				model[string(key)] = value
+			case n < 10:
+				o.Delete(key)
+				delete(model, string(key))
+			case n == 10 && depth < 3:
+				p, before := o.Savepoint(), maps.Clone(model)
+				steps(o, depth+1)
+				o.Rollback(p)
 				model = before
-			} else if err != nil {
-				t.Fatal(err)
-			}
-			if rng.IntN(8) == 0 {
-				if err := c.Wait(t.Context()); err != nil {
-					t.Fatal(err)
-				}
-				v, _ := s.Snapshot()
-				compare(t, rng, v, model)
-				v.Close()
+			default:
+				compare(t, rng, o, model)
 			}
 		}
 	}
+	var saves []Saved
+	var models []map[string]string
+	defer func() {
+		for _, saved := range saves {
+			saved.Close()
+		}
+	}()
+	for range 300 {
+		before := maps.Clone(model)
+		c, err := s.Update(func(o *Overlay) error {
+			steps(o, 0)
+			if rng.IntN(5) == 0 {
+				return refused
+			}
+			return nil
+		})
+		if errors.Is(err, refused) {
+			model = before
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		if len(saves) > 0 && rng.IntN(20) == 0 {
+			i := rng.IntN(len(saves))
+			if err := s.Revert(saves[i], func() { model = maps.Clone(models[i]) }); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if rng.IntN(8) != 0 {
+			continue
+		}
+		if err := c.Wait(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		saved, err := s.Save()
+		if err != nil {
+			t.Fatal(err)
+		}
+		saves, models = append(saves, saved), append(models, maps.Clone(model))
+		for _, i := range []int{len(saves) - 1, rng.IntN(len(saves))} {
+			compare(t, rng, saves[i].snapshot, models[i])
+		}
+	}
 }
+
+func randomValue(rng *rand.Rand) string { return fmt.Sprint(rng.Int64() | 1<<40)[:rng.IntN(4)] }
 
 func TestPanicLeavesNoHalfChange(t *testing.T) {
 	s := open(t, Options{})

@@ -57,15 +57,32 @@ func (v *Snapshot) Close() {
 }
 
 // Get implements Reader.
-func (v *Snapshot) Get(key []byte) ([]byte, error) { return get(v.snap, key) }
+func (v *Snapshot) Get(key []byte) ([]byte, error) {
+	if base := v.store.base; base != nil {
+		return layered{database{v.snap}, base}.Get(key)
+	}
+	return get(v.snap, key)
+}
 
 // Scan implements Reader.
-func (v *Snapshot) Scan(lo, hi []byte, way Direction, visit func(key, value []byte) error) (err error) {
+func (v *Snapshot) Scan(lo, hi []byte, way Direction, visit func(key, value []byte) error) error {
+	if base := v.store.base; base != nil {
+		return layered{database{v.snap}, base}.Scan(lo, hi, way, visit)
+	}
+	return database{v.snap}.Scan(lo, hi, way, visit)
+}
+
+// database is a Reader of what Pebble holds.
+type database struct{ pebble pebble.Reader }
+
+func (d database) Get(key []byte) ([]byte, error) { return get(d.pebble, key) }
+
+func (d database) Scan(lo, hi []byte, way Direction, visit func(key, value []byte) error) (err error) {
 	lo, hi, ok := clamp(lo, hi)
 	if !ok {
 		return nil
 	}
-	it, err := v.snap.NewIter(&pebble.IterOptions{LowerBound: lo, UpperBound: hi})
+	it, err := d.pebble.NewIter(&pebble.IterOptions{LowerBound: lo, UpperBound: hi})
 	if err != nil {
 		return err
 	}

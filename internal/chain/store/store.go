@@ -5,7 +5,8 @@
 // Everyone else reads a Snapshot, which holds durable batches only.
 //
 // A replica is a store whose batches are made durable by a Journal, and whose
-// directory is only a copy that can be rebuilt.
+// directory is only a copy that can be rebuilt. A store with a base holds only
+// what has changed, and reads the rest from there.
 package store
 
 import (
@@ -59,6 +60,10 @@ type Options struct {
 	Replica  bool   // take no updates until Lead, and leave durability to the Journal
 	Log      *slog.Logger
 
+	// Base is what a store in memory starts with. It is read as needed and never
+	// written. It must not change, and must be safe for concurrent use.
+	Base Reader
+
 	FS          vfs.FS // for fault tests; nil is the real file system
 	BufferBytes int    // for fault tests: a small write buffer makes flushes frequent
 }
@@ -66,6 +71,7 @@ type Options struct {
 // Store is an open database. It is safe for concurrent use.
 type Store struct {
 	db         *pebble.DB
+	base       Reader // nil for most
 	lock       io.Closer
 	log        *slog.Logger
 	dir        string
@@ -79,9 +85,11 @@ type Store struct {
 	open, flying *Commit
 	journal      Journal
 	closing      bool
+	reverting    bool          // updates wait
 	drained      chan struct{} // closed when commitLoop has ended
 
-	applying  sync.Mutex // held while a batch goes into the database
+	applying  sync.Mutex        // held while a batch goes into the database
+	written   map[string]uint64 // since the first Save: the last batch to write each key
 	position  atomic.Pointer[Position]
 	current   atomic.Pointer[Snapshot]
 	snapshots sync.WaitGroup
@@ -100,6 +108,12 @@ func Open(o Options) (*Store, error) {
 	s.wake.L, s.idle.L = &s.mu, &s.mu
 	s.log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	memory := o.Dir == ""
+	if o.Base != nil {
+		if !memory || o.Replica {
+			return nil, errors.New("only a store in memory, and on its own, can have a base")
+		}
+		s.base = blamed{o.Base}
+	}
 	if memory {
 		o.FS, o.Dir = vfs.NewMem(), "memory"
 	} else if o.FS == nil {
@@ -139,7 +153,8 @@ func (s *Store) start(o Options, fresh bool) error {
 		return errors.Join(err, db.Close())
 	}
 	s.mu.Lock()
-	s.db, s.overlay = db, newOverlay(db, 1)
+	s.db = db
+	s.overlay = s.newOverlay(1)
 	s.mu.Unlock()
 	s.publish(at)
 	return nil
