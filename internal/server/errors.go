@@ -65,6 +65,8 @@ func statusOf(err error) (int, string) {
 		return e.status, http.StatusText(e.status)
 	}
 	switch kind, _ := fault.KindOf(err); {
+	case store.FromBase(err): // clients take a higher status to mean that a transaction may have run
+		return status, internalError
 	case errors.Is(err, store.ErrBusy):
 		status = http.StatusTooManyRequests
 	case store.Unavailable(err), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):

@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -33,6 +34,9 @@ func getRequiredKeys(c *call, v *ledger.View, p *requiredKeysParams) error {
 		return fault.TransactionType.Errorf("delay_sec must be 0: this chain has no delayed transactions")
 	}
 	keys, err := v.Checker().RequiredKeys(t.Actions, sortedSet(p.AvailableKeys), t.Delay())
+	if v.Impersonates() && (errors.Is(err, fault.UnsatisfiedAuthorization) || store.FromBase(err)) {
+		keys, err = nil, nil // none is required
+	}
 	if err != nil {
 		return c.explainKeys(v, &t.Transaction, p.AvailableKeys, err)
 	}

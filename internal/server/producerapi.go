@@ -15,12 +15,19 @@ const producerPath = "/v1/producer/"
 
 func (s *Server) addProducerRoutes() {
 	add := func(name string, lane *lane, handle func(*call) error) {
-		s.add(&route{path: producerPath + name, handle: handle, lane: lane, writes: lane == s.writes, local: true, success: http.StatusCreated})
+		s.add(&route{path: producerPath + name, handle: handle, lane: lane, writes: lane == s.writes, admit: s.admitProducer, success: http.StatusCreated})
 	}
 	add("schedule_protocol_feature_activations", s.writes, scheduleFeatures)
 	add("get_scheduled_protocol_feature_activations", s.reads, getScheduledFeatures)
 	add("get_supported_protocol_features", s.reads, getSupportedFeatures)
 	add("paused", s.reads, func(c *call) error { return c.json(false) })
+}
+
+func (s *Server) admitProducer(r *http.Request) error {
+	if !s.onLoopback(r) {
+		return refuse(http.StatusForbidden, "the producer's API is served only by a node that listens on loopback, and is called as localhost or 127.0.0.1")
+	}
+	return nil
 }
 
 type scheduledFeatures struct {

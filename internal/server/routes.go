@@ -62,6 +62,7 @@ func (s *Server) addRoutes() {
 		"get_transaction_status":          read(getTransactionStatus),
 	})
 	s.addProducerRoutes()
+	s.addDevelopmentRoutes()
 	s.add(&route{path: chainPath + "get_info", handle: getInfo})
 	s.add(&route{path: "/v1/node/get_supported_apis", handle: getSupportedAPIs, always: true})
 	s.add(&route{path: "/healthz", handle: health(s.options.Alive), always: true})

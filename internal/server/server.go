@@ -65,15 +65,16 @@ type Server struct {
 
 // route is an endpoint and how it is admitted.
 type route struct {
-	path    string
-	handle  func(*call) error
-	mounted http.Handler           // in place of handle
-	serves  func(path string) bool // in place of path, for one that is mounted
-	lane    *lane
-	writes  bool // it may change the chain
-	always  bool // it is served when the node is not ready
-	local   bool // it is served on loopback only
-	success int  // its status, if that is not the usual one
+	path     string
+	handle   func(*call) error
+	mounted  http.Handler           // in place of handle
+	serves   func(path string) bool // in place of path, for one that is mounted
+	lane     *lane
+	writes   bool // it may change the chain
+	postOnly bool
+	always   bool                      // it is served when the node is not ready
+	admit    func(*http.Request) error // its own guard, if any
+	success  int                       // its status, if that is not the usual one
 
 	name    string
 	seconds prometheus.Observer
@@ -161,18 +162,23 @@ func (c *call) serve(route *route, r *http.Request) (err error) {
 	if err := s.checkHost(r); err != nil {
 		return err
 	}
-	if route.local && !s.onLoopback(r) {
-		return refuse(http.StatusForbidden, "the producer's API is served only by a node that listens on loopback, and is called as localhost or 127.0.0.1")
+	if route.admit != nil {
+		if err := route.admit(r); err != nil {
+			return err
+		}
 	}
 	if err := s.crossOrigin(c.Header(), r, route.writes); err != nil {
 		return err
 	}
-	switch r.Method {
-	case http.MethodGet, http.MethodPost, http.MethodHead:
-	case http.MethodOptions:
+	switch {
+	case r.Method == http.MethodPost:
+	case r.Method == http.MethodOptions:
 		c.status = http.StatusNoContent
 		return nil
-	default:
+	case route.postOnly:
+		c.Header().Set("Allow", "POST, OPTIONS")
+		return refuse(http.StatusMethodNotAllowed, "use POST, since this changes the chain")
+	case r.Method != http.MethodGet && r.Method != http.MethodHead:
 		c.Header().Set("Allow", "GET, POST, HEAD, OPTIONS")
 		return refuse(http.StatusMethodNotAllowed, "use GET or POST")
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
@@ -132,7 +133,7 @@ func (c *call) parsePacked(data []byte) (none antelope.PackedTransaction, err er
 // retype gives err a kind unless it has one of the chain's own, as nodeos does
 // with what fails while it reads a transaction.
 func retype(err error, kind fault.Kind) error {
-	if own, _ := fault.KindOf(err); own >= fault.ChainType {
+	if own, _ := fault.KindOf(err); own >= fault.ChainType || store.FromBase(err) {
 		return err
 	}
 	return kind.Wrap(err)
@@ -150,7 +151,7 @@ func (c *call) deliver(packed *antelope.PackedTransaction, d delivery) error {
 	}
 	kind, refused := fault.KindOf(err)
 	switch {
-	case err != nil && !refused:
+	case err != nil && !refused, store.FromBase(err):
 		return err
 	case d.mode == ledger.Commit && refused:
 		c.server.metrics.refused.WithLabelValues(kind.Name()).Inc()

@@ -28,7 +28,7 @@ func TestIdleChainWritesNothing(t *testing.T) {
 		n.restart(false, time.Hour)
 	}
 	equal(t, "batches", n.store.Seq(), before)
-	equal(t, "head time", n.head().Time, antelope.NewTimePoint(n.now()))
+	equal(t, "head time", n.head().Time, antelope.NewTimePoint(n.Now()))
 }
 
 func TestServedBlocksNeverChange(t *testing.T) {

@@ -93,7 +93,7 @@ func (t *turn) cancelDelay(data *antelope.CancelDelay) error {
 // runNextDue runs the first delayed transaction if it is due by block target,
 // and else notes when it will be. Once delays are disabled, it expires instead.
 func (w *writer) runNextDue(target uint32) error {
-	k, value, err := store.First(w.overlay, dueKey(uint64(w.nextDue)), newKey(prefixDue).end())
+	k, value, err := store.First(w.overlay, w.putOff.skip(dueKey(uint64(w.nextDue))), newKey(prefixDue).end())
 	if k == nil {
 		w.nextDue = math.MaxUint32
 		return err
@@ -103,14 +103,14 @@ func (w *writer) runNextDue(target uint32) error {
 		return err
 	}
 	if w.protocol.active.Has(features.DisableDeferred1) {
-		return w.inBlockAlways(func() error { return w.expireDelayed(id, next) })
+		return w.putOffDelayed(k, id, w.inBlockAlways(func() error { return w.expireDelayed(id, next) }))
 	}
 	w.nextDue = numberAt(k, 1)
 	if w.nextDue > target {
 		return nil
 	}
 	w.pending = max(w.pending, w.nextDue)
-	return w.inBlockAlways(func() error { return w.runDelayed(id, next) })
+	return w.putOffDelayed(k, id, w.inBlockAlways(func() error { return w.runDelayed(id, next) }))
 }
 
 // inBlockAlways is inBlock for what always leaves a receipt.
@@ -153,10 +153,10 @@ func (w *writer) runDelayed(id antelope.Checksum256, due *waiting) error {
 		}
 		return x.bill(Executed)
 	})
-	if failure == nil {
-		return nil
+	if failure == nil || store.FromBase(failure) {
+		return failure
 	}
-	// Only a store that has stopped earns it another try. Any other failure
+	// Besides, only a store that has stopped earns it another try. Any other failure
 	// could recur, and would hold up the whole chain.
 	if err := w.store.Err(); err != nil {
 		return err

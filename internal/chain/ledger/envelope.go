@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/fault"
 )
 
@@ -34,7 +33,7 @@ func (x *execution) checkEnvelope(r *Request) error {
 	}
 	if err := x.checker.Declared(&x.trx.Transaction); err != nil {
 		if kind, _ := fault.KindOf(err); x.mode != DryRun || kind != fault.TxNoAuths {
-			return x.denied(err, x.trx.Actions, authz.Evidence{Keys: r.Keys, Delay: x.trx.Delay()}, nil)
+			return x.denied(err, x.trx.Actions, x.evidence(r), nil)
 		}
 	}
 	net, _, err := x.allowance()
@@ -91,7 +90,7 @@ func (x *execution) checkReference() error {
 			x.trx.Expiration, x.initial.Lifetime, x.trace.BlockTime)
 	}
 	prefix, ok, err := x.refPrefix(x.trx.RefBlockNum)
-	if err == nil && (!ok || prefix != x.trx.RefBlockPrefix) {
+	if err == nil && (!ok || prefix != x.trx.RefBlockPrefix) && !x.refersToUndone() {
 		err = fault.InvalidRefBlock.Errorf("ref_block_num %d and ref_block_prefix %d name none of the last %d blocks; was the transaction made for another chain, or before this one was started afresh?",
 			x.trx.RefBlockNum, x.trx.RefBlockPrefix, referableBlocks)
 	}

@@ -73,6 +73,9 @@ func (x *execution) atomically(run func() error) (err error) {
 		if err == nil {
 			err = abiErr
 		}
+		if unread := x.overlay.Unread(); unread != nil { // even if the run made something else of it
+			err = unread
+		}
 		if err != nil {
 			x.trace.Receipt = nil
 		}
@@ -117,7 +120,7 @@ func (x *execution) accept(r *Request) error {
 		if err := x.meter.Spend(workPerKey * int64(len(r.Keys))); err != nil {
 			return err
 		}
-		if err := x.authorize(x.trx.Actions, authz.Evidence{Keys: r.Keys, Delay: x.trx.Delay()}, nil); err != nil {
+		if err := x.authorize(x.trx.Actions, x.evidence(r), nil); err != nil {
 			return err
 		}
 	}
@@ -189,6 +192,14 @@ func (x *execution) existing(name antelope.Name) (*entry, error) {
 		return nil, fault.AccountQuery.Errorf("account %s does not exist", name)
 	}
 	return e, err
+}
+
+// evidence is what a client's transaction brings to the check of its own authorizations.
+func (x *execution) evidence(r *Request) authz.Evidence {
+	if x.impersonate {
+		return asDeclared(&x.trx.Transaction)
+	}
+	return authz.Evidence{Keys: r.Keys, Delay: x.trx.Delay()}
 }
 
 // asDeclared is the evidence of a transaction whose signatures are waived.

@@ -34,20 +34,29 @@ type Config struct {
 	// Now is the clock. It may step either way, and is called concurrently.
 	Now func() time.Time
 	Log *slog.Logger
+
+	// Development allows Advance, Save and Revert. The store must be in memory.
+	Development bool
+	// Impersonate waives the signatures of a transaction's own authorizations.
+	Impersonate bool
 }
 
 // Ledger is an open chain. It is safe for concurrent use.
 type Ledger struct {
 	store  *store.Store
 	chain  *Chain
-	now    func() time.Time
+	clock  clock
 	log    *slog.Logger
 	keep   uint32
 	engine *wasm.Engine
 	abis   abiCache
 
+	fork        *forkState // nil unless the store has a base
+	saves       *saves     // nil unless the chain is for development
+	impersonate bool
+
 	writer  *writer       // used only inside store.Update
-	sealed  atomic.Uint32 // the newest block that readers may see, unless replicated
+	sealed  atomic.Uint32 // the newest block that readers may see, unless sealsExactly
 	waiting atomic.Int32
 
 	stop    context.CancelFunc
@@ -55,14 +64,19 @@ type Ledger struct {
 }
 
 // Open opens the chain in s, and starts one if s is empty. Opening an existing
-// chain writes nothing. The caller closes the Ledger, and then s.
+// chain writes nothing. If s has a base, the chain is a fork of the one in it.
+// The caller closes the Ledger, and then s.
 func Open(s *store.Store, c Config) (*Ledger, error) {
-	l := &Ledger{store: s, now: c.Now, log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)), keep: c.KeepBlocks}
-	if l.now == nil {
-		l.now = time.Now
+	l := &Ledger{store: s, log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)), keep: c.KeepBlocks, impersonate: c.Impersonate}
+	l.clock.source = c.Now
+	if c.Now == nil {
+		l.clock.source = time.Now
+	}
+	if c.Development {
+		l.saves = &saves{}
 	}
 	var err error
-	if l.chain, err = openChain(s, &c.Genesis, l.now()); err != nil {
+	if l.chain, err = openChain(s, &c.Genesis, l.Now()); err != nil {
 		return nil, err
 	}
 	// Readers need a head before the writer has run.
@@ -71,6 +85,9 @@ func Open(s *store.Store, c Config) (*Ledger, error) {
 		return nil, err
 	}
 	l.sealed.Store(sealed)
+	if s.Base() != nil {
+		l.startFork(sealed)
+	}
 	l.engine = wasm.NewEngine()
 	l.writer = &writer{Ledger: l}
 	ctx, stop := context.WithCancel(context.Background())
@@ -93,12 +110,16 @@ func (l *Ledger) Close() error {
 	l.stop()
 	l.ticking.Wait()
 	err := l.release()
+	l.saves.close()
 	l.engine.Close()
 	return err
 }
 
 // Chain is what was fixed when the chain started. The caller must not change it.
 func (l *Ledger) Chain() *Chain { return l.chain }
+
+// Impersonates reports whether transactions need no signatures.
+func (l *Ledger) Impersonates() bool { return l.impersonate }
 
 // Waiting counts the transactions that are being run or synced.
 func (l *Ledger) Waiting() int { return int(l.waiting.Load()) }
@@ -108,8 +129,8 @@ func (l *Ledger) Waiting() int { return int(l.waiting.Load()) }
 //
 // A refused transaction changes nothing, and gives an error that fault.KindOf
 // names, together with the trace as far as it got. The trace is nil only if
-// the ledger could not decide: see store.Unavailable. If ctx ends first, the
-// transaction may still be accepted.
+// the ledger could not decide: see store.Unavailable and store.FromBase. If ctx
+// ends first, the transaction may still be accepted.
 func (l *Ledger) Submit(ctx context.Context, r *Request) (*Trace, error) {
 	defer l.waiting.Add(-1)
 	if l.waiting.Add(1) > limits.WaitingTransactions {
@@ -126,12 +147,19 @@ func (l *Ledger) Submit(ctx context.Context, r *Request) (*Trace, error) {
 	if err != nil {
 		return nil, err
 	}
+	if store.FromBase(refusal) {
+		return nil, refusal
+	}
 	return trace, refusal
 }
 
 // update brings the chain up to the clock, runs fn as the single writer, and
 // waits until all that it wrote or read is durable.
 func (l *Ledger) update(ctx context.Context, fn func(*writer) error) error {
+	if err := l.fork.enter(ctx); err != nil {
+		return err
+	}
+	defer l.fork.leave()
 	for {
 		var current bool
 		commit, err := l.store.Update(func(o *store.Overlay) (err error) {

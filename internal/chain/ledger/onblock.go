@@ -15,8 +15,12 @@ import (
 
 var onBlock = antelope.MustName("onblock")
 
-// hasSystemContract reports whether the system account has WASM.
-func (w *writer) hasSystemContract() (bool, error) {
+// runsOnBlock reports whether the system account has WASM, unless the chain is a
+// fork: there an election would read every producer from upstream.
+func (w *writer) runsOnBlock() (bool, error) {
+	if w.fork != nil {
+		return false, nil
+	}
 	e, err := w.accounts.get(w.overlay, w.chain.Dialect.System())
 	return err == nil && e.codeHash != antelope.Checksum256{}, err
 }
@@ -27,7 +31,7 @@ func (w *writer) inBlock(run func() (keep bool)) error {
 	needed := w.tip.num != w.pending && w.protocol.opened != w.pending
 	if needed {
 		var err error
-		if needed, err = w.hasSystemContract(); err != nil {
+		if needed, err = w.runsOnBlock(); err != nil {
 			return err
 		}
 	}
@@ -99,7 +103,7 @@ func (w *writer) nextElection(target uint32) (uint32, error) {
 	if next > min(target, w.tip.num+limits.ElectionBlocks) {
 		return math.MaxUint32, nil
 	}
-	if ok, err := w.hasSystemContract(); !ok {
+	if ok, err := w.runsOnBlock(); !ok {
 		return math.MaxUint32, err
 	}
 	return next, nil

@@ -16,8 +16,13 @@ import (
 // shows what its snapshot says. A lone node stores a seal only when someone
 // looks, and sets it sealAhead blocks early so that few readers wait for a
 // sync. After a crash its time may therefore leap by that much, and stand
-// still until the clock has caught up.
+// still until the clock has caught up. A fork or a chain for development has no
+// sync to wait for, so it too shows what its snapshot says, and a revert takes
+// the head back together with the state.
 const sealAhead = 3
+
+// sealsExactly reports whether the stored seal is the head.
+func (l *Ledger) sealsExactly() bool { return l.store.Replicated() || l.fork != nil || l.saves != nil }
 
 // seal is the stored record: a block number.
 type seal uint32
@@ -37,8 +42,8 @@ func readSeal(r store.Reader) (uint32, error) {
 // seal makes sure that the stored seal covers every block before the pending one.
 func (w *writer) seal() {
 	if head := w.pending - 1; w.sealed < head {
-		if !w.store.Replicated() {
-			head = max(head, w.chain.blockAt(w.now())+sealAhead)
+		if !w.sealsExactly() {
+			head = max(head, w.chain.blockAt(w.Now())+sealAhead)
 		}
 		w.setSeal(head)
 	}
@@ -51,7 +56,7 @@ func (w *writer) setSeal(num uint32) {
 
 // catchUp lets readers see every block up to the clock.
 func (l *Ledger) catchUp(ctx context.Context) error {
-	if l.chain.blockAt(l.now()) <= l.sealed.Load() {
+	if !l.sealsExactly() && l.chain.blockAt(l.Now()) <= l.sealed.Load() {
 		return nil
 	}
 	var head uint32
@@ -94,7 +99,7 @@ func (l *Ledger) tickLoop(ctx context.Context) {
 		if err != nil && !store.Unavailable(err) && !errors.Is(err, context.Canceled) {
 			l.log.Error("block upkeep failed", "cause", err)
 		}
-		now := l.now()
+		now := l.Now()
 		select {
 		case <-ctx.Done():
 			return

@@ -26,18 +26,30 @@ type View struct {
 // View returns the chain as it is now. The caller must Close it. It may wait
 // for one sync; while the store takes no writes, the head stands still.
 func (l *Ledger) View(ctx context.Context) (*View, error) {
-	if l.store.Replicated() {
-		// The head is as old as the last leader's, until a new one first seals a block.
+	if l.sealsExactly() {
 		v, err := l.Peek()
-		if err != nil || l.now().Sub(v.HeadTime().Time()) <= limits.ClusterLease {
+		if err != nil || v.recent() {
 			return v, err
 		}
 		v.Close()
 	}
-	if err := l.catchUp(ctx); err != nil && !store.Unavailable(err) {
+	catchUp := l.catchUp
+	if l.fork != nil {
+		catchUp = l.catchUpOrLeave
+	}
+	if err := catchUp(ctx); err != nil && !store.Unavailable(err) {
 		return nil, err
 	}
 	return l.Peek()
+}
+
+// recent reports whether the head is new enough to show.
+func (v *View) recent() bool {
+	l := v.ledger
+	if l.store.Replicated() { // it is as old as the last leader's, until a new one first seals a block
+		return l.Now().Sub(v.HeadTime().Time()) <= limits.ClusterLease
+	}
+	return v.head >= l.chain.blockAt(l.Now())
 }
 
 // Peek is View without the wait: it writes nothing, and its head may be old.
@@ -50,7 +62,7 @@ func (l *Ledger) Peek() (*View, error) {
 	}
 	v.snapshot = v.held
 	v.protocol, err = l.chain.readProtocol(v.snapshot)
-	if err == nil && l.store.Replicated() {
+	if err == nil && l.sealsExactly() {
 		v.head, err = readSeal(v.snapshot)
 	}
 	if err != nil {
@@ -69,6 +81,9 @@ func (v *View) Close() {
 
 // Chain is what was fixed when the chain started.
 func (v *View) Chain() *Chain { return v.ledger.chain }
+
+// Impersonates reports whether transactions need no signatures.
+func (v *View) Impersonates() bool { return v.ledger.impersonate }
 
 // Reader gives the stored state to package tables.
 func (v *View) Reader() store.Reader { return v.snapshot }
@@ -147,12 +162,15 @@ func (v *View) Head() (BlockHeader, error) {
 // EarliestBlock is the oldest block that still has its transactions.
 func (v *View) EarliestBlock() (uint32, error) {
 	pruned, err := readPruned(v.snapshot)
-	return max(pruned.receipts, firstKept(v.head, v.ledger.keep)), err
+	return max(pruned.receipts, firstKept(v.head, v.ledger.keep), v.ledger.fork.firstBlock()), err
 }
 
 // Block returns a block, or a fault.UnknownBlock. Blocks that transactions may
 // still refer to are known even before EarliestBlock.
 func (v *View) Block(num uint32) (*Block, error) {
+	if err := v.ledger.fork.refuseBlock(num, standInBlocks); err != nil {
+		return nil, err
+	}
 	pruned, err := readPruned(v.snapshot)
 	if err != nil {
 		return nil, err
@@ -166,6 +184,9 @@ func (v *View) Block(num uint32) (*Block, error) {
 // BlockTransactions visits a block's receipts in order, until visit returns
 // false. A block that was pruned or is not yet final is a fault.UnknownBlock.
 func (v *View) BlockTransactions(num uint32, visit func(BlockTransaction) bool) error {
+	if err := v.ledger.fork.refuseBlock(num, 0); err != nil {
+		return err
+	}
 	first, err := v.EarliestBlock()
 	if err != nil {
 		return err

@@ -23,6 +23,7 @@ type writer struct {
 	tried   uint32 // the last block in which onblock was tried without a transaction
 
 	rehearsing bool // it is a Copy's
+	putOff     putOff
 
 	protocol       *protocol
 	onBlockFailure string // as last logged
@@ -52,7 +53,7 @@ func (w *writer) update(o *store.Overlay, fn func(*writer) error) (current bool,
 			return false, err
 		}
 	}
-	current, err = w.advance(w.chain.blockAt(w.now()) + 1)
+	current, err = w.advance(w.chain.blockAt(w.Now()) + 1)
 	if current {
 		err = fn(w)
 	}
@@ -84,6 +85,7 @@ func (w *writer) load() (err error) {
 // that the outcome does not depend on when the node was running.
 func (w *writer) advance(target uint32) (done bool, err error) {
 	target = max(target, w.pending)
+	w.resume(target)
 	for range limits.DelayedPerUpdate + 1 {
 		if done, err = w.step(target); done || err != nil {
 			return done, err
@@ -100,13 +102,16 @@ func (w *writer) step(target uint32) (done bool, err error) {
 		return false, err
 	}
 	proposals := max(cmp.Or(w.protocol.next.due, math.MaxUint32), w.pending)
+	if w.putOff.proposals {
+		proposals = math.MaxUint32
+	}
 	switch first := min(proposals, election, max(w.nextDue, w.pending)); {
 	case first > target:
 		w.pending = target
 		return true, nil
 	case first == proposals:
 		w.pending = first
-		return false, w.enact()
+		return false, w.putOffProposals(w.enact())
 	case first == election:
 		w.pending = first
 		return false, w.tryElection()

@@ -20,6 +20,9 @@ func (s *Store) Save() (Saved, error) {
 	return Saved{snapshot}, err
 }
 
+// Reader reads the state.
+func (v Saved) Reader() Reader { return v.snapshot }
+
 // Close forgets the state.
 func (v Saved) Close() { v.snapshot.Close() }
 

@@ -23,7 +23,7 @@ import (
 // flags is the command line as it was typed.
 type flags struct {
 	data, listen        string
-	memory              bool
+	memory, impersonate bool
 	keepBlocks          uint32
 	origins, hosts      []string
 	tlsCert, tlsKey     string
@@ -38,6 +38,7 @@ func (f *flags) add(cmd *cobra.Command) {
 	set.SortFlags = false
 	set.StringVar(&f.data, "data", "", "keep the chain in `DIR` (default: topi/chain in the user's data directory)")
 	set.BoolVar(&f.memory, "memory", false, "keep the chain in memory only")
+	set.BoolVar(&f.impersonate, "impersonate", false, "take transactions without signatures, on a loopback chain of --memory or --fork")
 	set.Uint32Var(&f.keepBlocks, "keep-blocks", 0, "keep the transactions of the last `N` blocks only (two blocks a second; 0 keeps all)")
 	set.StringVar(&f.listen, "listen", "127.0.0.1:8888", "listen on `ADDRESS`; port 0 takes a free one")
 	set.StringSliceVar(&f.origins, "cors-origin", nil, "let the web app at `ORIGIN` call the API, or any with '*' (repeatable)")
@@ -66,6 +67,19 @@ type config struct {
 }
 
 func (c *config) loopback() bool { return c.address.IP.IsLoopback() }
+
+// notThrowaway says what keeps the chain from being one for development, or nothing.
+func (c *config) notThrowaway() string {
+	switch {
+	case c.cluster != nil:
+		return "leave out --postgres"
+	case c.dir != "":
+		return "give --memory or --fork"
+	case !c.loopback():
+		return "--listen must be on loopback, such as 127.0.0.1:8888"
+	}
+	return ""
+}
 
 func (c *config) scheme() string {
 	if c.tls != nil {
@@ -103,7 +117,10 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 	if err := f.cluster.configure(cmd, c); err != nil {
 		return nil, err
 	}
-	c.ledger = ledger.Config{KeepBlocks: f.keepBlocks, Log: c.log}
+	c.ledger = ledger.Config{KeepBlocks: f.keepBlocks, Log: c.log, Development: c.notThrowaway() == "", Impersonate: f.impersonate}
+	if f.impersonate && !c.ledger.Development {
+		return nil, errors.New("--impersonate lets anyone act as any account, so it is only for a throw-away chain on this machine; " + c.notThrowaway())
+	}
 	c.ledger.Genesis, err = f.genesis.genesis(ctx, cmd, c)
 	return c, err
 }

@@ -180,6 +180,9 @@ func banner(c *config, address net.Addr, chain *ledger.Chain, rules authz.Rules,
 	if n := len(c.ledger.Accounts); n > 0 {
 		line("accounts", fmt.Sprintf("%d loaded", n))
 	}
+	if c.ledger.Impersonate {
+		line("signing", style.Warn("not needed: anyone can act as any account"))
+	}
 	if len(exposed) > 0 {
 		line("key", chain.Dialect.FormatKey(antelope.DevelopmentKey().Public()))
 		line("", style.Warn("the public development key; it controls "+words.Commas(exposed)))

@@ -1,0 +1,78 @@
+package ledger
+
+import (
+	"context"
+	"time"
+
+	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// forkState is what a ledger needs besides when its store has a base, whose reads
+// may be slow or fail. Its methods do nothing on nil.
+type forkState struct {
+	last uint32 // the base's head
+	// turn is held from the start of an update until its commit. Unlike the
+	// store's lock, one can give up waiting for it.
+	turn chan struct{}
+}
+
+// standInBlocks is how many blocks from before a fork have a header, made up so
+// that clients can refer to a block some way behind the head.
+const standInBlocks = genesisBlock
+
+// startFork sets the clock to the block after the base's last, so that the head
+// is always one of the fork's own.
+func (l *Ledger) startFork(last uint32) {
+	l.fork = &forkState{last: last, turn: make(chan struct{}, 1)}
+	l.clock.set(l.chain.BlockTime(last + 1).Time())
+}
+
+func (f *forkState) enter(ctx context.Context) error {
+	if f == nil {
+		return nil
+	}
+	select {
+	case f.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (f *forkState) leave() {
+	if f != nil {
+		<-f.turn
+	}
+}
+
+// firstBlock is the first of the fork's own.
+func (f *forkState) firstBlock() uint32 {
+	if f == nil {
+		return 0
+	}
+	return f.last + 1
+}
+
+// refuseBlock refuses the blocks from before the fork, but for the last spared of them.
+func (f *forkState) refuseBlock(num, spared uint32) error {
+	if uint64(num)+uint64(spared) >= uint64(f.firstBlock()) {
+		return nil
+	}
+	return fault.UnknownBlock.Errorf("there is no block %d: this chain is a fork whose own blocks start at %d; ask upstream for earlier ones", num, f.firstBlock())
+}
+
+// catchUpOrLeave is catchUp for a reader, who makes do with an older head while
+// the writer waits for the base.
+func (l *Ledger) catchUpOrLeave(ctx context.Context) error {
+	waiting, stop := context.WithCancel(ctx)
+	defer stop()
+	done := make(chan error, 1)
+	l.ticking.Go(func() { done <- l.catchUp(waiting) })
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(limits.ForkHeadWait):
+		return nil
+	}
+}
