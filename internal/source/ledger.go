@@ -13,7 +13,9 @@ import (
 
 // OfView returns a source that reads a ledger. The view must outlast it.
 func OfView(ctx context.Context, view *ledger.View) *Source {
-	return Over(ctx, viewBackend{view, authz.Accounts{}}, view.Chain().ID, view.Rules())
+	s := Over(ctx, viewBackend{view, authz.Accounts{}}, view.Chain().ID, view.Rules())
+	s.impersonates = view.Impersonates()
+	return s
 }
 
 // A viewBackend serves one goroutine. It keeps what it has decoded, since a

@@ -78,6 +78,7 @@ func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
 		fresh.backend, fresh.contracts = fresh.node, &contractReads{}
 		d := fresh.node.describe()
 		fresh.id, fresh.known, fresh.topi, fresh.head = d.ID, d.Known, d.topi, d.head
+		fresh.impersonates = d.Impersonates
 		fresh.rules = authz.Rules{Dialect: d.Dialect, ParentsSatisfy: d.ParentsSatisfy}
 		if s.chosen && d.ID != o.Chain && d.ID != (antelope.Checksum256{}) {
 			return nil, fmt.Errorf("%s serves the chain %s, not %s", o.Node.URL(), publicchain.Name(d.ID), publicchain.Name(o.Chain))

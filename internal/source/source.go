@@ -46,6 +46,8 @@ type Source struct {
 	budget  *analysis.Budget
 
 	contracts *contractReads // what has been read through the backend
+
+	impersonates bool
 }
 
 // Of returns a chain that has exactly these accounts.

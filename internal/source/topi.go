@@ -32,11 +32,16 @@ type ChainReply struct {
 	Dialect        antelope.Dialect     `json:"dialect"`
 	ParentsSatisfy bool                 `json:"parents_satisfy"`
 	parameters.Known
+	// Impersonates says that transactions need no signatures.
+	Impersonates bool `json:"impersonates,omitzero"`
 }
+
+// Impersonates reports whether the chain is a topi that takes transactions without signatures.
+func (s *Source) Impersonates() bool { return s.impersonates }
 
 // ReplyFor describes a chain to a client.
 func ReplyFor(id antelope.Checksum256, r authz.Rules) ChainReply {
-	return ChainReply{id, r.Dialect, r.ParentsSatisfy, parameters.Of(r)}
+	return ChainReply{ID: id, Dialect: r.Dialect, ParentsSatisfy: r.ParentsSatisfy, Known: parameters.Of(r)}
 }
 
 // A topi server also names its chain's options in get_info's full version

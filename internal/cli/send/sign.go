@@ -37,7 +37,7 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	if err := c.Checker.Declared(&trx.Transaction); err != nil {
 		return s.wouldRefuse(trx, signed, err)
 	}
-	if _, err := c.Used(signed); err == nil {
+	if _, err := c.Used(signed); err == nil || s.source.Impersonates() && !f.DontBroadcast {
 		return s.addNone(f, trx)
 	}
 	held, err := s.WalletKeys()

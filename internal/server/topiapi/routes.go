@@ -83,7 +83,9 @@ func drawWith(png diagram.Rasterizer) func(*source.Source, graphParams) (reply, 
 }
 
 func chain(src *source.Source, _ struct{}) (reply, error) {
-	return asJSON(source.ReplyFor(src.ID(), src.Rules()), nil)
+	described := source.ReplyFor(src.ID(), src.Rules())
+	described.Impersonates = src.Impersonates()
+	return asJSON(described, nil)
 }
 
 func accounts(src *source.Source, p source.NamesRequest) (reply, error) {
