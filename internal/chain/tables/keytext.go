@@ -177,3 +177,54 @@ func printFloat(row Row) string {
 	}
 	return strconv.FormatFloat(x, 'f', 17, 64)
 }
+
+// exactTypes are the key_type and encode_type under which a bound can be any key of its kind.
+var exactTypes = [Kinds][2]string{
+	Primary:         {"i64", "dec"},
+	Index64:         {"i64", "dec"},
+	Index128:        {"i128", "dec"},
+	Index256:        {"sha256", "hex"},
+	IndexDouble:     {"float64", "dec"},
+	IndexLongDouble: {"float128", "hex"},
+}
+
+// KeyType returns the key_type and encode_type that go with [Kind.Bound].
+func (k Kind) KeyType() (keyType, encodeType string) { return exactTypes[k][0], exactTypes[k][1] }
+
+// Bound spells an entry's key as a bound of get_table_rows, without loss.
+func (k Kind) Bound(row Row) string {
+	switch k {
+	case IndexLongDouble:
+		return printHex("0x", k.KeySize())(row)
+	case IndexDouble:
+		x := math.Float64frombits(binary.LittleEndian.Uint64(row.Data))
+		switch {
+		case math.IsInf(x, 0):
+			return printFloat(row)
+		case x != 0 && math.Abs(x) < 0x1p-1022:
+			// Some C++ libraries refuse a subnormal number unless it needs no rounding.
+			return strconv.FormatFloat(x, 'e', 766, 64)
+		}
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return k.NextKey(row)
+}
+
+// NextKey spells an entry's key as a node's next_key does, which rounds floating-point numbers.
+func (k Kind) NextKey(row Row) string { return k.nextKeyFormat().print(row) }
+
+// ParseNextKey reads what [Kind.NextKey] wrote, and nothing else.
+func (k Kind) ParseNextKey(text string) (row Row, ok bool) {
+	format := k.nextKeyFormat()
+	row, err := format.parse(text, "next_key")
+	return row, err == nil && (k.IsFloat() || format.print(row) == text)
+}
+
+func (k Kind) nextKeyFormat() keyFormat {
+	keyType, _ := k.KeyType()
+	if k == Primary {
+		return primaryFormat(keyType)
+	}
+	format, _ := secondaryFormat(keyType, "") // every one of exactTypes is known
+	return format
+}

@@ -40,6 +40,9 @@ var kinds = [Kinds]struct{ keySize, ram int }{
 // KeySize is the length of a secondary key in bytes.
 func (k Kind) KeySize() int { return kinds[k].keySize }
 
+// IsFloat reports whether the secondary keys are floating-point numbers.
+func (k Kind) IsFloat() bool { return k == IndexDouble || k == IndexLongDouble }
+
 // ram is what an entry costs its payer.
 func (k Kind) ram(row Row) int64 {
 	if k == Primary {
@@ -68,7 +71,7 @@ func (k Kind) appendOrder(b, key []byte) []byte {
 	b = append(b, key...)
 	order := b[len(b)-len(key):]
 	reverseWords(order)
-	if k != IndexDouble && k != IndexLongDouble {
+	if !k.IsFloat() {
 		return b
 	}
 	negative := order[0] >= 0x80

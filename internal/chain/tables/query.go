@@ -98,6 +98,12 @@ func Query(r store.Reader, q RowsRequest) (Page, error) {
 // indexBits is the part of a table's name that numbers its secondary indexes.
 const indexBits = 0xf
 
+// RowsTable returns the table whose rows get_table_rows shows through an index
+// filed under id, and the index_position of that index.
+func (id ID) RowsTable() (rows ID, position int) {
+	return ID{id.Code, id.Scope, id.Table &^ indexBits}, int(id.Table&indexBits) + 2
+}
+
 // index returns the index that is asked for, without its scope.
 func (q RowsRequest) index() (Index, keyFormat, error) {
 	table := ID{Code: q.Code, Table: q.Table}

@@ -17,7 +17,7 @@ import (
 // Index n has kind n+1, and row p has the value 5-p in each.
 func fill(l ledger) {
 	for p := range uint64(4) {
-		l.must(Index{ID: items}.Insert(l, Row{p + 1, alice, []byte{'a' + byte(p)}}))
+		l.must(Index{ID: items}.Insert(l, Row{Primary: p + 1, Payer: alice, Data: []byte{'a' + byte(p)}}))
 		for kind := Index64; kind < Kinds; kind++ {
 			value, key := 4-p, make([]byte, kind.KeySize())
 			switch kind {
@@ -31,7 +31,7 @@ func fill(l ledger) {
 				key[0] = byte(value)
 			}
 			id := ID{app, alice, items.Table | antelope.Name(kind-1)}
-			l.must(Index{id, kind}.Insert(l, Row{p + 1, bob, key}))
+			l.must(Index{id, kind}.Insert(l, Row{Primary: p + 1, Payer: bob, Data: key}))
 		}
 	}
 }
@@ -110,7 +110,7 @@ func TestBoundsInEverySpelling(t *testing.T) {
 func TestPagesAreBounded(t *testing.T) {
 	withLedger(t, func(l ledger) {
 		for p := range uint64(limits.TablePageRows + 1) {
-			l.must(Index{ID: items}.Insert(l, Row{p, alice, []byte{'x'}}))
+			l.must(Index{ID: items}.Insert(l, Row{Primary: p, Payer: alice, Data: []byte{'x'}}))
 		}
 		rows, next, err := queryItems(l, RowsRequest{Limit: 1<<32 - 1})
 		if len(rows) != limits.TablePageRows || next != fmt.Sprint(limits.TablePageRows) || err != nil {

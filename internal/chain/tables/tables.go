@@ -8,7 +8,8 @@
 //	v kind code scope table order primary   payer, data
 //
 // The data of a secondary entry is its key as the contract gave it, and order is
-// that key in a form whose bytes sort.
+// that key in a form whose bytes sort. One more byte after it marks a stand-in, which
+// is never stored.
 package tables
 
 import (
@@ -24,9 +25,13 @@ const (
 	headerPrefix = 't'
 	entryPrefix  = 'u'
 	orderPrefix  = 'v'
+	standInMark  = '?'
 
-	idSize    = 24
-	payerSize = 8
+	nameSize    = 8
+	idSize      = 3 * nameSize
+	indexSize   = 2 + idSize // with the prefix and the kind
+	primarySize = 8
+	payerSize   = nameSize
 )
 
 // ID names a table. A contract's secondary index n is filed under its table's
@@ -51,6 +56,11 @@ type Row struct {
 	Primary uint64
 	Payer   antelope.Name
 	Data    []byte
+
+	// StandIn marks a secondary entry that a [Source] had to give by its primary key
+	// without knowing its Data or its Payer. It can be updated or removed, but has no
+	// place in the order. If the source meets the true entry in a scan, it marks that too.
+	StandIn bool
 }
 
 // Table describes a table, which exists while it has entries of any kind.
@@ -142,8 +152,26 @@ func scan(r store.Reader, from, to Position, way store.Direction, visit func(Row
 		if err != nil {
 			return err
 		}
+		if row.StandIn {
+			// Whoever changed the stand-in could not delete the true entry, not knowing its place.
+			now, _, err := decodeIndex(key).Get(r, row.Primary)
+			if !now.StandIn {
+				return err
+			}
+			row.StandIn = false
+		}
 		return visit(row)
 	})
+}
+
+// CheckPlace fails for a stand-in, whose neighbours are not known. The error is the
+// source's, and comes through r so that whoever watches r for failures sees it.
+func (ix Index) CheckPlace(r store.Reader, row Row) error {
+	if !row.StandIn {
+		return nil
+	}
+	_, err := r.Get(binary.BigEndian.AppendUint64(ix.prefix(orderPrefix), row.Primary))
+	return err
 }
 
 func (id ID) append(b []byte) []byte {
@@ -185,16 +213,26 @@ func decodeHeader(key, value []byte) (Table, error) {
 
 func (row Row) encode() []byte {
 	b := make([]byte, 0, payerSize+len(row.Data))
-	return append(binary.BigEndian.AppendUint64(b, uint64(row.Payer)), row.Data...)
+	b = append(binary.BigEndian.AppendUint64(b, uint64(row.Payer)), row.Data...)
+	if row.StandIn {
+		b = append(b, standInMark)
+	}
+	return b
 }
 
 func decodeRow(key, value []byte) (Row, error) {
 	if len(key) < 2+idSize+8 || len(value) < payerSize {
 		return Row{}, damaged(key)
 	}
-	data := value[payerSize:]
-	if kind := Kind(key[1]); kind >= Kinds || kind != Primary && len(data) != kind.KeySize() {
+	row := Row{Primary: binary.BigEndian.Uint64(key[len(key)-8:]), Payer: nameAt(value), Data: value[payerSize:]}
+	switch kind := Kind(key[1]); {
+	case kind >= Kinds:
+		return Row{}, damaged(key)
+	case kind == Primary || len(row.Data) == kind.KeySize():
+	case len(row.Data) == kind.KeySize()+1 && row.Data[kind.KeySize()] == standInMark:
+		row.Data, row.StandIn = row.Data[:kind.KeySize()], true
+	default:
 		return Row{}, damaged(key)
 	}
-	return Row{binary.BigEndian.Uint64(key[len(key)-8:]), nameAt(value), data}, nil
+	return row, nil
 }

@@ -71,7 +71,7 @@ func TestRAM(t *testing.T) {
 				}
 			}
 			rows, index := Index{ID: items}, Index{items, kind}
-			row, entry := Row{1, alice, []byte("abc")}, Row{1, bob, make([]byte, kind.KeySize())}
+			row, entry := Row{Primary: 1, Payer: alice, Data: []byte("abc")}, Row{Primary: 1, Payer: bob, Data: make([]byte, kind.KeySize())}
 			l.must(errors.Join(rows.Insert(l, row), index.Insert(l, entry)))
 			want(map[antelope.Name]int64{alice: 112 + 115, bob: cost})
 			row, err := rows.Update(l, row, app, []byte("abcde"))
@@ -97,9 +97,9 @@ func TestIndexFollowsAModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	withLedger(t, func(l ledger) {
 		ix, model := Index{items, IndexDouble}, map[uint64]Row{}
-		l.must(Index{items, IndexLongDouble}.Insert(l, Row{1, app, make([]byte, 16)}))
+		l.must(Index{items, IndexLongDouble}.Insert(l, Row{Primary: 1, Payer: app, Data: make([]byte, 16)}))
 		for range 500 {
-			row := Row{random.Uint64N(12) << 60, []antelope.Name{alice, bob}[random.IntN(2)], double(values[random.IntN(len(values))])}
+			row := Row{Primary: random.Uint64N(12) << 60, Payer: []antelope.Name{alice, bob}[random.IntN(2)], Data: double(values[random.IntN(len(values))])}
 			old, exists := model[row.Primary]
 			model[row.Primary] = row
 			switch {
@@ -133,7 +133,7 @@ func TestIndexFollowsAModel(t *testing.T) {
 }
 
 func TestVerifyFindsDamage(t *testing.T) {
-	ix, entry := Index{items, IndexDouble}, Row{1, bob, double(1)}
+	ix, entry := Index{items, IndexDouble}, Row{Primary: 1, Payer: bob, Data: double(1)}
 	for _, test := range []struct {
 		want   string
 		damage func(store.Writer)

@@ -36,10 +36,10 @@ type verifier struct {
 
 func decodeEntry(key, value []byte) (Index, Row, error) {
 	row, err := decodeRow(key, value)
-	if err != nil {
-		return Index{}, Row{}, err
+	if err != nil || row.StandIn {
+		return Index{}, Row{}, damaged(key)
 	}
-	return Index{decodeID(key[2:]), Kind(key[1])}, row, nil
+	return decodeIndex(key), row, nil
 }
 
 func (v verifier) entry(key, value []byte) error {

@@ -51,7 +51,7 @@ func (ix Index) Update(l Ledger, old Row, payer antelope.Name, data []byte) (Row
 	if ix.Kind != Primary {
 		l.State().Delete(ix.Before(old))
 	}
-	row := ix.put(l.State(), Row{old.Primary, payer, data})
+	row := ix.put(l.State(), Row{Primary: old.Primary, Payer: payer, Data: data})
 	before, after := ix.Kind.ram(old), ix.Kind.ram(row)
 	switch {
 	case payer != old.Payer:
