@@ -65,10 +65,26 @@ func share(perBlock uint64, weight int64, total uint64) int64 {
 }
 
 // Weights are the sums of all accounts' NET and CPU weights.
-type Weights struct{ NET, CPU uint64 }
+type Weights struct {
+	NET, CPU uint64
+	// A fork has its upstream's virtual limits: what the weights share in each
+	// block, if that is more than a block holds. Other chains have none.
+	VirtualNET, VirtualCPU uint64
+}
 
-func (t *Weights) append(b []byte) []byte { return le.AppendUint64(le.AppendUint64(b, t.NET), t.CPU) }
-func (t *Weights) decode(d *decoder)      { t.NET, t.CPU = d.Uint64(), d.Uint64() }
+func (t *Weights) append(b []byte) []byte {
+	if t.VirtualNET == 0 && t.VirtualCPU == 0 {
+		return appendNumbers(b, t.NET, t.CPU)
+	}
+	return appendNumbers(b, t.NET, t.CPU, t.VirtualNET, t.VirtualCPU)
+}
+
+func (t *Weights) decode(d *decoder) {
+	t.NET, t.CPU = d.Uint64(), d.Uint64()
+	if d.Len() > 0 {
+		t.VirtualNET, t.VirtualCPU = d.Uint64(), d.Uint64()
+	}
+}
 
 func readWeights(r store.Reader) (t Weights, err error) {
 	_, err = read(r, newKey(prefixWeights), &t)
@@ -101,8 +117,8 @@ func (c *Chain) usage(r store.Reader, p *protocol, m *meta, now uint32) (net, cp
 		}
 		return u
 	}
-	net = one(m.net, share(p.parameters.BlockNET, m.limits.NET, total.NET))
-	cpu = one(m.cpu, share(uint64(p.parameters.BlockCPU), m.limits.CPU, total.CPU))
+	net = one(m.net, share(max(p.parameters.BlockNET, total.VirtualNET), m.limits.NET, total.NET))
+	cpu = one(m.cpu, share(max(uint64(p.parameters.BlockCPU), total.VirtualCPU), m.limits.CPU, total.CPU))
 	return net, cpu, nil
 }
 

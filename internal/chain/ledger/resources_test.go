@@ -60,7 +60,7 @@ func TestWeightsAddUp(t *testing.T) {
 	n.push(setLimits("alice", -1, math.MaxInt64, 5), setLimits("bob", -1, math.MaxInt64, 7))
 	n.expect(fault.ResourceExhausted, n.draft(setLimits("carol", -1, 2, -1)))
 	n.push(setLimits("alice", -1, -1, 1))
-	equal(t, "weights", look(n, (*View).Weights), Weights{math.MaxInt64, 8})
+	equal(t, "weights", look(n, (*View).Weights), Weights{NET: math.MaxInt64, CPU: 8})
 }
 
 func TestCPUIsCountedWork(t *testing.T) {
