@@ -33,6 +33,7 @@ var layers = [][]string{
 	{"abi", "authz"},
 	{"parameters", "ram"},
 	{"publicchain", "client"},
+	{"remote"},
 	{"analysis", "chain", "signing"},
 	{"permfile"},
 	{"source"},

@@ -74,7 +74,7 @@ func Open(ctx context.Context, o Options) (*Source, error) {
 func (s *Source) Renew(ctx context.Context, o Options) (*Source, error) {
 	fresh := s.For(ctx, analysis.Unlimited)
 	if o.Node != nil {
-		fresh.node = &node{ctx, &connection{client: o.Node, advice: o.Advice, gate: newGate()}}
+		fresh.node = newNode(ctx, o)
 		fresh.backend, fresh.contracts = fresh.node, &contractReads{}
 		d := fresh.node.describe()
 		fresh.id, fresh.known, fresh.topi, fresh.head = d.ID, d.Known, d.topi, d.head

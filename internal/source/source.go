@@ -74,7 +74,7 @@ func (s *Source) For(ctx context.Context, steps int64) *Source {
 	own := *s
 	own.budget = analysis.NewBudget(ctx, steps)
 	if s.node != nil {
-		own.node = &node{ctx, s.node.connection}
+		own.node = s.node.during(ctx)
 		own.backend = own.node
 	}
 	return &own
