@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/nodejson"
 )
 
 // ABI calls get_abi. It returns nil for an account that has none.
@@ -19,7 +20,7 @@ func (c *Client) ABI(ctx context.Context, account antelope.Name) (*abi.Def, erro
 // RawABI calls get_raw_abi and returns the ABI as it is stored, for [abi.Load].
 // It is empty for an account that has none.
 func (c *Client) RawABI(ctx context.Context, account antelope.Name) ([]byte, error) {
-	reply, err := chain[struct{ ABI blob }](ctx, c, "get_raw_abi", accountRequest{account})
+	reply, err := chain[struct{ ABI nodejson.Blob }](ctx, c, "get_raw_abi", accountRequest{account})
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +38,7 @@ func (c *Client) CodeHash(ctx context.Context, account antelope.Name) (antelope.
 
 // RawCodeAndABI calls get_raw_code_and_abi.
 func (c *Client) RawCodeAndABI(ctx context.Context, account antelope.Name) (wasm, rawABI []byte, err error) {
-	reply, err := chain[struct{ WASM, ABI blob }](ctx, c, "get_raw_code_and_abi", accountRequest{account})
+	reply, err := chain[struct{ WASM, ABI nodejson.Blob }](ctx, c, "get_raw_code_and_abi", accountRequest{account})
 	if err != nil {
 		return nil, nil, err
 	}

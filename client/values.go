@@ -1,7 +1,6 @@
 package client
 
 import (
-	"encoding/base64"
 	"fmt"
 	"strconv"
 	"strings"
@@ -22,12 +21,4 @@ func (n *Int) UnmarshalJSON(text []byte) error {
 	}
 	*n = Int(v)
 	return nil
-}
-
-// A blob is base64, which nodes up to Leap 4 end with one "=" too many.
-type blob []byte
-
-func (b *blob) UnmarshalText(text []byte) (err error) {
-	*b, err = base64.RawStdEncoding.DecodeString(strings.TrimRight(string(text), "="))
-	return err
 }

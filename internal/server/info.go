@@ -7,6 +7,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/wasm"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/parameters"
+	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/version"
 )
@@ -32,6 +33,7 @@ type infoReply struct {
 	TotalNETWeight       wide                 `json:"total_net_weight"`
 	EarliestNum          uint32               `json:"earliest_available_block_num"`
 	IrreversibleTime     antelope.TimePoint   `json:"last_irreversible_block_time"`
+	Topi                 remote.Start         `json:"topi"`
 }
 
 // getInfo gives the head as the last irreversible block too: every block is final.
@@ -58,9 +60,10 @@ func getInfo(c *call) error {
 		ChainID: v.Chain().ID, HeadProducer: schedule.Producers.At(head.Time.Time()).Name, EarliestNum: earliest,
 		HeadNum: head.Num, HeadID: head.ID, HeadTime: head.Time, ForkHeadNum: head.Num, ForkHeadID: head.ID,
 		IrreversibleNum: head.Num, IrreversibleID: head.ID, IrreversibleTime: head.Time,
-		VirtualBlockCPULimit: wide(capacity.BlockCPU), BlockCPULimit: wide(capacity.BlockCPU),
-		VirtualBlockNETLimit: wide(capacity.BlockNET), BlockNETLimit: wide(capacity.BlockNET),
+		VirtualBlockCPULimit: wide(max(uint64(capacity.BlockCPU), weights.VirtualCPU)), BlockCPULimit: wide(capacity.BlockCPU),
+		VirtualBlockNETLimit: wide(max(capacity.BlockNET, weights.VirtualNET)), BlockNETLimit: wide(capacity.BlockNET),
 		TotalCPUWeight: wide(weights.CPU), TotalNETWeight: wide(weights.NET),
+		Topi: remote.Start{Bare: v.Chain().Bare, LikeSpring: v.Chain().LikeSpring, CoreSymbol: v.Chain().CoreSymbol},
 	})
 }
 

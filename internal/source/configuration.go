@@ -2,8 +2,6 @@ package source
 
 import (
 	"cmp"
-	"context"
-	"encoding/json"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,34 +11,17 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/remote"
 )
 
-// configuration reads a node's depths and longest delay. What it will not tell is left unknown.
-func (n *node) configuration(d antelope.Dialect) parameters.Known {
-	var reply struct {
-		Config parameters.Known `json:"chain_config"`
+// configuration gives a node's depths and longest delay, as stated or else from its system
+// contract. What it will not tell is left unknown.
+func (n *node) configuration(stated remote.Configuration, d antelope.Dialect) parameters.Known {
+	if plausible(stated.Known) {
+		return stated.Known
 	}
-	err := n.optional(func(ctx context.Context) error {
-		return n.client.Call(ctx, "/v1/chain/get_consensus_parameters", nil, &reply)
-	})
-	if err == nil && plausible(reply.Config) {
-		return reply.Config
-	}
-
-	// Before Leap 3.2 there is only the system contract's copy.
-	var global parameters.Known
-	err = n.optional(func(ctx context.Context) error {
-		query := client.TableQuery{Contract: d.System(), Scope: d.System().String(), Table: antelope.MustName("global"), PageSize: 1}
-		for row, err := range n.client.TableRows(ctx, query) {
-			if err != nil {
-				return err
-			}
-			return json.Unmarshal(row.Data, &global)
-		}
-		return nil
-	})
-	if err == nil && plausible(global) {
-		return global
+	if global, _ := remote.GlobalParameters(d).Answer(n.remote); plausible(global.Known) {
+		return global.Known
 	}
 	return parameters.Known{}
 }
@@ -72,17 +53,6 @@ func (n *node) refusesDelays(info *client.Info) *bool {
 
 // hasFeature is true only if the node shows that a protocol feature is active.
 func (n *node) hasFeature(name string) bool {
-	type specification struct{ Value string }
-	var reply struct {
-		Features []struct{ Specification []specification } `json:"activated_protocol_features"`
-	}
-	err := n.optional(func(ctx context.Context) error {
-		return n.client.Call(ctx, "/v1/chain/get_activated_protocol_features", json.RawMessage(`{"limit":100}`), &reply)
-	})
-	for _, f := range reply.Features {
-		if err == nil && slices.Contains(f.Specification, specification{name}) {
-			return true
-		}
-	}
-	return false
+	active, _ := remote.Features().Answer(n.remote)
+	return slices.ContainsFunc(active, func(f remote.Feature) bool { return f.Name == name })
 }

@@ -90,12 +90,7 @@ func (s *Source) systemRow(table antelope.Name, key uint64) RowID {
 // readRow returns nil if there is no such row. Otherwise decode reads it, and
 // returns the key that it holds.
 func (s *Source) readRow(id RowID, decode func(*antelope.Decoder) (key uint64)) (*Row, error) {
-	row, err := s.contracts.rows.get(s, id, func() (*Row, error) {
-		if tables, ok := s.backend.(RowReader); ok {
-			return tables.Row(id)
-		}
-		return nil, errors.New("the source has no tables")
-	})
+	row, err := s.contracts.rows.get(s, id, func() (*Row, error) { return rowOf(s.backend, id) })
 	if row != nil {
 		d := antelope.NewDecoder(row.Data)
 		key := decode(d)
@@ -110,10 +105,17 @@ func (s *Source) readRow(id RowID, decode func(*antelope.Decoder) (key uint64)) 
 	return row, nil
 }
 
+func rowOf(b Backend, id RowID) (*Row, error) {
+	if tables, ok := b.(RowReader); ok {
+		return tables.Row(id)
+	}
+	return nil, errors.New("the source has no tables")
+}
+
 func (n *node) Row(id RowID) (found *Row, err error) {
 	key := strconv.FormatUint(id.Key, 10)
 	q := client.TableQuery{Contract: id.Contract, Scope: strconv.FormatUint(uint64(id.Scope), 10), Table: id.Table, Lower: key, Upper: key, Binary: true}
-	err = n.do(func(ctx context.Context) error {
+	err = n.remote.Do(func(ctx context.Context) error {
 		for row, err := range n.client.TableRows(ctx, q) {
 			var data antelope.Bytes
 			if err == nil {

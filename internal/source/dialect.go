@@ -31,7 +31,7 @@ func (n *node) dialect(id antelope.Checksum256) antelope.Dialect {
 func (n *node) whichWire(assumed antelope.Dialect) antelope.Dialect {
 	var reply json.RawMessage
 	request := map[string]antelope.Name{"account_name": assumed.System()}
-	err := n.do(func(ctx context.Context) error { return n.client.Call(ctx, "/v1/chain/get_account", request, &reply) })
+	err := n.remote.Do(func(ctx context.Context) error { return n.client.Call(ctx, "/v1/chain/get_account", request, &reply) })
 	if err == nil {
 		var dialect antelope.Dialect
 		if dialect, err = wireOf(reply); err == nil {
@@ -39,7 +39,7 @@ func (n *node) whichWire(assumed antelope.Dialect) antelope.Dialect {
 		}
 	}
 	// An edit in the other layout would mean something else.
-	n.gate.shut(fmt.Errorf("whether the node runs classic or today's Wire could not be read from the account %s: %w", assumed.System(), err))
+	n.remote.Shut(fmt.Errorf("whether the node runs classic or today's Wire could not be read from the account %s: %w", assumed.System(), err))
 	return assumed
 }
 

@@ -1,12 +1,8 @@
 package source
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"net"
-	"sync"
-	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -15,28 +11,34 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/remote"
 )
 
 // A node is a backend reached over HTTP, as one request sees it.
 type node struct {
-	ctx context.Context
+	ctx    context.Context
+	remote *remote.Node
 	*connection
 }
 
-// A connection is what the requests to a node share. It fetches each account once.
-type connection struct {
-	client  *client.Client
-	advice  string // see [Options]
-	gate    *gate
-	fetches sync.Map // antelope.Name to *fetch
+// firstBackoff is a variable so that tests need not wait.
+var firstBackoff = limits.FetchBackoff
+
+func newNode(ctx context.Context, o Options) *node {
+	shared := &connection{client: o.Node, parentsSatisfy: o.ParentsSatisfy}
+	return &node{ctx, remote.New(ctx, o.Node, remote.Options{Advice: o.Advice, Backoff: firstBackoff}), shared}
 }
 
-// A fetch is the reading of one account. Whoever holds turn may do it.
-type fetch struct {
-	turn   chan struct{}
-	done   atomic.Bool
-	record *record
-	err    error
+// during returns the node as the request of ctx sees it.
+func (n *node) during(ctx context.Context) *node { return &node{ctx, n.remote.For(ctx), n.connection} }
+
+// A connection is what the requests to a node share. It tries each account
+// once, so that a long search does not wait on the same failure again.
+type connection struct {
+	client         *client.Client
+	described      description
+	parentsSatisfy bool // whatever the node says
+	records        remote.Memo[antelope.Name, outcome[*record]]
 }
 
 // Client returns the node that the source reads from, or nil.
@@ -47,58 +49,26 @@ func (s *Source) Client() *client.Client {
 	return s.node.client
 }
 
-// NoAnswer says plainly that a node could not be reached, if that is what err means.
-// advice, which may be empty, says what to do where nothing listens.
+// NoAnswer is [remote.NoAnswer].
 func NoAnswer(c *client.Client, err error, advice string) error {
-	if e, ok := errors.AsType[*net.OpError](err); ok && e.Op == "dial" {
-		return fmt.Errorf("no node answers at %s (%w)%s", c.URL(), e.Err, advice)
-	}
-	if e, ok := errors.AsType[net.Error](err); ok && e.Timeout() {
-		return fmt.Errorf("%s did not answer in time", c.URL())
-	}
-	return err
-}
-
-// do makes a request through the gate.
-func (n *node) do(request func(context.Context) error) error {
-	return NoAnswer(n.client, n.gate.do(n.ctx, request), n.advice)
+	return remote.NoAnswer(c, err, advice)
 }
 
 // fetch returns nil for an account that the node does not have.
 func (n *node) fetch(name antelope.Name) (*record, error) {
-	known, ok := n.fetches.Load(name)
-	if !ok {
-		known, _ = n.fetches.LoadOrStore(name, &fetch{turn: make(chan struct{}, 1)})
-	}
-	f := known.(*fetch)
-	if f.done.Load() {
-		return f.record, f.err
-	}
-	select {
-	case f.turn <- struct{}{}:
-		defer func() { <-f.turn }()
-	case <-n.ctx.Done():
-		return nil, n.ctx.Err()
-	}
-	if !f.done.Load() {
-		f.record, f.err = n.read(name)
-		f.done.Store(n.ctx.Err() == nil) // the end of one request is no answer for the next
-	}
-	return f.record, f.err
+	known, err := n.records.Get(n.ctx, name, func() (outcome[*record], error) {
+		r, err := n.read(name)
+		return outcome[*record]{r, err}, n.ctx.Err() // the end of one request is no answer for the next
+	})
+	return known.value, cmp.Or(err, known.err)
 }
 
 func (n *node) read(name antelope.Name) (*record, error) {
-	var reply *client.Account
-	err := n.do(func(ctx context.Context) (err error) {
-		if reply, err = n.client.Account(ctx, name); errors.Is(err, client.ErrNoAccount) {
-			return nil
-		}
-		return err
-	})
-	if err != nil || reply == nil {
+	reply, err := remote.AccountOf(name).Answer(n.remote)
+	if reply == nil {
 		return nil, err
 	}
-	return fromReply(reply, n.client.URL())
+	return fromReply(&reply.Account, n.client.URL())
 }
 
 func (n *node) Account(name antelope.Name) (*authz.Account, error) {
@@ -114,14 +84,9 @@ func (n *node) linksKnown(name antelope.Name) bool {
 	return r == nil || r.linksKnown
 }
 
-func (n *node) RawABI(contract antelope.Name) (raw []byte, err error) {
-	err = n.do(func(ctx context.Context) (err error) {
-		if raw, err = n.client.RawABI(ctx, contract); errors.Is(err, client.ErrNoAccount) {
-			return nil
-		}
-		return err
-	})
-	return raw, err
+func (n *node) RawABI(contract antelope.Name) ([]byte, error) {
+	deployed, err := remote.ContractOf(contract).Answer(n.remote)
+	return deployed.ABI, err
 }
 
 func (n *node) Waiting(id antelope.Checksum256) (*antelope.Transaction, error) {

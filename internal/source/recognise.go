@@ -1,22 +1,20 @@
 package source
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"net/http"
 	"net/netip"
 	"net/url"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -27,45 +25,41 @@ type description struct {
 	head time.Time // zero if it was not asked for
 }
 
-// describe asks a topi server for its options, and works them out for a nodeos.
+// describe learns what the node serves. It comes before any other use of the node.
 func (n *node) describe() description {
+	n.described = n.recognise()
+	return n.described
+}
+
+// recognise asks a topi server for its options, and works them out for a nodeos.
+func (n *node) recognise() description {
 	var own ChainReply
-	failure := n.optional(func(ctx context.Context) error { return n.client.Call(ctx, ChainRoute, nil, &own) })
+	failure := n.remote.Optional(func(ctx context.Context) error { return n.client.Call(ctx, ChainRoute, nil, &own) })
 	if failure == nil && own.ID != (antelope.Checksum256{}) {
 		own.Known = own.Or(parameters.Of(authz.Rules{})) // an older topi has only the defaults
 		return description{ChainReply: own, topi: true}
 	}
 
-	var info *client.Info
-	if n.do(func(ctx context.Context) (err error) { info, err = n.client.Info(ctx); return err }) != nil {
+	info, err := remote.Info().Answer(n.remote)
+	if err != nil {
 		return description{ChainReply: ChainReply{Dialect: n.dialect(antelope.Checksum256{})}}
 	}
 	d := description{head: info.HeadBlockTime.Time()}
-	if failure != nil && strings.Contains(info.ServerVersion, "topi") {
+	var stated remote.Configuration
+	var meanwhile sync.WaitGroup
+	meanwhile.Go(func() { stated, _ = remote.Parameters().Answer(n.remote) })
+	if failure != nil && info.IsTopi() {
 		if d.ChainReply, d.topi = optionsIn(info.ServerFullVersion); !d.topi {
 			// Answering by the default rules could be wrong for this chain.
-			n.gate.shut(fmt.Errorf("the chain's options could not be read: %w", failure))
+			n.remote.Shut(fmt.Errorf("the chain's options could not be read: %w", failure))
 		}
 	} else {
-		d.Dialect, d.NoDelays = n.dialect(info.ChainID), n.refusesDelays(info)
+		d.Dialect, d.NoDelays = n.dialect(info.ChainID), n.refusesDelays(&info.Info)
 	}
+	meanwhile.Wait()
 	public, _ := publicchain.ByID(info.ChainID)
-	d.ID, d.Known = info.ChainID, d.Or(n.configuration(d.Dialect)).Or(public.Parameters)
+	d.ID, d.Known = info.ChainID, d.Or(n.configuration(stated, d.Dialect)).Or(public.Parameters)
 	return d
-}
-
-// optional makes a request that a node may not serve. Proxies refuse a route
-// they do not know in many ways, so it is repeated only if the node is busy.
-func (n *node) optional(request func(context.Context) error) error {
-	var failure error
-	err := n.do(func(ctx context.Context) error {
-		failure = request(ctx)
-		if e, ok := errors.AsType[*client.Error](failure); ok && e.Status != http.StatusTooManyRequests && e.Status != http.StatusServiceUnavailable {
-			return nil
-		}
-		return failure
-	})
-	return cmp.Or(err, failure)
 }
 
 // Staleness says how old the node's head is, if that is too old to pass over. Otherwise it is empty.

@@ -9,12 +9,13 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/remote"
 )
 
 // turnedAway reports whether a node, or a proxy before it, does not serve a route at all.
 func turnedAway(err error) bool {
 	_, refused := errors.AsType[*client.Error](err)
-	return refused && !temporary(err)
+	return refused && !remote.Temporary(err)
 }
 
 func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
@@ -22,7 +23,7 @@ func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
 	for len(names) < limit {
 		var page NamesPage
 		request := NamesRequest{From: from, Limit: min(limit-len(names), limits.AccountNamesPage)}
-		err := n.do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
+		err := n.remote.Do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
 		if turnedAway(err) || err == nil && page.Accounts == nil {
 			return nil, fmt.Errorf("%w: %s is not a topi server", analysis.ErrCannotList, n.client.URL())
 		} else if err != nil {
@@ -47,7 +48,7 @@ func (n *node) ByActor(actor antelope.Name) ([]antelope.Name, error) {
 
 func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]antelope.Name, error) {
 	var found []client.Authorizer
-	err := n.do(func(ctx context.Context) (err error) {
+	err := n.remote.Do(func(ctx context.Context) (err error) {
 		found, err = n.client.AccountsByAuthorizers(ctx, keys, levels)
 		return err
 	})
@@ -75,6 +76,15 @@ func (s *Source) WithoutDependants() *Source {
 type unsearched struct{ Backend }
 
 func (unsearched) ByActor(antelope.Name) ([]antelope.Name, error) { return nil, searchSkipped{} }
+
+func (u unsearched) Copy() (*Copy, error) {
+	if copier, ok := u.Backend.(Copier); ok {
+		return copier.Copy()
+	}
+	return nil, ErrAccountsOnly
+}
+
+func (u unsearched) Row(id RowID) (*Row, error) { return rowOf(u.Backend, id) }
 
 type searchSkipped struct{}
 

@@ -1,8 +1,9 @@
-package source
+package remote
 
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"net/http"
 	"sync"
@@ -12,33 +13,21 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-// A gate paces the requests to one node: a few at a time, all of them pausing
-// when the node is busy, and none once it seems to be down.
+// A gate paces the requests to one node: all of them pause when the node is
+// busy, and for a while none goes out once it seems to be down.
 type gate struct {
-	slots   chan struct{}
-	backoff time.Duration
+	backoff, rest time.Duration
 
 	mu       sync.Mutex
 	resume   time.Time
 	failures int
 	down     error
-}
-
-// firstBackoff is a variable so that tests need not wait.
-var firstBackoff = limits.FetchBackoff
-
-func newGate() *gate {
-	return &gate{slots: make(chan struct{}, limits.FetchParallel), backoff: firstBackoff}
+	retry    time.Time // when a node that is down is next tried
+	shut     error
 }
 
 // do runs request, and again while the node answers that it is busy or broken.
 func (g *gate) do(ctx context.Context, request func(context.Context) error) error {
-	select {
-	case g.slots <- struct{}{}:
-		defer func() { <-g.slots }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 	for attempt := 1; ; attempt++ {
 		if err := g.wait(ctx); err != nil {
 			return err
@@ -47,7 +36,7 @@ func (g *gate) do(ctx context.Context, request func(context.Context) error) erro
 		if ctx.Err() != nil {
 			return err // which says nothing about the node
 		}
-		if !temporary(err) || attempt == limits.FetchAttempts {
+		if !Temporary(err) || attempt == limits.FetchAttempts {
 			g.finish(err)
 			return err
 		}
@@ -59,14 +48,24 @@ func (g *gate) do(ctx context.Context, request func(context.Context) error) erro
 	}
 }
 
-func temporary(err error) bool {
-	e, ok := errors.AsType[*client.Error](err)
-	return ok && (e.Status == http.StatusTooManyRequests || e.Status >= http.StatusInternalServerError)
+// Temporary reports whether a failure may well not recur: the node is busy or
+// broken, or dropped the connection.
+func Temporary(err error) bool {
+	if e, ok := errors.AsType[*client.Error](err); ok {
+		return e.Status == http.StatusTooManyRequests || e.Status >= http.StatusInternalServerError
+	}
+	if e, ok := errors.AsType[*net.OpError](err); ok {
+		return e.Op != "dial" && !e.Timeout()
+	}
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
 func (g *gate) wait(ctx context.Context) error {
 	g.mu.Lock()
-	pause, down := time.Until(g.resume), g.down
+	pause, down := time.Until(g.resume), g.shut
+	if down == nil && time.Now().Before(g.retry) {
+		down = g.down
+	}
 	g.mu.Unlock()
 	if down != nil || pause <= 0 {
 		return down
@@ -91,8 +90,8 @@ func (g *gate) finish(err error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	netErr, unreachable := errors.AsType[net.Error](err)
-	if !unreachable && !temporary(err) {
-		g.failures = 0
+	if !unreachable && !Temporary(err) {
+		g.failures, g.down = 0, nil
 		return
 	}
 	g.failures++
@@ -100,13 +99,6 @@ func (g *gate) finish(err error) {
 		g.failures += limits.FetchGiveUp / 2 // each of these has cost a long wait
 	}
 	if g.failures >= limits.FetchGiveUp {
-		g.down = err
+		g.down, g.retry = err, time.Now().Add(g.rest)
 	}
-}
-
-// shut makes every later request fail with err.
-func (g *gate) shut(err error) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.down = err
 }

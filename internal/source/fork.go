@@ -1,0 +1,56 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/fork"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/parameters"
+	"github.com/topi-auth/topi/internal/remote"
+)
+
+// Fork opens a fork of the source's node, with the node's rules. Its reads end
+// with the source's context. All forks of one source share their answers with
+// it, and so start alike; [Source.Renew] reads the node afresh.
+func (s *Source) Fork() (*fork.Fork, error) {
+	if s.node == nil {
+		return nil, errors.New("only a node can be forked")
+	}
+	return s.node.fork(limits.ForkRequests)
+}
+
+func (n *node) Copy() (*Copy, error) {
+	f, err := n.fork(limits.RehearsalRequests)
+	if err != nil {
+		return nil, err
+	}
+	c, err := ledger.NewCopy(f, f.Now())
+	if err != nil {
+		return nil, err
+	}
+	return &Copy{Copy: c, Upstream: f}, nil
+}
+
+func (n *node) fork(requests int) (*fork.Fork, error) {
+	d := n.described
+	if d.ID == (antelope.Checksum256{}) { // and so its rules are no more than defaults
+		if _, err := remote.Info().Answer(n.remote); err != nil {
+			return nil, err
+		}
+		return nil, fmt.Errorf("%s did not say which chain it serves", n.client.URL())
+	}
+	o := fork.Options{
+		Node: n.remote, Dialect: d.Dialect, ParentsSatisfy: d.ParentsSatisfy || n.parentsSatisfy,
+		Known: parameters.OfDialect(d.Dialect).Or(d.Known), Requests: requests,
+	}
+	// A test's own chains leave nothing in the user's cache.
+	if !testing.Testing() || os.Getenv("TOPI_HOME") != "" || !IsDevelopment(n.client.URL(), d.ID) {
+		o.CacheDir = fork.CacheDir()
+	}
+	return fork.Open(n.ctx, o)
+}
