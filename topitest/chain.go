@@ -15,6 +15,7 @@ package topitest
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net"
@@ -39,9 +40,10 @@ import (
 type Option func(*settings)
 
 type settings struct {
-	genesis ledger.Genesis
-	start   time.Time
-	err     error // of an option
+	genesis     ledger.Genesis
+	start       time.Time
+	impersonate bool
+	err         error // of an option
 }
 
 // WithDialect chooses the family of chains. The default is [antelope.EOSIO].
@@ -86,6 +88,11 @@ func WithAccounts(accounts ...*authz.Account) Option {
 // WithTime sets the clock, which otherwise starts at the present second.
 func WithTime(t time.Time) Option { return func(s *settings) { s.start = t } }
 
+// WithImpersonation lets [Chain.Push], and any client, act as any account without
+// its signature. What a transaction declares must still meet each action's
+// minimum, and inline actions and proposals are checked as ever.
+func WithImpersonation() Option { return func(s *settings) { s.impersonate = true } }
+
 // A Chain is a running chain. It is safe for concurrent use.
 type Chain struct {
 	t      testing.TB // nil outside a test
@@ -93,7 +100,6 @@ type Chain struct {
 	client *client.Client
 	url    string
 	close  func() error
-	clock  atomic.Int64 // microseconds since 1970
 	made   atomic.Uint32
 	keys   sync.Map // antelope.PublicKey to antelope.PrivateKey
 }
@@ -125,7 +131,6 @@ func Start(options ...Option) (*Chain, error) {
 		return nil, s.err
 	}
 	c := new(Chain)
-	c.clock.Store(s.start.UnixMicro())
 	c.remember(antelope.DevelopmentKey())
 	var opened []func() error
 	c.close = sync.OnceValue(func() (err error) {
@@ -134,19 +139,21 @@ func Start(options ...Option) (*Chain, error) {
 		}
 		return err
 	})
-	if err := c.open(s.genesis, func(close func() error) { opened = append(opened, close) }); err != nil {
+	if err := c.open(&s, func(close func() error) { opened = append(opened, close) }); err != nil {
 		return nil, fmt.Errorf("topitest: %w", errors.Join(err, c.close()))
 	}
 	return c, nil
 }
 
-func (c *Chain) open(genesis ledger.Genesis, onClose func(func() error)) error {
+func (c *Chain) open(s *settings, onClose func(func() error)) error {
 	db, err := store.Open(store.Options{})
 	if err != nil {
 		return err
 	}
 	onClose(db.Close)
-	if c.ledger, err = ledger.Open(db, ledger.Config{Genesis: genesis, Now: c.Now}); err != nil {
+	frozen := time.UnixMicro(s.start.UnixMicro())
+	config := ledger.Config{Genesis: s.genesis, Now: func() time.Time { return frozen }, Development: true, Impersonate: s.impersonate}
+	if c.ledger, err = ledger.Open(db, config); err != nil {
 		return err
 	}
 	onClose(c.ledger.Close)
@@ -177,17 +184,33 @@ func (c *Chain) Client() *client.Client { return c.client }
 func (c *Chain) ID() antelope.Checksum256 { return c.ledger.Chain().ID }
 
 // Now reads the chain's clock. The next block's time is up to 500 ms later.
-func (c *Chain) Now() time.Time { return time.UnixMicro(c.clock.Load()).UTC() }
+func (c *Chain) Now() time.Time { return c.ledger.Now().UTC() }
 
 // Advance moves the clock forward. Whatever is asked of the chain afterwards
 // finds those blocks produced, and the delayed transactions in them run. A
 // year takes no longer than a second.
 func (c *Chain) Advance(d time.Duration) {
-	if d < 0 {
-		c.helper()()
-		c.must(fmt.Errorf("cannot advance by %v: a chain's time never runs backwards", d))
+	c.helper()()
+	if err := c.ledger.Advance(context.Background(), d.Truncate(time.Microsecond)); err != nil {
+		c.must(fmt.Errorf("cannot advance by %v: %w", d, err))
 	}
-	c.clock.Add(d.Microseconds())
+}
+
+// Save keeps the chain's state, blocks and clock, and returns an id for
+// [Chain.Revert]. It copies nothing, so it is quick on a chain of any size. The
+// 256 saves most recently made or reverted to are kept.
+func (c *Chain) Save() (id uint32) {
+	c.helper()()
+	id, err := c.ledger.Save(context.Background())
+	c.must(err)
+	return id
+}
+
+// Revert returns to a save, which can be done any number of times. The
+// transactions that it undoes can be sent again.
+func (c *Chain) Revert(id uint32) {
+	c.helper()()
+	c.must(c.ledger.Revert(context.Background(), id))
 }
 
 // helper returns the test's Helper method, which marks the function that calls it.

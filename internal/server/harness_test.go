@@ -20,7 +20,12 @@ type node struct {
 
 func start(t testing.TB, g ledger.Genesis, o Options) *node {
 	t.Helper()
-	chain, err := testchain.Open(t, store.Options{}, ledger.Config{Genesis: g})
+	return startOn(t, store.Options{}, ledger.Config{Genesis: g}, o)
+}
+
+func startOn(t testing.TB, storage store.Options, config ledger.Config, o Options) *node {
+	t.Helper()
+	chain, err := testchain.Open(t, storage, config)
 	if err != nil {
 		t.Fatal(err)
 	}

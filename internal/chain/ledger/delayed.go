@@ -93,7 +93,7 @@ func (t *turn) cancelDelay(data *antelope.CancelDelay) error {
 // runNextDue runs the first delayed transaction if it is due by block target,
 // and else notes when it will be. Once delays are disabled, it expires instead.
 func (w *writer) runNextDue(target uint32) error {
-	k, value, err := store.First(w.overlay, w.putOff.skip(dueKey(uint64(w.nextDue))), newKey(prefixDue).end())
+	k, value, err := w.firstQueued(dueKey(uint64(w.nextDue)))
 	if k == nil {
 		w.nextDue = math.MaxUint32
 		return err

@@ -64,6 +64,7 @@ var errPanic = errors.New("internal error; nothing was changed")
 // and is meant to last. A panic is one more way to fail.
 func (x *execution) atomically(run func() error) (err error) {
 	start, tip, protocol := x.overlay.Savepoint(), x.tip, x.protocol
+	_ = x.overlay.Unread() // what failed before this run has been dealt with
 	defer func() {
 		if p := recover(); p != nil {
 			x.log.Error("a transaction panicked", "id", x.trace.ID, "panic", p, "stack", string(debug.Stack()))

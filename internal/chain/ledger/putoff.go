@@ -12,16 +12,25 @@ import (
 // fault, so it is left as it is while the chain goes on, and tried again later.
 type putOff struct {
 	proposals bool
+	inherited bool   // the base's part of the queue
 	delayed   key    // the place in the queue of the last transaction that was passed over
 	until     uint32 // the block from which to try again; 0 if nothing is put off
 }
 
-// skip moves a place in the queue past the transactions that are put off.
-func (p *putOff) skip(from key) key {
-	if bytes.Compare(from, p.delayed) > 0 {
-		return from
+// firstQueued returns the first entry of the queue, from some place on, that is not put off.
+func (w *writer) firstQueued(from key) (place, id []byte, err error) {
+	if bytes.Compare(from, w.putOff.delayed) <= 0 {
+		from = store.After(w.putOff.delayed)
 	}
-	return store.After(p.delayed)
+	end := newKey(prefixDue).end()
+	if !w.putOff.inherited {
+		if place, id, err = store.First(w.overlay, from, end); !store.FromBase(err) {
+			return place, id, err
+		}
+		w.putOff.inherited = true
+		w.retryLater("upstream did not tell its delayed transactions, so only the fork's own run", err)
+	}
+	return w.overlay.FirstOwn(from, end)
 }
 
 // resume takes up what was put off, if its time has come by block target.
@@ -36,8 +45,8 @@ func (w *writer) putOffDelayed(place key, id antelope.Checksum256, err error) er
 	if !store.FromBase(err) {
 		return err
 	}
-	w.log.Warn("a delayed transaction needs what upstream did not tell, and goes on waiting", "id", id, "cause", err)
-	w.putOff.delayed, w.putOff.until = place, w.retryBlock()
+	w.putOff.delayed = place
+	w.retryLater("delayed transaction "+id.String()+" needs what upstream did not tell, and goes on waiting", err)
 	return nil
 }
 
@@ -46,12 +55,13 @@ func (w *writer) putOffProposals(err error) error {
 	if !store.FromBase(err) {
 		return err
 	}
-	w.log.Warn("a proposed schedule needs what upstream did not tell, and goes on waiting", "cause", err)
-	w.putOff.proposals, w.putOff.until = true, w.retryBlock()
+	w.putOff.proposals = true
+	w.retryLater("a proposed schedule needs what upstream did not tell, and goes on waiting", err)
 	return nil
 }
 
-// retryBlock counts from the clock, so that neither a leap of it nor a slow failure brings many tries.
-func (w *writer) retryBlock() uint32 {
-	return max(w.chain.blockAt(w.Now())+1, w.pending) + uint32(limits.ForkUpkeepRetry/BlockInterval)
+// retryLater counts from the clock, so that neither a leap of it nor a slow failure brings many tries.
+func (w *writer) retryLater(warning string, cause error) {
+	w.log.Warn(warning, "cause", cause)
+	w.putOff.until = max(w.chain.blockAt(w.Now())+1, w.pending) + uint32(limits.ForkUpkeepRetry/BlockInterval)
 }

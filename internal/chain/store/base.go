@@ -32,6 +32,25 @@ func (o *Overlay) noteUnread(err error) error {
 	return err
 }
 
+// FirstOwn is [First] among the keys that were written to a store with a base. It does not ask the base.
+func (o *Overlay) FirstOwn(lo, hi []byte) (key, value []byte, err error) {
+	lo, hi, ok := clamp(lo, hi)
+	if !ok {
+		return nil, nil, nil
+	}
+	err = o.mergeBase(layered{database{o.db}, nothing{}}, span{string(lo), string(hi)}, Ascending, func(k, v []byte) error {
+		key, value = clone(k), clone(v)
+		return ErrStop
+	})
+	return key, value, ignoreStop(err)
+}
+
+// nothing is an empty Reader.
+type nothing struct{}
+
+func (nothing) Get([]byte) ([]byte, error)                                     { return nil, nil }
+func (nothing) Scan(_, _ []byte, _ Direction, _ func(_, _ []byte) error) error { return nil }
+
 func (s *Store) newOverlay(epoch uint64) *Overlay {
 	o := newOverlay(s.db, epoch)
 	if s.base != nil {

@@ -25,9 +25,9 @@ func (o *Overlay) Written(prefix []byte) iter.Seq[[]byte] {
 	}
 }
 
-// mergeBase walks the overlay's entries and its base together.
-func (o *Overlay) mergeBase(r span, way Direction, visit func(key, value []byte) error) error {
-	m := merger{o.base, r, way, visit}
+// mergeBase walks the overlay's entries and a base together.
+func (o *Overlay) mergeBase(base Reader, r span, way Direction, visit func(key, value []byte) error) error {
+	m := merger{base, r, way, visit}
 	for key, e := range o.order.walk(r, way) {
 		if err := m.change(key, e.value); err != nil {
 			return err

@@ -42,7 +42,7 @@ func (o *Overlay) Scan(lo, hi []byte, way Direction, visit func(key, value []byt
 // merge walks the database and the overlay's entries together.
 func (o *Overlay) merge(r span, way Direction, visit func(key, value []byte) error) error {
 	if o.base != nil {
-		return o.noteUnread(o.mergeBase(r, way, visit))
+		return o.noteUnread(o.mergeBase(o.base, r, way, visit))
 	}
 	it := o.spare
 	o.spare = nil // visit may start a scan of its own
