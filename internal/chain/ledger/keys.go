@@ -24,6 +24,7 @@ const (
 	prefixHeader     = 'h' // block
 	prefixByKey      = 'k' // public key, account, permission
 	prefixByLevel    = 'l' // actor, its permission, account, permission
+	prefixOddity     = 'o' // account
 	prefixPruned     = 'p'
 	prefixDue        = 'q' // block in which it is due, block and index of its receipt
 	prefixWeights    = 'r'
@@ -67,6 +68,7 @@ var keySizes = [256]int{
 	prefixABI: 9, prefixCode: 9, prefixAccount: 9, prefixReceipt: 9, prefixChain: 1, prefixDelayed: 33,
 	prefixHeader: 5, prefixByLevel: 33, prefixProfile: 9, prefixDue: 13, prefixWeights: 1, prefixSeal: 1,
 	prefixPruned: 1, prefixAccepted: 37, prefixFinalizers: 1, prefixProtocol: 1, prefixSchedule: 5,
+	prefixOddity: 9,
 }
 
 // scan is r.Scan, except that the keys that visit sees are long enough for their kind.

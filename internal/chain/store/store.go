@@ -73,6 +73,7 @@ type Store struct {
 	db         *pebble.DB
 	base       Reader // nil for most
 	lock       io.Closer
+	files      vfs.FS
 	log        *slog.Logger
 	dir        string
 	replicated bool
@@ -124,7 +125,7 @@ func Open(o Options) (*Store, error) {
 	}
 	lock, fresh, err := claim(o)
 	if err == nil {
-		s.lock = lock
+		s.lock, s.files = lock, o.FS
 		if err = s.unlessStopped(func() error { return s.start(o, fresh) }); err != nil {
 			err = errors.Join(err, s.lock.Close())
 		}
@@ -137,6 +138,9 @@ func Open(o Options) (*Store, error) {
 }
 
 func (s *Store) start(o Options, fresh bool) error {
+	if !o.ReadOnly {
+		_ = o.FS.RemoveAll(o.FS.PathJoin(o.Dir, fillingDir)) // left by a crash, if it is there
+	}
 	path := o.FS.PathJoin(o.Dir, dbDir)
 	db, err := pebble.Open(path, s.pebbleOptions(o, fresh))
 	if _, missing := o.FS.Stat(path); errors.Is(err, pebble.ErrDBDoesNotExist) || err != nil && !fresh && errors.Is(missing, fs.ErrNotExist) {
