@@ -44,7 +44,18 @@ type Chain struct {
 	parameters               parameters.Chain   // at genesis
 	origin                   antelope.TimePoint // the time of block 0
 	form                     uint8              // of the record; 0 for the first, which does not store it
+	outset                   outset             // zero unless the chain inherited another's state
 }
+
+// outset is what stays fixed of an [Inheritance].
+type outset struct {
+	head       uint32
+	virtualNET uint64
+	virtualCPU uint64
+}
+
+// firstHead is the head that the chain began with.
+func (c *Chain) firstHead() uint32 { return max(c.outset.head, genesisBlock) }
 
 // extendedForm is that of a Chain's record once the chain holds something that a
 // topi which knows only the first form would misread. Its greater length stops that one.
@@ -103,7 +114,11 @@ func (c *Chain) append(b []byte) []byte {
 	if c.form == 0 {
 		return b
 	}
-	return c.parameters.Append(appendBool(appendBool(append(b, c.form), c.Bare), c.LikeSpring))
+	b = c.parameters.Append(appendBool(appendBool(append(b, c.form), c.Bare), c.LikeSpring))
+	if c.outset == (outset{}) {
+		return b
+	}
+	return appendNumbers(le.AppendUint32(b, c.outset.head), c.outset.virtualNET, c.outset.virtualCPU)
 }
 
 func (c *Chain) decode(d *decoder) {
@@ -119,5 +134,9 @@ func (c *Chain) decode(d *decoder) {
 		d.require(c.form == extendedForm)
 		c.Bare, c.LikeSpring = d.bool(), d.bool()
 		c.parameters, _ = parameters.Unpack(d.Raw(parameters.Size))
+	}
+	if d.Len() > 0 {
+		c.outset = outset{d.Uint32(), d.Uint64(), d.Uint64()}
+		d.require(c.outset.head >= genesisBlock)
 	}
 }

@@ -153,7 +153,7 @@ func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.writeFirst(w, genesisBlock, now)
+	c.writeFirst(w, 0, now)
 	if c.parameters != parameters.Default() {
 		w.Set([]byte(parametersKey), c.parameters.Append(nil))
 	}
@@ -184,13 +184,13 @@ func (g *Genesis) start(w store.Writer, now time.Time) (*Chain, error) {
 	return c, nil
 }
 
-// writeFirst stores the records that every chain has.
-func (c *Chain) writeFirst(w store.Writer, head uint32, now time.Time) {
+// writeFirst stores the records that every chain has. actions is where the global sequence stands.
+func (c *Chain) writeFirst(w store.Writer, actions uint64, now time.Time) {
 	w.Set(newKey(prefixChain), c.append(nil))
-	w.Set(newKey(prefixSeal), new(seal(head)).append(nil))
+	w.Set(newKey(prefixSeal), new(seal(c.firstHead())).append(nil))
 	// The exact time sets this chain's blocks apart from those of an earlier
 	// one with the same id, so that no transaction is valid on both.
-	first := header{digest: sha256.Sum256(appendNumbers(c.append(nil), now.UnixNano()))}
+	first := header{actions: actions, digest: sha256.Sum256(appendNumbers(c.append(nil), now.UnixNano()))}
 	w.Set(newKey(prefixHeader).number(0), first.append(nil))
 }
 

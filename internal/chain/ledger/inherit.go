@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"crypto/sha256"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -31,6 +32,14 @@ type Inheritance struct {
 	// The new chain's head has the number Head, or that of a new chain's if it is greater, and the time Now.
 	Head uint32
 	Now  time.Time
+
+	// The rest may be left out.
+
+	Finalizers Finalizers
+	Actions    uint64 // the global action sequence
+	// VirtualNET and VirtualCPU are what a block offers to share out by weight. A
+	// node raises them above the parameters while its blocks are not full.
+	VirtualNET, VirtualCPU uint64
 }
 
 // Write stores what is inherited, as the start of a chain that has no accounts yet.
@@ -39,7 +48,7 @@ func (h *Inheritance) Write(w store.Writer) (*Chain, error) {
 	c := &Chain{
 		ID: h.ID, Dialect: h.Dialect, CoreSymbol: h.CoreSymbol, GenesisKey: antelope.DevelopmentKey().Public(),
 		Bare: !h.Builtins, LikeSpring: h.LikeSpring, noDelays: h.NoDelays, parentsSatisfy: h.ParentsSatisfy,
-		parameters: h.Parameters, form: extendedForm,
+		parameters: h.Parameters, form: extendedForm, outset: outset{head, h.VirtualNET, h.VirtualCPU},
 		origin: antelope.NewTimePoint(h.Now.Truncate(BlockInterval)) - antelope.TimePoint(head)*blockMicros,
 	}
 	if c.ID == (antelope.Checksum256{}) {
@@ -48,14 +57,25 @@ func (h *Inheritance) Write(w store.Writer) (*Chain, error) {
 	if err := c.parameters.Validate(); err != nil {
 		return nil, err
 	}
+	if head >= lastBlock {
+		return nil, fmt.Errorf("the head is block %d, and topi counts blocks up to %d", head, lastBlock)
+	}
 	p := protocol{activated: slices.DeleteFunc(slices.Clone(h.Features), func(a Activation) bool {
 		return slices.ContainsFunc(c.initialFeatures(), func(f *features.Feature) bool { return f.Number == a.Number })
 	})}
-	if len(h.Schedule.Producers) > 0 {
-		p.version = h.Schedule.Version
-		w.Set(newKey(prefixSchedule).number(0), h.Schedule.append(nil))
+	switch s := h.Schedule; {
+	case len(s.Producers) == 0:
+	case s.Version > 0:
+		p.version = s.Version
+		w.Set(newKey(prefixSchedule).number(0), s.append(nil))
+	case len(s.Producers[0].Keys) > 0: // the first schedule follows from this key
+		c.GenesisKey = s.Producers[0].Keys[0].Key
 	}
-	c.writeFirst(w, head, h.Now)
+	if h.Finalizers.Generation > 0 {
+		p.generation = h.Finalizers.Generation
+		w.Set(newKey(prefixFinalizers), h.Finalizers.append(nil))
+	}
+	c.writeFirst(w, h.Actions, h.Now)
 	w.Set([]byte(parametersKey), c.parameters.Append(nil))
 	w.Set(newKey(prefixProtocol), p.append(nil))
 	w.Set(newKey(prefixWeights), h.Weights.append(nil))
@@ -76,6 +96,14 @@ type InheritedAccount struct {
 	CodeSequence, ABISequence  uint64
 	RecvSequence, AuthSequence uint64
 	LastUsed                   map[antelope.Name]antelope.TimePoint
+	Averages                   *Averages // in the place of NETUsed and CPUUsed
+}
+
+// Averages are an account's use of NET and CPU as nodeos keeps it: a block's
+// share, in millionths, as of the time at which it was last billed.
+type Averages struct {
+	NET, CPU uint64
+	Billed   antelope.TimePoint
 }
 
 // Inherit stores an account, with its entries in the index of keys and levels.
@@ -90,6 +118,10 @@ func (c *Chain) Inherit(w store.Writer, from *InheritedAccount, head uint32) {
 			recvSeq: from.RecvSequence, authSeq: from.AuthSequence, ram: from.RAMUsage, limits: from.Limits,
 			net: average(0).plus(from.NETUsed), cpu: average(0).plus(from.CPUUsed), billed: max(head, genesisBlock),
 		},
+	}
+	if use := from.Averages; use != nil {
+		a.net, a.cpu = average(use.NET), average(use.CPU)
+		a.billed = c.pastBlock(min(use.Billed, c.BlockTime(a.billed)))
 	}
 	if from.CodeUpdated != 0 {
 		a.codeUpdated = c.pastBlock(from.CodeUpdated)

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"hash/maphash"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/ram"
@@ -46,7 +48,7 @@ func verify(r store.Reader, lookUp bool) error {
 	if v.owed, err = tables.Verify(r); err != nil {
 		return err
 	}
-	for _, step := range []func() error{v.consensus, v.delayed, v.accounts, v.authorizers, v.blocks, v.accepted, v.strays} {
+	for _, step := range []func() error{v.consensus, v.oddities, v.delayed, v.accounts, v.authorizers, v.blocks, v.accepted, v.strays} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -59,6 +61,7 @@ type verifier struct {
 	chain    *Chain
 	protocol *protocol
 	owed     map[antelope.Name]int64 // RAM for rows and delayed transactions
+	odd      map[antelope.Name]bool  // the accounts that were inherited irregular
 	expected [256]int                // how many keys of each kind are accounted for
 	tip      header
 	sealed   uint32
@@ -111,7 +114,8 @@ func (v *verifier) consensus() error {
 	err := scanAll(v, newKey(prefixSchedule), func(k, value []byte) error {
 		want := last.Version + 1
 		err := decodeRecord(k, value, &last)
-		if err == nil && last.Version != want {
+		inherited := numberAt(k, 1) == 0 && v.chain.outset.head != 0
+		if err == nil && last.Version != want && !inherited {
 			err = corrupt("version %d of the producers' schedule is missing", want)
 		}
 		return err
@@ -129,6 +133,22 @@ func (v *verifier) consensus() error {
 	}
 	v.owed[v.chain.Dialect.Prods()] -= p.unbilled
 	return nil
+}
+
+// oddities takes what accounts inherited that this ledger would not have made.
+func (v *verifier) oddities() error {
+	v.odd = map[antelope.Name]bool{}
+	return scanAll(v, newKey(prefixOddity), func(k, value []byte) error {
+		var o oddity
+		if err := decodeRecord(k, value, &o); err != nil {
+			return err
+		}
+		v.owed[nameAt(k, 1)] += o.ram
+		if o.irregular {
+			v.odd[nameAt(k, 1)] = true
+		}
+		return nil
+	})
 }
 
 func (v *verifier) delayed() error {
@@ -175,17 +195,35 @@ func (v *verifier) accounts() error {
 	return err
 }
 
-func (v *verifier) account(a *account) (err error) {
-	name := a.auth.Name
+// regular refuses an account that this ledger could not have come to hold by itself.
+func (c *Chain) regular(a *authz.Account) error {
 	// Not the chain's rules: one of format 1 may have been loaded with a reserved name or a longer wait.
-	if err := a.auth.Validate(); err != nil {
-		return corrupt("account %s: %v", name, err)
+	if err := a.Validate(); err != nil {
+		return fmt.Errorf("account %s: %s", a.Name, err.Error())
+	}
+	for _, p := range a.Permissions {
+		foreign := slices.ContainsFunc(p.Authority.Keys, func(k antelope.KeyWeight) bool { return !c.Dialect.Supports(k.Key.Type()) })
+		if foreign || c.Dialect.ValidateAuthority(p.Authority) != nil && len(words.Factors(p.Authority)) > 0 {
+			return fmt.Errorf("%s@%s has an authority that this chain would not take", a.Name, p.Name)
+		}
+	}
+	return nil
+}
+
+// ramFor is what an account costs with so many bytes of code and of ABI, before any rows.
+func (c *Chain) ramFor(a *authz.Account, code, abi int64) int64 {
+	return ram.Account(a) - c.freeRAM(a.Name) + ram.PerCodeByte*code + abi
+}
+
+func (v *verifier) account(a *account) (err error) {
+	name, valid := a.auth.Name, v.chain.regular
+	if v.odd[name] {
+		valid = usable
+	}
+	if err := valid(a.auth); err != nil {
+		return corrupt("%v", err)
 	}
 	for _, p := range a.auth.Permissions {
-		foreign := slices.ContainsFunc(p.Authority.Keys, func(k antelope.KeyWeight) bool { return !v.chain.Dialect.Supports(k.Key.Type()) })
-		if foreign || v.chain.Dialect.ValidateAuthority(p.Authority) != nil && len(words.Factors(p.Authority)) > 0 {
-			return corrupt("%s@%s has an authority that this chain would not take", name, p.Name)
-		}
 		indexEntries(name, &p, func(k, value []byte) {
 			if !v.lookUp {
 				v.expected[k[0]]++
@@ -211,7 +249,7 @@ func (v *verifier) account(a *account) (err error) {
 	if err != nil {
 		return err
 	}
-	if want := ram.Account(a.auth) - v.chain.freeRAM(name) + ram.PerCodeByte*code + abi + v.owed[name]; a.ram != want {
+	if want := v.chain.ramFor(a.auth, code, abi) + v.owed[name]; a.ram != want {
 		return corrupt("%s is billed %d bytes of RAM for what takes %d", name, a.ram, want)
 	}
 	delete(v.owed, name)
