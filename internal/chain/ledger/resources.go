@@ -109,10 +109,11 @@ func (c *Chain) usage(r store.Reader, p *protocol, m *meta, now uint32) (net, cp
 			return net, cpu, err
 		}
 	}
+	idle := uint32(max(int64(now)-int64(int32(m.billed)), 0)) // see pastBlock
 	one := func(a average, most int64) Usage {
-		u := Usage{Max: -1, Used: -1, Available: -1, Current: -1, Updated: c.BlockTime(m.billed)}
+		u := Usage{Max: -1, Used: -1, Available: -1, Current: -1, Updated: c.pastTime(m.billed)}
 		if most >= 0 {
-			u.Max, u.Used, u.Current = most, a.used(), a.after(max(now, m.billed)-m.billed).used()
+			u.Max, u.Used, u.Current = most, a.used(), a.after(idle).used()
 			u.Available = max(most-u.Used, 0)
 		}
 		return u

@@ -217,5 +217,5 @@ func Describe(r store.Reader) (Summary, error) {
 		return Summary{}, err
 	}
 	h, err := headerAt(r, math.MaxUint32)
-	return Summary{c, c.identify(max(h.num, genesisBlock), &h)}, err
+	return Summary{c, c.identify(max(h.num, c.firstHead()), &h)}, err
 }
