@@ -28,6 +28,9 @@ type Options struct {
 	// Files are permission files, saved get_account replies, or folders of those.
 	// They are read once. Their accounts take the place of the node's, and those of
 	// a later file the place of an earlier one's. Without a node, any other account is unknown.
+	//
+	// One file may be a snapshot of nodeos, plain or compressed, which then stands for
+	// the node. A large one is unpacked into temporary files, until [Source.Close].
 	Files []string
 	// Chain names the public chain that the files' accounts are on, such as "eos", so that
 	// its parameters apply. A permission file may name its own, and a node tells its own.
@@ -49,6 +52,9 @@ func Open(o Options) (*Source, error) {
 	saved, err := source.Open(context.Background(), source.Options{Files: o.Files, Chain: chain, Stdin: os.Stdin, Warn: o.Warn})
 	if err != nil {
 		return nil, err
+	}
+	if _, _, isSnapshot := saved.Taken(); isSnapshot && o.Node != nil {
+		return nil, errors.Join(source.ErrTwoChains, saved.Close())
 	}
 	return &Source{saved, func(ctx context.Context) (*source.Source, error) {
 		src, err := saved.Renew(ctx, source.Options{Node: o.Node, Chain: chain})
@@ -91,6 +97,10 @@ func Over(rules authz.Rules, state authz.State) *Source {
 		return source.Over(ctx, &stateBackend{state, map[antelope.Name]reading{}}, antelope.Checksum256{}, rules), ctx.Err()
 	}}
 }
+
+// Close frees a source that was opened on a snapshot, and removes its temporary
+// files. The snapshot's accounts are unknown from then on. On any other source it does nothing.
+func (s *Source) Close() error { return s.saved.Close() }
 
 // Key reads a public key in any spelling, or its name in one of the source's permission files.
 func (s *Source) Key(text string) (antelope.PublicKey, error) { return s.saved.ParseKey(text) }

@@ -48,7 +48,7 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 	err := misplacedFlag(root, args)
 	if err == nil {
-		err = root.Execute()
+		err = connect.Scoped(root.ExecuteContext)
 	}
 	code, report := term.Status(err)
 	if report != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/chain/snapshot"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/publicchain"
@@ -25,6 +26,7 @@ type Options struct {
 	Node *client.Client // may be nil
 	// Files are files, folders, or "-" for Stdin. Their accounts take the place
 	// of the node's, and those of a later one the place of an earlier one's.
+	// Without a node, one may be a snapshot, whose accounts all others replace.
 	Files          []string
 	Stdin          io.Reader
 	ParentsSatisfy bool // forces that rule on
@@ -38,15 +40,25 @@ type Options struct {
 	// is told the number of accounts so far, and a total of 0.
 	Progress func(done, total int64)
 	Advice   string // see [NoAnswer]
+	// Spilling is called before a snapshot is read, which may make temporary files.
+	Spilling func()
+	// Divert is handed a snapshot, unread and to be closed, which is then no part of the source.
+	Divert func(*input.Stream)
 }
 
 // Open returns a source for the request of ctx, with no limit on its work. A node
-// that cannot be reached is no error here: its accounts are unknown.
+// that cannot be reached is no error here: its accounts are unknown. If it
+// may have a snapshot, the caller must [Source.Close] it.
 func Open(ctx context.Context, o Options) (*Source, error) {
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
 	l := &loader{Options: o, saved: newSaved(o.Warn), dialects: map[antelope.Dialect]int{}}
+	defer func() {
+		if l.snapshot != nil {
+			l.snapshot.Close()
+		}
+	}()
 	for i, spec := range o.Files {
 		if slices.Contains(o.Files[:i], spec) {
 			continue
@@ -56,18 +68,26 @@ func Open(ctx context.Context, o Options) (*Source, error) {
 		}
 	}
 	s := &Source{saved: l.saved, chosen: o.Chain != antelope.Checksum256{}}
-	if o.Node == nil {
+	if l.snapshot != nil && o.Divert != nil {
+		o.Divert(l.snapshot)
+		l.snapshot = nil
+	}
+	if l.snapshot != nil {
+		if err := l.hold(ctx, s); err != nil {
+			return nil, err
+		}
+	} else if o.Node == nil {
 		s.rules.Dialect = l.dialect()
 		l.state(s)
 	}
-	s, err := s.Renew(ctx, o)
+	fresh, err := s.Renew(ctx, o)
 	if err != nil {
-		return nil, err
+		return nil, errors.Join(err, s.Close())
 	}
-	if note := s.Staleness(); note != "" {
+	if note := fresh.Staleness(); note != "" {
 		o.Warn(note)
 	}
-	return s, nil
+	return fresh, nil
 }
 
 // Renew is like [Open], but keeps the files' accounts and reads only the node afresh.
@@ -96,11 +116,13 @@ type loader struct {
 	inFolder   bool
 	batch      []*record                // the accounts of the spec being read
 	dialects   map[antelope.Dialect]int // how many accounts give each away
+	snapshot   *input.Stream            // nil unless one of the files is one
 	statements []statement              // of the permission files, in order
 }
 
 func (l *loader) load(spec string) error {
 	l.batch, l.inFolder = nil, false
+	kept := l.snapshot
 	var err error
 	if info, statErr := os.Stat(spec); spec != "-" && statErr == nil && info.IsDir() {
 		l.inFolder = true
@@ -108,7 +130,7 @@ func (l *loader) load(spec string) error {
 	} else if err = l.loadFile(spec); errors.Is(err, fs.ErrNotExist) && looksLikeHost(spec) {
 		err = fmt.Errorf("%w; a node's URL starts with http:// or https://", err)
 	}
-	if err != nil {
+	if err != nil || l.snapshot != kept {
 		return err
 	}
 	if len(l.batch) == 0 {
@@ -154,7 +176,23 @@ func (l *loader) loadFolder(root string) error {
 
 // loadFile is the one place that decides what kind of file it has.
 func (l *loader) loadFile(path string) error {
-	text, err := input.File(path, l.Stdin)
+	file, err := input.Open(path, l.Stdin)
+	if err != nil {
+		return err
+	}
+	if !l.inFolder && snapshot.Is(file.Head) {
+		return l.keep(file)
+	}
+	defer file.Close()
+	err = l.loadText(file, path)
+	if err != nil && !l.inFolder && file.Binary() {
+		return fmt.Errorf("%s: it is neither text nor a snapshot of nodeos", file.Name)
+	}
+	return err
+}
+
+func (l *loader) loadText(file *input.Stream, path string) error {
+	text, err := file.Text()
 	if err != nil {
 		return err
 	}
@@ -164,8 +202,8 @@ func (l *loader) loadFile(path string) error {
 	} else if isYAML(path) {
 		load = l.loadOtherYAML
 	}
-	if err := load(text, input.Name(path)); err != nil {
-		return fmt.Errorf("%s: %w", input.Name(path), err)
+	if err := load(text, file.Name); err != nil {
+		return fmt.Errorf("%s: %w", file.Name, err)
 	}
 	return nil
 }

@@ -1,5 +1,5 @@
 // Package source supplies the accounts that questions are asked about: from a
-// node, from saved replies, or from both.
+// node or a snapshot, from saved replies, or from both.
 //
 // It keeps two kinds of absence apart. An account that a node does not have
 // is missing, and counts for nothing. An account that could not be read, or is
@@ -41,6 +41,7 @@ type Source struct {
 	saved   *saved
 	backend Backend // nil if there are saved accounts only
 	node    *node   // the backend, if it is reached over HTTP
+	held    *held   // what the backend reads, if that is a snapshot
 	closed  bool    // without a backend: the saved accounts are all there are
 	topi    bool    // the node is a topi server
 	budget  *analysis.Budget
@@ -76,6 +77,9 @@ func (s *Source) For(ctx context.Context, steps int64) *Source {
 	if s.node != nil {
 		own.node = s.node.during(ctx)
 		own.backend = own.node
+	}
+	if s.held != nil {
+		own.backend = s.held.backend()
 	}
 	return &own
 }

@@ -30,7 +30,7 @@ func (f *Flags) Add(cmd *cobra.Command) {
 // AddSource defines the flags on a command that has no JSON output.
 func (f *Flags) AddSource(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.From, "from", nil,
-		"read accounts from `SOURCE`: a node's URL, a file, a folder or -; repeatable (default $TOPI_URL, else the local server)")
+		"read accounts from `SOURCE`: a node's URL, a snapshot, another file, a folder or -; repeatable (default $TOPI_URL, else the local server)")
 	AddChain(cmd, &f.Chain)
 	cmd.Flags().BoolVar(&f.ParentsSatisfy, "parents-satisfy", false,
 		"let a parent satisfy its child, as on a chain created with this option")
@@ -83,7 +83,7 @@ func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
 		bar.Done()
 		warn(note)
 	}
-	return source.Open(cmd.Context(), o)
+	return open(cmd.Context(), o)
 }
 
 // Transaction reads the file that --transaction names, if it names one.
