@@ -37,7 +37,7 @@ func (f *genesisFlags) add(cmd *cobra.Command) {
 	set.String("core-symbol", "", "the `SYMBOL` of core_liquid_balance, such as 4,SYS (default: the dialect's)")
 	set.BoolVar(&f.noDelays, "no-delays", false, "refuse delay_sec above 0, as Leap 5 and Spring do")
 	set.BoolVar(&f.parentsSatisfy, "parents-satisfy", false, "let a permission's ancestors satisfy it, as documented; nodes do not")
-	set.StringArrayVar(&f.load, "load", nil, "start a new chain with the accounts and rules of `SOURCE`: saved replies, a permission file, a folder or a topi URL (repeatable)")
+	set.StringArrayVar(&f.load, "load", nil, "start a new chain with the accounts and rules of `SOURCE`: nodeos's snapshot, saved replies, a permission file, a folder or a topi URL (repeatable)")
 	connect.AddChain(cmd, &f.chain)
 
 	for name, choices := range map[string][]string{"dialect": {"eosio", "proton", "wire", "wire-current"}, "like": {"leap", "spring"}} {
@@ -69,7 +69,7 @@ func (f *genesisFlags) genesis(ctx context.Context, cmd *cobra.Command, c *confi
 		err = errors.New("--chain says which chain the accounts of --load are from, so give that too; --chain-id sets this chain's id")
 	}
 	if err == nil && len(f.load) > 0 {
-		err = f.adoptSources(ctx, cmd, &g, c.loopback())
+		err = f.adoptSources(ctx, cmd, c, &g)
 	}
 	return g, err
 }

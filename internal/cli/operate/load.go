@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/source"
@@ -20,10 +22,12 @@ import (
 
 // adoptSources puts the accounts of --load into g, with those of their rules
 // that were not chosen. It never takes their chain id, so that what is signed in a
-// rehearsal is worthless on the real chain.
-func (f *genesisFlags) adoptSources(ctx context.Context, cmd *cobra.Command, g *ledger.Genesis, loopback bool) error {
+// rehearsal is worthless on the real chain. A snapshot among them is left in c, with
+// the accounts of the others.
+func (f *genesisFlags) adoptSources(ctx context.Context, cmd *cobra.Command, c *config, g *ledger.Genesis) error {
 	o, err := connect.Options(cmd, f.load...)
-	o.Chain = f.chain
+	var snapshot *input.Stream
+	o.Chain, o.Divert = f.chain, func(file *input.Stream) { snapshot = file }
 	var src *source.Source
 	if err == nil {
 		src, err = source.Open(ctx, o)
@@ -34,8 +38,15 @@ func (f *genesisFlags) adoptSources(ctx context.Context, cmd *cobra.Command, g *
 	if err != nil {
 		return fmt.Errorf("--load: %w", err)
 	}
-	if keys := src.Throwaways(); len(keys) > 0 && (!loopback || g.Key != nil && *g.Key != antelope.DevelopmentKey().Public()) {
+	if keys := src.Throwaways(); len(keys) > 0 && (!c.loopback() || g.Key != nil && *g.Key != antelope.DevelopmentKey().Public()) {
 		return fmt.Errorf("--load: anyone can sign with a throw-away key, such as %s, so only a development chain takes them: one on loopback, with no --genesis-key", keys[0].Name)
+	}
+	if snapshot != nil {
+		for _, note := range linkGaps(src, g.Accounts) {
+			o.Warn(note)
+		}
+		c.seed, err = f.newSeed(cmd, c, snapshot, g)
+		return err
 	}
 	if g.ChainID != nil {
 		src = src.On(*g.ChainID)
@@ -88,12 +99,9 @@ func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 	for _, a := range g.Accounts {
 		seen[a.Name] = true
 	}
-	var loaded, absent, unlinked []antelope.Name
+	var loaded, absent []antelope.Name
 	for _, a := range g.Accounts {
 		loaded = append(loaded, a.Name)
-		if !src.LinksKnown(a.Name) {
-			unlinked = append(unlinked, a.Name)
-		}
 		for _, member := range src.World().Delegates(antelope.Level{Actor: a.Name}) {
 			if !seen[member.Actor] {
 				seen[member.Actor], absent = true, append(absent, member.Actor)
@@ -103,8 +111,18 @@ func gaps(src *source.Source, g *ledger.Genesis) (notes []string) {
 	if len(absent) > 0 && !src.Complete() {
 		notes = append(notes, fmt.Sprintf("the loaded authorities name %s, which this chain will lack, so nobody can sign for them; load them too", words.List(absent)))
 	}
-	if len(unlinked) > 0 {
-		notes = append(notes, fmt.Sprintf("the source may omit links of %s, which this chain will lack", words.List(unlinked)))
+	return slices.Concat(notes, linkGaps(src, g.Accounts), src.LimitsLeftOut(loaded))
+}
+
+func linkGaps(src *source.Source, accounts []*authz.Account) []string {
+	var unlinked []antelope.Name
+	for _, a := range accounts {
+		if !src.LinksKnown(a.Name) {
+			unlinked = append(unlinked, a.Name)
+		}
 	}
-	return append(notes, src.LimitsLeftOut(loaded)...)
+	if len(unlinked) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the source may omit links of %s, which this chain will lack", words.List(unlinked))}
 }
