@@ -62,6 +62,7 @@ type config struct {
 	tls     *tls.Config
 	log     *slog.Logger
 	ledger  ledger.Config
+	seed    *seed // nil unless a snapshot is to be loaded
 	server  server.Options
 	cluster *cluster.Options // nil for a node on its own
 }

@@ -77,6 +77,9 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
+	if err := c.seed.plant(ctx, db); err != nil {
+		return err
+	}
 	listen := sync.OnceValues(func() (*net.TCPListener, error) { return server.Listen(c.address) })
 	var node *cluster.Node
 	if c.cluster != nil {
@@ -177,6 +180,7 @@ func banner(c *config, address net.Addr, chain *ledger.Chain, rules authz.Rules,
 	}
 	line("chain id", chain.ID.String())
 	line("dialect", strings.Join(traits(chain, rules), ", "))
+	c.seed.describe(line)
 	if n := len(c.ledger.Accounts); n > 0 {
 		line("accounts", fmt.Sprintf("%d loaded", n))
 	}
