@@ -44,18 +44,11 @@ type Chain struct {
 	parameters               parameters.Chain   // at genesis
 	origin                   antelope.TimePoint // the time of block 0
 	form                     uint8              // of the record; 0 for the first, which does not store it
-	outset                   outset             // zero unless the chain inherited another's state
-}
-
-// outset is what stays fixed of an [Inheritance].
-type outset struct {
-	head       uint32
-	virtualNET uint64
-	virtualCPU uint64
+	inheritedAt              uint32             // its first head, if it inherited another chain's state; else 0
 }
 
 // firstHead is the head that the chain began with.
-func (c *Chain) firstHead() uint32 { return max(c.outset.head, genesisBlock) }
+func (c *Chain) firstHead() uint32 { return max(c.inheritedAt, genesisBlock) }
 
 // extendedForm is that of a Chain's record once the chain holds something that a
 // topi which knows only the first form would misread. Its greater length stops that one.
@@ -115,10 +108,10 @@ func (c *Chain) append(b []byte) []byte {
 		return b
 	}
 	b = c.parameters.Append(appendBool(appendBool(append(b, c.form), c.Bare), c.LikeSpring))
-	if c.outset == (outset{}) {
+	if c.inheritedAt == 0 {
 		return b
 	}
-	return appendNumbers(le.AppendUint32(b, c.outset.head), c.outset.virtualNET, c.outset.virtualCPU)
+	return le.AppendUint32(b, c.inheritedAt)
 }
 
 func (c *Chain) decode(d *decoder) {
@@ -136,7 +129,7 @@ func (c *Chain) decode(d *decoder) {
 		c.parameters, _ = parameters.Unpack(d.Raw(parameters.Size))
 	}
 	if d.Len() > 0 {
-		c.outset = outset{d.Uint32(), d.Uint64(), d.Uint64()}
-		d.require(c.outset.head >= genesisBlock)
+		c.inheritedAt = d.Uint32()
+		d.require(c.inheritedAt >= genesisBlock)
 	}
 }

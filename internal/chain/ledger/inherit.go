@@ -37,9 +37,6 @@ type Inheritance struct {
 
 	Finalizers Finalizers
 	Actions    uint64 // the global action sequence
-	// VirtualNET and VirtualCPU are what a block offers to share out by weight. A
-	// node raises them above the parameters while its blocks are not full.
-	VirtualNET, VirtualCPU uint64
 }
 
 // Write stores what is inherited, as the start of a chain that has no accounts yet.
@@ -48,7 +45,7 @@ func (h *Inheritance) Write(w store.Writer) (*Chain, error) {
 	c := &Chain{
 		ID: h.ID, Dialect: h.Dialect, CoreSymbol: h.CoreSymbol, GenesisKey: antelope.DevelopmentKey().Public(),
 		Bare: !h.Builtins, LikeSpring: h.LikeSpring, noDelays: h.NoDelays, parentsSatisfy: h.ParentsSatisfy,
-		parameters: h.Parameters, form: extendedForm, outset: outset{head, h.VirtualNET, h.VirtualCPU},
+		parameters: h.Parameters, form: extendedForm, inheritedAt: head,
 		origin: antelope.NewTimePoint(h.Now.Truncate(BlockInterval)) - antelope.TimePoint(head)*blockMicros,
 	}
 	if c.ID == (antelope.Checksum256{}) {

@@ -114,7 +114,7 @@ func (v *verifier) consensus() error {
 	err := scanAll(v, newKey(prefixSchedule), func(k, value []byte) error {
 		want := last.Version + 1
 		err := decodeRecord(k, value, &last)
-		inherited := numberAt(k, 1) == 0 && v.chain.outset.head != 0
+		inherited := numberAt(k, 1) == 0 && v.chain.inheritedAt != 0
 		if err == nil && last.Version != want && !inherited {
 			err = corrupt("version %d of the producers' schedule is missing", want)
 		}
@@ -189,6 +189,7 @@ func (v *verifier) accounts() error {
 		}
 	}
 	stored, err := readWeights(v)
+	total.VirtualNET, total.VirtualCPU = stored.VirtualNET, stored.VirtualCPU // which are no sums
 	if err == nil && stored != total {
 		err = corrupt("the weights add up to %+v, not to %+v", total, stored)
 	}

@@ -110,7 +110,7 @@ func (l *loader) readSequence() error {
 func (l *loader) readVirtualLimits() error {
 	_, err := l.row(func(d *antelope.Decoder) {
 		d.Raw(2*averageSize + 5*8) // the use of blocks, and sums that follow from the accounts
-		l.inherits.VirtualNET, l.inherits.VirtualCPU = d.Uint64(), d.Uint64()
+		l.inherits.Weights.VirtualNET, l.inherits.Weights.VirtualCPU = d.Uint64(), d.Uint64()
 	})
 	return err
 }
