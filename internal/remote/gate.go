@@ -16,7 +16,7 @@ import (
 // A gate paces the requests to one node: all of them pause when the node is
 // busy, and for a while none goes out once it seems to be down.
 type gate struct {
-	backoff, rest time.Duration
+	backoff time.Duration
 
 	mu       sync.Mutex
 	resume   time.Time
@@ -99,6 +99,6 @@ func (g *gate) finish(err error) {
 		g.failures += limits.FetchGiveUp / 2 // each of these has cost a long wait
 	}
 	if g.failures >= limits.FetchGiveUp {
-		g.down, g.retry = err, time.Now().Add(g.rest)
+		g.down, g.retry = err, time.Now().Add(limits.FetchRest)
 	}
 }

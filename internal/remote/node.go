@@ -37,16 +37,15 @@ type line struct {
 
 // Options may be left out.
 type Options struct {
-	Advice string // see [NoAnswer]
-	// Backoff and Rest stand in for limits.FetchBackoff and limits.FetchRest.
-	Backoff, Rest time.Duration
+	Advice  string        // see [NoAnswer]
+	Backoff time.Duration // in place of limits.FetchBackoff
 }
 
 // New returns a node whose reads end with ctx. It does not connect.
 func New(ctx context.Context, c *client.Client, o Options) *Node {
 	return &Node{ctx, make(chan struct{}, limits.FetchParallel), &line{
 		client: c, advice: o.Advice, forkSlots: make(chan struct{}, limits.ForkParallel),
-		gate: gate{backoff: cmp.Or(o.Backoff, limits.FetchBackoff), rest: cmp.Or(o.Rest, limits.FetchRest)},
+		gate: gate{backoff: cmp.Or(o.Backoff, limits.FetchBackoff)},
 	}}
 }
 

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/parameters"
+	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/remote"
 )
 
@@ -38,11 +40,8 @@ func (n *node) Copy() (*Copy, error) {
 
 func (n *node) fork(requests int) (*fork.Fork, error) {
 	d := n.described
-	if d.ID == (antelope.Checksum256{}) { // and so its rules are no more than defaults
-		if _, err := remote.Info().Answer(n.remote); err != nil {
-			return nil, err
-		}
-		return nil, fmt.Errorf("%s did not say which chain it serves", n.client.URL())
+	if err := n.doubt(); err != nil {
+		return nil, err
 	}
 	o := fork.Options{
 		Node: n.remote, Dialect: d.Dialect, ParentsSatisfy: d.ParentsSatisfy || n.parentsSatisfy,
@@ -53,4 +52,23 @@ func (n *node) fork(requests int) (*fork.Fork, error) {
 		o.CacheDir = fork.CacheDir()
 	}
 	return fork.Open(n.ctx, o)
+}
+
+// doubt says why the node's description is no more than defaults, if it is.
+func (n *node) doubt() error {
+	d := n.described
+	if d.ID == (antelope.Checksum256{}) {
+		if _, err := remote.Info().Answer(n.remote); err != nil {
+			return err
+		}
+		return fmt.Errorf("%s did not say which chain it serves", n.client.URL())
+	}
+	if _, public := publicchain.ByID(d.ID); public || d.topi {
+		return nil
+	}
+	// Its dialect was told by this account, which has therefore been tried.
+	if system, err := n.Account(d.Dialect.System()); system == nil {
+		return fmt.Errorf("the dialect of %s is not known: %w", n.client.URL(), cmp.Or(err, errors.New("it shows no system account")))
+	}
+	return nil
 }

@@ -40,14 +40,15 @@ func (n *node) recognise() description {
 		return description{ChainReply: own, topi: true}
 	}
 
+	var stated remote.Configuration
+	var meanwhile sync.WaitGroup
+	meanwhile.Go(func() { stated, _ = remote.Parameters().Answer(n.remote) })
+	defer meanwhile.Wait()
 	info, err := remote.Info().Answer(n.remote)
 	if err != nil {
 		return description{ChainReply: ChainReply{Dialect: n.dialect(antelope.Checksum256{})}}
 	}
 	d := description{head: info.HeadBlockTime.Time()}
-	var stated remote.Configuration
-	var meanwhile sync.WaitGroup
-	meanwhile.Go(func() { stated, _ = remote.Parameters().Answer(n.remote) })
 	if failure != nil && info.IsTopi() {
 		if d.ChainReply, d.topi = optionsIn(info.ServerFullVersion); !d.topi {
 			// Answering by the default rules could be wrong for this chain.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
@@ -24,7 +25,9 @@ func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
 		var page NamesPage
 		request := NamesRequest{From: from, Limit: min(limit-len(names), limits.AccountNamesPage)}
 		err := n.remote.Do(func(ctx context.Context) error { return n.client.Call(ctx, AccountsRoute, request, &page) })
-		if turnedAway(err) || err == nil && page.Accounts == nil {
+		if e, ok := errors.AsType[*client.Error](err); ok && n.described.topi && e.Status == http.StatusBadRequest {
+			return nil, fmt.Errorf("%w: %s is a fork, which has only the accounts that it is asked for", analysis.ErrCannotList, n.client.URL())
+		} else if turnedAway(err) || err == nil && page.Accounts == nil {
 			return nil, fmt.Errorf("%w: %s is not a topi server", analysis.ErrCannotList, n.client.URL())
 		} else if err != nil {
 			return nil, err
@@ -39,19 +42,15 @@ func (n *node) Names(from antelope.Name, limit int) ([]antelope.Name, error) {
 }
 
 func (n *node) ByKey(key antelope.PublicKey) ([]antelope.Name, error) {
-	return n.search([]antelope.PublicKey{key}, nil)
+	return n.search(remote.NamingKey(key))
 }
 
 func (n *node) ByActor(actor antelope.Name) ([]antelope.Name, error) {
-	return n.search(nil, []antelope.Level{{Actor: actor}})
+	return n.search(remote.NamingActor(actor))
 }
 
-func (n *node) search(keys []antelope.PublicKey, levels []antelope.Level) ([]antelope.Name, error) {
-	var found []client.Authorizer
-	err := n.remote.Do(func(ctx context.Context) (err error) {
-		found, err = n.client.AccountsByAuthorizers(ctx, keys, levels)
-		return err
-	})
+func (n *node) search(q remote.Question[[]client.Authorizer]) ([]antelope.Name, error) {
+	found, err := q.Answer(n.remote)
 	// Any other refusal may be a firewall's or a quota's, of a search that would have found something.
 	if errors.Is(err, client.ErrUnsupported) {
 		return nil, fmt.Errorf("%w: %s does not offer get_accounts_by_authorizers", analysis.ErrCannotList, n.client.URL())

@@ -17,6 +17,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/server"
+	"github.com/topi-auth/topi/internal/server/topiapi"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/testchain"
@@ -40,7 +41,9 @@ type upstream struct {
 
 func serve(t testing.TB, o store.Options, g ledger.Genesis) *upstream {
 	u := &upstream{Chain: testkit.Must(testchain.Open(t, o, ledger.Config{Genesis: g})), t: t, instead: map[string]http.HandlerFunc{}}
-	u.server = server.New(u.Ledger, server.Options{})
+	own := server.New(u.Ledger, server.Options{})
+	own.Mount("topi", topiapi.Serves, topiapi.Handler(own.Source, nil))
+	u.server = own
 	web := httptest.NewServer(u)
 	t.Cleanup(func() {
 		web.Close()

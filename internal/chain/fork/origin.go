@@ -61,7 +61,7 @@ func inherited(reply *remote.Account, contract remote.Contract) (*ledger.Inherit
 	switch {
 	case !reply.HasLinks():
 		return nil, errors.New("the node leaves out links, which decide the permission that an action needs; nodes give them from Leap 3.1 on")
-	case reply.RAMUsage <= 0:
+	case reply.RAMUsage == 0 && reply.RAMQuota == 0:
 		return nil, errors.New("the node leaves out its resources")
 	case contract.CodeHash == nil:
 		return nil, errors.New("the node gives no hash of its code")

@@ -40,7 +40,9 @@ func tokenWASM() []byte {
 		self, accounts             = w.Local(0), w.I64(int64(contracts.AccountsTable))
 	)
 	find := func(scope, table w.Code) w.Code { return call("db_find_i64", "IIII:i", self, scope, table, symbol) }
-	read := func(found w.Code) w.Code { return w.Seq(call("db_get_i64", "iii:i", found, w.I32(row), w.I32(64)), w.Drop) }
+	read := func(found w.Code) w.Code {
+		return w.Seq(call("db_get_i64", "iii:i", found, w.I32(row), w.I32(64)), w.Drop)
+	}
 	change := func(owner, operation w.Code) w.Code {
 		return w.Seq(read(find(owner, accounts)), w.I32(row), at(row), amount, operation, w.Store64,
 			call("db_update_i64", "iIii", find(owner, accounts), w.I64(0), w.I32(row), w.I32(16)))
@@ -136,7 +138,6 @@ func TestATransferTakesFewRoundTrips(t *testing.T) {
 	eachKindOfNode(t, func(t *testing.T, u *upstream) {
 		node := distant(u)
 		n := roundTrips(t, func(t *testing.T) { simulateTransfer(t, node) })
-		t.Logf("%d round trips, %d requests: %q", n, len(u.requests("")), u.asked)
 		if n > 10 {
 			t.Errorf("%d round trips, for %q", n, u.requests(""))
 		}
