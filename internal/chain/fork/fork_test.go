@@ -153,10 +153,10 @@ func TestSharesAreThoseOfUpstreamsVirtualLimits(t *testing.T) {
 	u.Do("eosio::setalimits", "eosio", `["bob",100000,990,990]`)
 	u.asNodeos("v4.0.6", func(info map[string]any) { info["virtual_block_cpu_limit"] = 200_000_000 })
 	u.edit("get_account", func(a map[string]any) { a["cpu_limit"] = map[string]any{"used": 9000, "current_used": 700} })
-	for _, chain := range []*upstream{u, u.fork()} {
+	for blocksLater, chain := range []*upstream{u, u.fork()} {
 		alice := testkit.Must(chain.copy().View().AccountInfo(name("alice")))
 		const blocksADay = 172_800
-		if alice.CPU.Max != 200_000_000*blocksADay/100 || alice.NET.Max != 1<<20*blocksADay/100 || alice.CPU.Current != 700 {
+		if alice.CPU.Max != 200_000_000*blocksADay/100 || alice.NET.Max != 1<<20*blocksADay/100 || alice.CPU.Current != int64(700-blocksLater) {
 			t.Errorf("NET %+v, CPU %+v", alice.NET, alice.CPU)
 		}
 	}
