@@ -34,6 +34,7 @@ type Fork struct {
 	store.Reader
 	origin  *origin
 	now     time.Time
+	head    uint32
 	guesses []string
 }
 
@@ -49,6 +50,9 @@ func Open(ctx context.Context, o Options) (*Fork, error) {
 
 // Now is the time of upstream's head when the fork was opened.
 func (f *Fork) Now() time.Time { return f.now }
+
+// Head is the number of that block.
+func (f *Fork) Head() uint32 { return f.head }
 
 // Guesses says, a sentence each, what upstream could not tell and the fork has stood in for.
 func (f *Fork) Guesses() []string { return slices.Concat(f.guesses, f.origin.tables.Guesses()) }

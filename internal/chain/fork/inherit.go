@@ -59,7 +59,7 @@ func (f *Fork) inherit(o Options) error {
 	if err != nil {
 		return err
 	}
-	f.now = facts.head.HeadBlockTime.Time()
+	f.now, f.head = facts.head.HeadBlockTime.Time(), facts.head.HeadBlockNum
 	h := &ledger.Inheritance{
 		From: facts.head.ChainID, Head: facts.head.HeadBlockNum, Now: f.now,
 		Dialect: o.Dialect, ParentsSatisfy: o.ParentsSatisfy, NoDelays: o.Known.NoDelays != nil && *o.Known.NoDelays,
