@@ -43,7 +43,8 @@ type settings struct {
 	genesis     ledger.Genesis
 	start       time.Time
 	impersonate bool
-	err         error // of an option
+	upstream    *client.Client // nil unless the chain is a fork
+	err         error          // of an option
 }
 
 // WithDialect chooses the family of chains. The default is [antelope.EOSIO].
@@ -123,7 +124,7 @@ func New(t testing.TB, options ...Option) *Chain {
 // Start is New for an Example or a TestMain, which must Close the chain. With
 // no test to fail, the methods that would fail it panic.
 func Start(options ...Option) (*Chain, error) {
-	s := settings{start: time.Now().Truncate(time.Second)}
+	var s settings
 	for _, option := range options {
 		option(&s)
 	}
@@ -146,12 +147,21 @@ func Start(options ...Option) (*Chain, error) {
 }
 
 func (c *Chain) open(s *settings, onClose func(func() error)) error {
-	db, err := store.Open(store.Options{})
+	var storage store.Options
+	ctx, stopReading := context.WithCancel(context.Background())
+	defer onClose(func() error { stopReading(); return nil }) // first, since the rest wait for reads of upstream
+	if s.upstream != nil {
+		var err error
+		if storage.Base, err = s.fork(ctx); err != nil {
+			return err
+		}
+	}
+	db, err := store.Open(storage)
 	if err != nil {
 		return err
 	}
 	onClose(db.Close)
-	frozen := time.UnixMicro(s.start.UnixMicro())
+	frozen := cmp.Or(s.start, time.Now().Truncate(time.Second)).Truncate(time.Microsecond)
 	config := ledger.Config{Genesis: s.genesis, Now: func() time.Time { return frozen }, Development: true, Impersonate: s.impersonate}
 	if c.ledger, err = ledger.Open(db, config); err != nil {
 		return err

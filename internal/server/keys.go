@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
@@ -115,6 +117,9 @@ func getAccountsByAuthorizers(c *call, v *ledger.View, p *authorizersParams) err
 		})
 		if len(rows) > limits.AuthorizerRows {
 			return fault.ResourceExhausted.Errorf("more than %d permissions match; ask about fewer keys and accounts at once", limits.AuthorizerRows)
+		}
+		if errors.Is(err, client.ErrUnsupported) { // so that clients make do as they would with upstream
+			return refuse(http.StatusNotFound, "%v", err)
 		}
 		// nodeos's index is ordered by authorizer, then by weight.
 		slices.SortStableFunc(rows[first:], func(a, b authorizedRow) int {

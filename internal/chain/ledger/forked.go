@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -20,6 +22,23 @@ type forkState struct {
 // standInBlocks is how many blocks from before a fork have a header, made up so
 // that clients can refer to a block some way behind the head.
 const standInBlocks = genesisBlock
+
+// renameFork gives the chain in a store's base another id.
+func renameFork(s *store.Store, id antelope.Checksum256) error {
+	commit, err := s.Update(func(o *store.Overlay) error {
+		c, err := ReadChain(o)
+		if err != nil {
+			return err
+		}
+		c.ID = id
+		o.Set(newKey(prefixChain), c.append(nil))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return commit.Wait(context.Background())
+}
 
 // startFork sets the clock to the block after the base's last, so that the head
 // is always one of the fork's own.

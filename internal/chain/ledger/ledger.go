@@ -64,8 +64,8 @@ type Ledger struct {
 }
 
 // Open opens the chain in s, and starts one if s is empty. Opening an existing
-// chain writes nothing. If s has a base, the chain is a fork of the one in it.
-// The caller closes the Ledger, and then s.
+// chain writes nothing. If s has a base, the chain is a fork of the one in it,
+// which takes c.ChainID if that is set. The caller closes the Ledger, and then s.
 func Open(s *store.Store, c Config) (*Ledger, error) {
 	l := &Ledger{store: s, log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)), keep: c.KeepBlocks, impersonate: c.Impersonate}
 	l.clock.source = c.Now
@@ -74,6 +74,11 @@ func Open(s *store.Store, c Config) (*Ledger, error) {
 	}
 	if c.Development {
 		l.saves = &saves{}
+	}
+	if s.Base() != nil && c.ChainID != nil {
+		if err := renameFork(s, *c.ChainID); err != nil {
+			return nil, err
+		}
 	}
 	var err error
 	if l.chain, err = openChain(s, &c.Genesis, l.Now()); err != nil {

@@ -22,7 +22,7 @@ import (
 
 // flags is the command line as it was typed.
 type flags struct {
-	data, listen        string
+	data, fork, listen  string
 	memory, impersonate bool
 	keepBlocks          uint32
 	origins, hosts      []string
@@ -38,6 +38,7 @@ func (f *flags) add(cmd *cobra.Command) {
 	set.SortFlags = false
 	set.StringVar(&f.data, "data", "", "keep the chain in `DIR` (default: topi/chain in the user's data directory)")
 	set.BoolVar(&f.memory, "memory", false, "keep the chain in memory only")
+	set.StringVar(&f.fork, "fork", "", "start in memory as the chain of the node at `URL` is now, reading it as needed and never sending to it")
 	set.BoolVar(&f.impersonate, "impersonate", false, "take transactions without signatures, on a loopback chain of --memory or --fork")
 	set.Uint32Var(&f.keepBlocks, "keep-blocks", 0, "keep the transactions of the last `N` blocks only (two blocks a second; 0 keeps all)")
 	set.StringVar(&f.listen, "listen", "127.0.0.1:8888", "listen on `ADDRESS`; port 0 takes a free one")
@@ -57,14 +58,15 @@ func (f *flags) add(cmd *cobra.Command) {
 
 // config is the command line once checked. Nothing is created before that.
 type config struct {
-	dir     string // empty for a chain in memory
-	address *net.TCPAddr
-	tls     *tls.Config
-	log     *slog.Logger
-	ledger  ledger.Config
-	seed    *seed // nil unless a snapshot is to be loaded
-	server  server.Options
-	cluster *cluster.Options // nil for a node on its own
+	dir      string // empty for a chain in memory
+	address  *net.TCPAddr
+	tls      *tls.Config
+	log      *slog.Logger
+	ledger   ledger.Config
+	seed     *seed // nil unless a snapshot is to be loaded
+	server   server.Options
+	cluster  *cluster.Options // nil for a node on its own
+	upstream *upstream        // nil unless the chain is a fork
 }
 
 func (c *config) loopback() bool { return c.address.IP.IsLoopback() }
@@ -91,6 +93,12 @@ func (c *config) scheme() string {
 
 func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err error) {
 	c = &config{}
+	forks := cmd.Flags().Changed("fork")
+	if forks {
+		if err := refuseBesideFork(cmd); err != nil {
+			return nil, err
+		}
+	}
 	if c.log, err = newLogger(cmd.ErrOrStderr(), f.logFormat, f.logLevel); err != nil {
 		return nil, err
 	}
@@ -123,12 +131,15 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 		return nil, errors.New("--impersonate lets anyone act as any account, so it is only for a throw-away chain on this machine; " + c.notThrowaway())
 	}
 	c.ledger.Genesis, err = f.genesis.genesis(ctx, cmd, c)
+	if err == nil && forks {
+		c.upstream, err = openUpstream(ctx, cmd, f.fork, c.ledger.ChainID)
+	}
 	return c, err
 }
 
 func (f *flags) directory(cmd *cobra.Command) (string, error) {
 	switch {
-	case f.memory:
+	case f.memory, cmd.Flags().Changed("fork"):
 		return "", nil
 	case f.data != "":
 		return filepath.Abs(f.data)

@@ -45,12 +45,15 @@ func serveCommand() *cobra.Command {
 		Short: "Run a chain that answers as nodeos does",
 		Long: "Run a chain behind nodeos's HTTP API, for WharfKit, eosjs, cleos and topi itself.\n" +
 			"A transaction is acknowledged only once it is on disk.\n\n" +
+			"On loopback, a chain of --memory or --fork also moves its clock, saves and reverts,\n" +
+			"at /v1/topi/dev/advance, save and revert.\n\n" +
 			"The flags from --dialect to --parents-satisfy are fixed when a chain starts, and\n" +
 			"need not be given again.",
 		Example: "  topi serve\n" +
 			"  topi serve --memory --listen 127.0.0.1:0 --dialect proton\n" +
 			"  topi serve --memory --like spring --bare --genesis-json genesis.json\n" +
 			"  topi serve --memory --load saved-accounts/\n" +
+			"  topi serve --fork https://your-node.example --impersonate\n" +
 			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -72,7 +75,11 @@ func serveCommand() *cobra.Command {
 }
 
 func run(ctx context.Context, c *config, out io.Writer) (err error) {
-	db, err := store.Open(store.Options{Dir: c.dir, Replica: c.cluster != nil, Log: c.log})
+	storage := store.Options{Dir: c.dir, Replica: c.cluster != nil, Log: c.log}
+	if c.upstream != nil {
+		storage.Base = c.upstream
+	}
+	db, err := store.Open(storage)
 	if err != nil {
 		return err
 	}
@@ -103,7 +110,7 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, chain.Close()) }()
-	exposed, rules, err := survey(chain)
+	exposed, rules, err := survey(chain, c)
 	if err != nil {
 		return err
 	}
@@ -137,18 +144,21 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 }
 
 // survey reads what a node needs to know of its chain before it serves it.
-func survey(chain *ledger.Ledger) (exposure, authz.Rules, error) {
+func survey(chain *ledger.Ledger, c *config) (exposure, authz.Rules, error) {
 	view, err := chain.Peek()
 	if err != nil {
 		return exposure{}, authz.Rules{}, err
 	}
 	defer view.Close()
+	if c.upstream != nil && c.loopback() { // a line of the banner is not worth a walk through upstream's producers
+		return exposure{}, view.Rules(), nil
+	}
 	exposed, err := heldByDevelopmentKey(view)
 	return exposed, view.Rules(), err
 }
 
 // traits lists a chain's dialect and symbol, and where it differs from the default.
-func traits(chain *ledger.Chain, rules authz.Rules) []string {
+func traits(chain *ledger.Chain, rules authz.Rules, forked bool) []string {
 	list := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
 	note := func(differs bool, text string) {
 		if differs {
@@ -157,7 +167,7 @@ func traits(chain *ledger.Chain, rules authz.Rules) []string {
 	}
 	own, usual := parameters.For(rules), parameters.Default()
 	note(chain.LikeSpring, "like Spring")
-	note(chain.Bare, "started bare")
+	note(chain.Bare && !forked, "started bare")
 	note(rules.NoDelays, "no delays")
 	note(rules.ParentsSatisfy, "parents satisfy")
 	note(own.AuthorityDepth != usual.AuthorityDepth, fmt.Sprint("authority depth ", own.AuthorityDepth))
@@ -178,8 +188,13 @@ func banner(c *config, address net.Addr, chain *ledger.Chain, rules authz.Rules,
 	} else {
 		line("data", term.Safe(c.dir))
 	}
+	if c.upstream != nil {
+		node, block := c.upstream.describe()
+		line("fork of", node)
+		line("", block)
+	}
 	line("chain id", chain.ID.String())
-	line("dialect", strings.Join(traits(chain, rules), ", "))
+	line("dialect", strings.Join(traits(chain, rules, c.upstream != nil), ", "))
 	c.seed.describe(line)
 	if n := len(c.ledger.Accounts); n > 0 {
 		line("accounts", fmt.Sprintf("%d loaded", n))
