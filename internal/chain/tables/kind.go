@@ -1,7 +1,6 @@
 package tables
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -56,11 +55,6 @@ func (k Kind) ram(row Row) int64 {
 func (k Kind) IsNaN(key []byte) bool {
 	return k == IndexDouble && math.IsNaN(math.Float64frombits(binary.LittleEndian.Uint64(key))) ||
 		k == IndexLongDouble && float128.FromBytes(key).IsNaN()
-}
-
-// Equal reports whether two secondary keys sort alike, as 0 and -0 do.
-func (k Kind) Equal(a, b []byte) bool {
-	return bytes.Equal(k.appendOrder(nil, a), k.appendOrder(nil, b))
 }
 
 // appendOrder adds a secondary key in a form whose bytes sort as its values do.

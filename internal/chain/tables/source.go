@@ -2,13 +2,13 @@ package tables
 
 import (
 	"bytes"
-	"errors"
 	"strings"
 
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
-// A Source has tables somewhere else than in a store. Its ranges include both ends.
+// A Source has tables somewhere else than in a store. Its ranges include both
+// ends, and a visitor may end one with [store.ErrStop].
 type Source interface {
 	// Table returns a table's header.
 	Table(ID) (table Table, ok bool, err error)
@@ -97,14 +97,14 @@ func (r sourceReader) Scan(lo, hi []byte, way store.Direction, visit func(key, v
 	case low[:shared] != high[:shared], lo[0] == entryPrefix && Kind(lo[1]) != Primary:
 		return r.source.Unbounded(from)
 	case lo[0] == headerPrefix:
-		return ended(r.source.Tables(decodeID([]byte(low[1:])), decodeID([]byte(high[1:])), way, func(t Table) error {
+		return r.source.Tables(decodeID([]byte(low[1:])), decodeID([]byte(high[1:])), way, func(t Table) error {
 			return visit(ID{t.Code, t.Scope, t.Table}.headerKey(), t.encode())
-		}))
+		})
 	}
 	ix := decodeIndex([]byte(low))
-	return ended(r.source.Entries(ix, low[shared:], high[shared:], way, func(row Row) error {
+	return r.source.Entries(ix, low[shared:], high[shared:], way, func(row Row) error {
 		return visit(ix.Before(row), row.encode())
-	}))
+	})
 }
 
 // keysWithin returns the lowest and the highest key of a size in [lo, hi). Both begin with
@@ -119,12 +119,4 @@ func keysWithin(lo, hi []byte, size int) (low, high Place) {
 		high, _ = high.Step(store.Descending)
 	}
 	return low, high
-}
-
-// ended is the result of a scan whose visitor may have stopped it.
-func ended(err error) error {
-	if errors.Is(err, store.ErrStop) {
-		return nil
-	}
-	return err
 }

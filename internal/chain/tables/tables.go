@@ -16,6 +16,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
@@ -131,6 +132,11 @@ func (ix Index) After(row Row) Position { return store.After(ix.Before(row)) }
 // Next returns the first entry after a position.
 func (ix Index) Next(r store.Reader, p Position) (row Row, ok bool, err error) {
 	return first(r, p, ix.End(), store.Ascending)
+}
+
+// Find returns the first entry that has a secondary key.
+func (ix Index) Find(r store.Reader, key []byte) (row Row, ok bool, err error) {
+	return first(r, ix.Before(Row{Data: key}), ix.After(Row{Primary: math.MaxUint64, Data: key}), store.Ascending)
 }
 
 // Previous returns the last entry before a position.

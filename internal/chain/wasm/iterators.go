@@ -63,6 +63,8 @@ func (it *iterators) add(id tables.ID, row tables.Row) (n int, isNew bool) {
 		n = len(it.cursors)
 		it.cursors = append(it.cursors, cursor{end: key.end, row: row})
 		it.byEntry[key] = n
+	} else if it.cursors[n].row.StandIn {
+		it.cursors[n].row = row // which a scan may have found in its true place
 	}
 	return n, !ok
 }

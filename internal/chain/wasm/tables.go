@@ -92,6 +92,13 @@ func (k indexKind) cursor(r *run, iterator int32) (tables.Index, *cursor) {
 	return k.of(r.iterators[k].table(r, c.end)), c
 }
 
+// placedCursor is a cursor to step from.
+func (k indexKind) placedCursor(r *run, iterator int32) (tables.Index, *cursor) {
+	ix, c := k.cursor(r, iterator)
+	r.check(ix.CheckPlace(r.host.State(), c.row))
+	return ix, c
+}
+
 func (k indexKind) ownCursor(r *run, iterator int32) (tables.Index, *cursor) {
 	ix, c := k.cursor(r, iterator)
 	if ix.Code != r.call.Receiver {
@@ -185,11 +192,14 @@ func (k indexKind) findPrimary(r *run, a args) uint64 {
 
 func (k indexKind) findSecondary(r *run, a args) uint64 {
 	ix, key := k.named(a), k.data(r, a, 3)
-	if row, ok := r.seek(ix, ix.Before(tables.Row{Data: key})); ok && ix.Kind.Equal(row.Data, key) {
-		r.putUint64(a.u32(3+k.keyArguments()), row.Primary)
-		return k.iterator(r, ix, row)
+	r.spend(costSeek)
+	row, ok, err := ix.Find(r.host.State(), key)
+	r.check(err)
+	if !ok {
+		return k.endOf(r, ix)
 	}
-	return k.endOf(r, ix)
+	r.putUint64(a.u32(3+k.keyArguments()), row.Primary)
+	return k.iterator(r, ix, row)
 }
 
 // side is tables.Index.Before or tables.Index.After.
@@ -227,7 +237,7 @@ func (k indexKind) next(r *run, a args) uint64 {
 	if a.i32(0) < noTable {
 		return fromInt(noTable)
 	}
-	ix, c := k.cursor(r, a.i32(0))
+	ix, c := k.placedCursor(r, a.i32(0))
 	row, ok := r.seek(ix, ix.After(c.row))
 	if !ok {
 		return fromInt(c.end)
@@ -254,6 +264,6 @@ func (k indexKind) position(r *run, iterator int32) (tables.Index, tables.Positi
 		ix := k.of(r.iterators[k].table(r, int(iterator)))
 		return ix, ix.End()
 	}
-	ix, c := k.cursor(r, iterator)
+	ix, c := k.placedCursor(r, iterator)
 	return ix, ix.Before(c.row)
 }

@@ -38,15 +38,17 @@ func (l *lookup) firstHeader(code antelope.Name, s stretch) (tables.Place, table
 func (l *lookup) fillHeaders(code antelope.Name, gap stretch) error {
 	known := l.headersOf(code)
 	// A page cannot start within a scope. So one that is too long for a page is read from both its ends.
+	sides := []stretch{gap, gap.through(runAt(gap.head, gap.way).tail).reversed()}
 	for attempt := range attempts {
-		for _, s := range []stretch{gap, gap.through(runAt(gap.head, gap.way).tail).reversed()} {
-			err := l.readHeaders(code, s, attempt)
-			if err != nil || locked(l.Reader, func() bool { return known.covers(gap.head) }) {
-				return err
-			}
+		err := l.readHeaders(code, sides[attempt%len(sides)], attempt)
+		if err != nil || locked(l.Reader, func() bool { return known.covers(gap.head) }) {
+			return err
 		}
 	}
-	return fmt.Errorf("the scope %s has more tables than the node lists at once", headerAt(code, gap.head).Scope)
+	if gap.head == gap.tail {
+		return errSlow
+	}
+	return fmt.Errorf("the scope %q has more tables than the node lists at once", headerAt(code, gap.head).Scope)
 }
 
 type scopesReply struct {
@@ -69,7 +71,7 @@ func (l *lookup) readHeaders(code antelope.Name, s stretch, attempt int) error {
 	if err := l.ask("get_table_by_scope", request, &reply); err != nil {
 		return err
 	}
-	shown, err := reply.shown(code, asked)
+	shown, err := reply.shown(code, asked, attempt > 0)
 	if err != nil {
 		return err
 	}
@@ -77,7 +79,7 @@ func (l *lookup) readHeaders(code antelope.Name, s stretch, attempt int) error {
 }
 
 // shown checks the reply, and returns the part of asked whose headers are all in it.
-func (r scopesReply) shown(code antelope.Name, asked stretch) (stretch, error) {
+func (r scopesReply) shown(code antelope.Name, asked stretch, askedBefore bool) (stretch, error) {
 	if r.Rows == nil || r.More == nil {
 		return stretch{}, malformed("it does not have both rows and more")
 	}
@@ -98,9 +100,9 @@ func (r scopesReply) shown(code antelope.Name, asked stretch) (stretch, error) {
 	// The empty name is a scope too, so a page that stops in it also has an empty more.
 	emptyScope := runAt(headerPlace(tables.ID{}), asked.way)
 	switch {
-	case shown.empty() || !emptyScope.holds(asked.low()):
+	case !emptyScope.holds(asked.low()), shown.empty() && askedBefore:
 		return asked, nil
-	case emptyScope.holds(shown.tail):
+	case shown.empty(), emptyScope.holds(shown.tail):
 		return shown, nil
 	case asked.way == store.Descending:
 		return asked.before(emptyScope.head), nil

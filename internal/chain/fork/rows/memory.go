@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
 )
 
@@ -13,12 +12,24 @@ type index struct {
 	proved[tables.Row]
 	// byPrimary has the answers to find_primary in a secondary index; nil is "none".
 	byPrimary map[uint64]*tables.Row
+	listings  map[stretch]listing
+
+	turn   chan struct{} // guards the fields below
+	layout *layout       // of rows
+	recipe recipe        // of a secondary index
+}
+
+// takeTurn keeps others waiting until done is called, so that a study of the index
+// that several need makes its requests once.
+func (x *index) takeTurn() (done func()) {
+	x.turn <- struct{}{}
+	return func() { <-x.turn }
 }
 
 // whole is every place of an index.
-func whole(kind tables.Kind, way store.Direction) stretch {
+func whole(kind tables.Kind) stretch {
 	size := len(kind.Place(tables.Row{Data: make([]byte, kind.KeySize())}))
-	return between(tables.Place(strings.Repeat("\x00", size)), tables.Place(strings.Repeat("\xff", size)), way)
+	return stretch{head: tables.Place(strings.Repeat("\x00", size)), tail: tables.Place(strings.Repeat("\xff", size))}
 }
 
 func (r *Reader) index(ix tables.Index) *index {
@@ -26,13 +37,28 @@ func (r *Reader) index(ix tables.Index) *index {
 	defer r.mu.Unlock()
 	known := r.indexes[ix]
 	if known == nil {
-		known = &index{newProved[tables.Row](), map[uint64]*tables.Row{}}
+		known = &index{proved: newProved[tables.Row](), byPrimary: map[uint64]*tables.Row{}, listings: map[stretch]listing{}, turn: make(chan struct{}, 1)}
 		for _, s := range unused(ix.Kind) {
 			known.close(s)
 		}
 		r.indexes[ix] = known
 	}
 	return known
+}
+
+func (r *Reader) covers(ix tables.Index, p tables.Place) bool {
+	known := r.index(ix)
+	return locked(r, func() bool { return known.covers(p) })
+}
+
+func (r *Reader) count(ix tables.Index, s stretch, most int) int {
+	known := r.index(ix)
+	return locked(r, func() int { return known.count(s, most) })
+}
+
+func (r *Reader) gaps(ix tables.Index, s stretch) []stretch {
+	known := r.index(ix)
+	return locked(r, func() []stretch { return known.gaps(s) })
 }
 
 func (r *Reader) headersOf(code antelope.Name) proved[tables.Table] {
@@ -85,9 +111,9 @@ func (r *Reader) learn(ix tables.Index, s stretch, entries ...tables.Row) error 
 		place := ix.Kind.Place(entry)
 		told, asked := known.byPrimary[entry.Primary]
 		switch {
-		case known.covers(place), counted && count == 0, asked && (told == nil || !told.StandIn):
+		case known.covers(place), counted && count == 0:
 			continue
-		case counted && r.entriesOf(ix.ID) >= count:
+		case counted && r.entriesOf(ix.ID) >= count, asked && (told == nil || !told.StandIn):
 			return errChanged
 		case asked:
 			entry.StandIn = true

@@ -35,7 +35,7 @@ func (l *lookup) firstEntry(ix tables.Index, s stretch) (tables.Place, tables.Ro
 func (l *lookup) fill(ix tables.Index, gap stretch) (err error) {
 	switch table, _ := ix.RowsTable(); {
 	case l.isAbsent(ix.ID):
-		return l.learn(ix, whole(ix.Kind, gap.way))
+		return l.learn(ix, whole(ix.Kind))
 	case ix.Kind != tables.Primary:
 		err = l.fillSecondary(ix, gap)
 	case table != ix.ID:
@@ -54,13 +54,12 @@ func (l *lookup) fill(ix tables.Index, gap stretch) (err error) {
 	case exists:
 		return err
 	}
-	return l.learn(ix, whole(ix.Kind, gap.way))
+	return l.learn(ix, whole(ix.Kind))
 }
 
 // find proves one place among the rows.
 func (l *lookup) find(ix tables.Index, place tables.Place) error {
-	known := l.index(ix)
-	if locked(l.Reader, func() bool { return known.covers(place) }) {
+	if l.covers(ix, place) {
 		return nil
 	}
 	for attempt := range attempts {
@@ -117,14 +116,13 @@ func (l *lookup) fillRows(ix tables.Index, gap stretch) error {
 	if p.more {
 		shown = gap.before(rowPlace(p.next.Primary))
 	}
-	known := l.index(ix)
-	if len(p.rows) > 0 && locked(l.Reader, func() int { return known.count(shown, len(p.rows)+1) }) == len(p.rows) {
+	if len(p.rows) > 0 && l.count(ix, shown, len(p.rows)+1) == len(p.rows) {
 		return l.learn(ix, shown)
 	}
 	if p.more {
 		shown = gap.through(rowPlace(p.next.Primary))
 	}
-	gaps := locked(l.Reader, func() []stretch { return known.gaps(shown) })
+	gaps := l.gaps(ix, shown)
 	return each(len(gaps), func(i int) error { return l.findFirst(ix, gaps[i]) })
 }
 
@@ -154,7 +152,7 @@ func (l *lookup) countOut(ix tables.Index, s stretch, n int) ([]tables.Place, er
 		}
 		return err
 	})
-	return slices.Compact(slices.DeleteFunc(places, func(p tables.Place) bool { return p == "" })), err
+	return slices.DeleteFunc(places, func(p tables.Place) bool { return p == "" }), err
 }
 
 // findAll proves places among the rows. Consecutive ones take a single request,
@@ -169,11 +167,10 @@ func (l *lookup) findAll(ix tables.Index, places []tables.Place, way store.Direc
 		groups[len(groups)-1] = append(groups[len(groups)-1], place)
 		expected, _ = place.Step(way)
 	}
-	known := l.index(ix)
 	return each(len(groups), func(i int) error {
 		group := groups[i]
 		s := stretch{group[0], group[len(group)-1], way}
-		if len(group) > 1 && !locked(l.Reader, func() stretch { return known.gap(s) }).empty() {
+		if len(group) > 1 && len(l.gaps(ix, s)) > 0 {
 			p, err := l.page(ix, s, len(group), 0)
 			if err != nil {
 				return err

@@ -2,6 +2,7 @@ package rows
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -99,7 +100,7 @@ func (s source) Entries(ix tables.Index, low, high tables.Place, way store.Direc
 }
 
 func (s source) Unplaced(ix tables.Index, primary uint64) error {
-	return unknown(ix, errUnplaced(primary))
+	return unknown(ix, fmt.Errorf("the node cannot show where the entry of row %d stands, nor so its neighbours", primary))
 }
 
 func (source) Unbounded(from tables.ID) error {
@@ -113,12 +114,20 @@ func scan[V any](s stretch, first func(stretch) (tables.Place, V, error), visit 
 		if place == "" {
 			return err
 		}
-		if err := visit(value); err != nil {
+		if err := visit(value); errors.Is(err, store.ErrStop) {
+			return nil
+		} else if err != nil {
 			return err
 		}
 		s = s.after(place)
 	}
 	return nil
+}
+
+// walk scans an index as part of a lookup.
+func (l *lookup) walk(ix tables.Index, s stretch, visit func(tables.Row) error) error {
+	next := func(rest stretch) (tables.Place, tables.Row, error) { return l.firstEntry(ix, rest) }
+	return scan(s, next, visit)
 }
 
 // first returns the first value in s, or no place. It has fill prove the head of each gap on

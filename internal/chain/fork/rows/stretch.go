@@ -35,6 +35,8 @@ func (s stretch) high() tables.Place { return max(s.head, s.tail) }
 
 func (s stretch) reversed() stretch { return stretch{s.tail, s.head, !s.way} }
 
+func bothWays(s stretch) [2]stretch { return [2]stretch{s, s.reversed()} }
+
 func (s stretch) holds(p tables.Place) bool { return !s.empty() && s.low() <= p && p <= s.high() }
 
 // precedes reports whether the scan comes to a before b.

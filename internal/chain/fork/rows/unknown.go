@@ -30,13 +30,28 @@ func (e *UnknownError) Error() string {
 // Unwrap returns the cause, as a fault.
 func (e *UnknownError) Unwrap() error { return fault.ContractTableQuery.Wrap(e.Err) }
 
-var (
-	errChanged  = errors.New("it has changed upstream since the fork first read it")
-	errSlow     = errors.New("the node keeps running out of time before it has answered")
-	errWork     = errors.New("finding one entry takes too many requests")
-	errWire     = errors.New("the node keeps tables as today's Wire does, without the counts and indexes that a fork needs")
-	errLongName = errors.New("a node shows no rows of a table whose name has 13 characters")
+// An untold error is a reason why a node that works as it should did not tell something.
+type untold string
+
+func (u untold) Error() string { return string(u) }
+
+const (
+	errChanged  untold = "it has changed upstream since the fork first read it"
+	errSlow     untold = "the node keeps running out of time before it has answered"
+	errWork     untold = "finding one entry takes too many requests"
+	errLongName untold = "a node shows no rows of a table whose name has 13 characters"
+	errOrphan   untold = "an entry has no row, and a node shows entries only through their rows"
+	errDeep     untold = "an entry lies deeper among those of equal value than the node's pages reach"
+	errKey      untold = "an entry's primary key cannot be told from its row, and a node does not give it"
 )
+
+var errWire = errors.New("the node keeps tables as today's Wire does, without the counts and indexes that a fork needs")
+
+// failed reports whether err is a failure of the node, after which no other way is tried.
+func failed(err error) bool {
+	_, limited := errors.AsType[untold](err)
+	return err != nil && !limited
+}
 
 func malformed(what string) error { return errors.New("the node's reply is malformed: " + what) }
 
