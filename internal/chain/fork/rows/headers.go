@@ -38,9 +38,9 @@ func (l *lookup) firstHeader(code antelope.Name, s stretch) (tables.Place, table
 func (l *lookup) fillHeaders(code antelope.Name, gap stretch) error {
 	known := l.headersOf(code)
 	// A page cannot start within a scope. So one that is too long for a page is read from both its ends.
-	sides := []stretch{gap, gap.through(runAt(gap.head, gap.way).tail).reversed()}
-	for attempt := range attempts {
-		err := l.readHeaders(code, sides[attempt%len(sides)], attempt)
+	back := gap.through(runAt(gap.head, gap.way).tail).reversed()
+	for attempt, s := range [attempts]stretch{gap, gap, back, back} {
+		err := l.readHeaders(code, s, attempt)
 		if err != nil || locked(l.Reader, func() bool { return known.covers(gap.head) }) {
 			return err
 		}
