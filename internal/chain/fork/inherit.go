@@ -73,6 +73,11 @@ func (f *Fork) inherit(o Options) error {
 	if !slices.ContainsFunc(h.Features, func(a ledger.Activation) bool { return a.Name == "SAVANNA" }) {
 		f.origin.policyErr = nil // there can be no finalizers, so the node need not tell
 	}
+	if finalizers, err := f.origin.Finalizers(); err != nil {
+		h.Finalizers.Generation = 1 // there are some, whoever they are
+	} else if finalizers != nil {
+		h.Finalizers = *finalizers
+	}
 	if h.Weights, err = facts.weights(); err != nil {
 		return unread("the sums of all accounts' weights", err)
 	}

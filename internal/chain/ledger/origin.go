@@ -26,7 +26,8 @@ type Origin interface {
 	NamingActor(antelope.Name) ([]Authorized, error)
 	// Waiting lists the delayed transactions, in the order in which they will run.
 	Waiting() ([]Scheduled, error)
-	// Finalizers returns nil if the chain has none.
+	// Finalizers stands in for those of the Inheritance, so that not knowing them
+	// fails only whoever asks. It returns nil if the chain has none.
 	Finalizers() (*Finalizers, error)
 	// Tables serves the keys of package tables.
 	Tables() store.Reader
@@ -50,12 +51,6 @@ func (h *Inheritance) Over(o Origin, limits *wasm.Limits) (store.Reader, error) 
 	if err != nil {
 		return nil, err
 	}
-	if f, err := o.Finalizers(); err != nil {
-		p.generation = 1 // whoever asks who they are gets the error
-	} else if f != nil {
-		p.generation = f.Generation
-	}
-	r.first.Set(newKey(prefixProtocol), p.append(nil))
 	r.noDelays = p.rules.NoDelays
 	return r, nil
 }
