@@ -115,6 +115,9 @@ func getAccountsByAuthorizers(c *call, v *ledger.View, p *authorizersParams) err
 			rows = append(rows, authorizedRow{a.Permission.Actor, a.Permission.Permission, a.By, key, a.Weight, a.Threshold})
 			return len(rows) <= limits.AuthorizerRows
 		})
+		if errors.Is(err, client.ErrUnsupported) { // by a fork's upstream
+			return refuse(http.StatusNotFound, "%v", err)
+		}
 		if len(rows) > limits.AuthorizerRows {
 			return fault.ResourceExhausted.Errorf("more than %d permissions match; ask about fewer keys and accounts at once", limits.AuthorizerRows)
 		}

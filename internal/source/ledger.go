@@ -41,7 +41,7 @@ func (b viewBackend) Names(from antelope.Name, limit int) (names []antelope.Name
 		names = append(names, a.Name)
 		return len(names) < limit
 	})
-	return names, err
+	return names, unlisted(err)
 }
 
 func (b viewBackend) ByKey(key antelope.PublicKey) ([]antelope.Name, error) {
@@ -62,7 +62,7 @@ func gather(search func(func(ledger.Authorized) bool) error) (names []antelope.N
 	if len(names) > limits.SearchRequestAccounts {
 		return nil, fmt.Errorf("more than %d permissions name it, which is the limit for one request", limits.SearchRequestAccounts)
 	}
-	return names, err
+	return names, unlisted(err)
 }
 
 func (b viewBackend) RawABI(contract antelope.Name) ([]byte, error) {
