@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/chain/fork"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
@@ -71,4 +73,12 @@ func (n *node) doubt() error {
 		return fmt.Errorf("the dialect of %s is not known: %w", n.client.URL(), cmp.Or(err, errors.New("it shows no system account")))
 	}
 	return nil
+}
+
+// unlisted marks the error of a search that a fork, or its upstream, does not offer.
+func unlisted(err error) error {
+	if errors.Is(err, ledger.ErrUnlisted) || errors.Is(err, client.ErrUnsupported) {
+		return fmt.Errorf("%w: %s", analysis.ErrCannotList, err.Error())
+	}
+	return err
 }

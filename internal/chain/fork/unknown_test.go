@@ -10,11 +10,13 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/chain/fork"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/remote"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
@@ -151,4 +153,17 @@ func TestRequestsAreBounded(t *testing.T) {
 	_, err := c.View().Account(name("bob"))
 	wantError(t, err, "the limit of 5 requests")
 	testkit.Must(c.View().ABI(name("alice")))
+}
+
+func TestASourceLearnsWhichSearchesAForkLacks(t *testing.T) {
+	u := funded(t)
+	u.answer("get_accounts_by_authorizers", http.NotFound)
+	for kind, s := range map[string]*source.Source{"a copy": source.OfView(t.Context(), u.copy().View()), "a server": u.fork().source()} {
+		_, listing := s.Names(0, 10)
+		_, search := s.ByActor(name("alice"))
+		if !errors.Is(listing, analysis.ErrCannotList) || !errors.Is(search, analysis.ErrCannotList) {
+			t.Errorf("%s: %v; %v", kind, listing, search)
+		}
+		wantError(t, listing, "fork")
+	}
 }
