@@ -19,8 +19,8 @@ type forkState struct {
 	turn chan struct{}
 }
 
-// standInBlocks is how many blocks from before a fork have a header, made up so
-// that clients can refer to a block some way behind the head.
+// standInBlocks is how many blocks from before a fork or a snapshot have a header, made
+// up so that clients can refer to a block some way behind the head.
 const standInBlocks = genesisBlock
 
 // renameFork gives the chain in a store's base another id.
@@ -65,20 +65,21 @@ func (f *forkState) leave() {
 	}
 }
 
-// firstBlock is the first of the fork's own.
-func (f *forkState) firstBlock() uint32 {
-	if f == nil {
-		return 0
+// firstOwnBlock is 0 unless the chain took over another's state, whose blocks it lacks.
+func (l *Ledger) firstOwnBlock() uint32 {
+	if l.fork != nil {
+		return l.fork.last + 1
 	}
-	return f.last + 1
+	return l.chain.inheritedAt
 }
 
-// refuseBlock refuses the blocks from before the fork, but for the last spared of them.
-func (f *forkState) refuseBlock(num, spared uint32) error {
-	if uint64(num)+uint64(spared) >= uint64(f.firstBlock()) {
+// refuseInherited refuses the other chain's blocks, but for the last spared of them.
+func (l *Ledger) refuseInherited(num, spared uint32) error {
+	first := l.firstOwnBlock()
+	if num >= first-min(spared, first) {
 		return nil
 	}
-	return fault.UnknownBlock.Errorf("there is no block %d: this chain is a fork whose own blocks start at %d; ask upstream for earlier ones", num, f.firstBlock())
+	return fault.UnknownBlock.Errorf("there is no block %d: this chain began as a copy of another, and its own blocks start at %d", num, first)
 }
 
 // catchUpOrLeave is catchUp for a reader, who makes do with an older head while

@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
@@ -201,4 +202,15 @@ func TestSlowBaseHoldsUpNoReader(t *testing.T) {
 	equal(t, "a client that left", err, context.Canceled)
 	close(answer)
 	equal(t, "the slow one", <-done, nil)
+}
+
+func TestInheritedChainHasNoEarlierBlocks(t *testing.T) {
+	const head = 1000
+	first := records{}
+	testkit.Must((&Inheritance{Head: head, Now: start, Parameters: parameters.Default()}).Write(first))
+	copied := testkit.Must(NewCopy(first, start))
+	defer copied.Close()
+	v := copied.View()
+	equal(t, "earliest block", testkit.Must(v.EarliestBlock()), head)
+	equal(t, "the one before is refused", errors.Is(v.BlockTransactions(head-1, nil), fault.UnknownBlock), true)
 }

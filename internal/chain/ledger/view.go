@@ -162,13 +162,13 @@ func (v *View) Head() (BlockHeader, error) {
 // EarliestBlock is the oldest block that still has its transactions.
 func (v *View) EarliestBlock() (uint32, error) {
 	pruned, err := readPruned(v.snapshot)
-	return max(pruned.receipts, firstKept(v.head, v.ledger.keep), v.ledger.fork.firstBlock()), err
+	return max(pruned.receipts, firstKept(v.head, v.ledger.keep), v.ledger.firstOwnBlock()), err
 }
 
 // Block returns a block, or a fault.UnknownBlock. Blocks that transactions may
 // still refer to are known even before EarliestBlock.
 func (v *View) Block(num uint32) (*Block, error) {
-	if err := v.ledger.fork.refuseBlock(num, standInBlocks); err != nil {
+	if err := v.ledger.refuseInherited(num, standInBlocks); err != nil {
 		return nil, err
 	}
 	pruned, err := readPruned(v.snapshot)
@@ -184,7 +184,7 @@ func (v *View) Block(num uint32) (*Block, error) {
 // BlockTransactions visits a block's receipts in order, until visit returns
 // false. A block that was pruned or is not yet final is a fault.UnknownBlock.
 func (v *View) BlockTransactions(num uint32, visit func(BlockTransaction) bool) error {
-	if err := v.ledger.fork.refuseBlock(num, 0); err != nil {
+	if err := v.ledger.refuseInherited(num, 0); err != nil {
 		return err
 	}
 	first, err := v.EarliestBlock()
