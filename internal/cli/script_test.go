@@ -34,6 +34,7 @@ func TestMain(m *testing.M) {
 //
 //	serve [FLAG…]       start a chain in memory and set $TOPI_URL
 //	proxy 'NAME: VALUE' put a proxy that wants this header before $TOPI_URL, and set $TOPI_URL to it
+//	post PATH BODY      post to $TOPI_URL, and make the status and the reply the stdout
 //	exits CODE ARG…     run topi and require that exit code
 //	until REGEXP ARG…   run topi again and again until its stdout matches, as a block takes time to end
 //	key LABEL…          set $LABEL to a public key and $LABEL_SECRET to its private key
@@ -54,7 +55,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"serve": serveCmd, "proxy": proxyCmd, "exits": exitsCmd, "until": untilCmd,
-			"key": keyCmd, "expand": expandCmd, "capture": captureCmd,
+			"key": keyCmd, "expand": expandCmd, "capture": captureCmd, "post": postCmd,
 		},
 	})
 }
@@ -98,6 +99,14 @@ func proxyCmd(ts *testscript.TestScript, _ bool, args []string) {
 	}))
 	ts.Defer(proxy.Close)
 	ts.Setenv("TOPI_URL", proxy.URL)
+}
+
+func postCmd(ts *testscript.TestScript, _ bool, args []string) {
+	reply, err := http.Post(ts.Getenv("TOPI_URL")+args[0], "application/json", strings.NewReader(args[1]))
+	ts.Check(err)
+	defer reply.Body.Close()
+	_, err = io.Copy(ts.Stdout(), io.MultiReader(strings.NewReader(reply.Status+"\n"), reply.Body))
+	ts.Check(err)
 }
 
 func exitsCmd(ts *testscript.TestScript, _ bool, args []string) {

@@ -82,7 +82,8 @@ func (d *delivery) refusal(e *client.Error) error {
 
 // explainAuthorization returns the details that are still worth giving.
 func (d *delivery) explainAuthorization(kind fault.Kind, details []string) []string {
-	if report := d.check(d.trx, nil); report != nil {
+	// Where signatures are waived, only an inline action can be unsatisfied.
+	if report := d.check(d.trx, nil); report != nil && (kind != fault.UnsatisfiedAuthorization || !d.source.Impersonates()) {
 		d.render(report)
 		if kind == fault.TxIrrelevantSig && report.Code == kind.Code() {
 			return []string{"'topi push transaction FILE --drop-unneeded' leaves out surplus signatures."}
