@@ -51,3 +51,43 @@ func Example() {
 	// [] <nil>
 	// [1.0000 EOS] <nil>
 }
+
+func ExampleWithFork() {
+	// This stands for a real node, on which only the treasury's own key can spend.
+	node, err := topitest.Start()
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer node.Close()
+	node.CreateAccount("treasury", "alice")
+	_, err = node.Push(
+		node.Action("eosio.token::create", `["treasury", "100.0000 EOS"]`, "eosio.token@active"),
+		node.Action("eosio.token::issue", `["treasury", "100.0000 EOS", ""]`, "treasury@active"),
+	)
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	fork, err := topitest.Start(topitest.WithFork(node.URL()), topitest.WithImpersonation())
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer fork.Close()
+	show := func(label string, chain *topitest.Chain) {
+		balance, err := chain.Client().CurrencyBalance(context.Background(), antelope.EOSIO.Token(), antelope.MustName("treasury"), 0)
+		fmt.Println(label, balance, err)
+	}
+
+	saved := fork.Save()
+	if _, err := fork.Push(fork.Action("eosio.token::transfer", `["treasury", "alice", "60.0000 EOS", ""]`, "treasury@active")); err != nil {
+		log.Fatal(err)
+	}
+	show("fork:", fork)
+	show("node:", node)
+	fork.Revert(saved)
+	show("reverted:", fork)
+	// Output:
+	// fork: [40.0000 EOS] <nil>
+	// node: [100.0000 EOS] <nil>
+	// reverted: [100.0000 EOS] <nil>
+}
