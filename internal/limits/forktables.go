@@ -3,7 +3,7 @@ package limits
 // Reading a node's tables for a fork. Our choices.
 const (
 	// ForkLookupRequests bounds the requests made to find one row or entry. The
-	// dearest honest lookup reads ForkSmallTable rows at three requests each.
+	// dearest lookup reads ForkSmallTable rows, at some two requests each.
 	ForkLookupRequests = 2000
 	// ForkRequestsAtOnce bounds the requests that one step of a lookup has under way.
 	ForkRequestsAtOnce = 16

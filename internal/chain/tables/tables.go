@@ -42,6 +42,9 @@ type ID struct {
 }
 
 func (id ID) String() string {
+	if id.Scope == 0 {
+		return fmt.Sprintf("table %s of %s in the empty scope", id.Table, id.Code)
+	}
 	return fmt.Sprintf("table %s of %s in scope %s", id.Table, id.Code, id.Scope)
 }
 

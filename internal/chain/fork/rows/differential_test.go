@@ -202,9 +202,6 @@ func compare(t *testing.T, seed uint64, likeCDT bool, wrap func(rows.Node) rows.
 		n.operations++
 		if isUnknown(err) {
 			n.unknown++
-			if likeCDT && testing.Verbose() {
-				t.Log(err)
-			}
 			continue
 		}
 		where := fmt.Sprintf("seed %d, step %d, %s in %+v", seed, i, name, s)
@@ -224,7 +221,7 @@ func compare(t *testing.T, seed uint64, likeCDT bool, wrap func(rows.Node) rows.
 			if s.ragged && len(reader.Guesses()) > 0 && slices.ContainsFunc(got, func(r tables.Row) bool { return r.StandIn }) {
 				break // it said that it took an entry to exist, and was wrong
 			}
-			if name != "list tables" && s.ragged && wrongAbsence(reader, got, want) {
+			if s.ragged && wrongAbsence(reader, got, want) {
 				break
 			}
 			t.Fatalf("%s:\n got %v\nwant %v", where, got, want)

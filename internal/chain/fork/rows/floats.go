@@ -83,7 +83,7 @@ func unrounded(kind tables.Kind, rounded, data []byte) []byte {
 }
 
 // closeIn is firstRun where next_key gave only a rounded value. It tries that value,
-// then one from the entry's row, and then divides what is left until one value remains.
+// then those that the entry's row suggests, and then divides what is left until one value remains.
 func (l *lookup) closeIn(ix tables.Index, s stretch, rounded []byte) (_ stretch, err error) {
 	for round := 0; !s.empty() && !runAt(s.head, s.way).holds(s.tail); round++ {
 		var cuts []tables.Place
@@ -91,14 +91,9 @@ func (l *lookup) closeIn(ix tables.Index, s stretch, rounded []byte) (_ stretch,
 		case 0:
 			cuts = cutsAround(runOf(ix.Kind, rounded, store.Ascending))
 		case 1:
-			p, err := l.page(ix, s, 1, 0)
-			if err != nil {
+			if cuts, err = l.cutsFromRow(ix, s, rounded); err != nil {
 				return stretch{}, err
 			}
-			for _, row := range p.rows {
-				cuts = cutsAround(runOf(ix.Kind, unrounded(ix.Kind, rounded, row.Data), store.Ascending))
-			}
-			cuts = append(cuts, cutsAround(printedAs(ix.Kind, rounded))...)
 		default:
 			cuts = evenCuts(s)
 		}
@@ -107,6 +102,20 @@ func (l *lookup) closeIn(ix tables.Index, s stretch, rounded []byte) (_ stretch,
 		}
 	}
 	return s, nil
+}
+
+func (l *lookup) cutsFromRow(ix tables.Index, s stretch, rounded []byte) ([]tables.Place, error) {
+	p, r, err := l.pageAndRecipe(ix, s, 1)
+	near := printedAs(ix.Kind, rounded)
+	cuts := cutsAround(near)
+	for _, row := range p.rows {
+		for _, value := range append(r.values(row.Data), unrounded(ix.Kind, rounded, row.Data)) {
+			if run := runOf(ix.Kind, value, store.Ascending); near.holds(run.head) {
+				cuts = append(cuts, cutsAround(run)...)
+			}
+		}
+	}
+	return cuts, err
 }
 
 // A cut is the lowest place of a piece. cutsAround makes a piece of s.

@@ -2,6 +2,7 @@ package rows
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 
 	"github.com/topi-auth/topi/internal/chain/store"
@@ -90,52 +91,54 @@ func (l *lookup) keyOf(table tables.ID, data []byte) (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-	keys := y.guesses(data)
-	same := make([]bool, len(keys))
-	err = each(len(keys), func(i int) error {
-		row, ok, err := l.row(table, keys[i])
-		same[i] = ok && bytes.Equal(row.Data, data)
+	guesses := y.guesses(data)
+	found := make([]tables.Row, len(guesses))
+	err = each(len(guesses), func(i int) (err error) {
+		found[i], _, err = l.row(table, guesses[i])
 		return err
 	})
-	if err != nil {
-		return 0, err
+	keys := keysOf(data, found)
+	if err == nil && len(keys) == 0 {
+		keys, err = l.search(table, data)
 	}
-	if i := slices.Index(same, true); i >= 0 && !slices.Contains(same[i+1:], true) {
-		return keys[i], nil
-	}
-	key, err := l.search(table, data)
-	if err != nil && !failed(err) && len(y.fixed) > 0 {
-		err = errChanged // the likelier reason that a row is not under its own key
-	}
-	return key, err
-}
-
-// search finds the one row of a small table that has these bytes.
-func (l *lookup) search(table tables.ID, data []byte) (uint64, error) {
-	header, _, err := l.header(table)
-	if err != nil {
-		return 0, err
-	}
-	if header.Count > limits.ForkSmallTable {
-		return 0, errKey
-	}
-	ix := tables.Index{ID: table}
-	known := l.index(ix)
-	defer known.takeTurn()()
-	var keys []uint64
-	err = l.walk(ix, whole(ix.Kind), func(row tables.Row) error {
-		if bytes.Equal(row.Data, data) {
-			keys = append(keys, row.Primary)
-		}
-		return nil
-	})
 	switch {
 	case err != nil:
 		return 0, err
-	case len(keys) == 0:
-		return 0, errChanged
-	case len(keys) > 1:
+	case len(keys) == 1:
+		return keys[0], nil
+	case len(keys) > 1 || len(guesses) != 1 || len(y.fixed) == 0:
 		return 0, errKey
+	case !y.fixed[0].holds(found[0].Data, guesses[0]):
+		return 0, errChanged
 	}
-	return keys[0], nil
+	// Some rows, such as a producer's, change with every block.
+	l.guess(fmt.Sprintf("Row %d of %s seems to have changed upstream while it was read, "+
+		"so its index entries may be of another moment than the row.", guesses[0], table))
+	return guesses[0], nil
+}
+
+// keysOf lists the keys of the rows that have these bytes.
+func keysOf(data []byte, rows []tables.Row) (keys []uint64) {
+	for _, row := range rows {
+		if row.Payer != 0 && bytes.Equal(row.Data, data) {
+			keys = append(keys, row.Primary)
+		}
+	}
+	return keys
+}
+
+// search is keysOf all the rows of a table. It finds none unless that is small.
+func (l *lookup) search(table tables.ID, data []byte) ([]uint64, error) {
+	header, _, err := l.header(table)
+	if err != nil || header.Count > limits.ForkSmallTable {
+		return nil, err
+	}
+	ix := tables.Index{ID: table}
+	defer l.index(ix).takeTurn()()
+	var all []tables.Row
+	err = l.walk(ix, whole(ix.Kind), func(row tables.Row) error {
+		all = append(all, row)
+		return nil
+	})
+	return keysOf(data, all), err
 }

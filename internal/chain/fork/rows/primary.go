@@ -45,7 +45,10 @@ func (l *lookup) fill(ix tables.Index, gap stretch) (err error) {
 	default:
 		err = l.fillRows(ix, gap)
 	}
-	if refusal, ok := errors.AsType[*client.Error](err); (!ok || refusal.Name == "") && !errors.Is(err, errLongName) {
+	if refusal, ok := errors.AsType[*client.Error](err); ok && refusal.Name != "" {
+		// Only its words are kept, lest its code be taken for the fork's own verdict.
+		err = errors.New("the node refuses to show it: " + refusal.Error())
+	} else if !errors.Is(err, errLongName) {
 		return err
 	}
 	switch _, exists, headerErr := l.header(ix.ID); {

@@ -37,6 +37,14 @@ func (r *Reader) Guesses() []string {
 	return slices.Clone(r.guesses)
 }
 
+func (r *Reader) guess(sentence string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !slices.Contains(r.guesses, sentence) {
+		r.guesses = append(r.guesses, sentence)
+	}
+}
+
 // Prefetch reads rows that are likely to be wanted, and the headers of their tables,
 // all at once. A failure is left for the read that needs the row.
 func (r *Reader) Prefetch(rows ...tables.RowID) {

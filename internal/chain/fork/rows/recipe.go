@@ -154,3 +154,11 @@ func (l *lookup) recipe(ix tables.Index) (recipe, error) {
 	known.recipe = recipeOf(ix.Kind, samples)
 	return known.recipe, nil
 }
+
+func (l *lookup) pageAndRecipe(ix tables.Index, s stretch, limit int) (p page, r recipe, err error) {
+	err = together(
+		func() (err error) { p, err = l.page(ix, s, limit, 0); return err },
+		func() (err error) { r, err = l.recipe(ix); return err },
+	)
+	return p, r, err
+}

@@ -65,12 +65,7 @@ func (l *lookup) firstRun(ix tables.Index, s stretch) (stretch, error) {
 // readAhead tries to prove the first entries of a gap all at once: it reads the run of
 // each value that a page is likely to have, and then has the node count the entries.
 func (l *lookup) readAhead(ix tables.Index, gap stretch, size int) error {
-	var p page
-	var r recipe
-	err := together(
-		func() (err error) { p, err = l.page(ix, gap, size, 0); return err },
-		func() (err error) { r, err = l.recipe(ix); return err },
-	)
+	p, r, err := l.pageAndRecipe(ix, gap, size)
 	if err != nil {
 		return err
 	}

@@ -84,6 +84,7 @@ func (b book) put(ix tables.Index, primary uint64, data []byte) {
 type upstream struct {
 	*testchain.Chain
 	t      testing.TB
+	server http.Handler
 	client *client.Client
 }
 
@@ -95,9 +96,8 @@ func (h inProcess) RoundTrip(r *http.Request) (*http.Response, error) {
 	return recorder.Result(), nil
 }
 
-func newUpstream(t testing.TB) *upstream { return newUpstreamOf(t, antelope.EOSIO) }
-
-func newUpstreamOf(t testing.TB, dialect antelope.Dialect) *upstream {
+func newUpstream(t testing.TB) *upstream {
+	dialect := antelope.EOSIO
 	chain := testkit.Must(testchain.Open(t, store.Options{}, ledger.Config{Genesis: ledger.Genesis{Dialect: &dialect}}))
 	t.Cleanup(func() { chain.Check(chain.Close()) })
 	var def abi.Def
@@ -105,7 +105,7 @@ func newUpstreamOf(t testing.TB, dialect antelope.Dialect) *upstream {
 	chain.Must(act.DevAccount(dialect, "app"), act.DevAccount(dialect, "alice"), act.DevAccount(dialect, "bob"))
 	chain.Must(dialect.Action(&antelope.SetABI{Account: app, ABI: def.Append(nil)}, antelope.MustLevel("app@active")))
 	transport := inProcess{server.New(chain.Ledger, server.Options{})}
-	return &upstream{chain, t, testkit.Must(client.New("http://127.0.0.1", client.WithHTTPClient(&http.Client{Transport: transport})))}
+	return &upstream{chain, t, transport, testkit.Must(client.New("http://127.0.0.1", client.WithHTTPClient(&http.Client{Transport: transport})))}
 }
 
 func (u *upstream) Ask(endpoint string, request, reply any) error {
