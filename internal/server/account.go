@@ -45,6 +45,7 @@ type accountReply struct {
 	SubjectiveCPUBillLimit resourceLimit         `json:"subjective_cpu_bill_limit"`
 	EOSIOAnyLinkedActions  []client.LinkedAction `json:"eosio_any_linked_actions,omitzero"`
 	SysioAnyLinkedActions  []client.LinkedAction `json:"sysio_any_linked_actions,omitzero"`
+	LinksByAge             []client.LinkedAction `json:"topi_links_by_age,omitzero"`
 }
 
 type resourceLimit struct {
@@ -142,6 +143,7 @@ func (r *accountReply) setPermissions(a *authz.Account, d antelope.Dialect) {
 		linked := nodejson.List(links[p.Name])
 		r.Permissions = append(r.Permissions, permission{p.Name, p.Parent, newAuthority(p.Authority, d), linked})
 	}
+	r.LinksByAge = linksByAge(a, d)
 	if d.Any() == antelope.Wire.Any() {
 		r.SysioAnyLinkedActions = nodejson.List(links[d.Any()])
 	} else {
