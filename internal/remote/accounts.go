@@ -19,6 +19,8 @@ type Account struct {
 	client.Account
 	// NETUsed and CPUUsed are its use as it has decayed by now, or -1 if it has no limit.
 	NETUsed, CPUUsed int64
+	// LinksByAge is from a topi, whose links were not made in the order of its reply.
+	LinksByAge []client.LinkedAction
 }
 
 type usage struct {
@@ -38,8 +40,9 @@ func AccountOf(name antelope.Name) Question[*Account] {
 	return Question[*Account]{key: subject, subject: subject, steady: steadyAccount, ask: func(ctx context.Context, c *client.Client) (*Account, error) {
 		var reply struct {
 			client.Account
-			NET usage `json:"net_limit"`
-			CPU usage `json:"cpu_limit"`
+			NET        usage                 `json:"net_limit"`
+			CPU        usage                 `json:"cpu_limit"`
+			LinksByAge []client.LinkedAction `json:"topi_links_by_age"`
 		}
 		switch err := call(ctx, c, "get_account", accountRequest{name}, &reply); {
 		case errors.Is(err, client.ErrNoAccount):
@@ -49,7 +52,7 @@ func AccountOf(name antelope.Name) Question[*Account] {
 		case reply.Name != name || len(reply.Permissions) == 0:
 			return nil, fmt.Errorf("%s answered get_account with something other than %s", c.URL(), subject)
 		}
-		a := &Account{reply.Account, reply.NET.now(), reply.CPU.now()}
+		a := &Account{reply.Account, reply.NET.now(), reply.CPU.now(), reply.LinksByAge}
 		a.NetLimit, a.CPULimit = reply.NET.Usage, reply.CPU.Usage
 		a.TotalResources, a.SelfDelegatedBandwidth, a.RefundRequest, a.VoterInfo, a.RexInfo = nil, nil, nil, nil, nil
 		return a, nil

@@ -5,8 +5,10 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/fork/rows"
@@ -71,6 +73,7 @@ func inherited(reply *remote.Account, contract remote.Contract) (*ledger.Inherit
 		RAMUsage: int64(reply.RAMUsage), NETUsed: unrounded(reply.NETUsed), CPUUsed: unrounded(reply.CPUUsed),
 		Limits: contracts.Limits{RAM: int64(reply.RAMQuota), NET: int64(reply.NetWeight), CPU: int64(reply.CPUWeight)},
 	}
+	orderByAge(a.Links, reply.LinksByAge)
 	if len(contract.ABI) > 0 {
 		a.ABIHash = sha256.Sum256(contract.ABI)
 	}
@@ -78,6 +81,17 @@ func inherited(reply *remote.Account, contract remote.Contract) (*ledger.Inherit
 		return nil, fmt.Errorf("no chain could hold it: %s", err.Error()) // without a fault's code
 	}
 	return a, nil
+}
+
+// orderByAge sorts links as upstream has them, if it says how. It decides only
+// where get_account lists a link that has moved to another permission.
+func orderByAge(links []authz.Link, byAge []client.LinkedAction) {
+	place := map[client.LinkedAction]int{}
+	for i, l := range byAge {
+		place[l] = i
+	}
+	placeOf := func(l authz.Link) int { return place[client.LinkedAction{Contract: l.Contract, Action: l.Action}] }
+	slices.SortStableFunc(links, func(a, b authz.Link) int { return cmp.Compare(placeOf(a), placeOf(b)) })
 }
 
 // unrounded takes back a node's rounding up of a use, since the ledger rounds it up again.
