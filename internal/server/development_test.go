@@ -113,7 +113,7 @@ func TestBaseErrorReachesTheClient(t *testing.T) {
 	t.Cleanup(snapshot.Close)
 	for kind, cause := range map[fault.Kind]error{
 		fault.ContractTableQuery: fault.ContractTableQuery.Errorf("table stat is not listed"),
-		fault.Unspecified:        fmt.Errorf("table stat: %w", context.DeadlineExceeded),
+		fault.Database:           fmt.Errorf("table stat: %w", context.DeadlineExceeded),
 	} {
 		n := startOn(t, store.Options{Base: tableless{snapshot, cause}}, ledger.Config{}, Options{})
 		body := n.Signer().Body(pay("1.0000 EOS", ""))

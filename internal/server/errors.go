@@ -55,6 +55,15 @@ func messageOf(err error) string {
 	return err.Error()
 }
 
+// kindOf also names a fork's failure to read upstream. Clients take an error
+// without a name to leave open whether a transaction ran.
+func kindOf(err error) (kind fault.Kind, named bool) {
+	if kind, named = fault.KindOf(err); !named && store.FromBase(err) {
+		return fault.Database, true
+	}
+	return kind, named
+}
+
 // internalError is nodeos's word for the status 500.
 const internalError = "Internal Service Error"
 
@@ -102,7 +111,7 @@ func (c *call) fail(err error) {
 	if _, ok := errors.AsType[missingAccount](err); ok {
 		detail.File = "http_plugin.cpp"
 	}
-	kind, _ := fault.KindOf(err)
+	kind, _ := kindOf(err)
 	status, word := statusOf(err)
 	if chain := c.server.chain; chain != nil && chain.LikeSpring {
 		kind, status, word = asSpring(err, kind, status, word)

@@ -63,7 +63,7 @@ func pushTransactions(c *call) error {
 	for i, data := range batch {
 		c.comma()
 		if err := c.deliverJSON(data, delivery{tree: true}); err != nil {
-			kind, refused := fault.KindOf(err)
+			kind, refused := kindOf(err)
 			if i == 0 && !refused { // nothing has run, so the whole batch can be sent again
 				return err
 			}
