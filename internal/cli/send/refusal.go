@@ -68,6 +68,8 @@ func (s *Session) wouldRefuse(trx *antelope.SignedTransaction, signed keys, refu
 func (d *delivery) refusal(e *client.Error) error {
 	details := e.Details
 	switch kind := fault.Kind(e.Code); {
+	case d.topi && (kind == fault.Database || kind == fault.ContractTableQuery): // a fork's, which is no verdict
+		return errors.New("the chain could not read what the transaction needs, so nothing was run\n" + strings.Join(details, "\n"))
 	case kind == fault.AssertMessage && len(d.trx.Actions) == 1:
 		details = d.explainProposal(d.trx.Actions[0], details)
 	case family(kind) == fault.Authorization:
