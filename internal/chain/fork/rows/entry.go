@@ -48,7 +48,7 @@ func (r *Reader) tell(ix tables.Index, primary uint64, entry *tables.Row, guess 
 	known.byPrimary[primary] = entry
 	if guess != "" {
 		table, position := ix.RowsTable()
-		r.guesses = append(r.guesses, fmt.Sprintf("In index %d of %s, %s", position, table, guess))
+		r.guess(fmt.Sprintf("In index %d of %s, %s", position, table, guess))
 	}
 }
 

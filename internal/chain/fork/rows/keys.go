@@ -112,6 +112,8 @@ func (l *lookup) keyOf(table tables.ID, data []byte) (uint64, error) {
 		return 0, errChanged
 	}
 	// Some rows, such as a producer's, change with every block.
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	l.guess(fmt.Sprintf("Row %d of %s seems to have changed upstream while it was read, "+
 		"so its index entries may be of another moment than the row.", guesses[0], table))
 	return guesses[0], nil

@@ -21,6 +21,7 @@ type Reader struct {
 	headers map[antelope.Name]proved[tables.Table]
 	indexes map[tables.Index]*index
 	guesses []string
+	report  func(guess string)
 }
 
 // New returns a reader of a node's tables. It asks nothing yet.
@@ -37,11 +38,21 @@ func (r *Reader) Guesses() []string {
 	return slices.Clone(r.guesses)
 }
 
-func (r *Reader) guess(sentence string) {
+// OnGuess has report called with each later guess, before the read returns. It must not use the reader.
+func (r *Reader) OnGuess(report func(sentence string)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !slices.Contains(r.guesses, sentence) {
-		r.guesses = append(r.guesses, sentence)
+	r.report = report
+}
+
+// guess notes a guess. The lock is held.
+func (r *Reader) guess(sentence string) {
+	if slices.Contains(r.guesses, sentence) {
+		return
+	}
+	r.guesses = append(r.guesses, sentence)
+	if r.report != nil {
+		r.report(sentence)
 	}
 }
 

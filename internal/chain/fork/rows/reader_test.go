@@ -239,6 +239,8 @@ func TestALongRunIsKnownAtItsEnds(t *testing.T) {
 func TestStandInsAreHiddenOnceChanged(t *testing.T) {
 	u := filled(t, limits.TablePageRows+1, same, same, scrambled)
 	r := rows.New(u)
+	var reported []string
+	r.OnGuess(func(guess string) { reported = append(reported, guess) })
 	truth, fork := over(u.state()), over(r)
 	chosen := testkit.Must(entries(truth, byNumber, store.Ascending, 13))[10:]
 	for _, b := range []book{truth, fork} {
@@ -265,7 +267,7 @@ func TestStandInsAreHiddenOnceChanged(t *testing.T) {
 		}
 	}
 	guesses := r.Guesses()
-	if len(guesses) != 4 || !strings.Contains(guesses[0], "index 2 of table items of app in scope alice") ||
+	if len(guesses) != 4 || !slices.Equal(reported, guesses) || !strings.Contains(guesses[0], "index 2 of table items of app in scope alice") ||
 		!strings.Contains(guesses[0], "made up") || !strings.Contains(guesses[3], "5000 has no row") {
 		t.Errorf("the guesses are %q", guesses)
 	}
