@@ -57,6 +57,9 @@ func (f *Fork) Head() uint32 { return f.head }
 // Guesses says, a sentence each, what upstream could not tell and the fork has stood in for.
 func (f *Fork) Guesses() []string { return slices.Concat(f.guesses, f.origin.tables.Guesses()) }
 
+// OnGuess has report called with each guess that is made from now on. It must not use the fork.
+func (f *Fork) OnGuess(report func(sentence string)) { f.origin.tables.OnGuess(report) }
+
 // Recheck asks again for all that has been read, and names what has changed
 // since. The fork keeps its first answers.
 func (f *Fork) Recheck() (changed []string, err error) { return f.origin.recheck() }

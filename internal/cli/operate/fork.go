@@ -73,6 +73,7 @@ func openUpstream(ctx context.Context, cmd *cobra.Command, url string, ownID *an
 	for _, guess := range u.Guesses() {
 		o.Warn(guess)
 	}
+	u.OnGuess(o.Warn)
 	return u, nil
 }
 
