@@ -82,12 +82,15 @@ func (n node) forkState(t *testing.T) map[string]string {
 	rows("eosio", "eosio", "rammarket", "")
 	rows("eosio", "eosio", "abihash", "")
 	rows("eosio.msig", forkBuyer, "proposal", "")
-	state["producers by votes"] = fmt.Sprint(ask[struct {
+	type ranking struct {
 		Rows []struct {
 			Owner string
 			Votes string `json:"total_votes"`
 		}
-	}](t, n, "chain/get_producers", `{"json":true}`))
+	}
+	state["get_producers"] = fmt.Sprint(ask[ranking](t, n, "chain/get_producers", `{"json":true}`))
+	state["producers by votes"] = fmt.Sprint(ask[ranking](t, n, "chain/get_table_rows",
+		`{"code":"eosio","scope":"eosio","table":"producers","index_position":"2","key_type":"float64","limit":100,"json":true}`))
 	return state
 }
 
