@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/producers"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/limits"
@@ -103,7 +104,7 @@ func getProducers(c *call, v *ledger.View, p *producersParams) error {
 			Code: system, Scope: system.String(), Table: producersTable, IndexPosition: "2", KeyType: "float64", Limit: limits.TablePageRows,
 		})
 	}
-	if err != nil && !errors.Is(err, fault.ContractTableQuery) {
+	if store.FromBase(err) || err != nil && !errors.Is(err, fault.ContractTableQuery) {
 		return err
 	} else if len(page.Rows) == 0 {
 		return c.actingProducers(v)
