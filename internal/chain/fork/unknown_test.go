@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
@@ -19,6 +20,7 @@ import (
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
+	"github.com/topi-auth/topi/internal/testkit/testchain"
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
@@ -166,4 +168,14 @@ func TestASourceLearnsWhichSearchesAForkLacks(t *testing.T) {
 		}
 		wantError(t, listing, "fork")
 	}
+}
+
+func TestProducersThatCannotBeReadAreNotTheSchedules(t *testing.T) {
+	u := funded(t)
+	def := abi.Def{Version: "eosio::abi/1.1", Structs: []abi.Struct{{Name: "producer"}}, Tables: []abi.Table{{Name: name("producers"), Type: "producer"}}}
+	u.Must(sketch.Native(&antelope.SetABI{Account: name("eosio"), ABI: def.Append(nil)}, "eosio@active"))
+	f := testchain.Node{T: t, URL: u.fork().url, HTTP: http.DefaultClient}
+	u.answer("get_table_rows", forbidden)
+	u.answer("get_table_by_scope", forbidden)
+	f.Post("get_producers", "{\"json\":true}").Want(t, http.StatusInternalServerError, "error.details.0.message", "the fork cannot read table producers…")
 }
