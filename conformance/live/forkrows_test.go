@@ -196,7 +196,7 @@ func TestForkReadsEveryKindOfIndex(t *testing.T) {
 				continue
 			}
 			_, _, err := ix.Next(rows.New(&rowsNode{t: t, client: testkit.Must(client.New(string(c.api)))}), ix.Start())
-			if t.Log(err); err == nil || !strings.Contains(err.Error(), "table hidden of "+shelf) {
+			if err == nil || !strings.Contains(err.Error(), "table hidden of "+shelf) {
 				t.Errorf("kind %d of a table that the ABI omits: %v", kind, err)
 			}
 		}

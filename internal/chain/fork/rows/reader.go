@@ -60,7 +60,8 @@ func (r *Reader) guess(sentence string) {
 // all at once. A failure is left for the read that needs the row.
 func (r *Reader) Prefetch(rows ...tables.RowID) {
 	_ = each(2*len(rows), func(i int) (err error) {
-		if row := rows[i/2]; i%2 == 0 {
+		row := rows[i/2]
+		if i%2 == 0 {
 			_, _, err = tables.Get(r, row.ID, row.Primary)
 		} else {
 			_, _, err = tables.Describe(r, row.ID)

@@ -231,7 +231,8 @@ func TestALongRunIsKnownAtItsEnds(t *testing.T) {
 		}
 	}
 	found, err := walk(r, byNumber, byNumber.Before(tables.Row{Primary: 995, Data: words(5)}), store.Ascending, 10)
-	if wantUnknown(t, err, "equal value"); len(found) != 5 {
+	wantUnknown(t, err, "equal value")
+	if len(found) != 5 {
 		t.Errorf("the walk met %d entries", len(found))
 	}
 }
@@ -388,7 +389,8 @@ func TestANodeThatLeadsOnForeverIsGivenUp(t *testing.T) {
 		return json.Unmarshal(fmt.Appendf(nil, `{"rows":[],"more":%v,"next_key":%s}`, more, asked["lower_bound"]), reply)
 	})}
 	_, err := entries(rows.New(node), itemRows, store.Ascending, 1)
-	if wantUnknown(t, err, "too many requests"); node.requests > limits.ForkLookupRequests {
+	wantUnknown(t, err, "too many requests")
+	if node.requests > limits.ForkLookupRequests {
 		t.Errorf("it made %d requests", node.requests)
 	}
 }

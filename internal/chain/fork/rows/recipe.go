@@ -53,7 +53,8 @@ func recipeOf(kind tables.Kind, samples []sample) recipe {
 		votes := map[term]int{}
 		var read, constants []term
 		vote := func(terms []term, t term) []term {
-			if votes[t]++; votes[t] > 1 {
+			votes[t]++
+			if votes[t] > 1 {
 				return terms
 			}
 			return append(terms, t)

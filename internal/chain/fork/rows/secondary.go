@@ -79,7 +79,8 @@ func (l *lookup) readAhead(ix tables.Index, gap stretch, size int) error {
 	lengths := map[stretch]int{}
 	for _, place := range places {
 		run := runAt(place, gap.way)
-		if lengths[run]++; lengths[run] == 1 && gap.holds(run.head) {
+		lengths[run]++
+		if lengths[run] == 1 && gap.holds(run.head) {
 			runs = append(runs, run)
 		}
 	}
