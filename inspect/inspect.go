@@ -1,9 +1,10 @@
 // Package inspect asks topi's questions from Go: why a check passes or fails,
-// who can sign, what a key can do, what is unsafe, and what a change would take.
+// who can sign, what a key can do, what is unsafe, what a change would take, and
+// what a transaction really does.
 //
 // A [Source] is where the accounts come from: a node, files, or your own
 // [authz.State]. Its methods return the reports that the commands check, who,
-// audit and plan print with --json, and each report marshals to that JSON.
+// audit, plan and simulate print with --json, and each report marshals to that JSON.
 //
 // An error means that the question is at fault, or that its context has ended.
 // An account that cannot be read, or a search that reaches its limit of work,
@@ -15,6 +16,7 @@ package inspect
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -25,7 +27,9 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/question/fileplan"
+	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 // A Question is what [Source.Explain] checks, and what is brought to the check.
@@ -123,6 +127,36 @@ func (s *Source) Plan(ctx context.Context, permissionFile []byte, o PlanOptions)
 			return nil, err
 		}
 		return target.Plan(plan.Options{Creator: o.Creator, Declare: o.Declare, Only: o.Only, Wallet: o.Wallet})
+	})
+}
+
+// A Simulation is what [Source.Simulate] rehearses: a transaction, or else the proposal Proposer/Proposal.
+type Simulation struct {
+	Transaction        *antelope.Transaction
+	Proposer, Proposal antelope.Name
+	// Wallet holds your keys, so that the impact says if you would lose an account.
+	Wallet []antelope.PublicKey
+}
+
+// Simulate runs a transaction on a copy of a node's chain or of a snapshot, with its
+// signatures waived, and sends nothing. A source of accounts alone runs only edits.
+//
+// Before you sign, see that the Outcome is [Executes], that the rehearsal is
+// Complete, and that LocksOut is false; and then read what it changes.
+func (s *Source) Simulate(ctx context.Context, q Simulation) (*Rehearsal, error) {
+	if (q.Transaction != nil) == (q.Proposer != 0 || q.Proposal != 0) {
+		return nil, errors.New("give either a transaction or a proposal")
+	}
+	return ask(ctx, s, func(src *source.Source) (*Rehearsal, error) {
+		o := rehearsal.Options{Wallet: q.Wallet}
+		if q.Transaction != nil {
+			return rehearsal.Transaction(src, &antelope.SignedTransaction{Transaction: *q.Transaction}, o), nil
+		}
+		p, err := proposals.In(src)(proposals.ID{Proposer: q.Proposer, Name: q.Proposal})
+		if err != nil {
+			return nil, err
+		}
+		return rehearsal.Proposal(src, p, o), nil
 	})
 }
 

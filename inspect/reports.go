@@ -7,6 +7,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/rehearsal"
 )
 
 // What [Source.Explain] returns. "Asking why" in the manual describes each field.
@@ -142,4 +143,25 @@ type (
 	Alert = impact.Alert
 	// AlertKind names a sort of alert, such as "owner-locked".
 	AlertKind = impact.Kind
+)
+
+// The report of [Source.Simulate], and its parts.
+type (
+	// Rehearsal is a [Result], with the tree of Actions, the Later transactions that it
+	// leads to, and the Risks that it does otherwise. It has the methods LocksOut and Complete.
+	Rehearsal = rehearsal.Report
+	// Result has the Outcome and its Error, and what changes: Impact, Code, ABIs,
+	// Privilege, Balances, RAM and Rows. Unless Ran is set, what contracts would do is missing.
+	Result = rehearsal.Result
+	// Outcome is [Executes], [Fails] or [OutcomeUnknown].
+	Outcome = rehearsal.Outcome
+	// RehearsedAction is a node of the tree of actions.
+	RehearsedAction = rehearsal.Action
+)
+
+// The outcomes of a rehearsal.
+const (
+	Executes       = rehearsal.Executes
+	Fails          = rehearsal.Fails
+	OutcomeUnknown = rehearsal.Unknown
 )

@@ -72,9 +72,12 @@ func (b *Budget) Reserve(steps int64) (release func()) {
 }
 
 // Err returns the error of the request's context, if that has ended.
-func (b *Budget) Err() error {
+func (b *Budget) Err() error { return b.Context().Err() }
+
+// Context returns the request's context.
+func (b *Budget) Context() context.Context {
 	if b.parent != nil {
-		return b.parent.Err()
+		return b.parent.Context()
 	}
-	return b.ctx.Err()
+	return b.ctx
 }

@@ -41,11 +41,6 @@ const (
 	// that is opened. Our choice: 20 takes 1 GiB of memory.
 	WalletWorkFactor = 20
 
-	// GuardedProposals bounds the proposals and wrapped transactions, nested or
-	// side by side, that the lock-out guard follows from one transaction. Our
-	// choice: each may cost requests to the node and a simulation.
-	GuardedProposals = 64
-
 	// KeyChoices bounds the sets of keys that a wallet tries when looking for one
 	// that leaves no signature unused. Our choice.
 	KeyChoices = 256

@@ -20,6 +20,8 @@ type Transaction struct {
 	Exact bool
 	// Notes say what its JSON had that is not in its bytes.
 	Notes []string
+
+	unpacked error // why it is not exact
 }
 
 // ReadTransaction reads a transaction's JSON as any client writes it. Action
@@ -29,7 +31,6 @@ func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 	t := &Transaction{Exact: true}
 	codec := actiondata.OfSource(src)
 	codec.Warn = func(note string) { t.Notes = append(t.Notes, words.Sentence(words.Capital(note))) }
-	var unpacked error
 	var err error
 	t.SignedTransaction, err = antelope.UnmarshalTransactionByABI(text, func(contract, action antelope.Name, arguments []byte) ([]byte, error) {
 		data, err := codec.Pack(contract, action, arguments)
@@ -37,7 +38,7 @@ func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 			return data, err
 		}
 		if err != nil && t.Exact {
-			t.Exact, unpacked = false, fmt.Errorf("the data of %s::%s is not packed, and cannot be: %w", contract, action, err)
+			t.Exact, t.unpacked = false, fmt.Errorf("the data of %s::%s is not packed, and cannot be: %w", contract, action, err)
 		}
 		return data, nil
 	})
@@ -45,7 +46,7 @@ func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 		return nil, fmt.Errorf("transaction: %w", err)
 	}
 	if !t.Exact && len(t.Signatures) > 0 {
-		return nil, fmt.Errorf("transaction: %w; signatures can be read only over the exact bytes, so give the packed transaction, or data in hexadecimal", unpacked)
+		return nil, fmt.Errorf("transaction: %w; signatures can be read only over the exact bytes, so give the packed transaction, or data in hexadecimal", t.unpacked)
 	}
 	if err := codec.CheckTwins(text); err != nil {
 		codec.Warn(fmt.Sprintf(`only "hex_data" is read, and in %v`, err))

@@ -1,5 +1,3 @@
-// Package rehearsal finds the edits of permissions that a transaction runs or
-// helps towards, and says what each would do.
 package rehearsal
 
 import (
@@ -7,77 +5,156 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
-	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
-// An Effect is what would happen to permissions, at once or through a proposal.
-type Effect struct {
-	Proposal *proposals.ID  `json:"proposal,omitempty"` // nil if it happens at once
-	Report   *impact.Report `json:"report"`
-}
-
-// Options say whose view a rehearsal takes, and how it reads proposals.
+// Options adjust a rehearsal. The zero value will do.
 type Options struct {
-	Wallet []antelope.PublicKey // see [impact.Compare]
-	Fetch  func(proposals.ID) (*proposals.Proposal, error)
-	// Proposed is set for the transaction of a proposal, whose actions run inline.
-	Proposed bool
+	// Wallet holds the user's keys, so that the impact says if they would lose an account.
+	Wallet []antelope.PublicKey
+	// Fetch reads the chain's proposals, in place of the source.
+	Fetch func(proposals.ID) (*proposals.Proposal, error)
+	// Codec decodes actions, in place of the source's ABIs.
+	Codec *actiondata.Codec
+	// Wrapper is one more account that is taken to run wrapped transactions.
+	Wrapper antelope.Name
+
+	// AnyTime takes no notice of the transaction's expiration.
+	AnyTime bool
+	// ControlOnly leaves out balances, rows, risks and the data of actions.
+	ControlOnly bool
+	// ReadOnly, if set, is why nothing is to be run.
+	ReadOnly error
 }
 
-// Of simulates every edit that a transaction makes, proposes, approves or
-// executes. After an error, the effects returned are not all there are.
-func Of(w analysis.World, t *antelope.Transaction, o Options) ([]Effect, error) {
-	f := follower{dialect: w.Dialect, fetch: o.Fetch, proposed: map[proposals.ID]*proposals.Proposal{}}
-	outcomes, err := f.outcomes(nil, nil, t.Actions)
-	if err != nil {
-		return nil, err
+// Transaction rehearses a transaction, whose signatures are not looked at.
+func Transaction(src *source.Source, trx *antelope.SignedTransaction, o Options) *Report {
+	return rehearse(src, subject{trx: trx}, o)
+}
+
+// Proposal rehearses a proposal that is on the chain.
+func Proposal(src *source.Source, p *proposals.Proposal, o Options) *Report {
+	return rehearse(src, proposed(p), o)
+}
+
+// A subject is what is rehearsed.
+type subject struct {
+	trx      *antelope.SignedTransaction
+	proposal *proposals.Proposal // nil unless trx is its transaction
+	unsent   error               // set if trx is only to be read, since its contract did not run it
+}
+
+func proposed(p *proposals.Proposal) subject {
+	return subject{trx: &antelope.SignedTransaction{Transaction: p.Transaction}, proposal: p}
+}
+
+// A stage is the chain as one subject finds it.
+type stage struct {
+	copy   *ledger.Copy
+	noCopy error // why copy is nil
+	world  analysis.World
+	codec  *actiondata.Codec
+	find   func(proposals.ID) (*proposals.Proposal, error)
+}
+
+// A rehearsal builds one report.
+type rehearsal struct {
+	Options
+	src      *source.Source
+	dialect  antelope.Dialect
+	upstream source.Upstream // may be nil
+	report   *Report
+
+	opened int // proposals and wrapped transactions
+	room   int // bytes of decoded data that the report may still take
+}
+
+func rehearse(src *source.Source, sub subject, o Options) *Report {
+	r := &rehearsal{
+		Options: o, src: src, dialect: src.Rules().Dialect, room: limits.DecodedData,
+		report: &Report{Later: []*Later{}, Risks: []Risk{}, Notes: []string{}},
 	}
-	outcomes = slices.DeleteFunc(outcomes, func(run outcome) bool { return !impact.Edits(w.Dialect, run.actions) })
-	var effects []Effect
-	for i, run := range outcomes {
-		var survivors []antelope.Level
-		if run.proposal == nil && !o.Proposed {
-			survivors = authz.Survivors(t)
+	s := stage{world: src.World(), codec: o.Codec, find: o.Fetch, noCopy: o.ReadOnly}
+	if s.codec == nil {
+		s.codec = actiondata.OfSource(src)
+	}
+	if s.find == nil {
+		s.find = proposals.In(src)
+	}
+	if s.noCopy == nil {
+		var whole *source.Copy
+		if whole, s.noCopy = src.Copy(); s.noCopy == nil {
+			defer whole.Close()
+			s.copy, r.upstream = whole.Copy, whole.Upstream
 		}
-		share := w.Limit(w.Budget.Left() / int64(len(outcomes)-i))
-		report, err := impact.Simulate(share, slices.Concat(run.before, run.actions), survivors, o.Wallet)
-		if err != nil && run.proposal != nil {
-			// It is not refused now, and may be valid by the time it is executed.
-			return effects, errors.New("the proposal " + run.proposal.String() + " cannot run on the accounts as they are: " + err.Error())
-		} else if err != nil {
-			return effects, err
+	}
+	r.report.Actions = r.play(s, sub, &r.report.Result)
+	r.conclude(s)
+	return r.report
+}
+
+// play fills in the result of a subject, and returns its actions.
+func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
+	*result = newResult()
+	t := r.try(s, sub)
+	result.Ran = t.copy != nil
+	result.judge(t)
+
+	o := r.opener(s.find, result.Ran)
+	if result.Ran {
+		o.find = proposals.In(r.src.Beside(t.copy.View()))
+	}
+	result.leaveUnchecked(o.open(t.actions))
+	result.written = writesEdit(r.dialect, r.Wrapper, t.actions)
+
+	var next stage
+	if result.Ran {
+		next = r.compare(s, t.copy, sub, result)
+	} else {
+		next = r.read(s, t.actions, sub, result)
+	}
+	next.codec, next.find = s.codec.Clone(), o.lookUp
+	if !r.ControlOnly {
+		r.decode(next.codec, t.actions)
+		r.risks(s, sub, t)
+	}
+	for _, w := range o.waiting {
+		later := &Later{Proposal: w.carrier.Proposal}
+		r.report.Later = append(r.report.Later, later)
+		w.carrier.Later = r.play(next, w.subject, &later.Result)
+	}
+	return t.actions
+}
+
+// note adds a note, once.
+func (r *rehearsal) note(text string) {
+	if !slices.Contains(r.report.Notes, text) {
+		r.report.Notes = append(r.report.Notes, text)
+	}
+}
+
+// conclude says what holds for the whole rehearsal.
+func (r *rehearsal) conclude(s stage) {
+	if r.upstream != nil {
+		for _, guess := range r.upstream.Guesses() {
+			r.note(guess)
 		}
-		effects = append(effects, Effect{run.proposal, report})
 	}
-	return effects, nil
-}
-
-// Possible reports, without reading the chain, whether [Of] could find anything.
-func Possible(d antelope.Dialect, actions []antelope.Action) bool {
-	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool { return carries(d, a) })
-}
-
-// Actions returns the actions that a transaction runs, proposes, approves or executes.
-func Actions(d antelope.Dialect, t *antelope.Transaction, fetch func(proposals.ID) (*proposals.Proposal, error)) (all []antelope.Action, err error) {
-	f := follower{dialect: d, fetch: fetch, proposed: map[proposals.ID]*proposals.Proposal{}}
-	outcomes, err := f.outcomes(nil, nil, t.Actions)
-	for _, run := range outcomes {
-		all = append(all, run.actions...)
+	if r.upstream != nil && !r.ControlOnly {
+		r.recheck()
 	}
-	return all, err
-}
-
-// controlling are the system account's actions, besides those of [impact.Edits], that change
-// who can act for an account or what the next transaction is judged by.
-var controlling = []string{"setcode", "setabi", "setpriv"}
-
-// ChangesControl reports whether any of the actions is an edit, or sets an
-// account's contract, privilege or change limit.
-func ChangesControl(d antelope.Dialect, actions []antelope.Action) bool {
-	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool {
-		return a.Account == d.System() && slices.Contains(controlling, a.Name.String())
-	})
+	switch {
+	case s.copy != nil:
+		r.note("Signatures were waived, and whether the payer has the CPU and NET was not checked.")
+	case errors.Is(s.noCopy, source.ErrAccountsOnly) && r.report.Ran:
+		r.note("Signatures were waived. The source holds accounts only, so no system contract ran, and RAM was not counted.")
+	}
+	if s.codec.Assumed {
+		r.note("The source has no ABIs, so data is read as the standard contracts would read it.")
+	}
 }

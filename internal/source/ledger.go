@@ -89,3 +89,21 @@ func (b viewBackend) Copy() (*Copy, error) {
 	c, err := b.view.Copy()
 	return &Copy{Copy: c}, err
 }
+
+// Beside returns a source over a view, for the same request as s.
+func (s *Source) Beside(view *ledger.View) *Source {
+	beside := OfView(context.Background(), view)
+	beside.budget = s.budget
+	return beside
+}
+
+// Row returns nil if there is no such row, and ErrAccountsOnly if the source has no tables.
+func (s *Source) Row(id RowID) (*Row, error) {
+	if tables, ok := s.backend.(RowReader); ok {
+		return tables.Row(id)
+	}
+	return nil, ErrAccountsOnly
+}
+
+// Context is that of the source's request.
+func (s *Source) Context() context.Context { return s.budget.Context() }

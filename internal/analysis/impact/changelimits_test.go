@@ -72,7 +72,7 @@ func TestAlertsUnderChangeLimits(t *testing.T) {
 }
 
 func TestAChangeLimitRefuses(t *testing.T) {
-	_, err := impact.Simulate(sketched.Limited(sketched.World("a"), "a allows owner"), []antelope.Action{set("a@active", "B")}, nil, nil)
+	_, _, err := impact.OfEdits(sketched.Limited(sketched.World("a"), "a allows owner"), []antelope.Action{set("a@active", "B")}, nil, nil)
 	if refusal, ok := errors.AsType[*authz.Refusal](err); !ok || refusal.Name != "eosio_assert_message_exception" {
 		t.Errorf("got %v", err)
 	}

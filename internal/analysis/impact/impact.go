@@ -19,43 +19,54 @@ import (
 // Edits reports whether any of the actions creates an account or edits a
 // permission, a link or a change limit. One whose data cannot be read counts.
 func Edits(d antelope.Dialect, actions []antelope.Action) bool {
-	return slices.ContainsFunc(actions, func(a antelope.Action) bool {
-		native, err := d.Native(a)
-		switch native.(type) {
-		case *antelope.NewAccount, *antelope.UpdateAuth, *antelope.DeleteAuth, *antelope.LinkAuth, *antelope.UnlinkAuth:
-			return true
-		}
-		return err != nil || analysis.SetsChangeLimit(d, a)
-	})
+	return slices.ContainsFunc(actions, func(a antelope.Action) bool { return IsNativeEdit(d, a) || analysis.SetsChangeLimit(d, a) })
 }
 
-// Simulate is [Compare] with the accounts that [authz.Checker.Apply] makes of the
+// IsNativeEdit is [Edits] for one action, without change limits, which are a contract's.
+func IsNativeEdit(d antelope.Dialect, a antelope.Action) bool {
+	native, err := d.Native(a)
+	_, creates := native.(*antelope.NewAccount)
+	return creates || analysis.Edited(native) != 0 || err != nil
+}
+
+// OfEdits is [Between] with the accounts that [authz.Checker.Apply] makes of the
 // actions. It does not ask whether they are authorized. An error means that a
 // node or a change limit would refuse an edit, and wraps an [authz.Refusal].
-func Simulate(w analysis.World, actions []antelope.Action, survivors []antelope.Level, wallet []antelope.PublicKey) (*Report, error) {
+func OfEdits(w analysis.World, actions []antelope.Action, survivors []antelope.Level, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
 	after, err := w.Apply(actions, survivors)
 	var run analysis.LimitRun
 	if err == nil {
 		run, err = w.RunChangeLimits(actions)
 	}
 	if err == nil {
-		return compare(w, after, run, wallet)
+		return between(w, after, run, wallet)
 	}
 	if unknown, ok := errors.AsType[*authz.UnknownError](err); ok {
-		return blocked(unknown.Account, fmt.Sprintf("What the edits would do is unknown: %s cannot be read.", unknown.Account)), nil
+		return w, blocked(unknown.Account, fmt.Sprintf("What the edits would do is unknown: %s cannot be read.", unknown.Account)), nil
 	}
 	refusal, ok := errors.AsType[*authz.Refusal](err)
 	if !ok || refusal.Action < 0 {
-		return nil, err
+		return w, nil, err
 	}
 	action, actor := actions[refusal.Action], refusal.Level.Actor
 	if refusal.Reason == authz.MissingLink && !w.LinksKnown(actor) {
-		return blocked(actor, fmt.Sprintf("What %s would do is unknown: the source omits the links of %s.", action.Name, actor)), nil
+		return w, blocked(actor, fmt.Sprintf("What %s would do is unknown: the source omits the links of %s.", action.Name, actor)), nil
 	}
-	return nil, fmt.Errorf("action %d, %s: %w", refusal.Action+1, action, err)
+	return w, nil, fmt.Errorf("action %d, %s: %w", refusal.Action+1, action, err)
 }
 
-func newReport() *Report {
+// Between is [Compare] for a change that may set change limits too. It also returns the world afterwards.
+func Between(w analysis.World, after []*authz.Account, set map[antelope.Name]analysis.ChangeLimit, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
+	return between(w, after, analysis.LimitRun{Set: set}, wallet)
+}
+
+func between(w analysis.World, after []*authz.Account, run analysis.LimitRun, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
+	report, err := compare(w, after, run, wallet)
+	return w.After(after...).WithChangeLimits(run.Set), report, err
+}
+
+// None returns the report of a change to no account.
+func None() *Report {
 	return &Report{
 		Changes: []Change{}, Links: []LinkChange{}, Lockouts: []Alert{}, Warnings: []Alert{},
 		Findings: []audit.Finding{}, Resolved: []audit.Finding{},
@@ -65,7 +76,7 @@ func newReport() *Report {
 const supplyThem = "Try again, or use a source that has it."
 
 func blocked(unknown antelope.Name, message string) *Report {
-	r := newReport()
+	r := None()
 	r.Lockouts = append(r.Lockouts, Alert{Kind: Unreadable, Message: message, Remedy: supplyThem, Unknown: []antelope.Name{unknown}})
 	return r
 }
@@ -80,7 +91,7 @@ func Compare(w analysis.World, after []*authz.Account, wallet []antelope.PublicK
 func compare(w analysis.World, after []*authz.Account, run analysis.LimitRun, wallet []antelope.PublicKey) (*Report, error) {
 	w = w.Noting()
 	k := &comparison{
-		Report: newReport(), wallet: wallet, keyless: map[antelope.Level]bool{},
+		Report: None(), wallet: wallet, keyless: map[antelope.Level]bool{},
 		before: newSide(w), after: newSide(w.With(after...).WithChangeLimits(run.Set)),
 	}
 	given := map[antelope.Name]bool{}

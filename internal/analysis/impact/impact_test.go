@@ -43,7 +43,7 @@ func link(level, contract, action string) antelope.Action {
 // simulate returns the report, its lock-outs and warnings, and its text on one line.
 func simulate(t *testing.T, src analysis.World, wallet string, actions ...antelope.Action) (r *impact.Report, alerts, text string) {
 	t.Helper()
-	r, err := impact.Simulate(src, actions, nil, sketch.Keys(wallet))
+	_, r, err := impact.OfEdits(src, actions, nil, sketch.Keys(wallet))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -199,7 +199,7 @@ func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
 func TestOutOfWorkBlocks(t *testing.T) {
 	src := sketched.World("alice@guard = A; vault@owner = alice@guard")
 	for work := int64(1); work < 5000; work += 20 {
-		r, err := impact.Simulate(src.Limit(work), []antelope.Action{remove("alice@guard")}, nil, nil)
+		_, r, err := impact.OfEdits(src.Limit(work), []antelope.Action{remove("alice@guard")}, nil, nil)
 		if err != nil || !r.Blocked() {
 			t.Fatalf("work %d: %+v, %v", work, r, err)
 		}
@@ -207,7 +207,7 @@ func TestOutOfWorkBlocks(t *testing.T) {
 }
 
 func TestRefusedEditIsAnError(t *testing.T) {
-	_, err := impact.Simulate(sketched.World("alice"), []antelope.Action{remove("alice@active")}, nil, nil)
+	_, _, err := impact.OfEdits(sketched.World("alice"), []antelope.Action{remove("alice@active")}, nil, nil)
 	if _, ok := errors.AsType[*authz.Refusal](err); !ok {
 		t.Errorf("got %v, want a refusal", err)
 	}

@@ -96,6 +96,20 @@ func (c *Copy) Changed() (accounts []antelope.Name, rows []tables.RowID) {
 	return accounts, tables.Written(c.w.overlay)
 }
 
+// HasContract reports whether an account has code, or a contract built in.
+func (v *View) HasContract(name antelope.Name) (bool, error) {
+	a, err := readAccount(v.snapshot, name)
+	return a.codeHash != antelope.Checksum256{} || v.Chain().builtin(name) != nil, err
+}
+
+// Elected reports whether the view has other producers, and other finalizers, than an earlier one.
+func (v *View) Elected(since *View) (producers, finalizers bool) {
+	return v.protocol.version != since.protocol.version, v.protocol.generation != since.protocol.generation
+}
+
+// AsDeclared is the evidence of a transaction whose signatures are waived.
+func AsDeclared(trx *antelope.Transaction) authz.Evidence { return asDeclared(trx) }
+
 // An UndecidedError says that a copy cannot tell what a node would do.
 type UndecidedError struct{ Err error }
 
@@ -107,6 +121,8 @@ type Run struct {
 	*Trace
 	// Read holds the tables that it looked into.
 	Read map[tables.ID]bool
+	// Microseconds is the CPU that it counted.
+	Microseconds int64
 }
 
 // Run runs a transaction as if all that it declares had signed, and after its
@@ -118,8 +134,9 @@ type Run struct {
 func (c *Copy) Run(trx *antelope.SignedTransaction) (Run, error) {
 	c.base.err, c.base.tables = nil, map[tables.ID]bool{}
 	x := c.w.begin(trx.ID(), trx, Commit)
-	run := Run{x.trace, c.base.tables}
+	run := Run{Trace: x.trace, Read: c.base.tables}
 	err := x.atomically(func() error { return c.rehearse(x) })
+	run.Microseconds = int64(x.cpuUsed())
 	if err == nil && c.w.protocol.next.due != 0 {
 		c.Wait(BlockInterval)
 		err = c.w.enact()

@@ -108,6 +108,7 @@ type AccountInfo struct {
 	Created        antelope.TimePoint
 	LastCodeUpdate antelope.TimePoint   // 0 if never
 	CodeHash       antelope.Checksum256 // zero if it has no WASM
+	ABIHash        antelope.Checksum256 // zero if it has no ABI
 	RAMUsage       int64
 	Limits         contracts.Limits
 	NET, CPU       Usage
@@ -120,7 +121,7 @@ func (v *View) AccountInfo(name antelope.Name) (*AccountInfo, error) {
 		return nil, err
 	}
 	c := v.Chain()
-	info := &AccountInfo{Account: a.auth, Created: c.pastTime(a.created), CodeHash: a.codeHash, RAMUsage: a.ram, Limits: a.limits}
+	info := &AccountInfo{Account: a.auth, Created: c.pastTime(a.created), CodeHash: a.codeHash, ABIHash: a.abiHash, RAMUsage: a.ram, Limits: a.limits}
 	if a.codeUpdated != 0 {
 		info.LastCodeUpdate = c.pastTime(a.codeUpdated)
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -136,13 +138,13 @@ func (c *call) builderAs(level antelope.Level) proposals.Builder {
 
 // vote gives or withdraws an approval, and then says where the proposal stands.
 // It says nothing if the node does not show the change, as with a delay.
-func (c *call) vote(a antelope.Action, id proposals.ID, level antelope.Level, approves bool) error {
+func (c *call) vote(a antelope.Action, id proposals.ID, level antelope.Level, approves bool, rehearsed rehearsal.Outcome) error {
 	if err := c.run(a); err != nil || c.flags.DontBroadcast || c.flags.DryRun {
 		return err
 	}
 	if p, err := c.Proposal(id); err == nil && slices.Contains(p.Provided, level) == approves {
 		w := c.cmd.ErrOrStderr()
-		fmt.Fprintf(w, "The proposal now: %s\n", stateText(term.StyleFor(w), p, c.progress(p)))
+		fmt.Fprintf(w, "The proposal now: %s\n", report.ProposalState(term.StyleFor(w), p, c.progress(p), rehearsed))
 	}
 	return nil
 }
@@ -169,8 +171,13 @@ func approve() *cobra.Command {
 			if c.err != nil {
 				return c.err
 			}
-			c.describe(c.cmd.ErrOrStderr(), p)
-			return c.vote(b.Approve(p, level), p.ID, level, true)
+			r := c.rehearse(p)
+			if err := c.describe(c.cmd.ErrOrStderr(), p, r, false); err != nil {
+				return err
+			}
+			c.Notef("")
+			c.flags.Reviewed = true
+			return c.vote(b.Approve(p, level), p.ID, level, true, r.Outcome)
 		},
 		"multisig approve alice pay bob@active",
 		`multisig approve alice pay '{"actor": "bob", "permission": "active"}' -p bob`)
@@ -180,7 +187,7 @@ func unapprove() *cobra.Command {
 	return transacting("unapprove PROPOSER PROPOSAL LEVEL", "Withdraw an approval.", "LEVEL",
 		func(c *call) error {
 			id, level := c.proposalID(), c.level(2)
-			return c.vote(c.builderAs(level).Unapprove(id, level), id, level, false)
+			return c.vote(c.builderAs(level).Unapprove(id, level), id, level, false, "")
 		},
 		"multisig unapprove alice pay bob@active")
 }

@@ -16,10 +16,10 @@ import (
 func sign() *cobra.Command {
 	var privateKey, publicKey, chainID string
 	var push bool
-	flags := &send.Flags{JSON: true}
+	flags := &send.Flags{JSON: true, ShowAll: true}
 	cmd := command("sign TRANSACTION",
 		"Add signatures to a transaction, and print it.\n\n"+
-			"TRANSACTION is JSON, a file or -, plain or packed; its actions are shown, and nothing in\n"+
+			"TRANSACTION is JSON, a file or -, plain or packed; its rehearsal is shown, and nothing in\n"+
 			"it is changed. Unless a key is named, the wallets sign with those of their keys that it\n"+
 			"still needs. With --chain-id and a named key, signing needs no node.",
 		func(c *call) error {
@@ -44,8 +44,7 @@ func sign() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			c.listActions(c.cmd.ErrOrStderr(), &trx.Transaction, antelope.EOSIO)
-			if err := c.Guard(flags, &trx.Transaction); err != nil {
+			if err := c.Guard(flags, trx); err != nil {
 				return err
 			}
 			flags.DontBroadcast, flags.ReturnPacked = !push, packed

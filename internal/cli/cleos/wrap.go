@@ -39,13 +39,8 @@ func wrapExec() *cobra.Command {
 			if err := c.checkWrapper(a, executer, trx.Transaction); err != nil {
 				return err
 			}
-			if a.Account != standard { // the guard knows the contract only under its usual name
-				usual := a
-				usual.Account = standard
-				if err := c.Guard(c.flags, &antelope.Transaction{Actions: []antelope.Action{usual}}); err != nil {
-					return err
-				}
-				c.flags.Wait = cmp.Or(c.flags.Wait, send.WaitBlock) // it may hold an edit
+			if a.Account != standard {
+				c.flags.Wrapper, c.flags.Wait = a.Account, cmp.Or(c.flags.Wait, send.WaitBlock) // it may hold an edit
 			}
 			return c.run(a)
 		},

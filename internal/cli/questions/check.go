@@ -14,9 +14,9 @@ import (
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// Commands returns topi check, graph, who and audit.
+// Commands returns topi simulate, check, graph, who and audit.
 func Commands() []*cobra.Command {
-	return []*cobra.Command{checkCommand(), graphCommand(), whoCommand(), auditCommand()}
+	return []*cobra.Command{simulateCommand(), checkCommand(), graphCommand(), whoCommand(), auditCommand()}
 }
 
 // checkFlags describe a check. graph takes them too.

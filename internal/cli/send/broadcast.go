@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
@@ -49,7 +50,11 @@ func (s *Session) broadcast(f *Flags, trx *antelope.SignedTransaction) (result, 
 	}
 	ctx, stop := term.Interruptible(s.Context())
 	defer stop()
-	return d.send(ctx)
+	r, err := d.send(ctx)
+	if err == nil && s.ifAccepted != "" {
+		r.remark = strings.TrimSpace(r.remark + "\n" + s.ifAccepted)
+	}
+	return r, err
 }
 
 // A delivery is one signed transaction on its way to a block.
@@ -81,8 +86,8 @@ func (s *Session) newDelivery(f *Flags, trx *antelope.SignedTransaction) (*deliv
 	}
 	d := &delivery{Session: s, flags: f, trx: trx, packed: trx.Pack(compression), head: s.info, dialect: src.Rules().Dialect, topi: src.IsTopi()}
 	d.started, d.fresh, d.again = time.Now(), s.prepared == trx, s.isKept(trx)
-	actions, unread := rehearsal.Actions(d.dialect, &trx.Transaction, s.Proposal)
-	d.actions, d.edits = actions, unread != nil || rehearsal.ChangesControl(d.dialect, actions)
+	actions, unread := rehearsal.Written(d.dialect, &trx.Transaction, s.Proposal)
+	d.actions, d.edits = actions, unread != nil || s.changesControl || rehearsal.Controlling(d.dialect, actions)
 	return d, nil
 }
 

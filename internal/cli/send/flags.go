@@ -23,6 +23,11 @@ type Flags struct {
 	MaxCPUMS    uint8
 	MaxNetBytes uint32
 
+	// What the guard shows, and what it knows. No flag sets these three.
+	ShowAll  bool          // the whole rehearsal, and not only what it does to control
+	Reviewed bool          // the proposal that it approves has just been shown
+	Wrapper  antelope.Name // a wrap contract under another name than the usual
+
 	AllowLockout bool
 	SkipSign     bool
 	SignWith     string // a public key or a JSON array of them

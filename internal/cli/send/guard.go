@@ -1,6 +1,7 @@
 package send
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,62 +9,79 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
-	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/rehearsal"
-	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// Effects simulates every edit that a transaction makes, proposes, approves or
-// executes. After an error, the effects returned are not all there are.
-func (s *Session) Effects(t *antelope.Transaction, o rehearsal.Options) ([]rehearsal.Effect, error) {
+// Guard rehearses a transaction, and shows who would gain and lose control. Unless
+// --allow-lockout is given, it stops the command if anyone would be locked out, or
+// if it cannot tell that of an edit which is written in the transaction.
+func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
+	written := rehearsal.MayEdit(antelope.EOSIO, f.Wrapper, trx.Actions) || rehearsal.MayEdit(antelope.Wire, f.Wrapper, trx.Actions)
+	if f.ReadOnly && !written {
+		return nil
+	}
+	r, err := s.rehearseForGuard(f, trx, written)
+	if err != nil {
+		s.showUnrehearsed(f, trx, err, written)
+		if !written {
+			return nil
+		}
+		return s.stopUnchecked(f, trx, err)
+	}
+	s.show(f, trx, r)
+	var judged []*impact.Report
+	for _, result := range rehearsal.Results(r) {
+		s.changesControl = s.changesControl || rehearsal.ChangesControl(result)
+		if err == nil && written {
+			err = rehearsal.UncheckedError(result)
+		}
+		alerts := slices.Clone(result.Impact.Lockouts)
+		if !written || !rehearsal.WritesEdit(result) { // a doubt about what contracts do is said, and is no reason to stop
+			alerts = slices.DeleteFunc(alerts, impact.Alert.Unsure)
+		}
+		judged = append(judged, &impact.Report{Lockouts: alerts})
+	}
+	if err != nil {
+		if err := s.stopUnchecked(f, trx, err); err != nil || f.AllowLockout {
+			return err
+		}
+	}
+	return s.StopIfBlocked(f, judged...)
+}
+
+var errOffline = errors.New("no node was named")
+
+func (s *Session) rehearseForGuard(f *Flags, trx *antelope.SignedTransaction, written bool) (*rehearsal.Report, error) {
+	if s.offline != nil && !written && !s.cmd.Flags().Changed("url") {
+		return nil, errOffline
+	}
+	held, err := s.WalletKeys()
+	if err != nil {
+		return nil, err
+	}
 	src, err := s.Source()
 	if err != nil {
 		return nil, err
 	}
-	o.Fetch = s.Proposal
-	effects, err := rehearsal.Of(src.World(), t, o)
-	if development, _ := s.Development(); development {
-		for _, e := range effects { // here the development key is in use on purpose
-			e.Report.Findings = slices.DeleteFunc(e.Report.Findings, func(f audit.Finding) bool { return f.Rule == audit.KnownKey })
-		}
+	if !written {
+		ctx, cancel := context.WithTimeout(s.Context(), limits.GuardTime)
+		defer cancel()
+		src = src.For(ctx, analysis.Unlimited)
 	}
-	return effects, err
+	o := s.RehearsalOptions(held)
+	o.Wrapper, o.AnyTime, o.ControlOnly = f.Wrapper, true, !f.ShowAll
+	return s.Tidied(rehearsal.Transaction(src, trx, o)), nil
 }
 
-// Guard shows who would gain and lose control. Unless --allow-lockout is given,
-// it stops the command if anyone would be locked out, or if it cannot tell.
-func (s *Session) Guard(f *Flags, t *antelope.Transaction) error {
-	actions := t.Actions
-	// Most transactions edit nothing in any dialect, and need no node for this.
-	if !rehearsal.Possible(antelope.EOSIO, actions) && !rehearsal.Possible(antelope.Wire, actions) {
-		return nil
-	}
-	held, err := s.WalletKeys()
-	var effects []rehearsal.Effect
-	if err == nil {
-		effects, err = s.Effects(t, rehearsal.Options{Wallet: held})
-	}
-	w := s.cmd.ErrOrStderr()
-	var reports []*impact.Report
-	for _, e := range effects {
-		reports = append(reports, e.Report)
-		if e.Report.Empty() || isRoutine(e.Report, s.source.Rules().Dialect, actions) {
-			continue
-		}
-		if e.Proposal != nil {
-			fmt.Fprintln(w, term.StyleFor(w).Bold("Once the proposal "+e.Proposal.String()+" is executed:"))
-		}
-		report.New(w, s.source).Impact(e.Report)
-		fmt.Fprintln(w)
-	}
+// stopUnchecked is the guard's verdict on an edit that could not be judged.
+func (s *Session) stopUnchecked(f *Flags, trx *antelope.SignedTransaction, err error) error {
 	refusal, refused := errors.AsType[*authz.Refusal](err)
 	switch {
-	case err == nil:
-		return s.StopIfBlocked(f, reports...)
 	case f.AllowLockout:
 		s.Notef("Going on unchecked, as --allow-lockout says: %v", err)
 		return nil
@@ -71,7 +89,7 @@ func (s *Session) Guard(f *Flags, t *antelope.Transaction) error {
 		s.Notef("warning: there is no account %s yet, so what this does to permissions is not checked until it is signed or proposed", refusal.Level.Actor)
 		return nil
 	case refused:
-		return s.wouldRefuse(&antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}, nil, err)
+		return s.wouldRefuse(&antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: trx.Actions}}, nil, err)
 	case errors.Is(err, proposals.ErrNotFound):
 		return term.ExitWith(term.No, err)
 	}
@@ -99,12 +117,4 @@ func blockedBeyondSearch(r *impact.Report) bool {
 	return slices.ContainsFunc(r.Lockouts, func(a impact.Alert) bool {
 		return !a.Unsure() || a.Permission != analysis.Ref{} || len(a.Unknown) > 0
 	})
-}
-
-// isRoutine reports whether a report only repeats that one account is created as asked,
-// with or without purchases for it.
-func isRoutine(r *impact.Report, d antelope.Dialect, actions []antelope.Action) bool {
-	data, _ := d.Native(actions[0])
-	_, creates := data.(*antelope.NewAccount)
-	return creates && !rehearsal.Possible(d, actions[1:]) && len(r.Lockouts)+len(r.Warnings) == 0
 }

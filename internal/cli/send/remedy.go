@@ -192,7 +192,7 @@ func (d *delivery) staleHead() string {
 // and lacks the privilege to, or returns "".
 func (d *delivery) unprivileged() string {
 	for _, a := range d.trx.Actions {
-		if a.Account != d.dialect.Msig() && !rehearsal.Executes(d.dialect, a) {
+		if a.Account != d.dialect.Msig() && !rehearsal.RunsOthers(d.dialect, 0, a) {
 			continue
 		}
 		if contract, _ := d.source.Account(a.Account); contract != nil && !contract.Privileged {

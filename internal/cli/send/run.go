@@ -22,7 +22,7 @@ func (s *Session) RunTransaction(f *Flags, trx *antelope.SignedTransaction) erro
 	if err := s.Prepare(f, trx); err != nil {
 		return err
 	}
-	err := s.Guard(f, &trx.Transaction)
+	err := s.Guard(f, trx)
 	if err == nil {
 		err = s.Sign(f, trx)
 	}

@@ -60,6 +60,10 @@ type Session struct {
 	proposals map[proposals.ID]*proposals.Proposal
 	warned    bool // a source has had its chance to remark on the node
 
+	// What the guard found of the next transaction to be sent.
+	changesControl bool
+	ifAccepted     string // a warning that it failed when rehearsed
+
 	// The last transaction whose header [Session.Prepare] filled in.
 	prepared   *antelope.SignedTransaction
 	preparedBy *Flags
@@ -112,6 +116,7 @@ func (s *Session) useABI(spec string) error {
 // Forget drops what was read from the chain, once that may have changed. The wallets stay open.
 func (s *Session) Forget() {
 	s.info, s.source, s.proposals = nil, nil, map[proposals.ID]*proposals.Proposal{}
+	s.changesControl, s.ifAccepted = false, ""
 }
 
 // Context bounds the session's requests.

@@ -10,6 +10,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/report/diagram"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
@@ -17,6 +18,10 @@ import (
 
 func check(src *source.Source, p question.Check) (reply, error) {
 	return asJSON(p.Run(src, question.Options{}))
+}
+
+func simulate(src *source.Source, p question.Simulation) (reply, error) {
+	return asJSON(p.Run(src, rehearsal.Options{}))
 }
 
 type whoParams struct {

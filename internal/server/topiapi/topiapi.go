@@ -45,6 +45,7 @@ func Handler(open Opener, png diagram.Rasterizer) http.Handler {
 		prefix + "check":     withParams(check),
 		prefix + "who":       withParams(whoCanSign),
 		prefix + "audit":     withParams(auditAccounts),
+		prefix + "simulate":  withParams(simulate),
 		prefix + "graph":     withParams(drawWith(png)),
 		source.ChainRoute:    withParams(chain),
 		source.AccountsRoute: withParams(accounts),

@@ -5,105 +5,181 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"slices"
+	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/words"
 )
 
-// contents are a transaction's actions, and what they would do to permissions.
+// contents are a rehearsal, laid out.
 type contents struct {
-	Actions   []action
-	More      int
-	Inexact   bool // some data was left out for want of an ABI
-	Assumed   bool // see [actiondata.OfSource]
-	Effects   []consequence
-	Unchecked error // why Effects may not be all
+	*rehearsal.Report
+	Verdicts []report.Verdict
+	Parts    []part
+	Actions  []action
+	More     int // actions that are not shown
 }
 
-type action struct {
-	actiondata.Action
+type part struct {
+	report.Part
+	Impact   *impactView
+	Remarks  []report.Remark
+	Balances []balance
+	RAM      []string
+	Rows     []row
+	MoreRows int
+}
+
+type balance struct {
+	rehearsal.Balance
+	Movement string
+	Falls    bool
+}
+
+type row struct {
+	Title  string
 	Fields []field
 }
 
+type action struct {
+	*rehearsal.Action
+	Fields        []field
+	Inline, Later []action
+	LaterTitle    string
+}
+
 type field struct {
-	Name, Value string
+	Name, Value, Was string
 	// An authority in a native action is shown as these.
 	Threshold uint32
 	Factors   []factor
 }
 
-// Long reports whether the value is folded away at first, as a contract's code should be.
-func (f field) Long() bool { return len(f.Value) > 2000 }
+// Long reports whether the value is folded away at first.
+func (f field) Long() bool { return len(f.Value)+len(f.Was) > 2000 }
 
-type consequence struct {
-	Proposal *proposals.ID // nil if it happens with the transaction itself
-	Impact   *impactView
+// A rehearser lays out the rehearsals of one page, within a bound on them all.
+type rehearser struct {
+	*visit
+	options rehearsal.Options
+	room    int // bytes that may still be shown
 }
 
-// A codec decodes the actions of one page, within a bound on them all.
-type codec struct {
-	*actiondata.Codec
-	room int // bytes that may still be shown
+func (v *visit) rehearser() *rehearser {
+	return &rehearser{v, rehearsal.Options{Codec: actiondata.OfSource(v.Source)}, limits.DecodedData}
 }
 
-func (v *visit) codec() *codec { return &codec{actiondata.OfSource(v.Source), limits.DecodedData} }
+// listRehearser is for a page of many. On a node, each run would cost requests.
+func (v *visit) listRehearser() *rehearser {
+	r := v.rehearser()
+	if v.Source.Client() != nil {
+		r.options.ReadOnly = errors.New("a list does not fetch contracts; a proposal's own page runs it")
+	}
+	return r
+}
 
-func (v *visit) contents(c *codec, t *antelope.Transaction, proposed bool, work int64) contents {
-	all := slices.Concat(t.ContextFreeActions, t.Actions)
-	out := contents{More: len(all)}
-	for i := 0; i < min(len(all), limits.PageActions) && c.room > 0; i++ {
-		a := c.Decode(all[i:i+1], v.dialect())[0]
-		c.room -= len(a.Data)
-		out.Actions, out.More = append(out.Actions, action{a, v.fields(all[i], a.Fields())}), out.More-1
+// share gives the source with a budget of its own.
+func (v *visit) share(work int64) *source.Source { return v.Source.For(v.r.Context(), work) }
+
+func (r *rehearser) proposal(p *proposals.Proposal, work int64) contents {
+	return r.contents(rehearsal.Proposal(r.share(work), p, r.options))
+}
+
+func (r *rehearser) contents(rehearsed *rehearsal.Report) contents {
+	out := contents{Report: rehearsed, Verdicts: report.Verdicts(rehearsed)}
+	for _, p := range report.Parts(rehearsed) {
+		out.Parts = append(out.Parts, r.part(p))
 	}
-	effects, err := rehearsal.Of(v.Source.World().Limit(work), t, rehearsal.Options{Fetch: v.fetchProposal, Proposed: proposed})
-	for _, e := range effects {
-		out.Effects = append(out.Effects, consequence{e.Proposal, v.impact(e.Report)})
-	}
-	out.Assumed, out.Unchecked = c.Assumed, err
+	left := limits.PageActions
+	out.Actions = r.actions(rehearsed.Actions, &left)
+	out.More = max(-left, 0)
 	return out
 }
 
-func (v *visit) fetchProposal(id proposals.ID) (*proposals.Proposal, error) {
-	if v.Node == nil {
-		return nil, errors.New("saved accounts do not hold the proposal " + id.String())
+func (r *rehearser) part(p report.Part) part {
+	out := part{Part: p, Impact: r.impact(p.Impact), Remarks: report.Remarks(p.Result), MoreRows: p.MoreRows}
+	if caveat := report.Caveat(p.Result); caveat.Text != "" {
+		out.Remarks = append(out.Remarks, caveat)
 	}
-	return v.proposals().Get(v.r.Context(), id)
+	for _, b := range p.Balances {
+		out.Balances = append(out.Balances, balance{b, report.Movement(b), b.After.Amount < b.Before.Amount})
+	}
+	for _, ram := range p.RAM {
+		out.RAM = append(out.RAM, ram.Account.String()+" "+words.Sentence(report.RAMText(ram)))
+	}
+	for i, changed := range p.Rows {
+		if i >= limits.PageItems || r.room <= 0 {
+			out.MoreRows++
+			continue
+		}
+		out.Rows = append(out.Rows, row{report.RowTitle(changed), r.fields(report.RowFields(changed), nil)})
+	}
+	return out
 }
 
-// fields shows an action's decoded data, and the authorities of a native one as their factors.
-func (v *visit) fields(a antelope.Action, decoded []actiondata.Field) (all []field) {
-	var authorities map[string]antelope.Authority
-	data, err := v.dialect().Native(a)
+// actions counts each off left, and shows none once that is used up.
+func (r *rehearser) actions(all []*rehearsal.Action, left *int) (shown []action) {
+	for _, a := range all {
+		if r.room <= 0 {
+			*left = min(*left, 0)
+		}
+		*left--
+		fits := *left >= 0
+		one := action{Action: a, LaterTitle: words.Capital(report.LaterTitle(a))}
+		if fits {
+			one.Fields = r.fields(report.ActionFields(a), r.authorities(rehearsal.Packed(a)))
+		}
+		one.Inline = r.actions(a.Inline, left)
+		one.Later = r.actions(a.Later, left)
+		if fits {
+			shown = append(shown, one)
+		}
+	}
+	return shown
+}
+
+// authorities gives those of a native action by their fields' names.
+func (r *rehearser) authorities(a antelope.Action) map[string]antelope.Authority {
+	data, err := r.dialect().Native(a)
+	if err != nil {
+		return nil
+	}
 	switch data := data.(type) {
 	case *antelope.UpdateAuth:
-		authorities = map[string]antelope.Authority{"auth": data.Authority}
+		return map[string]antelope.Authority{"auth": data.Authority}
 	case *antelope.NewAccount:
-		authorities = map[string]antelope.Authority{"owner": data.Owner, "active": data.Active}
+		return map[string]antelope.Authority{"owner": data.Owner, "active": data.Active}
 	}
-	for i, f := range decoded {
-		all = append(all, field{Name: cmp.Or(f.Name, "data"), Value: fieldText(f.Value)})
-		if authority, ok := authorities[f.Name]; ok && err == nil {
-			all[i].Threshold, all[i].Factors = authority.Threshold, v.factors(authority)
+	return nil
+}
+
+func (r *rehearser) fields(decoded []report.Field, authorities map[string]antelope.Authority) (all []field) {
+	for _, f := range decoded {
+		shown := field{Name: cmp.Or(f.Name, "data"), Value: fieldText(f.Value), Was: fieldText(f.Was)}
+		if authority, ok := authorities[f.Name]; ok {
+			shown.Threshold, shown.Factors = authority.Threshold, r.factors(authority)
 		}
+		all, r.room = append(all, shown), r.room-len(shown.Value)-len(shown.Was)
 	}
 	return all
 }
 
 // fieldText gives a string without its quotes, and indents what is too long for a line and short enough to read.
-func fieldText(value json.RawMessage) string {
+func fieldText(value string) string {
 	const line, readable = 60, 8 << 10
 	var text string
-	if value[0] == '"' && json.Unmarshal(value, &text) == nil {
+	if strings.HasPrefix(value, `"`) && json.Unmarshal([]byte(value), &text) == nil {
 		return text
 	}
 	var out bytes.Buffer
-	if len(value) > line && len(value) < readable && json.Indent(&out, value, "", "  ") == nil && out.Len() < 4*len(value) {
+	if len(value) > line && len(value) < readable && json.Indent(&out, []byte(value), "", "  ") == nil && out.Len() < 4*len(value) {
 		return out.String()
 	}
-	return string(value)
+	return value
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -47,7 +48,8 @@ type proposalCard struct {
 
 type levelProgress struct {
 	proposals.LevelProgress
-	Gauge gauge
+	Gauge  gauge
+	Nested []levelProgress
 }
 
 type waitingCard struct {
@@ -89,7 +91,7 @@ func pending(v *visit) error {
 	if err != nil {
 		return err
 	}
-	c := v.codec()
+	c := v.listRehearser()
 	p.Proposals = list(v.proposalsBy(proposer), skip, func(p *proposals.Proposal) (*proposalCard, error) {
 		return v.proposalCard(c, p, now, itemWork), nil
 	})
@@ -155,7 +157,7 @@ func proposal(v *visit) error {
 	if err := id.Name.UnmarshalText([]byte(v.r.PathValue("name"))); err != nil {
 		return err
 	}
-	p, err := v.fetchProposal(id)
+	p, err := proposals.In(v.Source)(id)
 	if errors.Is(err, proposals.ErrNotFound) {
 		return &problem{http.StatusNotFound, "There is no proposal " + id.String(), errors.New("it may have been executed or cancelled")}
 	} else if err != nil {
@@ -165,7 +167,7 @@ func proposal(v *visit) error {
 	if err != nil {
 		return err
 	}
-	card := v.proposalCard(v.codec(), p, now, limits.RequestWork)
+	card := v.proposalCard(v.rehearser(), p, now, limits.RequestWork)
 	card.Steps = v.verdict(explain.Proposal(v.Source.World(), &p.Transaction, p.Provided, p.Requested)).Steps
 	withoutKeys(card.Steps)
 	return render(v, "proposal", "Proposal "+id.String(), card)
@@ -182,14 +184,14 @@ func withoutKeys(steps []*step) {
 	}
 }
 
-func (v *visit) proposalCard(c *codec, p *proposals.Proposal, now time.Time, work int64) *proposalCard {
+func (v *visit) proposalCard(c *rehearser, p *proposals.Proposal, now time.Time, work int64) *proposalCard {
 	card := &proposalCard{
-		Proposal: p, Progress: p.Progress(v.Source.World().Checker, now), Contents: v.contents(c, &p.Transaction, true, work),
+		Proposal: p, Progress: p.Progress(v.Source.World().Checker, now), Contents: c.proposal(p, work),
 		State: stateUnknown, Heading: "Unknown", NodeURL: v.nodeURL(),
 	}
 	switch card.Progress.State {
 	case proposals.Ready:
-		card.State, card.Heading = stateYes, "Ready to execute"
+		card.State, card.Heading = ready(card.Contents.Outcome)
 	case proposals.Waiting:
 		card.State, card.Heading = stateWait, "Waiting for approvals"
 	case proposals.TimeLocked:
@@ -199,16 +201,33 @@ func (v *visit) proposalCard(c *codec, p *proposals.Proposal, now time.Time, wor
 	case proposals.Refused:
 		card.State, card.Heading = stateNo, "Cannot be executed"
 	}
-	for _, l := range card.Progress.Levels {
-		card.Levels = append(card.Levels, levelProgress{l, progress(l.Reached, l.Threshold)})
-	}
+	card.Levels = gauged(card.Progress.Levels)
 	if p.Transaction.DelaySec > 0 {
 		card.Delay = words.Duration(p.Transaction.Delay())
 	}
 	return card
 }
 
-func (v *visit) waitingCard(c *codec, s client.ScheduledTransaction, now time.Time) (*waitingCard, error) {
+// ready gives the state and heading of a proposal that has its approvals.
+func ready(rehearsed rehearsal.Outcome) (state, heading string) {
+	switch rehearsed {
+	case rehearsal.Executes:
+		return stateYes, "Ready to execute"
+	case rehearsal.Fails:
+		return stateNo, "Approved, but it would fail"
+	default:
+		return stateUnknown, "Approved; what it does is unknown"
+	}
+}
+
+func gauged(levels []proposals.LevelProgress) (all []levelProgress) {
+	for _, l := range levels {
+		all = append(all, levelProgress{l, progress(l.Reached, l.Threshold), gauged(l.Nested)})
+	}
+	return all
+}
+
+func (v *visit) waitingCard(c *rehearser, s client.ScheduledTransaction, now time.Time) (*waitingCard, error) {
 	d := antelope.NewDecoder(s.Packed)
 	t := d.Transaction()
 	if err := d.Err(); err != nil {
@@ -216,7 +235,11 @@ func (v *visit) waitingCard(c *codec, s client.ScheduledTransaction, now time.Ti
 	}
 	whole := max(0, s.DelayUntil.Time().Sub(s.Published.Time()))
 	left := min(whole, max(0, s.DelayUntil.Time().Sub(now)))
-	card := &waitingCard{ScheduledTransaction: s, Contents: v.contents(c, &t, false, itemWork)}
+	// A node does not check its authorization again, so a rehearsal of it could fail where it will not.
+	o := c.options
+	o.ReadOnly = errors.New("it is already waiting on the chain")
+	rehearsed := rehearsal.Transaction(v.share(itemWork), &antelope.SignedTransaction{Transaction: t}, o)
+	card := &waitingCard{ScheduledTransaction: s, Contents: c.contents(rehearsed)}
 	if left >= time.Hour {
 		card.Left = words.Duration(left.Round(time.Minute))
 	} else if left >= time.Second {

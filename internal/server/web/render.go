@@ -16,6 +16,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -27,16 +28,24 @@ var files embed.FS
 // templates are parsed on first use, so that other commands do not pay for it.
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"account": accountWord,
-		"level":   levelWord,
-		"whatIf":  whatIfURL,
-		"safe":    term.SafeLines,
-		"quote":   words.Quote,
-		"count":   words.Count,
-		"next":    func(i int) int { return i + 1 },
-		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
+		"account":  accountWord,
+		"level":    levelWord,
+		"whatIf":   whatIfURL,
+		"safe":     term.SafeLines,
+		"quote":    words.Quote,
+		"count":    words.Count,
+		"tone":     func(t report.Tone) string { return toneStates[t] },
+		"toneIcon": func(t report.Tone) string { return toneIcons[t] },
+		"next":     func(i int) int { return i + 1 },
+		"when":     func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
 	}).ParseFS(files, "templates/*.html"))
 })
+
+// How the tones of a rehearsal are coloured and marked.
+var (
+	toneStates = map[report.Tone]string{report.Plain: stateYes, report.Grave: stateUnknown, report.Bad: stateNo, report.Unsure: stateUnknown}
+	toneIcons  = map[report.Tone]string{report.Plain: stateYes, report.Grave: "warning", report.Bad: stateNo, report.Unsure: stateUnknown}
+)
 
 // A page is what every template is given.
 type page[T any] struct {

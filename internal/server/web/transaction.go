@@ -18,6 +18,7 @@ type transactionPage struct {
 	Failure       error
 
 	Transaction *antelope.SignedTransaction
+	Exact       bool // see [question.Transaction]
 	Delay       string
 	Verdict     *verdict
 	Signed      []signature
@@ -60,8 +61,8 @@ func (v *visit) inspect(p *transactionPage) error {
 		return err
 	}
 	p.Transaction, p.Verdict = t.SignedTransaction, v.verdict(report)
-	p.Contents = v.contents(v.codec(), &t.Transaction, false, v.Source.World().Budget.Left()/2)
-	p.Contents.Inexact = !t.Exact
+	r := v.rehearser()
+	p.Contents, p.Exact = r.contents(t.Rehearse(v.share(limits.RequestWork/2), r.options)), t.Exact
 	if t.DelaySec > 0 {
 		p.Delay = words.Duration(t.Delay())
 	}

@@ -36,6 +36,7 @@ type Codec struct {
 	chain     func() (antelope.Dialect, error)
 	contracts map[antelope.Name]contract
 	warned    map[string]bool
+	parent    *Codec // has the ABIs that a clone was not given
 }
 
 type contract struct {
@@ -91,6 +92,16 @@ func (c *Codec) Use(name antelope.Name, def *abi.Def) error {
 	return c.contracts[name].err
 }
 
+// Publish takes raw for the contract's ABI from now on, as setabi makes it.
+func (c *Codec) Publish(name antelope.Name, raw []byte) { c.contracts[name] = load(name, raw) }
+
+// Clone returns a codec with what this one has read, which can be given other ABIs.
+func (c *Codec) Clone() *Codec {
+	clone := *c
+	clone.contracts, clone.parent = map[antelope.Name]contract{}, c
+	return &clone
+}
+
 func (c *Codec) warn(note string) {
 	if c.Warn != nil && !c.warned[note] {
 		c.warned[note] = true
@@ -106,6 +117,11 @@ func (c *Codec) contract(name antelope.Name) contract {
 }
 
 func (c *Codec) fetch(name antelope.Name) contract {
+	if c.parent != nil {
+		found := c.parent.contract(name)
+		c.parent.Assumed = c.parent.Assumed || found.assumed
+		return found
+	}
 	if c.Offline {
 		return contract{err: fmt.Errorf("the ABI of %s is not at hand", name)}
 	}
@@ -118,7 +134,14 @@ func (c *Codec) fetch(name antelope.Name) contract {
 		return contract{err: fmt.Errorf("there is no account %s", name)}
 	case err != nil:
 		return contract{err: err}
-	case len(raw) == 0:
+	}
+	found := load(name, raw)
+	found.assumed = assumed
+	return found
+}
+
+func load(name antelope.Name, raw []byte) contract {
+	if len(raw) == 0 {
 		return contract{err: fmt.Errorf("%s has no ABI, so its actions' data can be given only in hexadecimal", name)}
 	}
 	compiled, err := abi.Load(raw) // the bytes may say more than a Def holds
@@ -126,7 +149,7 @@ func (c *Codec) fetch(name antelope.Name) contract {
 		return contract{err: fmt.Errorf("the ABI of %s cannot be used: %w", name, err)}
 	}
 	def, err := abi.DecodeDef(raw)
-	return contract{def, compiled, assumed, err}
+	return contract{def: def, abi: compiled, err: err}
 }
 
 // A NoActionError says that a contract's ABI lacks an action.

@@ -75,10 +75,10 @@ func (c *Codec) DecodeTransaction(t *antelope.SignedTransaction, d antelope.Dial
 	}
 }
 
-// Fields gives the members of the data in order. Data that is not an object is one field.
-func (a Action) Fields() []Field {
-	if fields, ok := members(a.Data); ok && isObject(a.Data) {
+// Fields gives the members of decoded data in order. Data that is not an object is one field.
+func Fields(data json.RawMessage) []Field {
+	if fields, ok := members(data); ok && isObject(data) || len(data) == 0 {
 		return fields
 	}
-	return []Field{{Value: a.Data}}
+	return []Field{{Value: data}}
 }

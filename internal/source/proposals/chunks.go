@@ -40,6 +40,9 @@ func readTail(d antelope.Dialect, row []byte) (tail, error) {
 
 // assemble joins a proposal's chunks. What it returns has the hash that an approval pins.
 func (r Reader) assemble(ctx context.Context, id ID, t tail) ([]byte, error) {
+	if r.state != nil {
+		return nil, errors.New("its transaction is kept in chunks, which only a node can give")
+	}
 	if t.size > limits.ClientReply {
 		return nil, fmt.Errorf("its transaction is said to take %d bytes, more than the %d MiB that are read", t.size, limits.ClientReply>>20)
 	}

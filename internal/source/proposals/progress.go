@@ -2,11 +2,15 @@ package proposals
 
 import (
 	"errors"
+	"fmt"
+	"iter"
 	"slices"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A State says whether a proposal can be executed.
@@ -27,6 +31,9 @@ type Progress struct {
 	State  State           `json:"state"`
 	Reason string          `json:"reason,omitempty"` // for Refused and Unknown
 	Levels []LevelProgress `json:"authorizations"`
+	// EnoughWithDelay, if set, is the least delay with which the approvals so far would
+	// suffice. A proposal's delay is fixed, so that takes a new one.
+	EnoughWithDelay uint32 `json:"enough_with_delay_sec,omitempty"`
 }
 
 // LevelProgress is the state of one authorization that the transaction declares.
@@ -36,6 +43,8 @@ type LevelProgress struct {
 	Reached   uint32           `json:"weight"`
 	Threshold uint32           `json:"threshold"` // zero if the level itself approved, or is gone
 	Missing   []antelope.Level `json:"missing"`   // were asked and would count, but have no valid approval
+	// Nested has the quorums below it that are not met yet, and have members who were asked.
+	Nested []LevelProgress `json:"nested,omitempty"`
 }
 
 // Progress holds the valid approvals against the accounts as they are now.
@@ -43,15 +52,7 @@ func (p *Proposal) Progress(c authz.Checker, now time.Time) Progress {
 	trace := c.Explain(p.Transaction.Actions, authz.Evidence{Approved: p.Provided, Delay: p.Transaction.Delay()})
 	progress := Progress{Levels: []LevelProgress{}}
 	for _, step := range trace.Levels {
-		level := LevelProgress{step.Level, step.Outcome.Counts(), step.Reached, step.Threshold, []antelope.Level{}}
-		unmet := map[antelope.Level]bool{}
-		collectUnmet(step, unmet)
-		for _, asked := range slices.Concat(p.Requested, p.Voided) {
-			if unmet[asked] {
-				level.Missing = append(level.Missing, asked)
-			}
-		}
-		progress.Levels = append(progress.Levels, level)
+		progress.Levels = append(progress.Levels, p.levelProgress(step))
 	}
 	refusal, refused := errors.AsType[*authz.Refusal](trace.Err)
 	switch {
@@ -59,8 +60,10 @@ func (p *Proposal) Progress(c authz.Checker, now time.Time) Progress {
 		progress.State = Expired
 	case p.Old && p.Transaction.DelaySec > 0: // the contract refuses to approve, unapprove or execute it
 		progress.State, progress.Reason = Refused, "it has a delay and was made before the contract had time locks: it must be cancelled and proposed again"
+	case p.earliest(now).Truncate(time.Second).After(p.Transaction.Expiration.Time()):
+		progress.State, progress.Reason = Refused, "its delay cannot end before it expires: it must be cancelled and proposed again"
 	case refused && refusal.Reason == authz.Unsatisfied:
-		progress.State = Waiting
+		progress.State, progress.EnoughWithDelay = Waiting, p.enoughWithDelay(c, trace.Levels)
 	case refused:
 		progress.State, progress.Reason = Refused, refusal.Error()
 	case trace.Err != nil:
@@ -75,12 +78,78 @@ func (p *Proposal) Progress(c authz.Checker, now time.Time) Progress {
 	return progress
 }
 
-func collectUnmet(step *authz.Step, unmet map[antelope.Level]bool) {
-	if step.Kind != authz.LevelStep || step.Outcome.Counts() {
-		return
+// earliest is the soonest that its time lock could end.
+func (p *Proposal) earliest(now time.Time) time.Time {
+	if p.EarliestExec != nil {
+		return p.EarliestExec.Time()
 	}
-	unmet[step.Level] = true
-	for _, s := range slices.Concat(step.Factors, step.Ancestors) {
-		collectUnmet(s, unmet)
+	return now.Add(p.Transaction.Delay())
+}
+
+func (p *Proposal) levelProgress(step *authz.Step) LevelProgress {
+	level := LevelProgress{Level: step.Level, Met: step.Outcome.Counts(), Reached: step.Reached, Threshold: step.Threshold, Missing: []antelope.Level{}}
+	unmet := map[antelope.Level]bool{}
+	for below := range unmetSteps(step) {
+		unmet[below.Level] = true
 	}
+	for _, asked := range slices.Concat(p.Requested, p.Voided) {
+		if unmet[asked] {
+			level.Missing = append(level.Missing, asked)
+		}
+	}
+	for _, member := range slices.Concat(step.Factors, step.Ancestors) {
+		if level.Met || member.Kind != authz.LevelStep || member.Outcome.Counts() {
+			continue
+		}
+		nested := p.levelProgress(member)
+		if slices.ContainsFunc(nested.Missing, func(l antelope.Level) bool { return l != member.Level }) {
+			level.Nested = append(level.Nested, nested)
+		}
+	}
+	return level
+}
+
+// unmetSteps yields a step that is not met, and those below it that are not.
+func unmetSteps(step *authz.Step) iter.Seq[*authz.Step] {
+	return func(yield func(*authz.Step) bool) {
+		if step.Outcome.Counts() || !yield(step) {
+			return
+		}
+		for _, factor := range slices.Concat(step.Factors, step.Ancestors) {
+			for below := range unmetSteps(factor) {
+				if !yield(below) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// enoughWithDelay tries each wait that the walk met, and returns 0 if none would do.
+func (p *Proposal) enoughWithDelay(c authz.Checker, walks []*authz.Step) uint32 {
+	var waits []time.Duration
+	for _, walk := range walks {
+		for step := range unmetSteps(walk) {
+			if step.Kind == authz.WaitStep {
+				waits = append(waits, step.Wait)
+			}
+		}
+	}
+	slices.Sort(waits)
+	waits = slices.Compact(waits)
+	for _, wait := range waits[:min(len(waits), limits.ProposalWaits)] {
+		if c.Check(p.Transaction.Actions, authz.Evidence{Approved: p.Provided, Delay: wait}) == nil {
+			return uint32(wait / time.Second)
+		}
+	}
+	return 0
+}
+
+// DelayAdvice says what another delay would do, or returns "".
+func (p Progress) DelayAdvice() string {
+	if p.EnoughWithDelay == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Waiting does not help, since a proposal's delay is fixed when it is made. A new one with a delay of %s (delay_sec %d) would need only the approvals given so far.",
+		words.Seconds(p.EnoughWithDelay), p.EnoughWithDelay)
 }

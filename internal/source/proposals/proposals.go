@@ -10,11 +10,15 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // ErrNotFound matches the answer that there is no such proposal.
@@ -28,6 +32,18 @@ type ID struct {
 
 // String gives the two names as commands take them.
 func (id ID) String() string { return id.Proposer.String() + " " + id.Name.String() }
+
+// ParseID reads PROPOSER/NAME, or the two names apart by a space.
+func ParseID(text string) (id ID, err error) {
+	names := strings.FieldsFunc(text, func(r rune) bool { return r == '/' || unicode.IsSpace(r) })
+	if len(names) != 2 {
+		return id, fmt.Errorf("%s is not a proposal: write PROPOSER/NAME", words.Quote(text))
+	}
+	if id.Proposer, err = antelope.ParseName(names[0]); err == nil {
+		id.Name, err = antelope.ParseName(names[1])
+	}
+	return id, err
+}
 
 // A Proposal is a transaction that waits for approvals.
 type Proposal struct {
@@ -52,6 +68,17 @@ var oldApprovals = antelope.MustName("approvals")
 type Reader struct {
 	Client  *client.Client
 	Dialect antelope.Dialect
+
+	state *source.Source // read in place of Client, if set; it can only be asked for one proposal
+}
+
+// In returns a function that reads one of a source's proposals.
+func In(src *source.Source) func(ID) (*Proposal, error) {
+	r := Reader{Client: src.Client(), Dialect: src.Rules().Dialect}
+	if r.Client == nil {
+		r.state = src
+	}
+	return func(id ID) (*Proposal, error) { return r.Get(src.Context(), id) }
 }
 
 // number spells a name so that a node cannot take it for another: "12345" is both.
@@ -74,6 +101,13 @@ func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string
 
 // row returns nil if there is no such row, or the contract's ABI has no such table.
 func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antelope.Bytes, error) {
+	if r.state != nil {
+		row, err := r.state.Row(source.RowID{Contract: r.Dialect.Msig(), Scope: scope, Table: table, Key: uint64(key)})
+		if row == nil {
+			return nil, err
+		}
+		return row.Data, nil
+	}
 	for data, err := range r.rows(ctx, scope, table, number(key), 0) {
 		if errors.Is(err, fault.ContractTableQuery) && table != contracts.ProposalsTable {
 			break

@@ -1,0 +1,142 @@
+package questions
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/topi-auth/topi/internal/cli/argument"
+	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/rehearsal/demo"
+	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/term"
+)
+
+type simulateFlags struct {
+	connect.Flags
+	expect    []string
+	all, demo bool
+}
+
+func simulateCommand() *cobra.Command {
+	var f simulateFlags
+	cmd := &cobra.Command{
+		Use:   "simulate TRANSACTION | PROPOSER/NAME",
+		Short: "Run a transaction or a proposal on a copy of the chain, and show what it does",
+		Long: `Simulate runs the real contracts on a copy of a node's chain or of a snapshot, and
+sends nothing. It needs no signatures. TRANSACTION is JSON, a file or -, plain or
+packed. A proposal is run as its approvals, its time lock and exec.
+
+It exits with 0 if it executes; with 1 if it fails, locks someone out or sets other
+code than --expect-code; and with 2 for bad input, or if any of that is unknown.`,
+		Example: `  topi simulate --demo
+  topi simulate pay.json --from https://eos.example.com
+  topi simulate alice/upgrade --expect-code build/app.wasm
+  topi simulate alice/upgrade --from snapshot.bin.zst --json`,
+		Args: cobra.MaximumNArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error { return runSimulate(cmd, &f, args) },
+	}
+	f.Add(cmd)
+	f.AddURL(cmd)
+	cmd.Flags().StringArrayVar(&f.expect, "expect-code", nil, "require the code that it sets to be the build in `[ACCOUNT=]FILE`; repeatable")
+	cmd.Flags().BoolVar(&f.all, "all", false, "show every row and way to sign, and long values in full")
+	cmd.Flags().BoolVar(&f.demo, "demo", false, "rehearse "+demo.Proposal+", or what is named, on a small chain that is made up for the purpose")
+	cmd.MarkFlagsMutuallyExclusive("demo", "from")
+	return cmd
+}
+
+func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
+	if f.demo && len(args) == 0 {
+		args = []string{demo.Proposal}
+	}
+	q, err := f.subject(cmd, args)
+	if err != nil {
+		return err
+	}
+	builds, err := readBuilds(f.expect)
+	if err != nil {
+		return err
+	}
+	src, done, err := f.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer done()
+	r, err := q.Run(src, rehearsal.Options{})
+	if errors.Is(err, proposals.ErrNotFound) {
+		return fmt.Errorf("%w; nor is there a file %s", err, args[0])
+	} else if err != nil {
+		return err
+	}
+	rehearsal.Expect(r, builds)
+	if f.JSON {
+		err = term.JSON(cmd.OutOrStdout(), r)
+	} else {
+		p := report.New(cmd.OutOrStdout(), src)
+		p.All = f.all
+		p.Rehearsal(r)
+		err = p.Err()
+	}
+	switch {
+	case err != nil:
+		return err
+	case r.Outcome == rehearsal.Fails || r.LocksOut() || len(r.Unexpected) > 0:
+		return term.Exit(term.No)
+	case !r.Complete():
+		return term.Exit(term.Bad)
+	}
+	return nil
+}
+
+func (f *simulateFlags) open(cmd *cobra.Command) (src *source.Source, done func(), err error) {
+	if f.demo {
+		return demo.Open(cmd.Context())
+	}
+	src, err = f.Open(cmd)
+	return src, func() {}, err
+}
+
+// subject takes an argument for a proposal only if it names no file.
+func (f *simulateFlags) subject(cmd *cobra.Command, args []string) (q question.Simulation, err error) {
+	if len(args) == 0 {
+		return q, errors.New("give a transaction's file, or a proposal as PROPOSER/NAME; 'topi simulate --demo' shows an example")
+	}
+	text := strings.Join(args, "/")
+	_, noFile := os.Stat(text)
+	_, notID := proposals.ParseID(text)
+	switch {
+	case len(args) == 2, noFile != nil && notID == nil && !strings.HasSuffix(text, ".json"):
+		return question.Simulation{Proposal: text}, notID
+	case text == "-" && slices.Contains(f.From, "-"):
+		return q, errors.New("standard input can give the chain or the transaction, not both")
+	}
+	err = argument.ReadJSON(cmd, text, func(text []byte) error {
+		q.Transaction = text
+		return nil
+	})
+	return q, err
+}
+
+func readBuilds(specs []string) (builds []rehearsal.Build, err error) {
+	for _, spec := range specs {
+		build := rehearsal.Build{Name: spec}
+		account, path, named := strings.Cut(spec, "=")
+		if _, noFile := os.Stat(spec); noFile != nil && named && build.Account.UnmarshalText([]byte(account)) == nil {
+			build.Name = path
+		}
+		if build.Code, err = input.Raw(build.Name, nil); err != nil {
+			return nil, fmt.Errorf("--expect-code: %w", err)
+		}
+		builds = append(builds, build)
+	}
+	return builds, nil
+}

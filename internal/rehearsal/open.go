@@ -1,0 +1,189 @@
+package rehearsal
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source/proposals"
+)
+
+// Wrapper returns the account of the contract by which producers run a transaction as anyone.
+func Wrapper(d antelope.Dialect) antelope.Name {
+	return antelope.MustName(d.System().String() + ".wrap")
+}
+
+// RunsOthers reports whether a executes a proposal or a wrapped transaction. wrapper may be zero.
+func RunsOthers(d antelope.Dialect, wrapper antelope.Name, a antelope.Action) bool {
+	return a.Name == proposals.ExecAction && (a.Account == d.Msig() || a.Account == Wrapper(d) || a.Account == wrapper)
+}
+
+// carries reports whether a may propose, approve or execute other actions.
+func carries(d antelope.Dialect, wrapper antelope.Name, a antelope.Action) bool {
+	call, err := proposals.ReadCall(d, a)
+	return call != nil || err != nil || RunsOthers(d, wrapper, a)
+}
+
+// MayEdit reports, without reading the chain, whether the actions hold an edit or lead to other actions that might.
+func MayEdit(d antelope.Dialect, wrapper antelope.Name, actions []antelope.Action) bool {
+	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool { return carries(d, wrapper, a) })
+}
+
+// writesEdit reports whether an edit is among the actions, or those of the transactions that they execute.
+func writesEdit(d antelope.Dialect, wrapper antelope.Name, actions []*Action) bool {
+	return slices.ContainsFunc(actions, func(a *Action) bool {
+		return impact.Edits(d, []antelope.Action{a.packed}) || RunsOthers(d, wrapper, a.packed) && writesEdit(d, wrapper, a.Inline)
+	})
+}
+
+// Opened reports whether the actions below a are those of a transaction that its data holds or names.
+func Opened(a *Action) bool { return a.opened && len(a.Inline)+len(a.Later) > 0 }
+
+// Packed returns an action as it is signed or sent.
+func Packed(a *Action) antelope.Action { return a.packed }
+
+// Written returns the actions that a transaction holds, proposes, approves or executes, without running any.
+func Written(d antelope.Dialect, trx *antelope.Transaction, find func(proposals.ID) (*proposals.Proposal, error)) ([]antelope.Action, error) {
+	return (&rehearsal{dialect: d}).written(trx, find)
+}
+
+func (r *rehearsal) written(trx *antelope.Transaction, find func(proposals.ID) (*proposals.Proposal, error)) ([]antelope.Action, error) {
+	tree, o := unrun(trx), r.opener(find, false)
+	err := o.open(tree)
+	all := packed(tree)
+	for _, w := range o.waiting {
+		more, unread := r.written(&w.subject.trx.Transaction, o.lookUp)
+		all, err = append(all, more...), keepFirst(err, unread)
+	}
+	return all, err
+}
+
+// controlling are the system account's actions, besides those of [impact.Edits], that change
+// who can act for an account or what the next transaction is judged by.
+var controlling = []string{"setcode", "setabi", "setpriv"}
+
+// Controlling reports whether any of the actions is an edit, or sets an account's contract, privilege or change limit.
+func Controlling(d antelope.Dialect, actions []antelope.Action) bool {
+	return impact.Edits(d, actions) || slices.ContainsFunc(actions, func(a antelope.Action) bool {
+		return a.Account == d.System() && slices.Contains(controlling, a.Name.String())
+	})
+}
+
+// An opener finds the transactions that one subject's actions propose, approve or execute.
+type opener struct {
+	*rehearsal
+	// ran is set if the subject ran to its end. find then reads the state that it
+	// left, and otherwise the state before it.
+	ran      bool
+	find     func(proposals.ID) (*proposals.Proposal, error)
+	proposed map[proposals.ID]*proposals.Proposal // by the actions so far
+	before   func(proposals.ID) (*proposals.Proposal, error)
+	waiting  []waiting
+}
+
+// A waiting is a transaction that an action leads to and does not run.
+type waiting struct {
+	carrier *Action
+	subject subject
+}
+
+func (r *rehearsal) opener(find func(proposals.ID) (*proposals.Proposal, error), ran bool) *opener {
+	return &opener{rehearsal: r, ran: ran, find: find, before: find, proposed: map[proposals.ID]*proposals.Proposal{}}
+}
+
+// lookUp finds a proposal as the subject leaves it.
+func (o *opener) lookUp(id proposals.ID) (*proposals.Proposal, error) {
+	if p := o.proposed[id]; p != nil && !o.ran {
+		return p, nil
+	}
+	return o.find(id)
+}
+
+// open gives each action that executes a transaction the actions of that one, unless
+// the trace has, and lists what is left waiting. It goes on after an error, and returns the first.
+func (o *opener) open(actions []*Action) (first error) {
+	for _, a := range actions {
+		if carries(o.dialect, o.Wrapper, a.packed) {
+			o.opened++
+			if o.opened > limits.RehearsedProposals {
+				return fmt.Errorf("it leads to more than %d proposals, or to one that leads to itself", limits.RehearsedProposals)
+			}
+			a.opened, first = true, keepFirst(first, o.openOne(a))
+		}
+		first = keepFirst(first, o.open(a.Inline))
+	}
+	return first
+}
+
+func keepFirst(first, next error) error {
+	if first != nil {
+		return first
+	}
+	return next
+}
+
+func (o *opener) openOne(a *Action) error {
+	if a.Account != o.dialect.Msig() {
+		return o.execute(a, func() (*antelope.Transaction, error) {
+			d := antelope.NewDecoder(a.packed.Data)
+			d.Name() // who pays
+			return new(d.Transaction()), d.Err()
+		})
+	}
+	call, err := proposals.ReadCall(o.dialect, a.packed)
+	if err != nil {
+		return err
+	}
+	a.Proposal = &call.ID
+	o.waiting = slices.DeleteFunc(o.waiting, func(w waiting) bool { return w.subject.proposal != nil && w.subject.proposal.ID == call.ID })
+	if call.Proposed != nil {
+		o.proposed[call.ID] = call.Proposed
+	}
+	if a.Name == proposals.ExecAction {
+		return o.execute(a, func() (*antelope.Transaction, error) { return o.executed(call.ID) })
+	}
+	p, err := o.lookUp(call.ID)
+	switch {
+	case o.ran && errors.Is(err, proposals.ErrNotFound): // a later action executed or cancelled it
+		return nil
+	case err != nil:
+		return err
+	case !o.ran && call.Pinned != nil && *call.Pinned != p.Hash:
+		return fmt.Errorf("it approves the hash %s, but the proposal %s has the hash %s", call.Pinned, call.ID, p.Hash)
+	}
+	o.waiting = append(o.waiting, waiting{a, proposed(p)})
+	return nil
+}
+
+// executed finds a proposal as an action that executes it does.
+func (o *opener) executed(id proposals.ID) (*antelope.Transaction, error) {
+	if p := o.proposed[id]; p != nil {
+		return &p.Transaction, nil
+	}
+	p, err := o.before(id)
+	if err != nil {
+		return nil, err
+	}
+	return &p.Transaction, nil
+}
+
+// execute opens an action that should run the transaction that carried returns.
+func (o *opener) execute(a *Action, carried func() (*antelope.Transaction, error)) error {
+	if a.Status == Ran && len(a.Inline) > 0 {
+		return nil
+	}
+	trx, err := carried()
+	switch {
+	case err != nil:
+		return err
+	case !o.ran:
+		a.Inline = unrun(trx)
+	case len(trx.Actions) > 0:
+		unsent := fmt.Errorf("it was not run: %s took %s and sent none of its actions", a.Account, a.Name)
+		o.waiting = append(o.waiting, waiting{a, subject{trx: &antelope.SignedTransaction{Transaction: *trx}, unsent: unsent}})
+	}
+	return nil
+}
