@@ -26,6 +26,10 @@ const (
 	ExaminedRowsUpstream   = 2000
 	ExaminedScopesUpstream = 50
 
+	// PageRehearsalTime is how long a list of proposals goes on starting runs. Our
+	// choice: from a node each costs requests, and the page must be made in time.
+	PageRehearsalTime = 5 * time.Second
+
 	// GuardTime is how long the guard tries to run a transaction that holds no edit
 	// as written. Our choice: a slow node must not hold up a payment for long.
 	GuardTime = 15 * time.Second

@@ -109,7 +109,8 @@ func (p *Printer) columns(rows [][]string) {
 	for _, row := range rows {
 		cells := slices.Clone(row)
 		for i, cell := range cells[:len(cells)-1] {
-			if padding := strings.Repeat(" ", widths[i]-visible(cell)); i == 0 {
+			padding := strings.Repeat(" ", widths[i]-visible(cell))
+			if i == 0 {
 				cells[i] = cell + padding
 			} else {
 				cells[i] = padding + cell

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/limits"
@@ -68,26 +69,21 @@ func (f field) Long() bool { return len(f.Value)+len(f.Was) > 2000 }
 type rehearser struct {
 	*visit
 	options rehearsal.Options
+	started time.Time
 	room    int // bytes that may still be shown
 }
 
 func (v *visit) rehearser() *rehearser {
-	return &rehearser{v, rehearsal.Options{Codec: actiondata.OfSource(v.Source)}, limits.DecodedData}
-}
-
-// listRehearser is for a page of many. On a node, each run would cost requests.
-func (v *visit) listRehearser() *rehearser {
-	r := v.rehearser()
-	if v.Source.Client() != nil {
-		r.options.ReadOnly = errors.New("a list does not fetch contracts; a proposal's own page runs it")
-	}
-	return r
+	return &rehearser{v, rehearsal.Options{Codec: actiondata.OfSource(v.Source)}, time.Now(), limits.DecodedData}
 }
 
 // share gives the source with a budget of its own.
 func (v *visit) share(work int64) *source.Source { return v.Source.For(v.r.Context(), work) }
 
 func (r *rehearser) proposal(p *proposals.Proposal, work int64) contents {
+	if time.Since(r.started) > limits.PageRehearsalTime {
+		r.options.ReadOnly = errors.New("the list ran out of time; the proposal's own page runs it")
+	}
 	return r.contents(rehearsal.Proposal(r.share(work), p, r.options))
 }
 

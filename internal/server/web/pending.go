@@ -91,7 +91,7 @@ func pending(v *visit) error {
 	if err != nil {
 		return err
 	}
-	c := v.listRehearser()
+	c := v.rehearser()
 	p.Proposals = list(v.proposalsBy(proposer), skip, func(p *proposals.Proposal) (*proposalCard, error) {
 		return v.proposalCard(c, p, now, itemWork), nil
 	})
@@ -216,7 +216,7 @@ func ready(rehearsed rehearsal.Outcome) (state, heading string) {
 	case rehearsal.Fails:
 		return stateNo, "Approved, but it would fail"
 	default:
-		return stateUnknown, "Approved; what it does is unknown"
+		return stateUnknown, "Ready to execute, with unknown effects"
 	}
 }
 
