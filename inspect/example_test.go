@@ -108,3 +108,26 @@ func ExampleErrorCode() {
 	// true false
 	// 3090003 unsatisfied_authorization
 }
+
+func ExampleSource_Simulate() {
+	chain := must(topitest.Start()) // in place of a real node
+	defer chain.Close()
+	chain.CreateAccount("alice", "bob")
+	must(chain.Push(
+		chain.Action("eosio.token::create", `["alice", "100.0000 EOS"]`, "eosio.token@active"),
+		chain.Action("eosio.token::issue", `["alice", "100.0000 EOS", ""]`, "alice@active")))
+
+	src := must(inspect.Open(inspect.Options{Node: chain.Client()}))
+	pay := antelope.Transaction{Actions: []antelope.Action{
+		chain.Action("eosio.token::transfer", `["alice", "bob", "30.0000 EOS", ""]`, "alice@active"),
+	}}
+	r := must(src.Simulate(context.Background(), inspect.Simulation{Transaction: &pay}))
+	fmt.Println(r.Outcome, r.Complete(), r.LocksOut())
+	for _, b := range r.Balances {
+		fmt.Println(b.Account, "goes from", b.Before, "to", b.After)
+	}
+	// Output:
+	// executes true false
+	// alice goes from 100.0000 EOS to 70.0000 EOS
+	// bob goes from 0.0000 EOS to 30.0000 EOS
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 // What [Source.Explain] returns. "Asking why" in the manual describes each field.
@@ -155,8 +156,34 @@ type (
 	Result = rehearsal.Result
 	// Outcome is [Executes], [Fails] or [OutcomeUnknown].
 	Outcome = rehearsal.Outcome
+	// CodeChange has an Account's new code by its SHA256, and what that ActsAs.
+	CodeChange = rehearsal.CodeChange
+	// ABIChange has an Account's new ABI, and the Tables that it reads otherwise.
+	ABIChange = rehearsal.ABIChange
+	// TableChange counts a Table's live rows that were Examined, and those that are Unreadable.
+	TableChange = rehearsal.TableChange
+	// PrivilegeChange says whether an Account is Privileged afterwards.
+	PrivilegeChange = rehearsal.PrivilegeChange
+	// BalanceChange is what an Account holds of a Contract's token, Before and After.
+	BalanceChange = rehearsal.Balance
+	// RAMChange is an Account's use and quota of RAM, before and after.
+	RAMChange = rehearsal.RAM
+	// RowChange is any other row, Before and After.
+	RowChange = rehearsal.Row
 	// RehearsedAction is a node of the tree of actions.
 	RehearsedAction = rehearsal.Action
+	// ActionStatus is "ran", "failed" or "not-run".
+	ActionStatus = rehearsal.Status
+	// Later is the [Result] of a Proposal that is made or approved, and left waiting.
+	Later = rehearsal.Later
+	// ProposalID is a Proposer and a Name.
+	ProposalID = proposals.ID
+	// Risk is something that could make it do otherwise, and By whom.
+	Risk = rehearsal.Risk
+	// RiskKind names a sort of risk, such as "code-replaced".
+	RiskKind = rehearsal.RiskKind
+	// FailureText says why it fails, or why that is unknown. Its JSON is null if it is empty.
+	FailureText = rehearsal.Reason
 )
 
 // The outcomes of a rehearsal.

@@ -21,6 +21,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/cli"
 	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/wasmtest"
 )
 
 func TestMain(m *testing.M) {
@@ -38,6 +39,7 @@ func TestMain(m *testing.M) {
 //	exits CODE ARG…     run topi and require that exit code
 //	until REGEXP ARG…   run topi again and again until its stdout matches, as a block takes time to end
 //	key LABEL…          set $LABEL to a public key and $LABEL_SECRET to its private key
+//	forwarder FILE      write a contract that sends its actions' data as an inline action
 //	expand FILE…        replace $VARIABLES in files
 //	capture NAME REGEXP set $NAME to the first group of REGEXP in the last stdout
 //
@@ -55,7 +57,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"serve": serveCmd, "proxy": proxyCmd, "exits": exitsCmd, "until": untilCmd,
-			"key": keyCmd, "expand": expandCmd, "capture": captureCmd, "post": postCmd,
+			"key": keyCmd, "expand": expandCmd, "capture": captureCmd, "post": postCmd, "forwarder": forwarderCmd,
 		},
 	})
 }
@@ -154,4 +156,8 @@ func captureCmd(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("no match for %s", args[1])
 	}
 	ts.Setenv(args[0], match[1])
+}
+
+func forwarderCmd(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), wasmtest.Forwarder(), 0o600))
 }

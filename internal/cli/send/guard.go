@@ -46,6 +46,10 @@ func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
 		}
 		judged = append(judged, &impact.Report{Lockouts: alerts})
 	}
+	if err == nil && written {
+		// A change limit that the chain publishes is kept to, even if its contract let the edit through.
+		_, err = s.source.World().RunChangeLimits(trx.Actions)
+	}
 	if err != nil {
 		if err := s.stopUnchecked(f, trx, err); err != nil || f.AllowLockout {
 			return err

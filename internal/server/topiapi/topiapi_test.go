@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/rehearsal/demo"
 	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/server/topiapi"
 	"github.com/topi-auth/topi/internal/source"
@@ -59,6 +60,21 @@ func TestCheck(t *testing.T) {
 
 	expired := `{"expiration":"2020-01-01T00:00:00",` + trx[1:]
 	call(handler, "check", `{"transaction":`+expired+`,"keys":["`+keyB+`"]}`).Want(t, 200, "notes.0", "The transaction expired at 2020…")
+}
+
+func TestSimulate(t *testing.T) {
+	src, done, err := demo.Open(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer done()
+	chain := serve(src)
+	call(chain, "simulate?proposal="+demo.Proposal, "").Want(t, 200, "outcome", "executes", "balances.2.account", "treasury", "balances.2.after", "0.0000 EOS",
+		"impact.changes.0.permission", "treasury@active", "actions.2.inline.0.data.to", "mallory", "code.#", "0")
+	const trx = `{"transaction":{"actions":[{"account":"eosio.token","name":"transfer","authorization":[{"actor":"bob","permission":"active"}],"data":["bob","alice","1.0000 EOS",""]}]}}`
+	call(chain, "simulate", trx).Want(t, 200, "outcome", "fails", "error_name", "eosio_assert_message_exception", "ran", "false")
+	call(chain, "simulate?proposal=mallory/none", "").Want(t, 400)
+	call(chain, "simulate", "{}").Want(t, 400)
 }
 
 func TestOtherRoutes(t *testing.T) {

@@ -22,6 +22,7 @@ import (
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketched"
+	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -77,6 +78,9 @@ func newWorld(t *testing.T) world {
 	}
 	chain := topitest.New(t, topitest.WithAccounts(accounts...))
 	w := world{chain, serveNode(t, chain)}
+	funds := act.Mint("treasury", "5000.0000 EOS")
+	testkit.Must(chain.Push(funds[0]))
+	w.send(0, funds[1], "alice", "bob")
 	directors := []antelope.Level{active("alice"), active("bob"), active("carol")}
 	as := func(account string) proposals.Builder {
 		return proposals.Builder{Authorization: []antelope.Level{active(account)}}

@@ -42,6 +42,9 @@ func ParseID(text string) (id ID, err error) {
 	if id.Proposer, err = antelope.ParseName(names[0]); err == nil {
 		id.Name, err = antelope.ParseName(names[1])
 	}
+	if err == nil && (id.Proposer == 0 || id.Name == 0) {
+		err = fmt.Errorf("%s is not a proposal: a name is empty", words.Quote(text))
+	}
 	return id, err
 }
 

@@ -157,3 +157,18 @@ func TestADelayedProposalFromBeforeTimeLocksMustBeCancelled(t *testing.T) {
 		}
 	}
 }
+
+func FuzzParseID(f *testing.F) {
+	for _, seed := range []string{"alice/pay", " alice pay ", "alice/", "a/b/c", "Alice/pay"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		id, err := proposals.ParseID(text)
+		if err != nil {
+			return
+		}
+		if again, err := proposals.ParseID(id.String()); err != nil || again != id {
+			t.Errorf("%q gives %s, and that %s, %v", text, id, again, err)
+		}
+	})
+}
