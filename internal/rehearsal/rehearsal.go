@@ -47,6 +47,8 @@ type subject struct {
 	trx      *antelope.SignedTransaction
 	proposal *proposals.Proposal // nil unless trx is its transaction
 	unsent   error               // set if trx is only to be read, since its contract did not run it
+	// onlyProposed is set if the rehearsed transaction gives no approval towards it.
+	onlyProposed bool
 }
 
 func proposed(p *proposals.Proposal) subject {
@@ -102,7 +104,7 @@ func rehearse(src *source.Source, sub subject, o Options) *Report {
 func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
 	*result = newResult()
 	t := r.try(s, sub)
-	result.Ran = t.copy != nil
+	result.Ran, result.proposed = t.copy != nil, sub.onlyProposed
 	result.judge(t)
 
 	o := r.opener(s.find, result.Ran)
@@ -124,6 +126,7 @@ func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
 		r.risks(s, sub, t)
 	}
 	for _, w := range o.waiting {
+		w.subject.onlyProposed = sub.onlyProposed || w.subject.proposal != nil && w.carrier.Name == proposals.ProposeAction
 		later := &Later{Proposal: w.carrier.Proposal}
 		r.report.Later = append(r.report.Later, later)
 		w.carrier.Later = r.play(next, w.subject, &later.Result)

@@ -73,6 +73,7 @@ type Result struct {
 
 	unchecked error
 	written   bool // an edit stands in its own actions, and not only in what contracts send
+	proposed  bool // it is only proposed, or follows from what is
 }
 
 func newResult() Result {
@@ -95,6 +96,9 @@ func UncheckedError(r *Result) error { return r.unchecked }
 // WritesEdit reports whether an edit stands in the transaction's own actions or in
 // those of a proposal that it executes, and not only in what contracts send.
 func WritesEdit(r *Result) bool { return r.written }
+
+// OnlyProposed reports whether a later result follows from a proposal that the transaction makes and does not approve.
+func OnlyProposed(r *Result) bool { return r.proposed }
 
 // ChangesControl reports whether it changes who can act for an account, or what
 // the next transaction is judged by.

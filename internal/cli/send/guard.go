@@ -40,11 +40,7 @@ func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
 		if err == nil && written {
 			err = rehearsal.UncheckedError(result)
 		}
-		alerts := slices.Clone(result.Impact.Lockouts)
-		if !written || !rehearsal.WritesEdit(result) { // a doubt about what contracts do is said, and is no reason to stop
-			alerts = slices.DeleteFunc(alerts, impact.Alert.Unsure)
-		}
-		judged = append(judged, &impact.Report{Lockouts: alerts})
+		judged = append(judged, &impact.Report{Lockouts: stopping(result, written)})
 	}
 	if err == nil && written {
 		// A change limit that the chain publishes is kept to, even if its contract let the edit through.
@@ -56,6 +52,17 @@ func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
 		}
 	}
 	return s.StopIfBlocked(f, judged...)
+}
+
+// stopping returns the lock-outs of a result that stop a command. The others are only shown.
+func stopping(r *rehearsal.Result, written bool) []impact.Alert {
+	switch {
+	case written && rehearsal.WritesEdit(r):
+		return r.Impact.Lockouts
+	case rehearsal.OnlyProposed(r): // what its contracts would do stops each approval instead
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(r.Impact.Lockouts), impact.Alert.Unsure)
 }
 
 var errOffline = errors.New("no node was named")
