@@ -127,6 +127,6 @@ func (r *rehearsal) decideOnAccounts(w analysis.World, trx *antelope.Transaction
 			a.Status = Ran
 		}
 	default:
-		result.Error = Reason(fmt.Sprintf("its actions were not run: %v", source.ErrAccountsOnly))
+		result.Error = Reason(fmt.Sprintf("its actions were not run, as %v", source.ErrAccountsOnly))
 	}
 }

@@ -51,7 +51,7 @@ func (r *rehearsal) try(s stage, sub subject) trial {
 	case sub.unsent != nil:
 		t.err = undecided("%w", sub.unsent)
 	case s.copy == nil:
-		t.err = undecided("it was not run: %w", s.noCopy)
+		t.err = undecided("it was not run, as %w", s.noCopy)
 	default:
 		r.tryOnCopy(s, sub, &t)
 	}

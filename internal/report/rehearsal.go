@@ -19,7 +19,7 @@ func (p *Printer) Rehearsal(r *rehearsal.Report) {
 // Verdict prints a rehearsal's outcome, and the gist of it and of what it leads to.
 func (p *Printer) Verdict(r *rehearsal.Report) {
 	for _, line := range Verdicts(r) {
-		lead := map[Tone]string{Plain: p.style.Good("✓ "), Grave: p.style.Warn("! "), Bad: p.style.Bad("✗ "), Unsure: p.style.Warn("? ")}[line.Tone]
+		lead := map[Tone]string{Plain: p.style.Name("▸ "), Grave: p.style.Warn("! "), Bad: p.style.Bad("✗ "), Unsure: p.style.Warn("? ")}[line.Tone]
 		pieces := words.Each(strings.Fields(term.Safe(line.Outcome)), p.style.Bold)
 		p.flow(lead, append(pieces, strings.Fields(term.Safe(line.Gist))...))
 		if line.Advice != "" {

@@ -23,7 +23,7 @@ type Tone string
 
 // The tones.
 const (
-	Plain  Tone = "plain"
+	Plain  Tone = "plain" // never marked as good, since what runs may still do harm
 	Grave  Tone = "grave" // it changes control
 	Bad    Tone = "bad"
 	Unsure Tone = "unsure"
@@ -37,7 +37,7 @@ type Verdict struct {
 
 // Verdicts has one for the report's own result, and one for each later one.
 func Verdicts(r *rehearsal.Report) []Verdict {
-	own := verdict("it", "It runs.", &r.Result)
+	own := verdict("it", "Once authorized, it runs.", &r.Result)
 	all := []Verdict{own}
 	for _, l := range r.Later {
 		all = append(all, verdict(LaterName(l), "Then "+LaterName(l)+" can run.", &l.Result))

@@ -43,8 +43,8 @@ var templates = sync.OnceValue(func() *template.Template {
 
 // How the tones of a rehearsal are coloured and marked.
 var (
-	toneStates = map[report.Tone]string{report.Plain: stateYes, report.Grave: stateUnknown, report.Bad: stateNo, report.Unsure: stateUnknown}
-	toneIcons  = map[report.Tone]string{report.Plain: stateYes, report.Grave: "warning", report.Bad: stateNo, report.Unsure: stateUnknown}
+	toneStates = map[report.Tone]string{report.Plain: "", report.Grave: stateUnknown, report.Bad: stateNo, report.Unsure: stateUnknown}
+	toneIcons  = map[report.Tone]string{report.Plain: "info", report.Grave: "warning", report.Bad: stateNo, report.Unsure: stateUnknown}
 )
 
 // A page is what every template is given.

@@ -127,7 +127,7 @@ func TestTransaction(t *testing.T) {
 	w := newWorld(t)
 	paste := func(text string) reply { return w.post("/transaction", "transaction", text) }
 	paste(w.signed(w.pay("rent"), "alice")).want(200, "Refused", "quantity 1200.0000 EOS memo rent", "counts for alice@active",
-		"Who still must", "bob@active", "It runs. It takes 1200.0000 EOS from treasury", "bob +1200.0000 EOS", "no permission, link, contract or privilege changes")
+		"Who still must", "bob@active", "it runs. It takes 1200.0000 EOS from treasury", "bob +1200.0000 EOS", "no permission, link, contract or privilege changes")
 	paste("\ufeff"+w.signed(w.pay("rent"), "alice", "bob")+"\r\n").want(200, "Authorized", "!Who still must")
 	paste(w.signed(w.rewrite("active", "owner", 1, "alice"))).want(200, "Nobody yet", "auth threshold 1 +1 alice@active", "threshold 2 → 1", "Gains control")
 	paste("{\n  \"actions\": [,]}").want(200, "line 2", "!Authorized")
@@ -152,7 +152,7 @@ func TestPending(t *testing.T) {
 	w.get("/pending?skip=1").want(200, "dropcarol", "!Office rent", "!Runs in")
 	w.get(fmt.Sprintf("/pending?skip=%d", limits.PageSkip+1)).want(400)
 	w.get("/proposal/bob/dropcarol").want(200, "Approved bob@active", "alice@active has not approved", "Not yet alice@active, carol@active", "topi multisig approve bob dropcarol")
-	w.get("/proposal/alice/rent").want(200, "It runs", "topi multisig exec")
+	w.get("/proposal/alice/rent").want(200, "it runs", "topi multisig exec")
 	w.send(0, w.Action("eosio.token::transfer", `["treasury", "bob", "4000.0000 EOS", ""]`, "treasury@active"), "alice", "bob")
 	w.get("/proposal/alice/rent").want(200, "Approved, but it would fail", "overdrawn balance", "was not examined", "!topi multisig exec")
 	w.get("/proposal/bob/other").want(404, "executed or cancelled")
