@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"math"
 	"net/http"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/words"
@@ -54,19 +56,21 @@ func advance(c *call) error {
 	if err := exactParams(c, &p); err != nil {
 		return err
 	}
-	var err error
-	if chain := c.server.ledger; p.Time != nil && p.Seconds == nil && p.Duration == nil {
-		err = chain.AdvanceTo(c.ctx, p.Time.Time())
-	} else {
-		var span time.Duration
-		if span, err = p.span(); err == nil {
-			err = chain.Advance(c.ctx, span)
-		}
-	}
-	if err != nil {
+	if err := p.move(c.ctx, c.server.ledger); err != nil {
 		return err
 	}
 	return c.replyWithHead(0)
+}
+
+func (p *advanceParams) move(ctx context.Context, chain *ledger.Ledger) error {
+	if p.Time != nil && p.Seconds == nil && p.Duration == nil {
+		return chain.AdvanceTo(ctx, p.Time.Time())
+	}
+	span, err := p.span()
+	if err != nil {
+		return err
+	}
+	return chain.Advance(ctx, span)
 }
 
 func (p *advanceParams) span() (time.Duration, error) {

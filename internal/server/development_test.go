@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
@@ -17,7 +18,7 @@ import (
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
-func forDevelopment(t *testing.T, o Options) *node {
+func forDevelopment(t testing.TB, o Options) *node {
 	return startOn(t, store.Options{}, ledger.Config{Development: true}, o)
 }
 
@@ -44,6 +45,25 @@ func TestAdvance(t *testing.T) {
 		}
 	}
 	n.Post("get_info", "").Want(t, 200, "head_block_time", "2040-01-01T00:00:00.000")
+}
+
+// Whatever is sent, the clock moves forward or the request is called bad.
+func FuzzAdvance(f *testing.F) {
+	n := forDevelopment(f, Options{})
+	for _, seed := range []string{`{"seconds":1e9}`, `{"duration":"1h30m"}`, `{"time":"9999-01-01T00:00:00"}`, `{"seconds":null}`, `null`, `[]`} {
+		f.Add(seed)
+	}
+	saved := testkit.Must(n.chain.Ledger.Save(f.Context()))
+	f.Fuzz(func(t *testing.T, body string) {
+		before := n.chain.Ledger.Now()
+		reply := n.serve(t.Context(), developmentPath+"advance", body)
+		if moved := n.chain.Ledger.Now().Sub(before); moved < 0 || reply.Status != 200 && (reply.Status != 400 || moved != 0) {
+			t.Errorf("the clock moved by %v, with %s", moved, reply.Body)
+		}
+		if err := n.chain.Ledger.Revert(t.Context(), saved); err != nil {
+			t.Fatal(err)
+		}
+	})
 }
 
 func TestSaveAndRevert(t *testing.T) {
@@ -108,8 +128,21 @@ func (b tableless) Get(k []byte) ([]byte, error) {
 	return b.Reader.Get(k)
 }
 
+func (b tableless) Scan(lo, hi []byte, way store.Direction, visit func(k, value []byte) error) error {
+	if tables.Holds(lo) {
+		return b.err
+	}
+	return b.Reader.Scan(lo, hi, way, visit)
+}
+
 func TestBaseErrorReachesTheClient(t *testing.T) {
-	snapshot := testkit.Must(funded(t).chain.Store.Snapshot())
+	upstream := funded(t)
+	system := abi.Def{
+		Version: "eosio::abi/1.1", Structs: []abi.Struct{{Name: "producer_info"}},
+		Tables: []abi.Table{{Name: producersTable, IndexType: "i64", Type: "producer_info"}},
+	}
+	upstream.Send(antelope.EOSIO.Action(&antelope.SetABI{Account: name("eosio"), ABI: system.Append(nil)}, antelope.MustLevel("eosio@active")))
+	snapshot := testkit.Must(upstream.chain.Store.Snapshot())
 	t.Cleanup(snapshot.Close)
 	for kind, cause := range map[fault.Kind]error{
 		fault.ContractTableQuery: fault.ContractTableQuery.Errorf("table stat is not listed"),
@@ -119,7 +152,7 @@ func TestBaseErrorReachesTheClient(t *testing.T) {
 		body := n.Signer().Body(pay("1.0000 EOS", ""))
 		for endpoint, request := range map[string]string{
 			"send_transaction": body, "send_transaction2": `{"transaction":` + body + `}`, "compute_transaction": `{"transaction":` + body + `}`,
-			"get_account": `{"account_name":"alice"}`,
+			"get_account": `{"account_name":"alice"}`, "get_producers": `{"json":true}`,
 		} {
 			reply := n.Post(endpoint, request).Want(t, 500, "error.name", kind.Name())
 			if message := reply.Get("error.details.0.message"); !strings.Contains(message, "table stat") {

@@ -24,7 +24,7 @@ import (
 // not run. It is a store.ErrBusy.
 var ErrBusy = fmt.Errorf("%d transactions are already waiting: %w", limits.WaitingTransactions, store.ErrBusy)
 
-// Config configures Open. The zero value is a development chain on the system clock.
+// Config configures Open. The zero value is a chain with the development key, on the system clock.
 type Config struct {
 	Genesis
 
@@ -122,9 +122,6 @@ func (l *Ledger) Close() error {
 
 // Chain is what was fixed when the chain started. The caller must not change it.
 func (l *Ledger) Chain() *Chain { return l.chain }
-
-// Impersonates reports whether transactions need no signatures.
-func (l *Ledger) Impersonates() bool { return l.impersonate }
 
 // Waiting counts the transactions that are being run or synced.
 func (l *Ledger) Waiting() int { return int(l.waiting.Load()) }
