@@ -16,6 +16,7 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -100,15 +101,10 @@ func (d *distantTransport) RoundTrip(r *http.Request) (*http.Response, error) {
 // simulateTransfer does from cold all that rehearsing a transfer takes.
 func simulateTransfer(t testing.TB, node *client.Client) {
 	s := testkit.Must(source.Open(t.Context(), source.Options{Node: node}))
-	c := testkit.Must(s.Copy())
-	defer c.Close()
-	transfer := act.Transfer("alice", "bob", "1.0000 EOS", "rent")
-	c.Upstream.Prefetch([]antelope.Action{transfer})
-	if err := run(c, transfer); err != nil {
-		t.Fatal(err)
-	}
-	if changed, err := c.Upstream.Recheck(); err != nil || len(changed) > 0 {
-		t.Fatal(changed, err)
+	transfer := antelope.Transaction{Actions: []antelope.Action{act.Transfer("alice", "bob", "1.0000 EOS", "rent")}}
+	report := rehearsal.Transaction(s, &antelope.SignedTransaction{Transaction: transfer}, rehearsal.Options{AnyTime: true})
+	if report.Outcome != rehearsal.Executes || len(report.Balances) != 2 {
+		t.Fatalf("the report is %+v", report)
 	}
 }
 
@@ -138,6 +134,7 @@ func TestATransferTakesFewRoundTrips(t *testing.T) {
 	eachKindOfNode(t, func(t *testing.T, u *upstream) {
 		node := distant(u)
 		n := roundTrips(t, func(t *testing.T) { simulateTransfer(t, node) })
+		t.Logf("%d round trips and %d requests", n, len(u.requests("")))
 		if n > 10 {
 			t.Errorf("%d round trips, for %q", n, u.requests(""))
 		}
