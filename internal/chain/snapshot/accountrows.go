@@ -165,6 +165,9 @@ func (a *account) decodeUsage(d *antelope.Decoder) {
 	slot, net := average()
 	_, cpu := average() // a node bills both at once
 	*a.Averages = ledger.Averages{NET: net, CPU: cpu, Billed: slotTime(slot)}
+	if slot == 0 { // it never was, and a node then shows its creation
+		a.Averages.Billed = a.Created
+	}
 	a.RAMUsage = int64(d.Uint64())
 }
 

@@ -1,0 +1,58 @@
+package snapshots
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+)
+
+// Member is the name of the nth account of a [Crowd]. They are in no order.
+func Member(n int) antelope.Name {
+	const odd, lastLetter = 0x9e3779b97f4a7c15, 4
+	return antelope.Name(uint64(n+1) * odd << lastLetter)
+}
+
+// MemberKey is a key that one permission of one member has. Nobody can sign with it.
+func MemberKey(n int, permission antelope.Name) antelope.PublicKey {
+	point := sha256.Sum256(permission.Append(Member(n).Append(nil)))
+	return antelope.NewDecoder(append([]byte{0, 2}, point[:]...)).PublicKey()
+}
+
+// Crowd returns a chain of any size, which is made as it is written. Each account
+// has two keys of its own and a table with so many rows of 32 random bytes. Every
+// fifth table also has a secondary index.
+func Crowd(version uint32, accounts, rowsEach int) *State {
+	s := New(version)
+	s.Accounts = func(yield func(Account) bool) {
+		for _, a := range System(antelope.EOSIO) {
+			if !yield(a) {
+				return
+			}
+		}
+		for n := range accounts {
+			owner, active := antelope.KeyAuthority(MemberKey(n, antelope.Owner)), antelope.KeyAuthority(MemberKey(n, antelope.Active))
+			if !yield(Account{Account: authz.NewAccount(Member(n), owner, active), Limits: &Limits{100, 100, 1 << 20}}) {
+				return
+			}
+		}
+	}
+	name := antelope.MustName("items")
+	s.Tables = func(yield func(Table) bool) {
+		for n := range accounts {
+			t := Table{Code: Member(n % 100), Scope: Member(n), Name: name, Payer: Member(n)}
+			for row := range uint64(rowsEach) {
+				data := sha256.Sum256(binary.LittleEndian.AppendUint64(t.Scope.Append(nil), row))
+				t.Entries[0] = append(t.Entries[0], Entry{row, data[:]})
+				if n%5 == 0 {
+					t.Entries[1] = append(t.Entries[1], Entry{row, data[:8]})
+				}
+			}
+			if !yield(t) {
+				return
+			}
+		}
+	}
+	return s
+}
