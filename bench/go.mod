@@ -11,6 +11,7 @@ require (
 	filippo.io/nistec v0.0.4 // indirect
 	golang.org/x/crypto v0.61.0 // indirect
 	golang.org/x/sys v0.51.0 // indirect
+	golang.org/x/text v0.45.0 // indirect
 )
 
 replace github.com/topi-auth/topi => ../

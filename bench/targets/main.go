@@ -51,6 +51,7 @@ var parts = []part{
 	{"verdict", (*run).verdict, ""},
 	{"start", (*run).start, ""},
 	{"accounts", (*run).accounts, ""},
+	{"snapshot", (*run).snapshot, ""},
 	{"audit", (*run).audit, ""},
 	{"wasm", (*run).wasm, "npm"},
 	{"soak", (*run).soak, ""},
