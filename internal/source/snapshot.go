@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/snapshot"
 	"github.com/topi-auth/topi/internal/input"
@@ -78,6 +79,26 @@ func (s *Source) Close() error {
 		return nil
 	}
 	return s.held.close()
+}
+
+// heldResources returns nil for an account that is missing or cannot be read.
+func (s *Source) heldResources(name antelope.Name) *Resources {
+	a, _ := s.held.still.AccountInfo(name)
+	if a == nil {
+		return nil
+	}
+	usage := func(u ledger.Usage) client.Usage {
+		return client.Usage{Used: client.Int(u.Current), Max: client.Int(u.Max)}
+	}
+	r := &Resources{
+		Created: a.Created, CodeUpdated: a.LastCodeUpdate,
+		RAM: client.Usage{Used: client.Int(a.RAMUsage), Max: client.Int(a.Limits.RAM)}, NET: usage(a.NET), CPU: usage(a.CPU),
+	}
+	symbol := s.held.still.Chain().CoreSymbol
+	if funds, _ := s.Funds(name, symbol); funds.Amount != 0 {
+		r.Balance = &antelope.Asset{Amount: funds.Amount, Symbol: symbol}
+	}
+	return r
 }
 
 // backend returns one for a request.

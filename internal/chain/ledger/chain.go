@@ -47,6 +47,9 @@ type Chain struct {
 	inheritedAt              uint32             // its first head, if it inherited another chain's state; else 0
 }
 
+// Inherited reports whether the chain began with another's state.
+func (c *Chain) Inherited() bool { return c.inheritedAt != 0 }
+
 // firstHead is the head that the chain began with.
 func (c *Chain) firstHead() uint32 { return max(c.inheritedAt, genesisBlock) }
 
@@ -108,7 +111,7 @@ func (c *Chain) append(b []byte) []byte {
 		return b
 	}
 	b = c.parameters.Append(appendBool(appendBool(append(b, c.form), c.Bare), c.LikeSpring))
-	if c.inheritedAt == 0 {
+	if !c.Inherited() {
 		return b
 	}
 	return le.AppendUint32(b, c.inheritedAt)

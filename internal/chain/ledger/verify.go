@@ -114,7 +114,7 @@ func (v *verifier) consensus() error {
 	err := scanAll(v, newKey(prefixSchedule), func(k, value []byte) error {
 		want := last.Version + 1
 		err := decodeRecord(k, value, &last)
-		inherited := numberAt(k, 1) == 0 && v.chain.inheritedAt != 0
+		inherited := numberAt(k, 1) == 0 && v.chain.Inherited()
 		if err == nil && last.Version != want && !inherited {
 			err = corrupt("version %d of the producers' schedule is missing", want)
 		}

@@ -79,6 +79,11 @@ func (s *seed) plant(ctx context.Context, db *store.Store) (err error) {
 // adjust lets the flags say what the snapshot does not, and refuses those that say otherwise.
 func (s *seed) adjust(facts *snapshot.Facts, h *ledger.Inheritance) error {
 	g := &s.genesis
+	if id := g.ChainID; id != nil {
+		if _, public := publicchain.ByID(*id); public || *id == facts.ChainID {
+			return errors.New("--chain-id names a real chain; a loaded one needs an id of its own, so that nothing signed for it is valid elsewhere")
+		}
+	}
 	_, public := publicchain.ByID(facts.ChainID)
 	if d := g.Dialect; d != nil && *d != h.Dialect && (public || d.System() != h.Dialect.System() || !d.HasWaits()) {
 		return fmt.Errorf("it is of the dialect %s, so leave out --dialect=%s", h.Dialect, *d)
