@@ -42,6 +42,7 @@ func TestMain(m *testing.M) {
 //	forwarder FILE      write a contract that sends its actions' data as an inline action
 //	expand FILE…        replace $VARIABLES in files
 //	capture NAME REGEXP set $NAME to the first group of REGEXP in the last stdout
+//	snapshot FILE …     write a snapshot of nodeos, and set $SNAPSHOT_CHAIN; see snapshotCmd
 //
 // Set TOPI_UPDATE=1 to rewrite the files that stories compare with.
 func TestScripts(t *testing.T) {
@@ -58,6 +59,7 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"serve": serveCmd, "proxy": proxyCmd, "exits": exitsCmd, "until": untilCmd,
 			"key": keyCmd, "expand": expandCmd, "capture": captureCmd, "post": postCmd, "forwarder": forwarderCmd,
+			"snapshot": snapshotCmd,
 		},
 	})
 }

@@ -86,9 +86,12 @@ func ResourcesOf(a *client.Account) *Resources {
 	return &Resources{a.Created, a.LastCodeUpdate, a.CoreLiquidBalance, client.Usage{Used: a.RAMUsage, Max: a.RAMQuota}, a.NetLimit, a.CPULimit}
 }
 
-// Resources returns those of an account that was read from a reply, saved or not, and otherwise nil.
+// Resources returns those of an account that was read from a reply or a snapshot, and otherwise nil.
 func (s *Source) Resources(name antelope.Name) *Resources {
 	r := s.saved.records[name]
+	if r == nil && s.held != nil {
+		return s.heldResources(name)
+	}
 	if r == nil && s.node != nil {
 		r, _ = s.node.fetch(name)
 	}

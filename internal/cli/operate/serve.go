@@ -53,6 +53,7 @@ func serveCommand() *cobra.Command {
 			"  topi serve --memory --listen 127.0.0.1:0 --dialect proton\n" +
 			"  topi serve --memory --like spring --bare --genesis-json genesis.json\n" +
 			"  topi serve --memory --load saved-accounts/\n" +
+			"  topi serve --data copy --load snapshot.bin.zst\n" +
 			"  topi serve --fork https://your-node.example --impersonate\n" +
 			"  topi serve --data /srv/topi --listen :8888 --genesis-key PUB_K1_… --tls-cert cert.pem --tls-key key.pem",
 		Args: cobra.NoArgs,
@@ -158,7 +159,7 @@ func survey(chain *ledger.Ledger, c *config) (exposure, authz.Rules, error) {
 }
 
 // traits lists a chain's dialect and symbol, and where it differs from the default.
-func traits(chain *ledger.Chain, rules authz.Rules, forked bool) []string {
+func traits(chain *ledger.Chain, rules authz.Rules) []string {
 	list := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
 	note := func(differs bool, text string) {
 		if differs {
@@ -167,7 +168,7 @@ func traits(chain *ledger.Chain, rules authz.Rules, forked bool) []string {
 	}
 	own, usual := parameters.For(rules), parameters.Default()
 	note(chain.LikeSpring, "like Spring")
-	note(chain.Bare && !forked, "started bare")
+	note(chain.Bare && !chain.Inherited(), "started bare")
 	note(rules.NoDelays, "no delays")
 	note(rules.ParentsSatisfy, "parents satisfy")
 	note(own.AuthorityDepth != usual.AuthorityDepth, fmt.Sprint("authority depth ", own.AuthorityDepth))
@@ -194,7 +195,7 @@ func banner(c *config, address net.Addr, chain *ledger.Chain, rules authz.Rules,
 		line("", block)
 	}
 	line("chain id", chain.ID.String())
-	line("dialect", strings.Join(traits(chain, rules, c.upstream != nil), ", "))
+	line("dialect", strings.Join(traits(chain, rules), ", "))
 	c.seed.describe(line)
 	if n := len(c.ledger.Accounts); n > 0 {
 		line("accounts", fmt.Sprintf("%d loaded", n))
