@@ -68,7 +68,7 @@ func (s *stream) failed(err error) error {
 	case end == 0:
 		return err
 	}
-	return fmt.Errorf("the snapshot cannot be read on %s: %w", s.place(end), err)
+	return fmt.Errorf("the snapshot cannot be read %s: %w", s.place(end), err)
 }
 
 // refill adds at least a byte to the buffer, and tries to double it.

@@ -17,6 +17,7 @@ type scope struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	trap   sync.Once
+	untrap func()
 
 	mu      sync.Mutex
 	sources []*source.Source
@@ -30,7 +31,7 @@ var errInterrupted = errors.New("interrupted")
 // its context. Once one may have temporary files, a signal ends that context
 // rather than the process, so that they are still removed.
 func Scoped(run func(context.Context) error) error {
-	s := &scope{}
+	s := &scope{untrap: func() {}}
 	s.ctx, s.cancel = context.WithCancelCause(context.Background())
 	defer s.close()
 	err := run(context.WithValue(s.ctx, scopeKey{}, s))
@@ -43,9 +44,13 @@ func Scoped(run func(context.Context) error) error {
 // trapSignals lets a second signal end the process at once.
 func (s *scope) trapSignals() {
 	s.trap.Do(func() {
+		// Output to a pipe that has closed, as with "head", then only fails.
+		broken := make(chan os.Signal, 1)
+		signal.Notify(broken, syscall.SIGPIPE)
+		s.untrap = func() { signal.Stop(broken) }
+
 		caught := make(chan os.Signal, 1)
-		// The last is how output to "head" ends.
-		for _, sig := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE} {
+		for _, sig := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
 			if !signal.Ignored(sig) {
 				signal.Notify(caught, sig)
 			}
@@ -62,6 +67,7 @@ func (s *scope) trapSignals() {
 }
 
 func (s *scope) close() {
+	defer s.untrap()
 	defer s.cancel(nil)
 	s.mu.Lock()
 	defer s.mu.Unlock()

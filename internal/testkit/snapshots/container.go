@@ -19,7 +19,7 @@ type Section struct {
 
 // Write writes a snapshot that has these sections.
 func Write(to io.Writer, sections []Section) error {
-	w := bufio.NewWriter(to)
+	w := bufio.NewWriterSize(to, 64<<10)
 	put := func(b []byte) { _, _ = w.Write(b) } // Flush reports a failure
 	put(le.AppendUint32(le.AppendUint32(nil, 0x30510550), 1))
 	for _, s := range sections {

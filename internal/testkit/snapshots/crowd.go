@@ -1,8 +1,7 @@
 package snapshots
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
+	"math/rand/v2"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -16,8 +15,13 @@ func Member(n int) antelope.Name {
 
 // MemberKey is a key that one permission of one member has. Nobody can sign with it.
 func MemberKey(n int, permission antelope.Name) antelope.PublicKey {
-	point := sha256.Sum256(permission.Append(Member(n).Append(nil)))
-	return antelope.NewDecoder(append([]byte{0, 2}, point[:]...)).PublicKey()
+	return antelope.NewDecoder(noise(append(make([]byte, 0, 34), 0, 2), n, uint64(permission))).PublicKey()
+}
+
+// noise adds 32 bytes that follow from two numbers, and that do not compress.
+func noise(b []byte, n int, more uint64) []byte {
+	random := rand.NewPCG(uint64(Member(n)), more)
+	return numbers(b, random.Uint64(), random.Uint64(), random.Uint64(), random.Uint64())
 }
 
 // Crowd returns a chain of any size, which is made as it is written. Each account
@@ -42,9 +46,10 @@ func Crowd(version uint32, accounts, rowsEach int) *State {
 	s.Tables = func(yield func(Table) bool) {
 		for n := range accounts {
 			t := Table{Code: Member(n % 100), Scope: Member(n), Name: name, Payer: Member(n)}
+			t.Entries[0] = make([]Entry, 0, rowsEach)
 			for row := range uint64(rowsEach) {
-				data := sha256.Sum256(binary.LittleEndian.AppendUint64(t.Scope.Append(nil), row))
-				t.Entries[0] = append(t.Entries[0], Entry{row, data[:]})
+				data := noise(make([]byte, 0, 32), n, row)
+				t.Entries[0] = append(t.Entries[0], Entry{row, data})
 				if n%5 == 0 {
 					t.Entries[1] = append(t.Entries[1], Entry{row, data[:8]})
 				}

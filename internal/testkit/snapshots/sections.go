@@ -66,6 +66,7 @@ func each[T any](items iter.Seq[T], row func(T) []byte) iter.Seq[[]byte] {
 }
 
 func numbers[T ~uint64 | ~int64](b []byte, list ...T) []byte {
+	b = slices.Grow(b, 8*len(list))
 	for _, n := range list {
 		b = le.AppendUint64(b, uint64(n))
 	}

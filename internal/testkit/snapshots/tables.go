@@ -27,7 +27,7 @@ func (t Table) list(kind int, yield func([]byte) bool) bool {
 		return false
 	}
 	for _, e := range t.Entries[kind] {
-		b := t.Payer.Append(numbers(nil, e.Primary))
+		b := numbers(make([]byte, 0, 24+len(e.Data)), e.Primary, uint64(t.Payer))
 		if kind == 0 {
 			b = count(b, len(e.Data))
 		}
