@@ -1,6 +1,7 @@
 package operate
 
 import (
+	"net"
 	"strings"
 	"testing"
 	"time"
@@ -24,7 +25,7 @@ func TestLoadSaysWhatTheCopyLacks(t *testing.T) {
 		cmd := &cobra.Command{}
 		cmd.SetIn(strings.NewReader("version: 1\naccounts: " + accounts))
 		cmd.SetErr(&said)
-		if err := (&genesisFlags{load: []string{"-"}}).adoptSources(t.Context(), cmd, &ledger.Genesis{}, true); err != nil || said.String() != want {
+		if err := (&genesisFlags{load: []string{"-"}}).adoptSources(t.Context(), cmd, &config{address: &net.TCPAddr{IP: net.IPv6loopback}}, &ledger.Genesis{}); err != nil || said.String() != want {
 			t.Errorf("%s: %v\n%s", accounts, err, &said)
 		}
 	}
@@ -51,7 +52,7 @@ func TestLoadSaysWhatItAssumes(t *testing.T) {
 		cmd := &cobra.Command{}
 		cmd.SetIn(strings.NewReader("version: 1\n" + chain + "keys: {k: }\naccounts: {ann: {owner: {threshold: 2, signers: [k, wait 1d]}, active: k}}"))
 		cmd.SetErr(&said)
-		err := (&genesisFlags{load: []string{"-"}}).adoptSources(t.Context(), cmd, &ledger.Genesis{}, true)
+		err := (&genesisFlags{load: []string{"-"}}).adoptSources(t.Context(), cmd, &config{address: &net.TCPAddr{IP: net.IPv6loopback}}, &ledger.Genesis{})
 		if err != nil || strings.Contains(said.String(), "accepts delayed transactions") != assumes {
 			t.Errorf("%q: %v\n%s", chain, err, &said)
 		}
