@@ -71,7 +71,8 @@ func TestAFailureIsNotKeptAsAnAnswer(t *testing.T) {
 		u := withWASMToken(t)
 		f, transfer := u.fork(), act.Transfer("alice", "bob", "1.0000 EOS", "")
 		u.answer(endpoint, forbidden)
-		f.Refuses("403", transfer)
+		_, err := f.Push(transfer)
+		wantError(t, err, "403")
 		u.answer(endpoint, nil)
 		f.Must(transfer)
 	}
