@@ -53,14 +53,14 @@ func FuzzAdvance(f *testing.F) {
 	for _, seed := range []string{`{"seconds":1e9}`, `{"duration":"1h30m"}`, `{"time":"9999-01-01T00:00:00"}`, `{"seconds":null}`, `null`, `[]`} {
 		f.Add(seed)
 	}
-	saved := testkit.Must(n.chain.Ledger.Save(f.Context()))
+	saved := testkit.Must(n.chain.Save(f.Context()))
 	f.Fuzz(func(t *testing.T, body string) {
-		before := n.chain.Ledger.Now()
+		before := n.chain.Now()
 		reply := n.serve(t.Context(), developmentPath+"advance", body)
-		if moved := n.chain.Ledger.Now().Sub(before); moved < 0 || reply.Status != 200 && (reply.Status != 400 || moved != 0) {
+		if moved := n.chain.Now().Sub(before); moved < 0 || reply.Status != 200 && (reply.Status != 400 || moved != 0) {
 			t.Errorf("the clock moved by %v, with %s", moved, reply.Body)
 		}
-		if err := n.chain.Ledger.Revert(t.Context(), saved); err != nil {
+		if err := n.chain.Revert(t.Context(), saved); err != nil {
 			t.Fatal(err)
 		}
 	})
