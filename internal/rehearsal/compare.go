@@ -69,8 +69,8 @@ func (c *comparison) account(name antelope.Name) error {
 	if before.CodeHash != after.CodeHash || before.ABIHash != after.ABIHash {
 		c.coded = append(c.coded, &accountChange{before, after})
 	}
-	if before.RAMUsage != after.RAMUsage || before.Limits.RAM != after.Limits.RAM {
-		c.RAM = append(c.RAM, RAM{name, before.RAMUsage, after.RAMUsage, before.Limits.RAM, after.Limits.RAM})
+	if was, is := before.Limits, after.Limits; before.RAMUsage != after.RAMUsage || was != is {
+		c.RAM = append(c.RAM, RAM{name, before.RAMUsage, after.RAMUsage, was.RAM, is.RAM, was.NET, is.NET, was.CPU, is.CPU})
 	}
 	return nil
 }

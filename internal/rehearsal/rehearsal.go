@@ -2,6 +2,7 @@ package rehearsal
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
@@ -79,7 +80,7 @@ type rehearsal struct {
 func rehearse(src *source.Source, sub subject, o Options) *Report {
 	r := &rehearsal{
 		Options: o, src: src, dialect: src.Rules().Dialect, room: limits.DecodedData,
-		report: &Report{Later: []*Later{}, Risks: []Risk{}, Notes: []string{}},
+		report: &Report{Later: []*Later{}, Risks: []Risk{}, Guesses: []string{}, Notes: []string{}},
 	}
 	s := stage{world: src.World(), codec: o.Codec, find: o.Fetch, noCopy: o.ReadOnly}
 	if s.codec == nil {
@@ -94,6 +95,9 @@ func rehearse(src *source.Source, sub subject, o Options) *Report {
 			defer whole.Close()
 			s.copy, r.upstream = whole.Copy, whole.Upstream
 		}
+	}
+	if r.upstream != nil { // these are about the chain, whatever is run on it
+		r.report.Notes = append(r.report.Notes, r.upstream.Guesses()...)
 	}
 	r.report.Actions = r.play(s, sub, &r.report.Result)
 	r.conclude(s)
@@ -141,15 +145,24 @@ func (r *rehearsal) note(text string) {
 	}
 }
 
+// guess adds a guess, once.
+func (r *rehearsal) guess(text string) {
+	if !slices.Contains(r.report.Guesses, text) {
+		r.report.Guesses = append(r.report.Guesses, text)
+	}
+}
+
 // conclude says what holds for the whole rehearsal.
 func (r *rehearsal) conclude(s stage) {
 	if r.upstream != nil {
-		for _, guess := range r.upstream.Guesses() {
-			r.note(guess)
-		}
+		noted := func(guess string) bool { return slices.Contains(r.report.Notes, guess) }
+		r.report.Guesses = append(r.report.Guesses, slices.DeleteFunc(r.upstream.Guesses(), noted)...)
 	}
 	if r.upstream != nil && !r.ControlOnly {
 		r.recheck()
+	}
+	if block, at, ok := r.src.Taken(); ok {
+		r.note(fmt.Sprintf("This is the chain as of the snapshot: block %d, at %s UTC.", block, antelope.NewTimePointSec(at)))
 	}
 	switch {
 	case s.copy != nil:

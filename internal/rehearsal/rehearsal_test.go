@@ -238,6 +238,12 @@ func TestRowsAndRAM(t *testing.T) {
 	contains(t, string(r.Rows[0].After), `"supply":"99.0000 EOS"`)
 }
 
+func TestLimitsOfResources(t *testing.T) {
+	number := func(n uint64) antelope.Name { return antelope.Name(n) }
+	r := newWorld(t).rehearse(act.Call("eosio::setalimits", "eosio", name("vault"), number(1<<64-1), number(7), number(0)))
+	contains(t, r.RAM, "Account:vault", "QuotaAfter:-1 NETBefore:-1 NETAfter:7 CPUBefore:-1 CPUAfter:0")
+}
+
 // calling is a contract that calls one host function, whose arguments are zeros.
 func calling(function, signature string, arguments ...wasmtest.Code) []byte {
 	body := wasmtest.Call(0, arguments...)

@@ -21,6 +21,8 @@ type Report struct {
 	Risks []Risk `json:"risks"`
 	// Unexpected says where the code that it sets differs from the builds given to [Expect].
 	Unexpected []string `json:"unexpected,omitempty"`
+	// Guesses say what the run needed, the node could not tell, and the fork stood in for.
+	Guesses []string `json:"guesses"`
 	// Notes say what the rehearsal left out or had to assume.
 	Notes []string `json:"notes"`
 }
@@ -191,13 +193,17 @@ type Balance struct {
 	After    antelope.Asset `json:"after"`
 }
 
-// RAM is an account's use and quota, in bytes. A quota of -1 is no limit.
+// RAM is an account's use and quota, in bytes, and its weights of NET and CPU. -1 is no limit.
 type RAM struct {
 	Account     antelope.Name `json:"account"`
 	Before      int64         `json:"before"`
 	After       int64         `json:"after"`
 	QuotaBefore int64         `json:"quota_before"`
 	QuotaAfter  int64         `json:"quota_after"`
+	NETBefore   int64         `json:"net_weight_before"`
+	NETAfter    int64         `json:"net_weight_after"`
+	CPUBefore   int64         `json:"cpu_weight_before"`
+	CPUAfter    int64         `json:"cpu_weight_after"`
 }
 
 // A Row is a changed row. Each side is decoded by the ABI of its time, is a string

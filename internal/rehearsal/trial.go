@@ -123,9 +123,9 @@ func (r *rehearsal) doubt(c *ledger.Copy, trace *ledger.Trace) error {
 		case defers && slices.Contains(a.Called, "send_deferred"):
 			return undecided("%s sends a deferred transaction, which this chain would run later and topi cannot", a.Receiver)
 		case r.upstream != nil && slices.Contains(a.Called, "get_permission_last_used"):
-			return undecided("%s asks when a permission was last used, which no node tells; a snapshot has that", a.Receiver)
+			return undecided("%s asks when a permission was last used, which no node tells and only a snapshot holds", a.Receiver)
 		case r.upstream != nil && slices.Contains(a.Called, "get_code_hash"):
-			r.note(fmt.Sprintf("%s asks for a contract's hash, and with it how often that was set. No node tells the second, so it was taken as once.", a.Receiver))
+			r.guess(fmt.Sprintf("%s asks for a contract's hash, and with it how often that was set. No node tells the second, so it was taken as once.", a.Receiver))
 		}
 	}
 	return nil

@@ -45,6 +45,9 @@ func Verdicts(r *rehearsal.Report) []Verdict {
 	for _, text := range r.Unexpected {
 		all = append(all, Verdict{Tone: Bad, Outcome: text})
 	}
+	if len(r.Guesses) > 0 {
+		all = append(all, Verdict{Tone: Unsure, Outcome: "The run rests on " + words.Plural(len(r.Guesses), "a guess.", "guesses."), Gist: strings.Join(r.Guesses, " ")})
+	}
 	// What it leads to is part of its verdict.
 	if own.Tone == Plain && slices.ContainsFunc(all, func(v Verdict) bool { return v.Tone != Plain }) {
 		all[0].Tone = Grave
@@ -298,18 +301,25 @@ func RAMText(r rehearsal.RAM) string {
 	} else if change < 0 {
 		parts = append(parts, fmt.Sprintf("uses %s less of RAM, %s in all", words.Count(-change, "byte"), words.Number(int(r.After))))
 	}
-	quota := func(bytes int64) string {
-		if bytes < 0 {
-			return "no limit"
+	if r.QuotaBefore != r.QuotaAfter && (r.Before > 0 || r.QuotaAfter >= 0) {
+		parts = append(parts, fmt.Sprintf("has its RAM quota go from %s to %s", limit(r.QuotaBefore), limit(r.QuotaAfter)))
+	}
+	for _, weight := range []struct {
+		of            string
+		before, after int64
+	}{{"NET", r.NETBefore, r.NETAfter}, {"CPU", r.CPUBefore, r.CPUAfter}} {
+		if weight.before != weight.after && (r.Before > 0 || weight.after >= 0) {
+			parts = append(parts, fmt.Sprintf("has its %s weight go from %s to %s", weight.of, limit(weight.before), limit(weight.after)))
 		}
-		return words.Count(int(bytes), "byte")
 	}
-	if r.QuotaBefore != r.QuotaAfter && r.Before > 0 {
-		parts = append(parts, fmt.Sprintf("has its RAM quota go from %s to %s", quota(r.QuotaBefore), quota(r.QuotaAfter)))
-	} else if r.QuotaAfter >= 0 && r.Before == 0 {
-		parts = append(parts, "has a RAM quota of "+quota(r.QuotaAfter))
+	return strings.Join(parts, "; ")
+}
+
+func limit(n int64) string {
+	if n < 0 {
+		return "no limit"
 	}
-	return strings.Join(parts, ", and ")
+	return words.Number(int(n))
 }
 
 // RowTitle names a row, and what becomes of it.

@@ -50,6 +50,9 @@ func (s *Session) show(f *Flags, trx *antelope.SignedTransaction, r *rehearsal.R
 	case warning != "":
 		s.Notef("%s", warning)
 	}
+	for _, guess := range r.Guesses {
+		s.Notef("warning: the rehearsal rests on a guess. %s", term.Safe(guess))
+	}
 	if f.Reviewed {
 		return
 	}
