@@ -29,6 +29,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/chain/fork"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/parameters"
@@ -97,6 +98,7 @@ func WithImpersonation() Option { return func(s *settings) { s.impersonate = tru
 // A Chain is a running chain. It is safe for concurrent use.
 type Chain struct {
 	t      testing.TB // nil outside a test
+	fork   *fork.Fork // nil unless it is one
 	ledger *ledger.Ledger
 	client *client.Client
 	url    string
@@ -116,6 +118,11 @@ func New(t testing.TB, options ...Option) *Chain {
 	t.Cleanup(func() {
 		if err := c.Close(); err != nil {
 			t.Error(err)
+		}
+		if c.fork != nil {
+			for _, guess := range c.fork.Guesses() {
+				t.Log("topitest: the fork had to guess.", guess)
+			}
 		}
 	})
 	return c
@@ -152,9 +159,10 @@ func (c *Chain) open(s *settings, onClose func(func() error)) error {
 	defer onClose(func() error { stopReading(); return nil }) // first, since the rest wait for reads of upstream
 	if s.upstream != nil {
 		var err error
-		if storage.Base, err = s.fork(ctx); err != nil {
+		if c.fork, err = s.fork(ctx); err != nil {
 			return err
 		}
+		storage.Base = c.fork
 	}
 	db, err := store.Open(storage)
 	if err != nil {

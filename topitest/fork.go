@@ -14,7 +14,8 @@ import (
 
 // WithFork starts the chain as that of the node at url is now, with its rules and
 // at the time of its next block. Accounts, contracts and rows are read when first
-// needed, and nothing is ever sent there. The options can add a header.
+// needed, and nothing is ever sent there. The options can add a header. What the fork
+// had to guess is logged when the test ends.
 //
 // The chain has an id of its own, which [WithChainID] may choose. Of the other
 // options, only [WithImpersonation] can go with this one.

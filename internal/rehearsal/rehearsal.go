@@ -94,10 +94,8 @@ func rehearse(src *source.Source, sub subject, o Options) *Report {
 		if whole, s.noCopy = src.Copy(); s.noCopy == nil {
 			defer whole.Close()
 			s.copy, r.upstream = whole.Copy, whole.Upstream
+			r.report.Notes = append(r.report.Notes, whole.Doubts...)
 		}
-	}
-	if r.upstream != nil { // these are about the chain, whatever is run on it
-		r.report.Notes = append(r.report.Notes, r.upstream.Guesses()...)
 	}
 	r.report.Actions = r.play(s, sub, &r.report.Result)
 	r.conclude(s)

@@ -16,6 +16,8 @@ type Copy struct {
 	*ledger.Copy
 	// Upstream is nil if the whole state is at hand.
 	Upstream Upstream
+	// Doubts say, a sentence each, what was assumed or left out of the whole chain.
+	Doubts []string
 }
 
 // An Upstream is the node from which a copy is filled as it goes.

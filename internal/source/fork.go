@@ -37,7 +37,7 @@ func (n *node) Copy() (*Copy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Copy{Copy: c, Upstream: f}, nil
+	return &Copy{Copy: c, Upstream: f, Doubts: f.Guesses()}, nil
 }
 
 func (n *node) fork(requests int) (*fork.Fork, error) {

@@ -108,20 +108,13 @@ func (h *held) backend() Backend {
 
 type snapshotBackend struct {
 	viewBackend
-	doubts doubts
+	doubts []string
 }
 
 func (b snapshotBackend) Copy() (*Copy, error) {
 	c, err := b.viewBackend.Copy()
-	if err == nil && len(b.doubts) > 0 {
-		c.Upstream = b.doubts
+	if err == nil {
+		c.Doubts = words.Each(b.doubts, words.Sentence)
 	}
 	return c, err
 }
-
-// doubts are an Upstream that has nothing to read, only something to admit.
-type doubts []string
-
-func (doubts) Prefetch([]antelope.Action) {}
-func (doubts) Recheck() ([]string, error) { return nil, nil }
-func (d doubts) Guesses() []string        { return words.Each(d, words.Sentence) }

@@ -46,7 +46,7 @@ func TestASnapshotIsCopiedAtItsOwnHead(t *testing.T) {
 func TestACopyAdmitsWhatItsSnapshotLeftOut(t *testing.T) {
 	own := snapshots.Section{Name: "fork::own_object", Rows: slices.Values([][]byte{{1}})}
 	_, c := openSnapshot(t, append(snapshots.Crowd(8, 1, 1).Sections(), own))
-	if guesses := c.Upstream.Guesses(); len(guesses) != 1 || !strings.Contains(guesses[0], "own_object") {
-		t.Errorf("its guesses are %q", guesses)
+	if len(c.Doubts) != 1 || !strings.Contains(c.Doubts[0], "own_object") {
+		t.Errorf("its doubts are %q", c.Doubts)
 	}
 }

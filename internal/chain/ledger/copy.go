@@ -107,9 +107,6 @@ func (v *View) Elected(since *View) (producers, finalizers bool) {
 	return v.protocol.version != since.protocol.version, v.protocol.generation != since.protocol.generation
 }
 
-// AsDeclared is the evidence of a transaction whose signatures are waived.
-func AsDeclared(trx *antelope.Transaction) authz.Evidence { return asDeclared(trx) }
-
 // An UndecidedError says that a copy cannot tell what a node would do.
 type UndecidedError struct{ Err error }
 
@@ -161,7 +158,7 @@ func (c *Copy) rehearse(x *execution) error {
 	if err := x.checkNET(math.MaxUint32); err != nil {
 		return err
 	}
-	if err := x.authorize(trx.Actions, asDeclared(trx), nil); err != nil {
+	if err := x.authorize(trx.Actions, AsDeclared(trx), nil); err != nil {
 		return err
 	}
 	if trx.DelaySec > 0 {
@@ -191,7 +188,7 @@ func (c *Copy) rehearseDelayed(x *execution) error {
 
 // unsigned is a request that has only a transaction's size.
 func unsigned(trx *antelope.SignedTransaction) *Request {
-	r := &Request{Signed: trx, unprunable: uint64(netPerPacked + len(trx.Transaction.Append(nil)))}
+	r := &Request{Signed: trx, unprunable: uint64(netPerPacked + len(trx.Append(nil)))}
 	for _, data := range trx.ContextFreeData {
 		r.prunable += uint64(len(data))
 	}

@@ -198,13 +198,13 @@ func (x *execution) existing(name antelope.Name) (*entry, error) {
 // evidence is what a client's transaction brings to the check of its own authorizations.
 func (x *execution) evidence(r *Request) authz.Evidence {
 	if x.impersonate {
-		return asDeclared(&x.trx.Transaction)
+		return AsDeclared(&x.trx.Transaction)
 	}
 	return authz.Evidence{Keys: r.Keys, Delay: x.trx.Delay()}
 }
 
-// asDeclared is the evidence of a transaction whose signatures are waived.
-func asDeclared(trx *antelope.Transaction) authz.Evidence {
+// AsDeclared is the evidence of a transaction whose signatures are waived.
+func AsDeclared(trx *antelope.Transaction) authz.Evidence {
 	evidence := authz.Evidence{Delay: trx.Delay()}
 	for i := range trx.Actions {
 		evidence.Approved = append(evidence.Approved, trx.Actions[i].Authorization...)

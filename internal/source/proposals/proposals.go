@@ -102,7 +102,7 @@ func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string
 	}
 }
 
-// row returns nil if there is no such row, or the contract's ABI has no such table.
+// row returns nil if there is no such row, or no such table, as in older versions of the contract.
 func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antelope.Bytes, error) {
 	if r.state != nil {
 		row, err := r.state.Row(source.RowID{Contract: r.Dialect.Msig(), Scope: scope, Table: table, Key: uint64(key)})
@@ -113,11 +113,20 @@ func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antel
 	}
 	for data, err := range r.rows(ctx, scope, table, number(key), 0) {
 		if errors.Is(err, fault.ContractTableQuery) && table != contracts.ProposalsTable {
-			break
+			return nil, r.unlessAbsent(ctx, scope, table, err)
 		}
 		return data, err
 	}
 	return nil, nil
+}
+
+// unlessAbsent returns a node's refusal to show a table, or nil if it lists no such table in the scope.
+func (r Reader) unlessAbsent(ctx context.Context, scope, table antelope.Name, refusal error) error {
+	q := client.ScopeQuery{Contract: r.Dialect.Msig(), Table: table, Lower: number(scope), Upper: number(scope)}
+	for range r.Client.TableScopes(ctx, q) {
+		return refusal
+	}
+	return nil
 }
 
 // Get reads one proposal.

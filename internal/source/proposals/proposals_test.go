@@ -7,14 +7,19 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/source/proposals"
+	"github.com/topi-auth/topi/internal/testkit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -94,6 +99,10 @@ func TestTheFirstContractsTables(t *testing.T) {
 	}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
+		if strings.HasSuffix(r.URL.Path, "get_table_by_scope") {
+			fmt.Fprint(w, `{"rows":[],"more":""}`)
+			return
+		}
 		for table, row := range rows {
 			if strings.Contains(string(body), `"`+table+`"`) {
 				fmt.Fprintf(w, `{"rows":[{"data":"%x"}]}`, row)
@@ -155,6 +164,27 @@ func TestADelayedProposalFromBeforeTimeLocksMustBeCancelled(t *testing.T) {
 		if got := fmt.Sprintf("%s: %s", progress.State, progress.Reason); !regexp.MustCompile(test.want).MatchString(got) {
 			t.Errorf("%+v: got %s", test, got)
 		}
+	}
+}
+
+func TestATableThatTheABIOmitsIsEmptyOnlyIfItHasNoRows(t *testing.T) {
+	chain := topitest.New(t)
+	chain.CreateAccount("alice", "bob")
+	as, reader := proposals.Builder{Authorization: []antelope.Level{alice}}, proposals.Reader{Client: chain.Client()}
+	trx := chain.Transaction(antelope.Action{Account: bob.Actor, Authorization: []antelope.Level{alice}}).Transaction
+	trx.ContextFreeActions = nil
+	def := testkit.Must(abi.DecodeDef(contracts.Builtin(antelope.EOSIO, antelope.EOSIO.Msig()).ABI))
+	def.Tables = slices.DeleteFunc(def.Tables, func(table abi.Table) bool { return table.Name == contracts.InvalidationsTable })
+	testkit.Must(chain.Push(as.Propose(id, []antelope.Level{alice}, trx)))
+	testkit.Must(chain.Push(
+		as.Approve(testkit.Must(reader.Get(t.Context(), id)), alice),
+		sketch.Native(&antelope.SetABI{Account: antelope.EOSIO.Msig(), ABI: def.Append(nil)}, "eosio.msig@active")))
+	if p, err := reader.Get(t.Context(), id); err != nil || len(p.Provided) != 1 {
+		t.Fatalf("with no invalidations: %v, %v", p, err)
+	}
+	testkit.Must(chain.Push(as.Invalidate(alice.Actor)))
+	if p, err := reader.Get(t.Context(), id); err == nil {
+		t.Errorf("an invalidation that cannot be read leaves the approvals %v", p.Provided)
 	}
 }
 
