@@ -32,7 +32,7 @@ func (r *rehearsal) read(s stage, tree []*Action, sub subject, result *Result) s
 	}
 	if refusal != nil && sub.proposal != nil {
 		// It may be valid by the time that it is executed, so this is no refusal of what proposes it.
-		result.leaveUnchecked(errors.New("the proposal " + sub.proposal.ID.String() + " cannot run on the accounts as they are: " + refusal.Error()))
+		result.leaveUnchecked(errors.New("the proposal " + sub.proposal.String() + " cannot run on the accounts as they are: " + refusal.Error()))
 	}
 	result.leaveUnchecked(refusal)
 	next.world = r.readPrivilege(next.world, actions, result)

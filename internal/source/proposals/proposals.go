@@ -3,6 +3,7 @@
 package proposals
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -123,8 +124,8 @@ func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antel
 // unlessAbsent returns a node's refusal to show a table, or nil if it lists no such table in the scope.
 func (r Reader) unlessAbsent(ctx context.Context, scope, table antelope.Name, refusal error) error {
 	q := client.ScopeQuery{Contract: r.Dialect.Msig(), Table: table, Lower: number(scope), Upper: number(scope)}
-	for range r.Client.TableScopes(ctx, q) {
-		return refusal
+	for _, err := range r.Client.TableScopes(ctx, q) {
+		return cmp.Or(err, refusal)
 	}
 	return nil
 }
