@@ -167,7 +167,7 @@ func (c *comparison) chain() error {
 	for _, p := range schedule.Producers {
 		names = append(names, p.Name)
 	}
-	c.Chain = append(c.Chain, fmt.Sprintf("The producers become %s.", words.List(names)))
+	c.Chain = append(c.Chain, fmt.Sprintf("The producers become %s.", words.Commas(names)))
 	return err
 }
 

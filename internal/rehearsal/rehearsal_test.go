@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -238,6 +239,20 @@ func TestRowsAndRAM(t *testing.T) {
 	contains(t, string(r.Rows[0].After), `"supply":"99.0000 EOS"`)
 }
 
+// The system contract's voters have such an asset, which no client could write.
+func TestARowIsDecodedThoughItCouldNotBeEncoded(t *testing.T) {
+	w := newWorld(t)
+	def := &abi.Def{
+		Version: "eosio::abi/1.1", Tables: []abi.Table{{Name: name("ann"), Type: "row"}},
+		Structs: []abi.Struct{{Name: "row", Fields: []abi.Field{{Name: "reserved", Type: "asset"}}}},
+	}
+	self := wasmtest.Local(0)
+	for size, shown := range map[int32]string{16: `{"reserved":`, 17: `"0000000000`} {
+		w.Deploy("ann", calling("db_store_i64", "IIIIii:i", self, self, self, self, wasmtest.I32(0), wasmtest.I32(size)), def.Append(nil))
+		contains(t, string(w.rehearse(act.Call("ann::go", "ann")).Rows[0].After), shown)
+	}
+}
+
 func TestLimitsOfResources(t *testing.T) {
 	number := func(n uint64) antelope.Name { return antelope.Name(n) }
 	r := newWorld(t).rehearse(act.Call("eosio::setalimits", "eosio", name("vault"), number(1<<64-1), number(7), number(0)))
@@ -247,7 +262,7 @@ func TestLimitsOfResources(t *testing.T) {
 // calling is a contract that calls one host function, whose arguments are zeros.
 func calling(function, signature string, arguments ...wasmtest.Code) []byte {
 	body := wasmtest.Call(0, arguments...)
-	if signature[0] == ':' {
+	if strings.Contains(signature, ":") {
 		body = wasmtest.Seq(body, wasmtest.Drop)
 	}
 	return wasmtest.Module{Imports: []wasmtest.Function{{Name: function, Signature: signature}}, Pages: 1, Apply: body}.Bytes()

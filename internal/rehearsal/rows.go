@@ -3,6 +3,7 @@ package rehearsal
 import (
 	"bytes"
 	"encoding/json"
+	"sort"
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
@@ -95,6 +96,12 @@ func (r *rehearsal) readRow(by *abi.ABI, table antelope.Name, data []byte) (text
 	if text, err = by.AppendJSON(nil, typ, data, r.dialect); err != nil {
 		return nil, 0, err
 	}
-	again, err := by.AppendBinary(nil, typ, text)
-	return text, len(again), err
+	suffices := func(n int) bool {
+		shorter, err := by.AppendJSON(nil, typ, data[:n], r.dialect)
+		return err == nil && bytes.Equal(shorter, text)
+	}
+	if len(data) == 0 || !suffices(len(data)-1) {
+		return text, len(data), nil
+	}
+	return text, sort.Search(len(data), suffices), nil
 }

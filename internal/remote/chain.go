@@ -20,14 +20,7 @@ type Head struct {
 	// The sums of weights may need all 64 bits.
 	NETWeight json.Number `json:"total_net_weight"`
 	CPUWeight json.Number `json:"total_cpu_weight"`
-	Start     *Start      `json:"topi"` // nil from nodeos, and from the first release of topi
-}
-
-// Start is how a topi's chain was started, as its get_info tells a fork.
-type Start struct {
-	Bare       bool            `json:"bare"`
-	LikeSpring bool            `json:"like_spring"`
-	CoreSymbol antelope.Symbol `json:"core_symbol"`
+	Start     *Start      `json:"-"` // nil from nodeos, and from the first release of topi
 }
 
 // IsTopi reports whether the node is a topi server.
@@ -42,6 +35,7 @@ func Info() Question[*Head] {
 		if err == nil && head.HeadBlockNum == 0 {
 			err = fmt.Errorf("%s answered get_info without a head block: is it a node?", c.URL())
 		}
+		head.Start = startIn(head.ServerFullVersion)
 		return head, err
 	}}
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
@@ -41,6 +42,9 @@ func (p *Printer) Review(proposal *proposals.Proposal, progress proposals.Progre
 
 func (p *Printer) quorum(l proposals.LevelProgress) *term.Tree {
 	sign, text := p.style.Bad("✗"), fmt.Sprintf("weight %d of %d", l.Reached, l.Threshold)
+	missing := slices.DeleteFunc(slices.Clone(l.Missing), func(level antelope.Level) bool {
+		return slices.ContainsFunc(l.Nested, func(nested proposals.LevelProgress) bool { return slices.Contains(nested.Missing, level) })
+	})
 	switch {
 	case l.Met && l.Threshold == 0:
 		sign, text = p.style.Good("✓"), "approved"
@@ -48,8 +52,8 @@ func (p *Printer) quorum(l proposals.LevelProgress) *term.Tree {
 		sign = p.style.Good("✓")
 	case l.Threshold == 0:
 		text = "it does not exist, or could not be read"
-	case len(l.Missing) > 0 && len(l.Nested) == 0:
-		text += "; missing " + words.Commas(l.Missing)
+	case len(missing) > 0: // the list of those yet to approve has them all
+		text += "; missing " + few(words.Each(missing, antelope.Level.String))
 	}
 	tree := &term.Tree{Text: strings.Join([]string{sign, p.name(l.Level), "", text}, " ")}
 	for _, nested := range l.Nested {

@@ -204,7 +204,7 @@ func (p *Printer) action(a *rehearsal.Action) *term.Tree {
 		lines = append(lines, "  "+p.style.Warn("Take care: ")+p.value(a.Caveat))
 	}
 	if len(a.Notified) > 0 {
-		lines = append(lines, "  "+p.style.Dim("notifies "+words.List(a.Notified)))
+		lines = append(lines, "  "+p.style.Dim("notifies "+words.Commas(a.Notified)))
 	}
 	tree := &term.Tree{Text: strings.Join(lines, "\n")}
 	for _, inline := range a.Inline {

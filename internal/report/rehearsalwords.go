@@ -239,12 +239,12 @@ func codeRemark(c rehearsal.CodeChange) Remark {
 	case c.Privileged:
 		detail("It is privileged, so it can act as any account.")
 	case len(c.ActsAs) > 0:
-		detail("It can act alone as %s.", words.List(c.ActsAs))
+		detail("It can act alone as %s.", words.Commas(c.ActsAs))
 	case c.Unseen == "":
 		detail("It can act alone as no permission.")
 	}
 	if len(c.HelpsWith) > 0 {
-		detail("With others, it can act as %s.", words.List(c.HelpsWith))
+		detail("With others, it can act as %s.", words.Commas(c.HelpsWith))
 	}
 	if c.Unseen != "" {
 		detail("What else it can act as is unknown: %s", words.Sentence(c.Unseen))

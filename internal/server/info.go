@@ -33,7 +33,6 @@ type infoReply struct {
 	TotalNETWeight       wide                 `json:"total_net_weight"`
 	EarliestNum          uint32               `json:"earliest_available_block_num"`
 	IrreversibleTime     antelope.TimePoint   `json:"last_irreversible_block_time"`
-	Topi                 remote.Start         `json:"topi"`
 }
 
 // getInfo gives the head as the last irreversible block too: every block is final.
@@ -55,15 +54,15 @@ func getInfo(c *call) error {
 		return err
 	}
 	release, capacity := releaseOf(v.Chain()), v.Parameters()
+	start := remote.Start{Bare: v.Chain().Bare, LikeSpring: v.Chain().LikeSpring, CoreSymbol: v.Chain().CoreSymbol}
 	return c.json(infoReply{
-		ServerVersion: "00000000", Version: release, FullVersion: source.ReplyFor(v.Chain().ID, v.Rules()).FullVersion(release),
+		ServerVersion: "00000000", Version: release, FullVersion: source.ReplyFor(v.Chain().ID, v.Rules()).FullVersion(release + " " + start.String()),
 		ChainID: v.Chain().ID, HeadProducer: schedule.Producers.At(head.Time.Time()).Name, EarliestNum: earliest,
 		HeadNum: head.Num, HeadID: head.ID, HeadTime: head.Time, ForkHeadNum: head.Num, ForkHeadID: head.ID,
 		IrreversibleNum: head.Num, IrreversibleID: head.ID, IrreversibleTime: head.Time,
 		VirtualBlockCPULimit: wide(max(uint64(capacity.BlockCPU), weights.VirtualCPU)), BlockCPULimit: wide(capacity.BlockCPU),
 		VirtualBlockNETLimit: wide(max(capacity.BlockNET, weights.VirtualNET)), BlockNETLimit: wide(capacity.BlockNET),
 		TotalCPUWeight: wide(weights.CPU), TotalNETWeight: wide(weights.NET),
-		Topi: remote.Start{Bare: v.Chain().Bare, LikeSpring: v.Chain().LikeSpring, CoreSymbol: v.Chain().CoreSymbol},
 	})
 }
 

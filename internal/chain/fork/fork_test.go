@@ -83,7 +83,7 @@ func summary(u *upstream) string {
 	n := testchain.Node{T: u.t, URL: u.url, HTTP: http.DefaultClient}
 	info := n.Post("get_info", "")
 	return strings.Join([]string{
-		info.Get("topi"), info.Get("server_full_version_string"), info.Get("total_cpu_weight"), info.Get("total_net_weight"),
+		info.Get("server_full_version_string"), info.Get("total_cpu_weight"), info.Get("total_net_weight"),
 		string(n.Post("get_consensus_parameters", "").Body), string(n.Post("get_activated_protocol_features", `{"limit":100}`).Body),
 		string(n.Post("get_producer_schedule", "").Body), string(n.Post("get_finalizer_info", "").Body),
 	}, "\n")

@@ -105,7 +105,6 @@ func (u *upstream) asNodeos(version string, also func(info map[string]any)) {
 	u.answer("chain", http.NotFound)
 	u.edit("get_info", func(info map[string]any) {
 		info["server_version_string"], info["server_full_version_string"] = version, version
-		delete(info, "topi")
 		if also != nil {
 			also(info)
 		}
