@@ -52,8 +52,10 @@ func (p *Printer) quorum(l proposals.LevelProgress) *term.Tree {
 		sign = p.style.Good("✓")
 	case l.Threshold == 0:
 		text = "it does not exist, or could not be read"
-	case len(missing) > 0: // the list of those yet to approve has them all
+	case len(missing) > words.Listed: // the list of those yet to approve has them all
 		text += "; missing " + few(words.Each(missing, antelope.Level.String))
+	case len(missing) > 0:
+		text += "; missing " + words.Commas(missing)
 	}
 	tree := &term.Tree{Text: strings.Join([]string{sign, p.name(l.Level), "", text}, " ")}
 	for _, nested := range l.Nested {
