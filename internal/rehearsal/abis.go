@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/limits"
@@ -37,7 +38,7 @@ func (r *rehearsal) abiChange(before, after *ledger.View, account antelope.Name,
 	if stored != nil {
 		// What no client could read before is no loss.
 		if old, unusable := parseABI(stored.Raw); unusable == nil {
-			census := census{rehearsal: r, state: after, old: old, next: next}
+			census := census{rehearsal: r, state: after, old: old, next: next, budget: r.src.World().Budget}
 			err = census.take(account)
 			change.Tables = append(change.Tables, census.tables...)
 		}
@@ -106,6 +107,7 @@ type census struct {
 	*rehearsal
 	state     *ledger.View
 	old, next parsedABI
+	budget    *analysis.Budget
 
 	tables []TableChange
 	work   int
@@ -155,12 +157,15 @@ func (c *census) rowCost() int {
 	return 1
 }
 
+// stepsPerRow is what examining a row takes of a request's work.
+const stepsPerRow = 500
+
 func (c *census) spend(work int) error {
 	c.work += work
-	if c.work > limits.ExaminedRows {
+	if c.work > limits.ExaminedRows || !c.budget.Spend(stepsPerRow) {
 		return errors.New("there are too many rows to examine them all")
 	}
-	return c.src.World().Budget.Err()
+	return c.budget.Err()
 }
 
 func (c *census) examine(id tables.ID, row tables.Row) {

@@ -113,9 +113,18 @@ func (o *opener) open(actions []*Action) (first error) {
 			}
 			a.opened, first = true, keepFirst(first, o.openOne(a))
 		}
+		if id, cancels := proposals.Cancels(o.dialect, a.packed); cancels && o.ran && o.gone(id) {
+			o.forget(id)
+		}
 		first = keepFirst(first, o.open(a.Inline))
 	}
 	return first
+}
+
+// gone reports whether a run left no proposal of that name.
+func (o *opener) gone(id proposals.ID) bool {
+	_, err := o.find(id)
+	return errors.Is(err, proposals.ErrNotFound)
 }
 
 func keepFirst(first, next error) error {
@@ -138,36 +147,52 @@ func (o *opener) openOne(a *Action) error {
 		return err
 	}
 	a.Proposal = &call.ID
-	o.waiting = slices.DeleteFunc(o.waiting, func(w waiting) bool { return w.subject.proposal != nil && w.subject.proposal.ID == call.ID })
+	o.forget(call.ID)
 	if call.Proposed != nil {
 		o.proposed[call.ID] = call.Proposed
 	}
 	if a.Name == proposals.ExecAction {
-		return o.execute(a, func() (*antelope.Transaction, error) { return o.executed(call.ID) })
+		return o.execute(a, func() (*antelope.Transaction, error) {
+			p, err := o.named(call.ID)
+			if err != nil {
+				return nil, err
+			}
+			return &p.Transaction, nil
+		})
 	}
-	p, err := o.lookUp(call.ID)
-	switch {
-	case o.ran && errors.Is(err, proposals.ErrNotFound): // a later action executed or cancelled it
-		return nil
-	case err != nil:
-		return err
-	case !o.ran && call.Pinned != nil && *call.Pinned != p.Hash:
-		return fmt.Errorf("it approves the hash %s, but the proposal %s has the hash %s", call.Pinned, call.ID, p.Hash)
+	p, err := o.awaiting(call)
+	if err == nil {
+		o.waiting = append(o.waiting, waiting{a, proposed(p)})
 	}
-	o.waiting = append(o.waiting, waiting{a, proposed(p)})
-	return nil
+	return err
 }
 
-// executed finds a proposal as an action that executes it does.
-func (o *opener) executed(id proposals.ID) (*antelope.Transaction, error) {
+// forget drops a proposal from those that wait.
+func (o *opener) forget(id proposals.ID) {
+	o.waiting = slices.DeleteFunc(o.waiting, func(w waiting) bool { return w.subject.proposal != nil && w.subject.proposal.ID == id })
+}
+
+// named finds the proposal that an action means, as of that action.
+func (o *opener) named(id proposals.ID) (*proposals.Proposal, error) {
 	if p := o.proposed[id]; p != nil {
-		return &p.Transaction, nil
+		return p, nil
 	}
-	p, err := o.before(id)
-	if err != nil {
-		return nil, err
+	return o.before(id)
+}
+
+// awaiting finds the proposal that an action makes or approves. That a run left
+// none is no proof that there is none: the contract may keep it elsewhere.
+func (o *opener) awaiting(call *proposals.Call) (*proposals.Proposal, error) {
+	if o.ran {
+		if p, err := o.find(call.ID); !errors.Is(err, proposals.ErrNotFound) {
+			return p, err
+		}
 	}
-	return &p.Transaction, nil
+	p, err := o.named(call.ID)
+	if err == nil && call.Pinned != nil && *call.Pinned != p.Hash {
+		return nil, fmt.Errorf("it approves the hash %s, but the proposal %s has the hash %s", call.Pinned, call.ID, p.Hash)
+	}
+	return p, err
 }
 
 // execute opens an action that should run the transaction that carried returns.

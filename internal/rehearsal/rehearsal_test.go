@@ -59,6 +59,9 @@ func TestTransactions(t *testing.T) {
 		"an approval of another hash":    {list(wrongHash), "fails read unchecked", "approve!"},
 		"an approval of nothing":         {list(approve("gone", "ann@active")), "fails read unchecked", "approve!"},
 		"a wrapper with no contract":     {list(wrap(lock)), "executes | unknown read vault@owner owner-locked", "exec[updateauth?]"},
+		"a proposal that is cancelled": {
+			list(propose("new", "vault@owner", trx(lock)), as("mal@active").Cancel(id("new"), name("mal"))), "executes", "propose cancel",
+		},
 		"a proposal on what it leaves": {
 			list(pay("ann", "60"), propose("rest", "vault@active", trx(pay("ben", "60")))),
 			"executes ann:0>60 vault:100>40 | fails read", "transfer propose[transfer!]",
@@ -145,6 +148,19 @@ func TestAnotherProposalUnderTheSameName(t *testing.T) {
 	want(t, w.with(func(src *source.Source) *rehearsal.Report {
 		return rehearsal.Proposal(src, &proposals.Proposal{ID: id("p"), Transaction: trx(lock)}, rehearsal.Options{})
 	}), "unknown read vault@owner owner-locked", "updateauth?")
+}
+
+func TestAMultisigContractOfAnotherKind(t *testing.T) {
+	w := newWorld(t)
+	w.Must(propose("old", "vault@owner", trx(lock)))
+	w.Deploy("eosio.msig", wasmtest.Module{}.Bytes(), nil) // it takes every action, and shows nothing
+	const unknown = "unknown read vault@owner owner-locked"
+	want(t, w.rehearse(propose("new", "vault@owner", trx(lock))), "executes | "+unknown, "propose[updateauth?]")
+	want(t, w.rehearse(approve("old", "vault@owner")), "executes | "+unknown, "approve[updateauth?]")
+	want(t, w.rehearse(approve("old", "vault@owner"), as("mal@active").Cancel(id("old"), name("mal"))), "executes | "+unknown, "approve[updateauth?] cancel")
+	want(t, w.rehearse(execute("old")), "executes | "+unknown, "exec[updateauth?]")
+	want(t, w.rehearse(approve("none", "vault@owner")), "executes unchecked", "approve")
+	want(t, w.proposal("old"), unknown, "updateauth?")
 }
 
 func TestCode(t *testing.T) {

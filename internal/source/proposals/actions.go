@@ -66,6 +66,13 @@ func (b Builder) Invalidate(account antelope.Name) antelope.Action {
 	return b.action(InvalidateAction, account.Append(nil))
 }
 
+// Cancels returns the proposal that an action cancels, if it does that.
+func Cancels(dialect antelope.Dialect, a antelope.Action) (id ID, ok bool) {
+	d := antelope.NewDecoder(a.Data)
+	id = ID{d.Name(), d.Name()}
+	return id, a.Account == dialect.Msig() && a.Name == CancelAction && d.Err() == nil
+}
+
 // A Call is a propose, approve or exec action, decoded.
 type Call struct {
 	ID

@@ -18,6 +18,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -82,7 +83,10 @@ func In(src *source.Source) func(ID) (*Proposal, error) {
 	if r.Client == nil {
 		r.state = src
 	}
-	return func(id ID) (*Proposal, error) { return r.Get(src.Context(), id) }
+	return func(id ID) (*Proposal, error) {
+		p, err := r.Get(src.Context(), id)
+		return p, remote.NoAnswer(r.Client, err, "")
+	}
 }
 
 // number spells a name so that a node cannot take it for another: "12345" is both.
