@@ -12,6 +12,9 @@
 // and the native edits among them go through the function of authz that the
 // ledger uses. The result then says that it was not run.
 //
+// What is done and then undone leaves no difference, so the actions are searched for
+// that too. If a contract did the undoing, the transaction is also read as it is written.
+//
 // Each proposal that the transaction makes or approves, and leaves waiting, is
 // rehearsed in turn on the state that the transaction leaves. It is never judged
 // together with another, as it may be executed without it.

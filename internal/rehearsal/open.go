@@ -147,10 +147,10 @@ func (o *opener) openOne(a *Action) error {
 		return err
 	}
 	a.Proposal = &call.ID
-	o.forget(call.ID)
 	if call.Proposed != nil {
 		o.proposed[call.ID] = call.Proposed
 	}
+	o.forget(call.ID)
 	if a.Name == proposals.ExecAction {
 		return o.execute(a, func() (*antelope.Transaction, error) {
 			p, err := o.named(call.ID)
@@ -167,9 +167,12 @@ func (o *opener) openOne(a *Action) error {
 	return err
 }
 
-// forget drops a proposal from those that wait.
+// forget drops a proposal from those that wait. Only a run shows that another has taken its name.
 func (o *opener) forget(id proposals.ID) {
-	o.waiting = slices.DeleteFunc(o.waiting, func(w waiting) bool { return w.subject.proposal != nil && w.subject.proposal.ID == id })
+	o.waiting = slices.DeleteFunc(o.waiting, func(w waiting) bool {
+		p, other := w.subject.proposal, o.proposed[id]
+		return p != nil && p.ID == id && (o.ran || other == nil || other.Hash == p.Hash)
+	})
 }
 
 // named finds the proposal that an action means, as of that action.

@@ -59,12 +59,18 @@ func (r *rehearsal) readEdits(w analysis.World, actions []antelope.Action, survi
 
 var setPriv = antelope.MustName("setpriv")
 
-// readPrivilege takes the system contract to do with setpriv what every standard one does.
+// readSetPriv takes the system contract to do with setpriv what every standard one does.
+func (r *rehearsal) readSetPriv(a antelope.Action) (change PrivilegeChange, ok bool) {
+	d := antelope.NewDecoder(a.Data)
+	change = PrivilegeChange{d.Name(), d.Uint8() != 0}
+	return change, a.Account == r.dialect.System() && a.Name == setPriv && d.Err() == nil
+}
+
+// readPrivilege returns the world with the privilege that the actions set.
 func (r *rehearsal) readPrivilege(w analysis.World, actions []antelope.Action, result *Result) analysis.World {
 	for _, a := range actions {
-		d := antelope.NewDecoder(a.Data)
-		change := PrivilegeChange{d.Name(), d.Uint8() != 0}
-		if a.Account != r.dialect.System() || a.Name != setPriv || d.Err() != nil {
+		change, ok := r.readSetPriv(a)
+		if !ok {
 			continue
 		}
 		result.Privilege = append(result.Privilege, change)

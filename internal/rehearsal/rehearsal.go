@@ -127,13 +127,22 @@ func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
 		r.decode(next.codec, t.actions)
 		r.risks(s, sub, t)
 	}
-	for _, w := range o.waiting {
-		w.subject.onlyProposed = sub.onlyProposed || w.subject.proposal != nil && w.carrier.Name == proposals.ProposeAction
+	r.passing(next.world, t.actions, result)
+	if r.meddles(t.actions) {
+		r.asWritten(s, sub, result, t.actions, o.waiting)
+	}
+	r.follow(next, sub, o.waiting)
+	return t.actions
+}
+
+// follow plays each transaction that a subject leaves waiting.
+func (r *rehearsal) follow(s stage, from subject, all []waiting) {
+	for _, w := range all {
+		w.subject.onlyProposed = from.onlyProposed || w.subject.proposal != nil && w.carrier.Name == proposals.ProposeAction
 		later := &Later{Proposal: w.carrier.Proposal}
 		r.report.Later = append(r.report.Later, later)
-		w.carrier.Later = r.play(next, w.subject, &later.Result)
+		w.carrier.Later = r.play(s, w.subject, &later.Result)
 	}
-	return t.actions
 }
 
 // note adds a note, once.

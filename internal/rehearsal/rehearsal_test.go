@@ -49,7 +49,7 @@ func TestTransactions(t *testing.T) {
 		"a minimum still holds":          {list(belowMinimum), "fails read vault@owner owner-locked", "updateauth?"},
 		"an inline edit":                 {list(forward(lock)), "executes vault@owner owner-locked", "tidy(updateauth)"},
 		"an inline check still holds":    {list(forward(set("ann@active", "M"))), "fails read", "tidy!"},
-		"an edit that is undone":         {list(set("ann@active", "M"), set("ann@active", "dev")), "executes", "updateauth updateauth"},
+		"an edit that is undone":         {list(set("ann@active", "M"), set("ann@active", "dev")), "executes passing", "updateauth updateauth"},
 		"an edit behind a failure":       {list(pay("ann", "101"), lock), "fails read vault@owner owner-locked", "transfer! updateauth?"},
 		"an inline edit before one":      {list(forward(lock), pay("ann", "101")), "fails read vault@owner owner-locked", "tidy(updateauth) transfer!"},
 		"an approval":                    {list(approve("drain", "vault@active")), "executes | executes mal:0>100 vault:100>0", "approve[transfer]"},
@@ -148,6 +148,52 @@ func TestAnotherProposalUnderTheSameName(t *testing.T) {
 	want(t, w.with(func(src *source.Source) *rehearsal.Report {
 		return rehearsal.Proposal(src, &proposals.Proposal{ID: id("p"), Transaction: trx(lock)}, rehearsal.Options{})
 	}), "unknown read vault@owner owner-locked", "updateauth?")
+}
+
+// app can be replaced once the transaction is signed, so that it no longer undoes anything.
+func TestWhatAContractUndoes(t *testing.T) {
+	w := newWorld(t)
+	restore := set("vault@owner", "dev")
+	w.Must(set("mal@active", "dev app@eosio.code"), propose("lock", "vault@owner", trx(lock)), propose("restore", "vault@owner", trx(restore)))
+	const locks = "vault@owner owner-locked"
+
+	want(t, w.rehearse(set("vault@owner", "app@eosio.code"), forward(restore)),
+		"executes passing | unknown read vault@owner", "updateauth tidy(updateauth)")
+	want(t, w.rehearse(approve("lock", "vault@owner"), forward(as("mal@active").Cancel(id("lock"), name("mal")))),
+		"executes | executes "+locks, "approve[updateauth] tidy(cancel)")
+	want(t, w.rehearse(approve("lock", "vault@owner"), propose("lock", "ann@active", trx(act.Call("ann::hi", "ann")))),
+		"fails read | executes "+locks+" | unknown read", "approve[updateauth] propose![hi?]")
+	want(t, w.rehearse(lock, forward(as("mal@active").Exec(id("restore"), name("mal")))),
+		"fails read passing | unknown read "+locks, "updateauth tidy(exec!(updateauth?))")
+	want(t, w.rehearse(set("ann@active", "M"), forward(sketch.Native(&antelope.UpdateAuth{
+		Account: name("mal"), Permission: name("ops"), Parent: antelope.Active, Authority: sketch.Authority("M"),
+	}, "mal@active"))), "executes ann@active mal@ops", "updateauth tidy(updateauth)")
+}
+
+func TestAPaymentThatComesBack(t *testing.T) {
+	w := newWorld(t)
+	w.Must(set("mal@active", "dev app@eosio.code"))
+	r := w.rehearse(pay("mal", "100"), forward(act.Transfer("mal", "vault", "100.0000 EOS", "")))
+	want(t, r, "executes", "transfer tidy(transfer)")
+	contains(t, r.Risks[0], "refunded", "vault pays more", "100.0000 EOS", "app@active")
+	if r := w.rehearse(pay("mal", "100"), forward(act.Transfer("mal", "ann", "100.0000 EOS", ""))); r.Risks[0].Kind == rehearsal.Refunded {
+		t.Errorf("a payment to another account counts as a refund")
+	}
+}
+
+func TestWhatIsSetUsedAndPutBack(t *testing.T) {
+	w := newWorld(t)
+	deploy := func(code []byte) antelope.Action {
+		return sketch.Native(&antelope.SetCode{Account: name("app"), Code: code}, "app@active")
+	}
+	r := w.rehearse(deploy(wasmtest.Module{}.Bytes()), deploy(wasmtest.Forwarder()))
+	want(t, r, "executes passing code:app[][]", "setcode setcode")
+	rehearsal.Expect(r, []rehearsal.Build{{Name: "good.wasm", Code: wasmtest.Forwarder()}})
+	contains(t, r.Unexpected, "not the expected build")
+
+	privilege := func(on byte) antelope.Action { return act.Call("eosio::setpriv", "eosio", name("app"), act.Raw{on}) }
+	contains(t, w.rehearse(privilege(1), privilege(0)).Passing, "app is privileged")
+	contains(t, w.rehearse(set("vault@active", "app@eosio.code"), set("vault@active", "dev")).Passing, "vault@active needs weight 1, from app@eosio.code")
 }
 
 func TestAMultisigContractOfAnotherKind(t *testing.T) {

@@ -65,6 +65,8 @@ type Result struct {
 	Code      []CodeChange      `json:"code"`
 	ABIs      []ABIChange       `json:"abis"`
 	Privilege []PrivilegeChange `json:"privilege"`
+	// Passing has the settings of control that a later action replaces, a sentence each.
+	Passing []string `json:"passing"`
 	// Chain has the changes to the chain's parameters, features and producers, a sentence each.
 	Chain    []string  `json:"chain"`
 	Balances []Balance `json:"balances"`
@@ -81,7 +83,7 @@ type Result struct {
 func newResult() Result {
 	return Result{
 		Outcome: Unknown, Impact: impact.None(), Code: []CodeChange{}, ABIs: []ABIChange{}, Privilege: []PrivilegeChange{},
-		Chain: []string{}, Balances: []Balance{}, RAM: []RAM{}, Rows: []Row{},
+		Passing: []string{}, Chain: []string{}, Balances: []Balance{}, RAM: []RAM{}, Rows: []Row{},
 	}
 }
 
@@ -105,13 +107,15 @@ func OnlyProposed(r *Result) bool { return r.proposed }
 // ChangesControl reports whether it changes who can act for an account, or what
 // the next transaction is judged by.
 func ChangesControl(r *Result) bool {
-	return !r.Impact.Empty() || len(r.Code)+len(r.ABIs)+len(r.Privilege)+len(r.Chain) > 0
+	return !r.Impact.Empty() || len(r.Code)+len(r.ABIs)+len(r.Privilege)+len(r.Passing)+len(r.Chain) > 0
 }
 
 // A Later is a transaction that can run once the rehearsed one has.
 type Later struct {
 	// Proposal is nil for a wrapped transaction that its contract did not run.
 	Proposal *proposals.ID `json:"proposal,omitempty"`
+	// AsWritten is set if it is the rehearsed transaction, or Proposal, read without what its contracts send.
+	AsWritten bool `json:"as_written,omitempty"`
 	Result
 }
 
@@ -146,6 +150,8 @@ type CodeChange struct {
 	SHA256   antelope.Checksum256 `json:"sha256"`
 	Replaces antelope.Checksum256 `json:"replaces,omitzero"`
 	Bytes    int                  `json:"bytes"`
+	// Passing is set if a later action replaces it.
+	Passing bool `json:"passing,omitempty"`
 	// Matches names the expected build that it is.
 	Matches string `json:"matches,omitempty"`
 	// Privileged is set if the code can act as any account.
@@ -257,6 +263,7 @@ type RiskKind string
 
 // The kinds of risk.
 const (
+	Refunded         RiskKind = "refunded"          // a contract sends back what the transaction pays
 	ProposalReplaced RiskKind = "proposal-replaced" // another transaction is put under a proposal's name
 	CodeReplaced     RiskKind = "code-replaced"
 	CodeDeployed     RiskKind = "code-deployed" // on an account that is reached and has none

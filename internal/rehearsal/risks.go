@@ -20,7 +20,7 @@ var (
 )
 
 // gravestFirst orders the kinds of risk.
-var gravestFirst = []RiskKind{ProposalReplaced, StateMoved, CodeReplaced, CodeDeployed, RowsChanged, ReadsClock, ReadsTransaction, ExecutedLater}
+var gravestFirst = []RiskKind{Refunded, ProposalReplaced, StateMoved, CodeReplaced, CodeDeployed, RowsChanged, ReadsClock, ReadsTransaction, ExecutedLater}
 
 // risk adds a risk in its place, once.
 func (r *rehearsal) risk(kind RiskKind, account antelope.Name, by []antelope.Level, format string, args ...any) {
@@ -43,6 +43,7 @@ func (r *rehearsal) risks(s stage, sub subject, t trial) {
 			sub.proposal.ID, sub.trx.Expiration)
 	}
 	r.replaceable(s.world, t.actions)
+	r.refunds(s.world, t.actions)
 	if t.run.Trace == nil {
 		return
 	}
@@ -82,7 +83,7 @@ func (r *rehearsal) replaceable(w analysis.World, actions []*Action) {
 func (r *rehearsal) receiver(s stage, turn *ledger.ActionTrace) {
 	name := turn.Receiver
 	has, err := s.copy.View().HasContract(name)
-	by := senders(s.world, name, r.dialect.Action(&antelope.SetCode{Account: name}))
+	by := deployers(s.world, name)
 	switch {
 	case len(by) == 0: // it does not exist yet
 	case has || err != nil:
@@ -102,6 +103,10 @@ func (r *rehearsal) receiver(s stage, turn *ledger.ActionTrace) {
 	if calls(transactionFunctions) {
 		r.risk(ReadsTransaction, name, nil, "The contract of %s reads the transaction around its action, so it can tell a rehearsal from the real thing.", name)
 	}
+}
+
+func deployers(w analysis.World, account antelope.Name) []antelope.Level {
+	return senders(w, account, w.Dialect.Action(&antelope.SetCode{Account: account}))
 }
 
 // senders returns the permissions that may send an action as an account, the lowest first.

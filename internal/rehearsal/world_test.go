@@ -120,6 +120,9 @@ func gist(r *rehearsal.Report) string {
 		for _, a := range r.Impact.Lockouts {
 			add("%s", a.Kind)
 		}
+		for range r.Passing {
+			add("passing")
+		}
 		for _, c := range r.Privilege {
 			add("privilege:%s", c.Account)
 		}

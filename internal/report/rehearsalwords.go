@@ -45,6 +45,11 @@ func Verdicts(r *rehearsal.Report) []Verdict {
 	for _, text := range r.Unexpected {
 		all = append(all, Verdict{Tone: Bad, Outcome: text})
 	}
+	for _, risk := range r.Risks {
+		if risk.Kind == rehearsal.Refunded {
+			all = append(all, Verdict{Tone: Grave, Outcome: risk.Message})
+		}
+	}
 	if len(r.Guesses) > 0 {
 		all = append(all, Verdict{Tone: Unsure, Outcome: "The run rests on " + words.Plural(len(r.Guesses), "a guess.", "guesses."), Gist: strings.Join(r.Guesses, " ")})
 	}
@@ -119,6 +124,9 @@ func deeds(r *rehearsal.Result) (all []string) {
 	add("changes the code of %s", coded)
 	add("changes the ABI of %s", slices.DeleteFunc(described, func(n antelope.Name) bool { return slices.Contains(coded, n) }))
 	add("creates %s", created)
+	if len(r.Passing) > 0 {
+		all = append(all, "changes control for part of its run")
+	}
 	if len(r.Chain) > 0 {
 		all = append(all, "changes the chain's own settings")
 	}
@@ -165,7 +173,12 @@ func Parts(r *rehearsal.Report) []Part {
 
 // LaterName names a later transaction.
 func LaterName(l *rehearsal.Later) string {
-	if l.Proposal == nil {
+	switch {
+	case l.AsWritten && l.Proposal == nil:
+		return "the transaction as written"
+	case l.AsWritten:
+		return "the proposal " + l.Proposal.String() + " as written"
+	case l.Proposal == nil:
 		return "the wrapped transaction"
 	}
 	return "the proposal " + l.Proposal.String()
@@ -201,7 +214,7 @@ func Remarks(r *rehearsal.Result) (all []Remark) {
 	for _, c := range r.ABIs {
 		all = append(all, abiRemark(c))
 	}
-	for _, text := range r.Chain {
+	for _, text := range slices.Concat(r.Passing, r.Chain) {
 		all = append(all, Remark{Tone: Grave, Text: text})
 	}
 	return all
@@ -229,6 +242,9 @@ func codeRemark(c rehearsal.CodeChange) Remark {
 	}
 	r := Remark{Tone: Grave, Text: fmt.Sprintf("%s gets new code, of %s", c.Account, words.Count(c.Bytes, "byte")), Details: []string{"SHA-256 " + c.SHA256.String()}}
 	detail := func(format string, args ...any) { r.Details = append(r.Details, fmt.Sprintf(format, args...)) }
+	if c.Passing {
+		detail("A later action replaces it.")
+	}
 	if c.Matches != "" {
 		detail("It is the build in %s.", c.Matches)
 	}

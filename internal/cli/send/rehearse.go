@@ -112,7 +112,7 @@ func isRoutine(r *rehearsal.Result, d antelope.Dialect, actions []antelope.Actio
 	if !creates || rehearsal.MayEdit(d, 0, actions[1:]) {
 		return false
 	}
-	others := len(r.Impact.Lockouts) + len(r.Impact.Warnings) + len(r.Impact.Links) + len(r.Code) + len(r.ABIs) + len(r.Privilege) + len(r.Chain)
+	others := len(r.Impact.Lockouts) + len(r.Impact.Warnings) + len(r.Impact.Links) + len(r.Code) + len(r.ABIs) + len(r.Privilege) + len(r.Passing) + len(r.Chain)
 	return others == 0 && !slices.ContainsFunc(r.Impact.Changes, func(c impact.Change) bool {
 		asked := map[antelope.Name]antelope.Authority{antelope.Owner: created.Owner, antelope.Active: created.Active}
 		return c.Permission.Actor != created.Name || c.After == nil || !c.After.Equal(asked[c.Permission.Permission])
