@@ -1,6 +1,7 @@
 package rehearsal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -56,7 +57,7 @@ func (r *rehearsal) written(trx *antelope.Transaction, find func(proposals.ID) (
 	all := packed(tree)
 	for _, w := range o.waiting {
 		more, unread := r.written(&w.subject.trx.Transaction, o.lookUp)
-		all, err = append(all, more...), keepFirst(err, unread)
+		all, err = append(all, more...), cmp.Or(err, unread)
 	}
 	return all, err
 }
@@ -96,10 +97,10 @@ func (r *rehearsal) opener(find func(proposals.ID) (*proposals.Proposal, error),
 
 // lookUp finds a proposal as the subject leaves it.
 func (o *opener) lookUp(id proposals.ID) (*proposals.Proposal, error) {
-	if p := o.proposed[id]; p != nil && !o.ran {
-		return p, nil
+	if o.ran {
+		return o.find(id)
 	}
-	return o.find(id)
+	return o.named(id)
 }
 
 // open gives each action that executes a transaction the actions of that one, unless
@@ -111,12 +112,15 @@ func (o *opener) open(actions []*Action) (first error) {
 			if o.opened > limits.RehearsedProposals {
 				return fmt.Errorf("it leads to more than %d proposals, or to one that leads to itself", limits.RehearsedProposals)
 			}
-			a.opened, first = true, keepFirst(first, o.openOne(a))
+			a.opened = true
+			err := o.openOne(a)
+			first = cmp.Or(first, err)
 		}
 		if id, cancels := proposals.Cancels(o.dialect, a.packed); cancels && o.ran && o.gone(id) {
 			o.forget(id)
 		}
-		first = keepFirst(first, o.open(a.Inline))
+		err := o.open(a.Inline)
+		first = cmp.Or(first, err)
 	}
 	return first
 }
@@ -125,13 +129,6 @@ func (o *opener) open(actions []*Action) (first error) {
 func (o *opener) gone(id proposals.ID) bool {
 	_, err := o.find(id)
 	return errors.Is(err, proposals.ErrNotFound)
-}
-
-func keepFirst(first, next error) error {
-	if first != nil {
-		return first
-	}
-	return next
 }
 
 func (o *opener) openOne(a *Action) error {

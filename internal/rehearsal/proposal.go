@@ -75,10 +75,12 @@ func (b *ballot) approve() error {
 		return err
 	}
 	// Approvals that came to suffice through an edit have not started the delay.
-	if b.Transaction.DelaySec > 0 && b.EarliestExec == nil && len(b.Provided) > 0 {
-		if err := b.vote(b.Provided[0], true); err != nil {
-			return err
-		}
+	unstarted := b.Transaction.DelaySec > 0 && b.EarliestExec == nil && len(b.Provided) > 0
+	if !unstarted {
+		return nil
+	}
+	if err := b.vote(b.Provided[0], true); err != nil {
+		return err
 	}
 	return b.reread()
 }

@@ -110,6 +110,16 @@ func ChangesControl(r *Result) bool {
 	return !r.Impact.Empty() || len(r.Code)+len(r.ABIs)+len(r.Privilege)+len(r.Passing)+len(r.Chain) > 0
 }
 
+// LockedOut lists the account of each lock-out that is shown, and not just feared.
+func LockedOut(r *Result) (accounts []antelope.Name) {
+	for _, a := range r.Impact.Lockouts {
+		if !a.Unsure() {
+			accounts = append(accounts, a.Permission.Actor)
+		}
+	}
+	return accounts
+}
+
 // A Later is a transaction that can run once the rehearsed one has.
 type Later struct {
 	// Proposal is nil for a wrapped transaction that its contract did not run.
@@ -130,9 +140,7 @@ func Results(r *Report) []*Result {
 
 // LocksOut reports whether the transaction, or a later one, is shown to lock anyone out.
 func (r *Report) LocksOut() bool {
-	return slices.ContainsFunc(Results(r), func(r *Result) bool {
-		return slices.ContainsFunc(r.Impact.Lockouts, func(a impact.Alert) bool { return !a.Unsure() })
-	})
+	return slices.ContainsFunc(Results(r), func(r *Result) bool { return len(LockedOut(r)) > 0 })
 }
 
 // Complete reports whether the transaction and every later one ran to the end, and

@@ -76,7 +76,7 @@ func verdict(subject, runs string, r *rehearsal.Result) Verdict {
 			v.Tone = Unsure
 		}
 	}
-	if slices.ContainsFunc(r.Impact.Lockouts, func(a impact.Alert) bool { return !a.Unsure() }) {
+	if len(rehearsal.LockedOut(r)) > 0 {
 		v.Tone = Bad
 	}
 	if deeds := deeds(r); len(deeds) > 0 {
@@ -94,12 +94,8 @@ func deeds(r *rehearsal.Result) (all []string) {
 			all = append(all, fmt.Sprintf(phrase, few(words.Each(analysis.Distinct(accounts), antelope.Name.String))))
 		}
 	}
-	var locked, controlled, created, coded, privileged, described []antelope.Name
-	for _, a := range r.Impact.Lockouts {
-		if !a.Unsure() {
-			locked = append(locked, a.Permission.Actor)
-		}
-	}
+	locked := rehearsal.LockedOut(r)
+	var controlled, created, coded, privileged, described []antelope.Name
 	for _, c := range r.Impact.Changes {
 		if c.Effect == impact.Created && c.Permission.Permission == antelope.Owner {
 			created = append(created, c.Permission.Actor)

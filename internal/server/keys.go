@@ -115,14 +115,11 @@ func getAccountsByAuthorizers(c *call, v *ledger.View, p *authorizersParams) err
 			rows = append(rows, authorizedRow{a.Permission.Actor, a.Permission.Permission, a.By, key, a.Weight, a.Threshold})
 			return len(rows) <= limits.AuthorizerRows
 		})
-		if errors.Is(err, client.ErrUnsupported) { // by a fork's upstream
+		if errors.Is(err, client.ErrUnsupported) { // by a fork's upstream: clients then make do as they would with it
 			return refuse(http.StatusNotFound, "%v", err)
 		}
 		if len(rows) > limits.AuthorizerRows {
 			return fault.ResourceExhausted.Errorf("more than %d permissions match; ask about fewer keys and accounts at once", limits.AuthorizerRows)
-		}
-		if errors.Is(err, client.ErrUnsupported) { // so that clients make do as they would with upstream
-			return refuse(http.StatusNotFound, "%v", err)
 		}
 		// nodeos's index is ordered by authorizer, then by weight.
 		slices.SortStableFunc(rows[first:], func(a, b authorizedRow) int {

@@ -49,11 +49,6 @@ func (s *Source) Client() *client.Client {
 	return s.node.client
 }
 
-// NoAnswer is [remote.NoAnswer].
-func NoAnswer(c *client.Client, err error, advice string) error {
-	return remote.NoAnswer(c, err, advice)
-}
-
 // fetch returns nil for an account that the node does not have.
 func (n *node) fetch(name antelope.Name) (*record, error) {
 	known, err := n.records.Get(n.ctx, name, func() (outcome[*record], error) {

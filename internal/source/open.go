@@ -39,7 +39,7 @@ type Options struct {
 	// Progress is told how many bytes of a file have been read. In a folder it
 	// is told the number of accounts so far, and a total of 0.
 	Progress func(done, total int64)
-	Advice   string // see [NoAnswer]
+	Advice   string // see [remote.NoAnswer]
 	// Spilling is called before a snapshot is read, which may make temporary files.
 	Spilling func()
 	// Divert is handed a snapshot, unread and to be closed, which is then no part of the source.

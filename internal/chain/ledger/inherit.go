@@ -104,8 +104,7 @@ type Averages struct {
 }
 
 // Inherit stores an account, with its entries in the index of keys and levels.
-// head is the chain's first head.
-func (c *Chain) Inherit(w store.Writer, from *InheritedAccount, head uint32) {
+func (c *Chain) Inherit(w store.Writer, from *InheritedAccount) {
 	a := account{
 		profile: profile{
 			auth: loadable(from.Account), created: c.pastBlock(from.Created),
@@ -113,7 +112,7 @@ func (c *Chain) Inherit(w store.Writer, from *InheritedAccount, head uint32) {
 		},
 		meta: meta{
 			recvSeq: from.RecvSequence, authSeq: from.AuthSequence, ram: from.RAMUsage, limits: from.Limits,
-			net: average(0).plus(from.NETUsed), cpu: average(0).plus(from.CPUUsed), billed: max(head, genesisBlock),
+			net: average(0).plus(from.NETUsed), cpu: average(0).plus(from.CPUUsed), billed: c.firstHead(),
 		},
 	}
 	if use := from.Averages; use != nil {

@@ -64,14 +64,14 @@ func (c *Chain) InheritWhole(w store.Writer, from InheritedAccount, h Holdings, 
 	if odd != (oddity{}) {
 		w.Set(newKey(prefixOddity).name(from.Name), odd.append(nil))
 	}
-	c.Inherit(w, &from, c.firstHead())
+	c.Inherit(w, &from)
 	return odd.ram != 0, nil
 }
 
 // AddAccount stores an account that the other chain did not have, with no limits.
 func (c *Chain) AddAccount(w store.Writer, a *authz.Account) {
 	added := InheritedAccount{Account: a, Created: c.BlockTime(c.firstHead()), RAMUsage: c.ramFor(a, 0, 0), Limits: unlimited}
-	c.Inherit(w, &added, c.firstHead())
+	c.Inherit(w, &added)
 }
 
 // InheritCode stores an account's WASM, which must not be empty.

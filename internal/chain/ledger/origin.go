@@ -39,7 +39,7 @@ var ErrUnlisted = errors.New("a fork cannot list its accounts, since its upstrea
 // Over returns the state of a new chain that starts with what h and o hold, and
 // reads o only as that state is read. It is safe for concurrent use. limits may be nil.
 func (h *Inheritance) Over(o Origin, limits *wasm.Limits) (store.Reader, error) {
-	r := &originReader{origin: o, head: h.Head, first: records{}}
+	r := &originReader{origin: o, first: records{}}
 	var err error
 	if r.chain, err = h.Write(r.first); err != nil {
 		return nil, err
@@ -59,7 +59,6 @@ func (h *Inheritance) Over(o Origin, limits *wasm.Limits) (store.Reader, error) 
 type originReader struct {
 	origin   Origin
 	chain    *Chain
-	head     uint32
 	noDelays bool
 	first    records
 	parts    sync.Map // a prefix of keys, as a string, to all the records that have it
@@ -165,7 +164,7 @@ func (r *originReader) questionFor(k []byte) (prefix key, fill func(records) err
 func (r *originReader) fillAccount(part records, name antelope.Name) error {
 	a, err := r.origin.Account(name)
 	if a != nil {
-		r.chain.Inherit(part, a, r.head)
+		r.chain.Inherit(part, a)
 	}
 	return err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
@@ -52,8 +53,8 @@ func Client(cmd *cobra.Command, url string, options ...client.Option) (*client.C
 	return client.New(url, options...)
 }
 
-// NoAnswer is [source.NoAnswer] with what a user of the commands can do.
-func NoAnswer(c *client.Client, err error) error { return source.NoAnswer(c, err, advice) }
+// NoAnswer is [remote.NoAnswer] with what a user of the commands can do.
+func NoAnswer(c *client.Client, err error) error { return remote.NoAnswer(c, err, advice) }
 
 // IsURL tells a node from a file among the values of --from.
 func IsURL(spec string) bool { return strings.Contains(spec, "://") }
