@@ -38,6 +38,13 @@ type Index interface {
 	ChangeLimit(antelope.Name) (ChangeLimit, error)
 	// PrefetchChangeLimits reads change limits before they are needed.
 	PrefetchChangeLimits(names ...antelope.Name)
+	// HasCode is false for an account that is known to have no contract, or not to exist.
+	HasCode(antelope.Name) (bool, error)
+	// Privileged returns the privileged accounts that the source knows of, and whether there can be no others.
+	Privileged() (names []antelope.Name, all bool)
+	// Pending returns the approved proposals and the delayed transactions. Accounts alone come
+	// with none. A node that cannot list them gives [ErrCannotList].
+	Pending() ([]Pending, error)
 
 	Lister
 	// Complete is false if there may be accounts that the Lister does not see.

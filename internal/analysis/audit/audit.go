@@ -4,7 +4,6 @@ package audit
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
@@ -14,46 +13,18 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-// Options narrow an audit.
-type Options struct {
-	Accounts []antelope.Name       // empty: all in the source
-	Progress func(done, total int) // may be nil
-}
-
-// Run audits accounts. It is an error to name one that does not exist.
-func Run(w analysis.World, o Options) (*Report, error) {
-	w = w.Noting()
-	names := analysis.Distinct(o.Accounts)
-	if len(names) == 0 {
-		var err error
-		if names, err = w.Names(0, math.MaxInt); err != nil {
-			return nil, fmt.Errorf("name the accounts to audit: %w", err)
+// examine adds a batch of accounts to the report. It is an error to name one that does not exist.
+func (r *Report) examine(w analysis.World, names []antelope.Name) error {
+	w.Prefetch(names...)
+	for _, name := range names {
+		if !r.addNoting(w, name) {
+			return fmt.Errorf("there is no account %s", name)
+		}
+		if !w.LinksKnown(name) {
+			r.LinksUnknown = append(r.LinksUnknown, name)
 		}
 	}
-	r := &Report{Findings: []Finding{}}
-	const batch = 256 // accounts fetched between two reports of progress
-	done := 0
-	for some := range slices.Chunk(names, batch) {
-		if err := w.Budget.Err(); err != nil {
-			return nil, err
-		}
-		w.Prefetch(some...)
-		for _, name := range some {
-			if !r.addNoting(w, name) {
-				return nil, fmt.Errorf("there is no account %s", name)
-			}
-			if !w.LinksKnown(name) {
-				r.LinksUnknown = append(r.LinksUnknown, name)
-			}
-		}
-		done += len(some)
-		if o.Progress != nil {
-			o.Progress(done, len(names))
-		}
-	}
-	r.finish()
-	r.Assumes = w.Assumptions()
-	return r, nil
+	return nil
 }
 
 // Accounts audits those of the named accounts that exist.

@@ -89,9 +89,10 @@ const (
 	OwnerLocked      Kind = "owner-locked"
 	NoSignature      Kind = "no-signature"
 	WalletLosesOwner Kind = "wallet-loses-owner"
-	Frozen           Kind = "frozen"     // a change limit leaves nobody who can edit a permission
-	Unreadable       Kind = "unreadable" // an account involved cannot be read
-	Unfinished       Kind = "unfinished" // the work ran out
+	LastPermission   Kind = "last-permission" // a permission is locked, and so is all above it
+	Frozen           Kind = "frozen"          // a change limit leaves nobody who can edit a permission
+	Unreadable       Kind = "unreadable"      // an account involved cannot be read
+	Unfinished       Kind = "unfinished"      // the work ran out
 )
 
 // The kinds of warning.
