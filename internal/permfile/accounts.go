@@ -28,6 +28,7 @@ func (p *parser) readAccounts(n *yaml.Node) {
 				antelope.KeyAuthority(p.throwaway(e.text+"-owner")), antelope.KeyAuthority(p.throwaway(e.text+"-active")))
 		}
 		p.file.Accounts = append(p.file.Accounts, Account{Account: a, Line: e.key.Line})
+		p.file.Lines[place{account: a.Name}] = e.key.Line
 	}
 	for i, e := range entries {
 		if !isNull(e.value) {
@@ -85,6 +86,7 @@ func (r accountReader) readPermission(name antelope.Name, e entry) {
 	}
 	permission := authz.Permission{Name: name, Parent: defaultParent(name)}
 	r.places[name] = e.key
+	r.file.Lines[place{account: r.account.Name, permission: name}] = e.key.Line
 	switch resolve(e.value).Kind {
 	case yaml.ScalarNode:
 		permission.Authority = r.authority(e.key, nil, []weighted{{e.value, 1}})
@@ -123,6 +125,7 @@ func (r accountReader) readLinks(n *yaml.Node, permission antelope.Name) {
 			r.fail(item, "%s is already linked, at line %d; an action has one minimum permission", shape(item), first.Line)
 		}
 		r.linked[link] = item
+		r.file.Lines[place{account: r.account.Name, contract: link.Contract, action: link.Action}] = item.Line
 		link.Permission = permission
 		r.account.Links = append(r.account.Links, link)
 	}
@@ -140,6 +143,14 @@ func (p *parser) action(n *yaml.Node) (contract, action antelope.Name) {
 	return contract, action
 }
 
+func (p *parser) linkable(contract, action antelope.Name) bool {
+	return authz.Checker{Dialect: p.file.DialectOr(0)}.Linkable(contract, action)
+}
+
+func permissionNames(a *authz.Account) []string {
+	return words.Each(a.Permissions, func(p authz.Permission) string { return p.Name.String() })
+}
+
 // checkTree puts what authz finds wrong with the account at its place in the file.
 func (r accountReader) checkTree(place *yaml.Node) {
 	if r.err != nil {
@@ -151,7 +162,7 @@ func (r accountReader) checkTree(place *yaml.Node) {
 		return
 	}
 	name := flaw.Level.Permission
-	names := words.Each(a.Permissions, func(p authz.Permission) string { return p.Name.String() })
+	names := permissionNames(a.Account)
 	switch near := nearest(name.String(), names); {
 	case flaw.Reason != authz.MissingPermission:
 		r.fail(cmp.Or(r.places[name], place), "%s", flaw.Message)

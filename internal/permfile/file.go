@@ -1,6 +1,6 @@
 // Package permfile reads and writes permission files: accounts, names for
-// their keys, and tests, in YAML or JSON. docs/permission-files.md describes
-// the format and docs/permissions.schema.json is its JSON Schema.
+// their keys, invariants and tests, in YAML or JSON. docs/permission-files.md
+// describes the format and docs/permissions.schema.json is its JSON Schema.
 package permfile
 
 import (
@@ -13,6 +13,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/words"
@@ -31,7 +32,9 @@ type File struct {
 	Parameters parameters.Known
 	Keys       []Key
 	Accounts   []Account
+	Policy     control.Policy
 	Tests      []Test
+	Lines      Lines
 }
 
 // A Key is a public key with a name.
@@ -121,7 +124,7 @@ func Read(path string, stdin io.Reader) (*File, error) {
 
 // opening matches a text whose first field is one that a permission file has.
 var opening = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|//|%|---|~~~|` + "```" + `).*\n)*["']?(?:\$schema|version|dialect|chain|parameters|keys|accounts|tests)["']?\s*:\s*[^\s\[]`)
+	return regexp.MustCompile(`^(?:[\s\x{a0}\x{200b}{]|(?:#|//|%|---|~~~|` + "```" + `).*\n)*["']?(?:(?:\$schema|version|dialect|chain|parameters|keys|accounts|people|tests)["']?\s*:\s*[^\s\[]|invariants["']?\s*:)`)
 })
 
 // accountsField matches "accounts" with a mapping as its value. In a node's reply it has a list.
@@ -129,9 +132,16 @@ var accountsField = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`"accounts"\s*:\s*\{|(?m:(?:^|[{,])[ \t\x{a0}]*["']?accounts["']?[ \t]*:[ \t\x{a0}]*(?:$|[#{&]))`)
 })
 
+// invariantsField matches "invariants", which a file may have without any accounts.
+var invariantsField = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?m)(?:^|[{,])[ \t\x{a0}]*["']?invariants["']?[ \t]*:`)
+})
+
 // Is tells a permission file, valid or not, from other YAML and JSON such as a
 // node's reply or an ABI. The text comes from [input.Text].
-func Is(text []byte) bool { return opening().Match(text) && accountsField().Match(text) }
+func Is(text []byte) bool {
+	return opening().Match(text) && (accountsField().Match(text) || invariantsField().Match(text))
+}
 
 // DialectOr returns the file's dialect, or fallback if it has none.
 func (f *File) DialectOr(fallback antelope.Dialect) antelope.Dialect {

@@ -15,7 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/words"
 )
 
-var fileFields = []string{"version", "dialect", "chain", "parameters", "keys", "accounts", "tests", "$schema"}
+var fileFields = []string{"version", "dialect", "chain", "parameters", "keys", "accounts", "people", "invariants", "tests", "$schema"}
 
 // A parser builds a [File].
 type parser struct {
@@ -31,7 +31,7 @@ func Parse(data []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{keys: map[string]antelope.PublicKey{}}
+	p := &parser{file: File{Lines: Lines{}}, keys: map[string]antelope.PublicKey{}}
 	entries := p.entries(root, `a permission file, which starts with "version: 1"`)
 	// The version comes first, since a newer format may have other fields.
 	for _, e := range entries {
@@ -50,8 +50,9 @@ func Parse(data []byte) (*File, error) {
 	p.readParameters(fields["parameters"])
 	p.readKeys(fields["keys"])
 	p.readAccounts(fields["accounts"])
-	if len(p.file.Accounts) == 0 && isNull(fields["tests"]) {
-		p.fail(root, `the file has neither "accounts" nor "tests"`)
+	p.readPolicy(fields["people"], fields["invariants"])
+	if len(p.file.Accounts)+len(p.file.Policy.Invariants) == 0 && isNull(fields["tests"]) {
+		p.fail(root, `the file has no "accounts", "invariants" or "tests"`)
 	}
 	for _, n := range p.list(fields["tests"], "tests") {
 		p.file.Tests = append(p.file.Tests, p.readTest(n))
@@ -96,13 +97,18 @@ func (p *parser) noteWire(seen bool) {
 
 var keyName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) })
 
+// checkName refuses what cannot be the name of a key or a person.
+func (p *parser) checkName(e entry, what string) {
+	p.refuseSecret(e.key, e.text)
+	if len(e.text) > limits.KeyNameLength || !keyName().MatchString(e.text) {
+		p.fail(e.key, "%s cannot name %s: use up to %d letters, digits, '.', '_' and '-', then a colon and a space",
+			shape(e.key), what, limits.KeyNameLength)
+	}
+}
+
 func (p *parser) readKeys(n *yaml.Node) {
 	for _, e := range p.entries(n, "names with their public keys") {
-		p.refuseSecret(e.key, e.text)
-		if len(e.text) > limits.KeyNameLength || !keyName().MatchString(e.text) {
-			p.fail(e.key, "%s cannot name a key: use up to %d letters, digits, '.', '_' and '-', then a colon and a space",
-				shape(e.key), limits.KeyNameLength)
-		}
+		p.checkName(e, "a key")
 		if isNull(e.value) {
 			p.throwaway(e.text)
 		} else {
@@ -134,16 +140,25 @@ func (p *parser) publicKey(n *yaml.Node, text string) antelope.PublicKey {
 	return key
 }
 
+// isPublicKey reports whether a text that names no key is meant as one.
+func isPublicKey(text string) bool {
+	return len(text) > limits.KeyNameLength || strings.HasPrefix(text, "PUB_")
+}
+
+func (p *parser) keyNames() []string {
+	return words.Each(p.file.Keys, func(k Key) string { return k.Name })
+}
+
 // key reads a key's name or a public key.
 func (p *parser) key(n *yaml.Node, text string) antelope.PublicKey {
 	if key, ok := p.keys[text]; ok || p.err != nil {
 		return key
 	}
-	if len(text) > limits.KeyNameLength || strings.HasPrefix(text, "PUB_") {
+	if isPublicKey(text) {
 		return p.publicKey(n, text)
 	}
 	p.refuseSecret(n, text)
-	names := words.Each(p.file.Keys, func(k Key) string { return k.Name })
+	names := p.keyNames()
 	_, notName := antelope.ParseName(text)
 	isAccount := slices.ContainsFunc(p.file.Accounts, func(a Account) bool { return a.Name.String() == text })
 	switch {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -76,8 +77,20 @@ func TestVersion1(t *testing.T) {
 			{Line: 27, As: level("jack@active"), Code: name("app"), Expect: "unsatisfied_authorization"},
 		},
 	}
+	want.Lines = f.Lines
 	if !reflect.DeepEqual(f, want) {
 		t.Errorf("got  %+v\nwant %+v", f, want)
+	}
+}
+
+func TestLines(t *testing.T) {
+	lines := mustParse(t, fixture(t)).Lines
+	got := []int{
+		lines.Of(level("jack@release.code")), lines.Of(level("jack@owner")), lines.Of(level("jack@gone")), lines.Of(level("nick@active")), lines.Of(level("katey@active")),
+		lines.OfLink(name("jack"), name("wiki"), 0), lines.OfLink(name("jack"), name("game"), name("play")), lines.OfLink(name("jack"), name("game"), 0),
+	}
+	if want := []int{17, 15, 11, 10, 0, 21, 23, 11}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
@@ -118,7 +131,7 @@ var mistakes = []struct{ text, want string }{
 	{"- a", "line 1, column 1: expected a permission file"},
 	{"accounts: {a: }", `line 1, column 1: the field "version" is missing`},
 	{"novel: 1\nversion: 2", "line 2, column 10: the file has format version 2 and this topi reads up to 1"},
-	{"version: 1", `neither "accounts" nor "tests"`},
+	{"version: 1", `no "accounts", "invariants" or "tests"`},
 	{`{"account_name": "a"}`, "topi export"},
 	{"version: 1\nacounts: {}", `line 2, column 1: unknown field "acounts"; did you mean "accounts"?`},
 	{"version: 1\nchain: eos\ndialect: wire", "line 3, column 10: the dialect of EOS (Vaulta) is eosio"},
@@ -168,7 +181,7 @@ var mistakes = []struct{ text, want string }{
 }
 
 func TestMistakes(t *testing.T) {
-	for _, m := range mistakes {
+	for _, m := range slices.Concat(mistakes, policyMistakes) {
 		if _, err := Parse([]byte(m.text)); err == nil || !strings.Contains(err.Error(), m.want) {
 			t.Errorf("%s\ngot  %v\nwant %s", m.text, err, m.want)
 		}
@@ -180,6 +193,8 @@ func TestPrivateKeysAreNeverRepeated(t *testing.T) {
 		for _, text := range []string{
 			"version: 1\nkeys: {a: %s}", "version: 1\nkeys: {%s: }", "version: 1\nkeys: {a: %sx}", "version: %s", "%s", "%s: 1", "version: *%s",
 			"version: 1\naccounts: {%s: }", jack("ops: %s"), jack("ops: %s@active"), jack("ops: {signers: hot, links: [%s]}"), jack("ops: wait %s"),
+			jack() + "people: {ann: %s}", jack() + "people: {%s: hot}", withInvariant("{of: jack, only: %s}"), withInvariant("{of: %s, only: ann}"),
+			withInvariant("{name: %s, of: jack, only: ann}"), withInvariant("{of: jack, needs_at_least: %s}"),
 		} {
 			_, err := Parse(fmt.Appendf(nil, text, secret))
 			if err == nil || strings.Contains(err.Error(), secret[8:18]) {
@@ -218,6 +233,10 @@ func TestIs(t *testing.T) {
 	for text, want := range map[string]bool{
 		fixture(t):                                     true,
 		"// ours\n{\"accounts\": {}}":                  true,
+		"version: 1\ninvariants:\n  - {of: a}":         true,
+		"people:\n  ann: k\ninvariants: []":            true,
+		`{"invariants": [{"of": "a"}], "version": 1}`:  true,
+		"people:\n  ann: 31\n":                         false,
 		"accounts:\n  jack:\n":                         true,
 		"{version: 1, accounts: {a: }}":                true,
 		`{"version":1,"accounts":{"a":null}}`:          true,

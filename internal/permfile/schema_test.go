@@ -43,6 +43,7 @@ func TestSchemaHasTheParsersFields(t *testing.T) {
 	same(fields(root.Defs["account"]), append([]string{"eosio.any", "sysio.any"}, accountFields...))
 	same(fields(root.Defs["permission"]), permissionFields)
 	same(fields(root.Defs["test"]), testFields)
+	same(fields(root.Defs["invariant"]), invariantFields)
 	same(choices(root.Properties["dialect"]), dialects)
 	same(choices(root.Defs["test"].Properties["expect"]), outcomes)
 }
@@ -55,22 +56,34 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 	written, _ := mustParse(t, fixture(t)).JSON()
 	valid := map[string]bool{
 		fixture(t): true, string(written): true,
-		jack("ops: {signers: hot, links: repo}"):            true,
-		jack("ops: {weights: {hot: 65535}, parent: owner}"): true,
-		jack("ops: {weights: {hot: 65536}}"):                false,
-		jack("ops: {threshold: 0, signers: hot}"):           false,
-		jack("ops: {treshold: 1, signers: hot}"):            false,
-		jack("ops: {threshold: 1}"):                         false,
-		jack("ops: [hot]"):                                  false,
-		jack("ops: {signers: hot, links: ['a:b']}"):         false,
-		jack("release-code: hot"):                           false,
-		jack("is_privileged: 3"):                            false,
-		withTest("{as: jack@active, expect: maybe}"):        false,
-		withTest("{as: jack, expect: refused}"):             false,
-		withTest("{expect: refused}"):                       false,
-		"version: 2\naccounts: {a: }":                       false,
-		"accounts: {a: }":                                   false,
-		"version: 1\naccounts: {a: {owner: b@active}}":      false,
+		jack("ops: {signers: hot, links: repo}"):                    true,
+		jack("ops: {weights: {hot: 65535}, parent: owner}"):         true,
+		jack("ops: {weights: {hot: 65536}}"):                        false,
+		jack("ops: {threshold: 0, signers: hot}"):                   false,
+		jack("ops: {treshold: 1, signers: hot}"):                    false,
+		jack("ops: {threshold: 1}"):                                 false,
+		jack("ops: [hot]"):                                          false,
+		jack("ops: {signers: hot, links: ['a:b']}"):                 false,
+		jack("release-code: hot"):                                   false,
+		jack("is_privileged: 3"):                                    false,
+		withTest("{as: jack@active, expect: maybe}"):                false,
+		withTest("{as: jack, expect: refused}"):                     false,
+		withTest("{expect: refused}"):                               false,
+		"version: 2\naccounts: {a: }":                               false,
+		policyFile:                                                  true,
+		withInvariant("{of: jack, survives_losing: 0}"):             true,
+		withInvariant("{of: jack, only: ann, needs_at_least: 1}"):   true,
+		withInvariant("{of: jack}"):                                 false,
+		withInvariant("{only: ann}"):                                false,
+		withInvariant("{of: jack, only: []}"):                       false,
+		withInvariant("{of: jack, only: [ann, ann]}"):               false,
+		withInvariant("{of: jack, needs_at_least: 0}"):              false,
+		withInvariant("{of: jack, action: repo, only: ann}"):        false,
+		withInvariant("{of: jack@active, action: a::b, only: ann}"): false,
+		jack() + "people: {ann: }":                                  false,
+		jack() + "people: {ann: jack@active}":                       false,
+		"accounts: {a: }":                                           false,
+		"version: 1\naccounts: {a: {owner: b@active}}":              false,
 	}
 	examples, _ := filepath.Glob("../../examples/*.yaml")
 	for _, path := range examples {

@@ -5,7 +5,6 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/fault"
 )
 
@@ -27,15 +26,12 @@ func (p *parser) readTest(n *yaml.Node) Test {
 		return Test{}
 	}
 	t := Test{Line: n.Line, As: p.level(fields["as"]), Expect: Outcome(p.oneOf(fields["expect"], outcomes...))}
-	if n := fields["name"]; n != nil {
-		t.Name = p.text(n, "the test's name")
-		p.refuseSecret(n, t.Name)
-	}
+	t.Name = p.title(fields["name"], "the test's name")
 	if n := fields["action"]; n != nil {
 		if t.Contract, t.Action = p.action(n); t.Action == 0 {
 			p.fail(n, "a test tries one action: write CONTRACT::ACTION")
 		}
-		if !(authz.Checker{Dialect: p.file.DialectOr(0)}).Linkable(t.Contract, t.Action) {
+		if !p.linkable(t.Contract, t.Action) {
 			p.fail(n, `who may send %s depends on its data; to test who may rewrite a permission, write "updates: PERMISSION"`, shape(n))
 		}
 	}

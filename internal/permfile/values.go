@@ -80,6 +80,16 @@ func (r *reader) text(n *yaml.Node, what string) string {
 	return text
 }
 
+// title reads a name in free text, which may be absent.
+func (r *reader) title(n *yaml.Node, what string) string {
+	if n == nil {
+		return ""
+	}
+	text := r.text(n, what)
+	r.refuseSecret(n, text)
+	return text
+}
+
 func (r *reader) name(n *yaml.Node, what string) antelope.Name {
 	text := r.text(n, what)
 	r.refuseSecret(n, text)

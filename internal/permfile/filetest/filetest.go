@@ -1,4 +1,4 @@
-// Package filetest runs the tests of a permission file.
+// Package filetest runs the tests of a permission file, and proves its invariants.
 package filetest
 
 import (

@@ -1,6 +1,7 @@
 package filetest
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -80,7 +81,18 @@ func (s *scene) LinksKnown(name antelope.Name) bool {
 	return s.Index.LinksKnown(name)
 }
 
-func (s *scene) KeyName(key antelope.PublicKey) string { return s.names[key] }
+func (s *scene) KeyName(key antelope.PublicKey) string {
+	return cmp.Or(s.names[key], s.Index.KeyName(key))
+}
+
+// HasCode takes it that an account which only the file describes may have a contract.
+func (s *scene) HasCode(name antelope.Name) (bool, error) {
+	has, err := s.Index.HasCode(name)
+	if err != nil && s.defined[name] != nil && !s.Complete() {
+		return true, nil
+	}
+	return has, err
+}
 
 func (s *scene) permission(level antelope.Level) (*authz.Permission, error) {
 	if s.standIns != nil && s.defined[level.Actor] == nil && s.standIns[level.Actor] == nil {

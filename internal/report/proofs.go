@@ -1,0 +1,54 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/topi-auth/topi/internal/analysis/control"
+	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/words"
+)
+
+// Proofs prints the verdict on each invariant, and then what they rest on. It
+// prints nothing for nil. file is the one that states them, and may be empty.
+func (p *Printer) Proofs(file string, proofs *control.Proofs) {
+	if proofs == nil {
+		return
+	}
+	for _, proof := range proofs.Results {
+		p.Proof(file, proof)
+	}
+	p.Caveats(proofs.Caveats)
+}
+
+// Caveats prints what proofs take on trust.
+func (p *Printer) Caveats(c control.Caveats) { p.trusts(c) }
+
+// Proof prints the verdict on one invariant, with its counterexample.
+func (p *Printer) Proof(file string, proof control.Proof) {
+	const indent = "        "
+	name, message := term.Safe(proof.Name), term.Safe(proof.Message)
+	switch proof.Status {
+	case control.Holds:
+		p.line("  %s    %s", p.style.Good("ok"), name)
+		if message != "" {
+			p.prose(indent, message)
+		}
+		return
+	case control.Broken:
+		p.line("  %s  %s", p.style.Bad("FAIL"), name)
+	default:
+		p.line("  %s  %s", p.style.Warn("????"), name)
+	}
+	place := fmt.Sprintf("line %d", proof.Line)
+	if file != "" {
+		place = fmt.Sprintf("%s:%d", term.Safe(file), proof.Line)
+	}
+	p.prose(indent, fmt.Sprintf("%s: %s. %s", place, proof.Status, message))
+	if proof.Route == nil {
+		return
+	}
+	if keys := proof.Route.Keys; len(keys) > 0 {
+		p.prose(indent+p.style.Dim("signed by "), words.And(words.Each(keys, p.key)))
+	}
+	p.route(indent, proof.Route)
+}
