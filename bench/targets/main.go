@@ -16,6 +16,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -30,9 +31,16 @@ type run struct {
 	root    string // the repository
 	scratch string
 	topi    string // the binary under test
+	earlier string // one to compare it with, or ""
+	keep    string // where generated files stay, or ""
 	loader  string // the conformance load tool
 	quick   bool
 	rate    int // of the soak
+
+	// Of the growth of analyses.
+	cases     *regexp.Regexp
+	shapeSize int
+	patience  time.Duration
 
 	rows    []row
 	omitted []string
@@ -53,6 +61,8 @@ var parts = []part{
 	{"accounts", (*run).accounts, ""},
 	{"snapshot", (*run).snapshot, ""},
 	{"audit", (*run).audit, ""},
+	{"growth", (*run).growth, ""},
+	{"whole-chain", (*run).wholeChain, ""},
 	{"wasm", (*run).wasm, "npm"},
 	{"soak", (*run).soak, ""},
 }
@@ -63,8 +73,14 @@ func main() {
 	only := flag.String("only", "", "run only these `PARTS`, of "+strings.Join(partNames, ","))
 	soak := flag.Bool("soak", false, "add ten minutes of load")
 	flag.IntVar(&r.rate, "rate", 0, "pace the soak at `N` transactions a second (default: as fast as they go)")
-	flag.StringVar(&r.topi, "topi", "", "serve with this `BINARY` (default: one built from the repository)")
+	flag.StringVar(&r.topi, "topi", "", "measure this `BINARY` (default: one built from the repository)")
+	flag.StringVar(&r.earlier, "earlier", "", "compare the rate of whole-chain with that of this `BINARY`")
 	flag.BoolVar(&r.quick, "quick", false, "shrink every measure, to check that it runs; nothing is judged")
+	r.cases = regexp.MustCompile("")
+	flag.TextVar(r.cases, "cases", regexp.MustCompile(""), "of growth, run only the cases that match `REGEXP`, such as plan/ or /deep-tree")
+	flag.IntVar(&r.shapeSize, "size", 5000, "of growth, compare shapes of size `N` with those of a tenth")
+	flag.DurationVar(&r.patience, "patience", time.Minute, "of growth, fail a command that takes longer than `TIME`")
+	flag.StringVar(&r.keep, "keep", "", "leave the generated files in `FOLDER`, which must exist")
 	flag.Parse()
 
 	chosen, err := choose(*only, *soak)

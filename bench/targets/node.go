@@ -84,6 +84,21 @@ func (n *node) memory(field string) (float64, error) {
 	return kib / 1024, nil
 }
 
+// cpu returns the CPU time that the node has taken so far, and 0 for no node.
+func (n *node) cpu() (total time.Duration) {
+	if n == nil {
+		return 0
+	}
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", n.cmd.Process.Pid)) // the pattern is valid
+	for _, path := range threads {
+		var ran time.Duration
+		text, _ := os.ReadFile(path) // Go keeps its threads
+		_, _ = fmt.Sscan(string(text), &ran)
+		total += ran
+	}
+	return total
+}
+
 // disk returns the size of the data directory, in MiB.
 func (n *node) disk() (size float64, err error) {
 	err = filepath.Walk(n.dir, func(_ string, info fs.FileInfo, err error) error {

@@ -28,6 +28,15 @@ func noise(b []byte, n int, more uint64) []byte {
 // has two keys of its own and a table with so many rows of 32 random bytes. Every
 // fifth table also has a secondary index.
 func Crowd(version uint32, accounts, rowsEach int) *State {
+	return populated(version, accounts, rowsEach, twoKeys)
+}
+
+func twoKeys(n int) *authz.Account {
+	owner, active := antelope.KeyAuthority(MemberKey(n, antelope.Owner)), antelope.KeyAuthority(MemberKey(n, antelope.Active))
+	return authz.NewAccount(Member(n), owner, active)
+}
+
+func populated(version uint32, accounts, rowsEach int, account func(n int) *authz.Account) *State {
 	s := New(version)
 	s.Accounts = func(yield func(Account) bool) {
 		for _, a := range System(antelope.EOSIO) {
@@ -36,8 +45,7 @@ func Crowd(version uint32, accounts, rowsEach int) *State {
 			}
 		}
 		for n := range accounts {
-			owner, active := antelope.KeyAuthority(MemberKey(n, antelope.Owner)), antelope.KeyAuthority(MemberKey(n, antelope.Active))
-			if !yield(Account{Account: authz.NewAccount(Member(n), owner, active), Limits: &Limits{100, 100, 1 << 20}}) {
+			if !yield(Account{Account: account(n), Limits: &Limits{100, 100, 1 << 20}}) {
 				return
 			}
 		}
