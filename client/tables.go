@@ -221,6 +221,9 @@ func (c *Client) TableScopes(ctx context.Context, q ScopeQuery) iter.Seq2[Scope,
 		if err != nil {
 			return nil, "", err
 		}
+		if page.Rows == nil {
+			return nil, "", fmt.Errorf("%s answered get_table_by_scope without a list of rows", c.URL())
+		}
 		return page.Rows, page.More, nil
 	})
 }

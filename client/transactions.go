@@ -232,6 +232,9 @@ func (c *Client) ScheduledTransactions(ctx context.Context) iter.Seq2[ScheduledT
 			Lower string `json:"lower_bound"`
 			Limit int    `json:"limit"`
 		}{false, cursor, defaultPage}, &page)
+		if err == nil && page.Transactions == nil {
+			err = fmt.Errorf("%s answered get_scheduled_transactions without a list of them", c.URL())
+		}
 		return page.Transactions, page.More, err
 	})
 }

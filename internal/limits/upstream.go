@@ -19,8 +19,8 @@ const (
 	// ForkRequests bounds those of a fork that is served. It must keep every answer.
 	ForkRequests = 1_000_000
 
-	// ForkWaiting bounds the delayed transactions that a fork reads. A node can
-	// only list them all.
+	// ForkWaiting bounds the delayed transactions that a fork or a search reads.
+	// A node can only list them all.
 	ForkWaiting = 10_000
 
 	// ForkAhead bounds the accounts, and the rows, that a fork reads ahead for one transaction.

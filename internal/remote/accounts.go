@@ -21,6 +21,8 @@ type Account struct {
 	NETUsed, CPUUsed int64
 	// LinksByAge is from a topi, whose links were not made in the order of its reply.
 	LinksByAge []client.LinkedAction
+	// Codeless is set if the reply says that code was never set.
+	Codeless bool
 }
 
 type usage struct {
@@ -40,9 +42,10 @@ func AccountOf(name antelope.Name) Question[*Account] {
 	return Question[*Account]{key: subject, subject: subject, steady: steadyAccount, ask: func(ctx context.Context, c *client.Client) (*Account, error) {
 		var reply struct {
 			client.Account
-			NET        usage                 `json:"net_limit"`
-			CPU        usage                 `json:"cpu_limit"`
-			LinksByAge []client.LinkedAction `json:"topi_links_by_age"`
+			NET         usage                 `json:"net_limit"`
+			CPU         usage                 `json:"cpu_limit"`
+			LinksByAge  []client.LinkedAction `json:"topi_links_by_age"`
+			CodeUpdated *antelope.TimePoint   `json:"last_code_update"`
 		}
 		switch err := call(ctx, c, "get_account", accountRequest{name}, &reply); {
 		case errors.Is(err, client.ErrNoAccount):
@@ -52,7 +55,10 @@ func AccountOf(name antelope.Name) Question[*Account] {
 		case reply.Name != name || len(reply.Permissions) == 0:
 			return nil, fmt.Errorf("%s answered get_account with something other than %s", c.URL(), subject)
 		}
-		a := &Account{reply.Account, reply.NET.now(), reply.CPU.now(), reply.LinksByAge}
+		a := &Account{Account: reply.Account, NETUsed: reply.NET.now(), CPUUsed: reply.CPU.now(), LinksByAge: reply.LinksByAge}
+		if reply.CodeUpdated != nil {
+			a.LastCodeUpdate, a.Codeless = *reply.CodeUpdated, *reply.CodeUpdated == 0
+		}
 		a.NetLimit, a.CPULimit = reply.NET.Usage, reply.CPU.Usage
 		a.TotalResources, a.SelfDelegatedBandwidth, a.RefundRequest, a.VoterInfo, a.RexInfo = nil, nil, nil, nil, nil
 		return a, nil
@@ -86,6 +92,23 @@ func ContractOf(name antelope.Name) Question[Contract] {
 			return Contract{}, nil
 		}
 		return reply, err
+	}}
+}
+
+// CodeHashOf asks for the hash of an account's code, which is zero if it has none or does not exist.
+func CodeHashOf(name antelope.Name) Question[antelope.Checksum256] {
+	subject := "the hash of the code of " + name.String()
+	return Question[antelope.Checksum256]{key: subject, subject: subject, ask: func(ctx context.Context, c *client.Client) (none antelope.Checksum256, _ error) {
+		var reply Contract
+		switch err := call(ctx, c, "get_code_hash", accountRequest{name}, &reply); {
+		case errors.Is(err, client.ErrNoAccount):
+			return none, nil
+		case err != nil:
+			return none, err
+		case reply.CodeHash == nil:
+			return none, fmt.Errorf("%s answered get_code_hash without a hash", c.URL())
+		}
+		return *reply.CodeHash, nil
 	}}
 }
 
@@ -125,7 +148,15 @@ func naming(member string, keys []antelope.PublicKey, levels []antelope.Level) Q
 // Waiting asks for the transactions that were sent with a delay and have not
 // run, soonest first. It leaves out those that contracts have deferred.
 func Waiting() Question[[]client.ScheduledTransaction] {
-	const subject = "the delayed transactions"
+	return scheduled("the delayed transactions", false)
+}
+
+// Scheduled is like [Waiting], with those that contracts have deferred.
+func Scheduled() Question[[]client.ScheduledTransaction] {
+	return scheduled("the delayed and deferred transactions", true)
+}
+
+func scheduled(subject string, deferred bool) Question[[]client.ScheduledTransaction] {
 	return Question[[]client.ScheduledTransaction]{key: subject, subject: subject, ask: func(ctx context.Context, c *client.Client) (all []client.ScheduledTransaction, _ error) {
 		seen := 0
 		for t, err := range c.ScheduledTransactions(ctx) {
@@ -135,7 +166,7 @@ func Waiting() Question[[]client.ScheduledTransaction] {
 				return nil, err
 			case seen > limits.ForkWaiting:
 				return nil, fmt.Errorf("there are more than %d", limits.ForkWaiting)
-			case t.Sender == 0:
+			case t.Sender == 0 || deferred:
 				all = append(all, t)
 			}
 		}

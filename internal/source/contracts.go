@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -33,10 +34,14 @@ type RowReader interface {
 	Row(RowID) (*Row, error)
 }
 
-// contractReads holds the ABIs and the rows that a source has read, so that it reads each once.
+// contractReads holds what a source has read besides accounts, so that it reads each thing once.
 type contractReads struct {
 	abis memo[antelope.Name, *abi.Def]
 	rows memo[RowID, *Row]
+
+	code       memo[antelope.Name, bool]
+	privileged memo[struct{}, privileges]
+	pending    memo[struct{}, []analysis.Pending]
 }
 
 type memo[K comparable, V any] struct{ known sync.Map }

@@ -63,7 +63,11 @@ func (n *node) read(name antelope.Name) (*record, error) {
 	if reply == nil {
 		return nil, err
 	}
-	return fromReply(&reply.Account, n.client.URL())
+	r, err := fromReply(&reply.Account, n.client.URL())
+	if err == nil {
+		r.codeless = reply.Codeless
+	}
+	return r, err
 }
 
 func (n *node) Account(name antelope.Name) (*authz.Account, error) {

@@ -1,25 +1,248 @@
 package source
 
 import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/chain/contracts"
+	"github.com/topi-auth/topi/internal/chain/ledger"
+	"github.com/topi-auth/topi/internal/chain/store"
+	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/remote"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
-// HasCode implements [analysis.Index].
-func (s *Source) HasCode(name antelope.Name) (bool, error) {
-	account, err := s.Account(name)
-	return account != nil, err
+// Pending implements [analysis.Index]. The list must not be changed.
+func (s *Source) Pending() ([]analysis.Pending, error) {
+	switch {
+	case s.node == nil && s.view() == nil:
+		return nil, nil
+	case s.skipsPending:
+		return nil, searchSkipped{}
+	}
+	return s.contracts.pending.get(s, struct{}{}, func() ([]analysis.Pending, error) {
+		if overlay := s.overNode(); overlay != nil {
+			return s.pendingAfter(tables.Written(overlay))
+		}
+		return s.searchPending()
+	})
 }
 
-// Privileged implements [analysis.Index].
-func (s *Source) Privileged() (names []antelope.Name, all bool) {
-	for name, r := range s.saved.records {
-		if r.account != nil && r.account.Privileged {
-			names = append(names, name)
+// WithoutPending returns the source as one that does not search its backend for
+// pending transactions. Reports that rest on it say so.
+func (s *Source) WithoutPending() *Source {
+	own := *s
+	own.skipsPending = true
+	return &own
+}
+
+func (s *Source) searchPending() (all []analysis.Pending, _ error) {
+	delayed, err := s.Delayed()
+	if err != nil {
+		return nil, err
+	}
+	survey, err := s.Proposals()
+	var approved []*proposals.Proposal
+	if survey != nil {
+		approved, err = survey.Approved()
+	}
+	if err != nil {
+		return nil, cannotList("the proposals", err)
+	}
+	for _, p := range approved {
+		all = append(all, pendingProposal(p))
+	}
+	for _, d := range delayed {
+		all = append(all, d.Pending())
+	}
+	return all, nil
+}
+
+// cannotList marks the failure of a node that does not serve a route.
+func cannotList(what string, err error) error {
+	if errors.Is(err, client.ErrUnsupported) {
+		return unserved{what, err}
+	}
+	return fmt.Errorf("%s could not be listed: %w", what, err)
+}
+
+type unserved struct {
+	what  string
+	cause error
+}
+
+func (u unserved) Error() string {
+	return fmt.Sprintf("the node does not list %s: %v", u.what, u.cause)
+}
+func (unserved) Unwrap() error { return analysis.ErrCannotList }
+
+func pendingProposal(p *proposals.Proposal) analysis.Pending {
+	return analysis.Pending{Proposer: p.Proposer, Name: p.Name, Actions: p.Transaction.Actions, Delay: p.Transaction.Delay(), Approved: p.Provided}
+}
+
+// Proposals starts a survey of the proposals. It returns nil if the chain has no multisig contract.
+func (s *Source) Proposals() (*proposals.Survey, error) {
+	if s.backend == nil {
+		return nil, ErrAccountsOnly
+	}
+	if has, err := s.backendHasCode(s.rules.Dialect.Msig()); !has || err != nil {
+		return nil, err
+	}
+	now, err := s.now()
+	if err != nil {
+		return nil, err
+	}
+	var paced *remote.Node
+	if s.node != nil {
+		paced = s.node.remote
+	}
+	return proposals.NewSurvey(s, paced, now)
+}
+
+// now is the time of the head block.
+func (s *Source) now() (time.Time, error) {
+	if view := s.view(); view != nil {
+		return view.HeadTime().Time(), nil
+	}
+	head, err := s.Head()
+	if err != nil {
+		return time.Time{}, err
+	}
+	return head.HeadBlockTime.Time(), nil
+}
+
+// Head returns the node's head as it was when first asked for.
+func (s *Source) Head() (*remote.Head, error) {
+	if s.node == nil {
+		return nil, errors.New("the source has no node")
+	}
+	return remote.Info().Answer(s.node.remote)
+}
+
+// A Delayed is a transaction that was sent with a delay, or deferred by a contract, and has not run.
+type Delayed struct {
+	ID          antelope.Checksum256
+	Transaction *antelope.Transaction
+	Until       antelope.TimePoint
+}
+
+// Pending returns it as the analysis sees it.
+func (d Delayed) Pending() analysis.Pending {
+	p := analysis.Pending{ID: d.ID, Actions: d.Transaction.Actions, Delay: d.Transaction.Delay()}
+	for _, a := range p.Actions {
+		for _, level := range a.Authorization {
+			if !slices.Contains(p.Approved, level) {
+				p.Approved = append(p.Approved, level)
+			}
 		}
 	}
-	return analysis.Distinct(names), s.closed
+	return p
 }
 
-// Pending implements [analysis.Index].
-func (s *Source) Pending() ([]analysis.Pending, error) { return nil, nil }
+// Delayed lists the delayed transactions, soonest first.
+func (s *Source) Delayed() (all []Delayed, err error) {
+	if view := s.view(); view != nil {
+		err = view.Scheduled(0, func(t *ledger.Scheduled) bool {
+			all = append(all, Delayed{t.ID, t.Transaction, t.DelayUntil})
+			return true
+		})
+	} else if s.node != nil {
+		all, err = s.node.delayed()
+	}
+	if err == nil || s.Rules().NoDelays && turnedAway(err) {
+		return all, nil
+	}
+	return nil, cannotList("the delayed transactions", err)
+}
+
+func (n *node) delayed() (all []Delayed, _ error) {
+	scheduled, err := remote.Scheduled().Answer(n.remote)
+	for _, t := range scheduled {
+		d := antelope.NewDecoder(t.Packed)
+		all = append(all, Delayed{t.ID, new(d.Transaction()), t.DelayUntil})
+		if err := d.Err(); err != nil {
+			return nil, fmt.Errorf("%s: %w", t.ID, err)
+		}
+	}
+	return all, err
+}
+
+// overNode returns what a copy has written, if the source shows a copy of a node's chain.
+func (s *Source) overNode() *store.Overlay {
+	if s.beneath == nil || s.beneath.node == nil {
+		return nil
+	}
+	overlay, _ := s.view().Reader().(*store.Overlay)
+	return overlay
+}
+
+// pendingAfter brings the node's list up to date with the rows that a copy has
+// written. Searching the copy would ask the node for everything again, a row at a time.
+func (s *Source) pendingAfter(written []tables.RowID) (all []analysis.Pending, _ error) {
+	before, err := s.beneath.Pending()
+	if err != nil {
+		return nil, err
+	}
+	changed := s.changedProposals(before, written)
+	for _, p := range before {
+		stays := !slices.Contains(changed, proposals.ID{Proposer: p.Proposer, Name: p.Name})
+		if p.Proposer == 0 {
+			if stays, err = s.stillDelayed(p.ID); err != nil {
+				return nil, err
+			}
+		}
+		if stays {
+			all = append(all, p)
+		}
+	}
+	for _, id := range changed {
+		switch p, err := proposals.In(s)(id); {
+		case errors.Is(err, proposals.ErrNotFound):
+		case err != nil:
+			return nil, err
+		case len(p.Provided) > 0 && !p.Expired(s.view().HeadTime().Time()):
+			all = append(all, pendingProposal(p))
+		}
+	}
+	return all, nil
+}
+
+// changedProposals names those whose rows were written, or whose approvers have invalidated.
+func (s *Source) changedProposals(before []analysis.Pending, written []tables.RowID) (changed []proposals.ID) {
+	note := func(proposer, name antelope.Name) {
+		if id := (proposals.ID{Proposer: proposer, Name: name}); proposer != 0 && !slices.Contains(changed, id) {
+			changed = append(changed, id)
+		}
+	}
+	for _, row := range written {
+		key := antelope.Name(row.Primary)
+		switch {
+		case row.Code != s.rules.Dialect.Msig():
+		case row.Table != contracts.InvalidationsTable:
+			note(row.Scope, key)
+		default:
+			for _, p := range before {
+				if slices.ContainsFunc(p.Approved, func(l antelope.Level) bool { return l.Actor == key }) {
+					note(p.Proposer, p.Name)
+				}
+			}
+		}
+	}
+	return changed
+}
+
+// stillDelayed is false for a transaction that the copy has cancelled. One
+// that a contract deferred is never on the copy, and stays.
+func (s *Source) stillDelayed(id antelope.Checksum256) (bool, error) {
+	sent, err := remote.Waiting().Answer(s.beneath.node.remote)
+	if err != nil || !slices.ContainsFunc(sent, func(t client.ScheduledTransaction) bool { return t.ID == id }) {
+		return true, err
+	}
+	trx, err := s.backend.Waiting(id)
+	return trx != nil, err
+}

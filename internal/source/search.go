@@ -89,3 +89,15 @@ type searchSkipped struct{}
 
 func (searchSkipped) Error() string { return "the search for them was skipped, as asked" }
 func (searchSkipped) Unwrap() error { return analysis.ErrCannotList }
+
+// searched returns the backend as it is without [Source.WithoutDependants].
+func (s *Source) searched() Backend {
+	b := s.backend
+	for {
+		u, skips := b.(unsearched)
+		if !skips {
+			return b
+		}
+		b = u.Backend
+	}
+}

@@ -48,7 +48,7 @@ func (r Reader) assemble(ctx context.Context, id ID, t tail) ([]byte, error) {
 	}
 	var packed []byte
 	var next uint32
-	for row, err := range r.rows(ctx, id.Proposer, chunksTable, number(id.Name), chunksPerPage) {
+	for row, err := range r.rows(ctx, id.Proposer, chunksTable, only(id.Name), chunksPerPage) {
 		if err != nil {
 			return nil, err
 		}

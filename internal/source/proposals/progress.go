@@ -56,7 +56,7 @@ func (p *Proposal) Progress(c authz.Checker, now time.Time) Progress {
 	}
 	refusal, refused := errors.AsType[*authz.Refusal](trace.Err)
 	switch {
-	case p.Transaction.Expiration.Time().Before(now.Truncate(time.Second)):
+	case p.Expired(now):
 		progress.State = Expired
 	case p.Old && p.Transaction.DelaySec > 0: // the contract refuses to approve, unapprove or execute it
 		progress.State, progress.Reason = Refused, "it has a delay and was made before the contract had time locks: it must be cancelled and proposed again"

@@ -3,23 +3,21 @@
 package proposals
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
-	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/chain/contracts"
-	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/remote"
-	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -74,71 +72,44 @@ type Reader struct {
 	Client  *client.Client
 	Dialect antelope.Dialect
 
-	state *source.Source // read in place of Client, if set; it can only be asked for one proposal
+	state store.Reader // read in place of Client, if set
+}
+
+// A Source has a node, or else a chain's tables.
+type Source interface {
+	Context() context.Context
+	Rules() authz.Rules
+	Client() *client.Client
+	Tables() (store.Reader, error)
+}
+
+func readerOf(src Source) (r Reader, err error) {
+	r = Reader{Client: src.Client(), Dialect: src.Rules().Dialect}
+	if r.Client == nil {
+		r.state, err = src.Tables()
+	}
+	return r, err
 }
 
 // In returns a function that reads one of a source's proposals.
-func In(src *source.Source) func(ID) (*Proposal, error) {
-	r := Reader{Client: src.Client(), Dialect: src.Rules().Dialect}
-	if r.Client == nil {
-		r.state = src
-	}
+func In(src Source) func(ID) (*Proposal, error) {
 	return func(id ID) (*Proposal, error) {
+		r, err := readerOf(src)
+		if err != nil {
+			return nil, unread(id, err)
+		}
 		p, err := r.Get(src.Context(), id)
 		return p, remote.NoAnswer(r.Client, err, "")
 	}
 }
 
-// number spells a name so that a node cannot take it for another: "12345" is both.
-func number(n antelope.Name) string { return strconv.FormatUint(uint64(n), 10) }
-
-func (r Reader) rows(ctx context.Context, scope, table antelope.Name, key string, pageSize uint32) iter.Seq2[antelope.Bytes, error] {
-	q := client.TableQuery{Contract: r.Dialect.Msig(), Scope: number(scope), Table: table, Lower: key, Upper: key, PageSize: pageSize, Binary: true}
-	return func(yield func(antelope.Bytes, error) bool) {
-		for row, err := range r.Client.TableRows(ctx, q) {
-			var data antelope.Bytes
-			if err == nil {
-				err = json.Unmarshal(row.Data, &data)
-			}
-			if !yield(data, err) {
-				return
-			}
-		}
-	}
-}
-
-// row returns nil if there is no such row, or no such table, as in older versions of the contract.
-func (r Reader) row(ctx context.Context, scope, table, key antelope.Name) (antelope.Bytes, error) {
-	if r.state != nil {
-		row, err := r.state.Row(source.RowID{Contract: r.Dialect.Msig(), Scope: scope, Table: table, Key: uint64(key)})
-		if row == nil {
-			return nil, err
-		}
-		return row.Data, nil
-	}
-	for data, err := range r.rows(ctx, scope, table, number(key), 0) {
-		if errors.Is(err, fault.ContractTableQuery) && table != contracts.ProposalsTable {
-			return nil, r.unlessAbsent(ctx, scope, table, err)
-		}
-		return data, err
-	}
-	return nil, nil
-}
-
-// unlessAbsent returns a node's refusal to show a table, or nil if it lists no such table in the scope.
-func (r Reader) unlessAbsent(ctx context.Context, scope, table antelope.Name, refusal error) error {
-	q := client.ScopeQuery{Contract: r.Dialect.Msig(), Table: table, Lower: number(scope), Upper: number(scope)}
-	for _, err := range r.Client.TableScopes(ctx, q) {
-		return cmp.Or(err, refusal)
-	}
-	return nil
-}
+func unread(id ID, err error) error { return fmt.Errorf("reading the proposal %s: %w", id, err) }
 
 // Get reads one proposal.
 func (r Reader) Get(ctx context.Context, id ID) (*Proposal, error) {
 	row, err := r.row(ctx, id.Proposer, contracts.ProposalsTable, id.Name)
 	if err != nil {
-		return nil, fmt.Errorf("reading the proposal %s: %w", id, err)
+		return nil, unread(id, err)
 	}
 	if row == nil {
 		return nil, fmt.Errorf("%w as %s: it was never made, or has been executed or cancelled", ErrNotFound, id)
@@ -154,7 +125,7 @@ func (r Reader) Get(ctx context.Context, id ID) (*Proposal, error) {
 // yielded as an error, and the loop may go on.
 func (r Reader) By(ctx context.Context, proposer antelope.Name) iter.Seq2[*Proposal, error] {
 	return func(yield func(*Proposal, error) bool) {
-		for row, err := range r.rows(ctx, proposer, contracts.ProposalsTable, "", 0) {
+		for row, err := range r.rows(ctx, proposer, contracts.ProposalsTable, whole, 0) {
 			var p *Proposal
 			if err == nil {
 				p, err = r.decode(ctx, proposer, row)
@@ -169,8 +140,8 @@ func (r Reader) By(ctx context.Context, proposer antelope.Name) iter.Seq2[*Propo
 // Proposers yields the accounts that have proposals. A public chain has thousands.
 func (r Reader) Proposers(ctx context.Context) iter.Seq2[antelope.Name, error] {
 	return func(yield func(antelope.Name, error) bool) {
-		for scope, err := range r.Client.TableScopes(ctx, client.ScopeQuery{Contract: r.Dialect.Msig(), Table: contracts.ProposalsTable}) {
-			if !yield(scope.Scope, err) {
+		for scope, err := range r.scopes(ctx) {
+			if !yield(scope.Proposer, err) {
 				return
 			}
 		}
@@ -178,6 +149,18 @@ func (r Reader) Proposers(ctx context.Context) iter.Seq2[antelope.Name, error] {
 }
 
 func (r Reader) decode(ctx context.Context, proposer antelope.Name, row []byte) (*Proposal, error) {
+	p, err := r.decodeRow(ctx, proposer, row)
+	if err == nil {
+		err = r.readApprovals(ctx, p)
+	}
+	if err != nil {
+		return nil, unread(p.ID, err)
+	}
+	return p, nil
+}
+
+// decodeRow leaves out the approvals. With an error, it returns as much as it has read.
+func (r Reader) decodeRow(ctx context.Context, proposer antelope.Name, row []byte) (*Proposal, error) {
 	stored, err := contracts.DecodeProposal(row)
 	id := ID{proposer, stored.Name}
 	var t tail
@@ -190,18 +173,40 @@ func (r Reader) decode(ctx context.Context, proposer antelope.Name, row []byte) 
 	p := &Proposal{
 		ID: id, Hash: sha256.Sum256(stored.PackedTransaction), Old: t.absent,
 		Packed: stored.PackedTransaction, EarliestExec: stored.EarliestExec,
-		Requested: []antelope.Level{}, Provided: []antelope.Level{}, Voided: []antelope.Level{},
 	}
 	if err == nil {
 		p.Transaction, err = stored.Transaction()
 	}
-	if err == nil {
-		err = r.readApprovals(ctx, p)
+	return p, err
+}
+
+// Expired reports whether it is too late to execute it.
+func (p *Proposal) Expired(now time.Time) bool {
+	return p.Transaction.Expiration.Time().Before(now.Truncate(time.Second))
+}
+
+// invalidations holds when accounts last voided their approvals.
+type invalidations map[antelope.Name]contracts.Invalidation
+
+func (i invalidations) add(row []byte) error {
+	invalidation, err := contracts.DecodeInvalidation(row)
+	i[invalidation.Account] = invalidation
+	return err
+}
+
+// setApprovals sorts the levels that were asked into the proposal's three lists.
+func (p *Proposal) setApprovals(approvals contracts.Approvals, invalidated invalidations) {
+	p.Requested, p.Provided, p.Voided = []antelope.Level{}, []antelope.Level{}, []antelope.Level{}
+	for _, a := range approvals.Requested {
+		p.Requested = append(p.Requested, a.Level)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("reading the proposal %s: %w", p.ID, err)
+	for _, a := range approvals.Provided {
+		if invalidated[a.Level.Actor].Voids(a) {
+			p.Voided = append(p.Voided, a.Level)
+		} else {
+			p.Provided = append(p.Provided, a.Level)
+		}
 	}
-	return p, nil
 }
 
 func (r Reader) readApprovals(ctx context.Context, p *Proposal) error {
@@ -209,24 +214,17 @@ func (r Reader) readApprovals(ctx context.Context, p *Proposal) error {
 	if err != nil {
 		return err
 	}
-	for _, a := range approvals.Requested {
-		p.Requested = append(p.Requested, a.Level)
-	}
+	invalidated := invalidations{}
 	for _, a := range approvals.Provided {
 		row, err := r.row(ctx, r.Dialect.Msig(), contracts.InvalidationsTable, a.Level.Actor)
-		var invalidation contracts.Invalidation
 		if row != nil {
-			invalidation, err = contracts.DecodeInvalidation(row)
+			err = invalidated.add(row)
 		}
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case invalidation.Voids(a):
-			p.Voided = append(p.Voided, a.Level)
-		default:
-			p.Provided = append(p.Provided, a.Level)
 		}
 	}
+	p.setApprovals(approvals, invalidated)
 	return nil
 }
 
@@ -242,6 +240,10 @@ func (r Reader) approvals(ctx context.Context, id ID) (all contracts.Approvals, 
 	} else if row == nil {
 		return all, errors.New("its approvals are gone: it may just have been executed or cancelled")
 	}
+	return decodeOldApprovals(row)
+}
+
+func decodeOldApprovals(row []byte) (all contracts.Approvals, _ error) {
 	d := antelope.NewDecoder(row)
 	all.Name = d.Name()
 	for _, list := range []*[]contracts.Approval{&all.Requested, &all.Provided} {
