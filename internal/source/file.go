@@ -59,6 +59,7 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 	if err != nil {
 		return v.Offset, err
 	}
+	r.codeless = saysCodeless(v.JSON)
 	l.batch = append(l.batch, r)
 	prefix := keyPrefix(v.JSON)
 	if d, sure := dialectOf(reply, prefix); sure {

@@ -93,16 +93,8 @@ func (b viewBackend) Copy() (*Copy, error) {
 // Beside returns a source over a view, for the same request as s.
 func (s *Source) Beside(view *ledger.View) *Source {
 	beside := OfView(context.Background(), view)
-	beside.budget = s.budget
+	beside.budget, beside.skipsPending, beside.beneath = s.budget, s.skipsPending, s
 	return beside
-}
-
-// Row returns nil if there is no such row, and ErrAccountsOnly if the source has no tables.
-func (s *Source) Row(id RowID) (*Row, error) {
-	if tables, ok := s.backend.(RowReader); ok {
-		return tables.Row(id)
-	}
-	return nil, ErrAccountsOnly
 }
 
 // Context is that of the source's request.

@@ -34,6 +34,7 @@ type record struct {
 	created    antelope.TimePoint // tells accounts of one name on different chains apart
 	savedAt    antelope.TimePoint
 	resources  *Resources
+	codeless   bool // its reply says that code was never set
 
 	conflict error            // why the account is unknown although it was saved
 	rivals   []*authz.Account // the copies in conflict
@@ -107,9 +108,10 @@ func agree(a, b *record) bool {
 
 // An index finds saved accounts. Every list is in order.
 type index struct {
-	names   []antelope.Name
-	byKey   map[antelope.PublicKey][]antelope.Name
-	byActor map[antelope.Name][]antelope.Name
+	names      []antelope.Name
+	privileged []antelope.Name
+	byKey      map[antelope.PublicKey][]antelope.Name
+	byActor    map[antelope.Name][]antelope.Name
 }
 
 func (s *saved) buildIndex() *index {
@@ -122,6 +124,9 @@ func (s *saved) buildIndex() *index {
 		r := s.records[name]
 		// Every side of a conflict is indexed, so that a search meets the account and finds it unknown.
 		for _, a := range append([]*authz.Account{r.account}, r.rivals...) {
+			if a.Privileged {
+				x.privileged = appendOnce(x.privileged, name)
+			}
 			for _, p := range a.Permissions {
 				for _, k := range p.Authority.Keys {
 					x.byKey[k.Key] = appendOnce(x.byKey[k.Key], name)

@@ -49,6 +49,8 @@ type Source struct {
 	contracts *contractReads // what has been read through the backend
 
 	impersonates bool
+	skipsPending bool
+	beneath      *Source // of a source made by [Source.Beside]
 }
 
 // Of returns a chain that has exactly these accounts.
