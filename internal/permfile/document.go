@@ -20,6 +20,7 @@ import (
 type Error struct {
 	Line, Column int
 	Message      string
+	Path         string // as in [File]
 }
 
 func (e *Error) Error() string {
@@ -27,7 +28,7 @@ func (e *Error) Error() string {
 }
 
 func errorAt(n *yaml.Node, format string, args ...any) *Error {
-	return &Error{n.Line, n.Column, secret.Redact(fmt.Sprintf(format, args...))}
+	return &Error{Line: n.Line, Column: n.Column, Message: secret.Redact(fmt.Sprintf(format, args...))}
 }
 
 // stray matches a code fence, a line that is a comment in JSON, and blanks that end a line.
@@ -87,7 +88,7 @@ func syntaxError(text []byte, err error) error {
 	case e.ContextMsg != "" && e.ContextMark.Line != 0 && e.ContextMark != e.Mark:
 		message += fmt.Sprintf(" %s that starts at line %d, column %d", e.ContextMsg, e.ContextMark.Line, e.ContextMark.Column)
 	}
-	return &Error{e.Mark.Line, max(e.Mark.Column, 1), message}
+	return &Error{Line: e.Mark.Line, Column: max(e.Mark.Column, 1), Message: message}
 }
 
 // An extent is a node's size and height with its aliases followed.

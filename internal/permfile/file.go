@@ -5,6 +5,7 @@ package permfile
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -24,6 +25,8 @@ const Version = 1
 
 // A File is the content of a permission file. Its lists are in the file's order.
 type File struct {
+	// Path is where it was read from, as the user gave that. It is empty unless that was a file.
+	Path string
 	// Dialect is nil if the file neither states it nor gives it away.
 	Dialect *antelope.Dialect
 	// Chain is the id of the chain that the file is meant for, or zero for any.
@@ -115,11 +118,25 @@ func Read(path string, stdin io.Reader) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := Parse(data)
+	f, err := ParseFrom(path, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", input.Name(path), err)
 	}
 	return f, nil
+}
+
+// ParseFrom is [Parse] for what was read from a path, which may be "-".
+func ParseFrom(path string, data []byte) (*File, error) {
+	f, err := Parse(data)
+	if path == "-" {
+		return f, err
+	}
+	if mistake, ok := errors.AsType[*Error](err); ok {
+		mistake.Path = path
+	} else if err == nil {
+		f.Path = path
+	}
+	return f, err
 }
 
 // opening matches a text whose first field is one that a permission file has.

@@ -25,13 +25,12 @@ func (p *Printer) Caveats(c control.Caveats) { p.trusts(c) }
 
 // Proof prints the verdict on one invariant, with its counterexample.
 func (p *Printer) Proof(file string, proof control.Proof) {
-	const indent = "        "
 	name, message := term.Safe(proof.Name), term.Safe(proof.Message)
 	switch proof.Status {
 	case control.Holds:
 		p.line("  %s    %s", p.style.Good("ok"), name)
 		if message != "" {
-			p.prose(indent, message)
+			p.prose(belowMark, message)
 		}
 		return
 	case control.Broken:
@@ -43,7 +42,12 @@ func (p *Printer) Proof(file string, proof control.Proof) {
 	if file != "" {
 		place = fmt.Sprintf("%s:%d", term.Safe(file), proof.Line)
 	}
-	p.prose(indent, fmt.Sprintf("%s: %s. %s", place, proof.Status, message))
+	p.prose(belowMark, fmt.Sprintf("%s: %s. %s", place, proof.Status, message))
+	p.counterexample(belowMark, proof)
+}
+
+// counterexample prints the keys and the steps of a proof's route, if it has one.
+func (p *Printer) counterexample(indent string, proof control.Proof) {
 	if proof.Route == nil {
 		return
 	}

@@ -3,7 +3,6 @@ package permissions
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,67 +10,86 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/cli/format"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/permfile/filetest"
-	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/words"
 )
 
-// testRun is the JSON form of topi test.
+// testRun is the JSON form of topi test. Its counts are of tests and invariants together.
 type testRun struct {
 	Files   []testedFile `json:"files"`
 	Passed  int          `json:"passed"`
 	Failed  int          `json:"failed"`
 	Unknown int          `json:"unknown"`
+
+	sourceNote string // says how to give invariants the other accounts, if they had none
 }
 
 type testedFile struct {
 	Path string `json:"file"`
 	*filetest.Report
+	Invariants *control.Proofs `json:"invariants,omitempty"`
+
+	given  string // Path, unless that is standard input
+	source *source.Source
+}
+
+type testFlags struct {
+	connect.Flags
+	format format.Flag
 }
 
 func testCommand() *cobra.Command {
-	var f connect.Flags
+	var f testFlags
 	cmd := &cobra.Command{
 		Use:   "test FILE…",
-		Short: "Run the tests in permission files",
+		Short: "Run the tests in permission files, and prove their invariants",
 		Long: "Run each file's tests against its own accounts, with no node, and explain every failure.\n" +
-			"A folder stands for the permission files in it. The exit code is 1 if a test fails,\n" +
-			"and 2 if one could not be decided.",
+			"Prove each invariant, or show who could break it and how. A folder stands for the permission\n" +
+			"files in it. The exit code is 1 if a test fails or an invariant is broken, and 2 if one could\n" +
+			"not be decided.",
 		Example: "  topi test permissions.yaml\n" +
 			"  topi test examples/\n" +
-			"  topi test permissions.yaml --from saved-accounts/",
+			"  topi test permissions.yaml --from saved-accounts/\n" +
+			"  topi test permissions.yaml --format github",
 		ValidArgsFunction: completeFiles,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return oneFile(cmd, args)
-			}
-			run, err := runTests(cmd, &f, args)
-			if err != nil {
-				return err
-			}
-			if f.JSON {
-				err = term.JSON(cmd.OutOrStdout(), run)
-			} else {
-				_, err = io.WriteString(cmd.OutOrStdout(), run.render(term.StyleFor(cmd.OutOrStdout())))
-			}
-			switch {
-			case err == nil && run.Failed > 0:
-				return term.Exit(term.No)
-			case err == nil && run.Unknown > 0:
-				return term.Exit(term.Bad)
-			}
-			return err
-		},
+		RunE:              f.run,
 	}
 	f.Add(cmd)
 	f.AddURL(cmd)
-	cmd.Flags().Lookup("from").Usage = "read the accounts that the file does not define from `SOURCE`; repeatable (default stand-ins)"
+	f.format.Add(cmd, &f.JSON)
+	cmd.Flags().Lookup("from").Usage = "read the accounts that the file does not define from `SOURCE`; repeatable (default stand-ins, for tests only)"
 	return cmd
+}
+
+func (f *testFlags) run(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return oneFile(cmd, args)
+	}
+	run, err := runTests(cmd, &f.Flags, args)
+	switch {
+	case err != nil:
+	case f.JSON:
+		err = term.JSON(cmd.OutOrStdout(), run)
+	case f.format.Annotates():
+		err = f.format.Write(cmd, run.document())
+	default:
+		err = run.print(cmd.OutOrStdout())
+	}
+	switch {
+	case err != nil:
+		return err
+	case run.Failed > 0:
+		return term.Exit(term.No)
+	case run.Unknown > 0:
+		return term.Exit(term.Bad)
+	}
+	return nil
 }
 
 func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, error) {
@@ -95,26 +113,49 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 		if err != nil {
 			return nil, err
 		}
-		tested, err := filetest.Run(others.ForFile(file).World(), file, standIns)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", input.Name(path), err)
+		tested := testedFile{Path: input.Name(path), given: file.Path, source: others.ForFile(file)}
+		if tested.Report, err = filetest.Run(tested.source.World(), file, standIns); err != nil {
+			return nil, fmt.Errorf("%s: %w", tested.Path, err)
 		}
-		run.Files = append(run.Files, testedFile{input.Name(path), tested})
-		for _, r := range tested.Results {
-			switch r.Status {
-			case filetest.Passed:
-				run.Passed++
-			case filetest.Failed:
-				run.Failed++
-			default:
-				run.Unknown++
-			}
+		tested.Invariants = filetest.Prove(tested.source.World(), file)
+		if standIns && tested.Invariants != nil {
+			run.sourceNote = "The invariants saw only their own file's accounts. For the others, and for privileged accounts and " +
+				"pending proposals, give --from with a node's URL, a snapshot or saved accounts."
 		}
+		run.add(tested)
 	}
 	if run.Passed+run.Failed+run.Unknown == 0 {
-		return nil, errors.New("there are no tests to run; add some under \"tests\", such as {as: alice@active, signed: [KEY], expect: authorized}")
+		return nil, errors.New(`there are no tests to run; add some under "tests", such as {as: alice@active, signed: [KEY], expect: authorized}, ` +
+			`or under "invariants", such as {of: alice@owner, needs_at_least: 2}`)
 	}
 	return run, nil
+}
+
+func (run *testRun) add(file testedFile) {
+	run.Files = append(run.Files, file)
+	count := func(passed, failed bool) {
+		switch {
+		case passed:
+			run.Passed++
+		case failed:
+			run.Failed++
+		default:
+			run.Unknown++
+		}
+	}
+	for _, r := range file.Results {
+		count(r.Status == filetest.Passed, r.Status == filetest.Failed)
+	}
+	for _, proof := range file.proofs() {
+		count(proof.Status == control.Holds, proof.Status == control.Broken)
+	}
+}
+
+func (f testedFile) proofs() []control.Proof {
+	if f.Invariants == nil {
+		return nil
+	}
+	return f.Invariants.Results
 }
 
 // testFiles replaces each folder by the permission files in it.
@@ -144,41 +185,4 @@ func testFiles(args []string) ([]string, error) {
 		}
 	}
 	return paths, nil
-}
-
-func (run *testRun) render(s term.Style) string {
-	const indent = "        "
-	var b strings.Builder
-	for _, file := range run.Files {
-		fmt.Fprintln(&b, s.Bold(term.Safe(file.Path)))
-		for _, r := range file.Results {
-			if r.Status == filetest.Passed {
-				fmt.Fprintf(&b, "  %s    %s\n", s.Good("ok"), term.Safe(r.Name))
-				if r.Caution != "" {
-					fmt.Fprintln(&b, indent+s.Warn(r.Caution))
-				}
-				for _, assumption := range r.Check.Assumes {
-					fmt.Fprintln(&b, indent+s.Warn("Assumed:"), term.Safe(assumption))
-				}
-				continue
-			}
-			mark := s.Bad("FAIL")
-			if r.Status == filetest.Unknown {
-				mark = s.Warn("????")
-			}
-			fmt.Fprintf(&b, "  %s  %s\n%s%s:%d: expected %s, but:\n", mark, term.Safe(r.Name), indent, term.Safe(file.Path), r.Line, r.Expect)
-			for line := range strings.Lines(report.Check(r.Check, s)) {
-				fmt.Fprintln(&b, strings.TrimRight(indent+line, " \n"))
-			}
-			b.WriteString("\n")
-		}
-		if len(file.StandIns) > 0 {
-			fmt.Fprintln(&b, s.Dim("  Not defined in the file, so taken to have keys of their own: "+words.List(file.StandIns)+". --from reads the real ones."))
-		}
-	}
-	fmt.Fprintf(&b, "\n%d passed, %d failed", run.Passed, run.Failed)
-	if run.Unknown > 0 {
-		fmt.Fprintf(&b, ", %d unknown", run.Unknown)
-	}
-	return b.String() + "\n"
 }
