@@ -19,6 +19,17 @@ func (s *Source) KeyText(key antelope.PublicKey) string {
 	if name := s.KeyName(key); name != "" {
 		return name
 	}
+	return s.SpellKey(key)
+}
+
+// NamedKey returns the key that a permission file gives a name to.
+func (s *Source) NamedKey(name string) (antelope.PublicKey, bool) {
+	key, ok := s.saved.namedKeys[name]
+	return key, ok
+}
+
+// SpellKey gives a key's value as the source spells its keys.
+func (s *Source) SpellKey(key antelope.PublicKey) string {
 	switch prefix := s.saved.keyPrefix; {
 	case prefix == "" || key.Type() != antelope.K1:
 		return s.rules.Dialect.FormatKey(key)
