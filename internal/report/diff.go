@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -46,6 +48,15 @@ func AuthorityDiff(before *antelope.Authority, after antelope.Authority) []DiffL
 		}
 	}
 	return lines
+}
+
+// KeyInFull spells a key that is given or denied power: by its value, after any
+// name, since a name that is trusted can be put on any key.
+func KeyInFull(src *source.Source, key antelope.PublicKey) string {
+	if name := src.KeyName(key); name != "" {
+		return fmt.Sprintf("%s (%s)", term.Safe(name), src.SpellKey(key))
+	}
+	return term.Safe(src.SpellKey(key))
 }
 
 func weights(a antelope.Authority) map[words.Member]uint16 {

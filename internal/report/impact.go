@@ -2,9 +2,11 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/who"
@@ -16,6 +18,7 @@ import (
 const (
 	mostGains      = 6
 	mostDependants = 20
+	mostAlerts     = 20 // of one kind of alert or finding
 )
 
 // Impact prints what an edit would do. Lock-outs come last, next to whatever
@@ -50,16 +53,21 @@ func (p *Printer) Impact(r *impact.Report) {
 		paragraph()
 		p.linkChange(c)
 	}
-	for _, f := range r.Findings {
-		if !toldByAlert(r, f) {
-			paragraph()
-			p.finding("", f)
-		}
-	}
-	for _, a := range r.Warnings {
+	shown, more := firstOfEach(untold(r), p.All, func(f audit.Finding) string { return string(f.Rule) })
+	for _, f := range shown {
 		paragraph()
-		p.alert(p.style.Warn("warning: "), a)
+		p.finding("", f)
 	}
+	p.more(more, "finding")
+	alerts := func(list []impact.Alert, noun string, lead func(impact.Alert) string) {
+		shown, more := firstOfEach(list, p.All, func(a impact.Alert) string { return string(a.Kind) })
+		for _, a := range shown {
+			paragraph()
+			p.alert(lead(a), a)
+		}
+		p.more(more, noun)
+	}
+	alerts(r.Warnings, "warning", func(impact.Alert) string { return p.style.Warn("warning: ") })
 	if r.Unseen != "" {
 		paragraph()
 		p.note("Other accounts may depend on these: %s.", term.Safe(r.Unseen))
@@ -68,22 +76,47 @@ func (p *Printer) Impact(r *impact.Report) {
 		paragraph()
 		p.assumed(r.Assumes)
 	}
-	for _, a := range r.Lockouts {
-		paragraph()
+	alerts(r.Lockouts, "lock-out", func(a impact.Alert) string {
 		if a.Unsure() {
-			p.alert(p.style.Bad("unknown: "), a)
-		} else {
-			p.alert(p.style.Bad("lock-out: "), a)
+			return p.style.Bad("unknown: ")
 		}
+		return p.style.Bad("lock-out: ")
+	})
+}
+
+// firstOfEach keeps the first few of each kind, so that a flood of one kind hides no other, and counts the rest.
+func firstOfEach[T any](list []T, all bool, kind func(T) string) (first []T, more map[string]int) {
+	seen, more := map[string]int{}, map[string]int{}
+	for _, item := range list {
+		k := kind(item)
+		seen[k]++
+		if all || seen[k] <= mostAlerts {
+			first = append(first, item)
+		} else {
+			more[k]++
+		}
+	}
+	return first, more
+}
+
+func (p *Printer) more(byKind map[string]int, noun string) {
+	for _, kind := range slices.Sorted(maps.Keys(byKind)) {
+		p.line("\n… and %s of the kind %s. JSON output has them all.", words.Count(byKind[kind], "more "+noun), kind)
 	}
 }
 
-func toldByAlert(r *impact.Report, f audit.Finding) bool {
-	return slices.ContainsFunc(r.Lockouts, func(a impact.Alert) bool {
-		return a.Permission == f.Permission &&
-			(a.Kind == impact.OwnerLocked && (f.Rule == audit.Locked || f.Rule == audit.Cycle) ||
-				a.Kind == impact.NoSignature && f.Rule == audit.NoSignature)
-	})
+// untold returns the findings that no lock-out repeats.
+func untold(r *impact.Report) []audit.Finding {
+	type alert struct {
+		kind       impact.Kind
+		permission analysis.Ref
+	}
+	told := map[alert]bool{}
+	for _, a := range r.Lockouts {
+		told[alert{a.Kind, a.Permission}] = true
+	}
+	repeats := map[audit.Rule]impact.Kind{audit.Locked: impact.OwnerLocked, audit.Cycle: impact.OwnerLocked, audit.NoSignature: impact.NoSignature}
+	return slices.DeleteFunc(slices.Clone(r.Findings), func(f audit.Finding) bool { return told[alert{repeats[f.Rule], f.Permission}] })
 }
 
 func (p *Printer) alert(lead string, a impact.Alert) {
@@ -129,7 +162,7 @@ func (p *Printer) authorityDiff(before *antelope.Authority, after antelope.Autho
 		case l.Member.WaitSec > 0:
 			p.line("  %s a wait of %s, %s", signs[l.Edit], words.Seconds(l.Member.WaitSec), l.Text)
 		default:
-			p.line("  %s %s, %s", signs[l.Edit], l.Member.Text(func(k antelope.PublicKey) string { return "key " + p.key(k) }), l.Text)
+			p.line("  %s %s, %s", signs[l.Edit], l.Member.Text(func(k antelope.PublicKey) string { return "key " + KeyInFull(p.src, k) }), l.Text)
 		}
 	}
 }

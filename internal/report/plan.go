@@ -21,7 +21,9 @@ func (p *Printer) Plan(r *plan.Plan) {
 			p.difference(d)
 		}
 	} else if len(r.Problems) == 0 {
-		p.line("No changes: the accounts match the file.")
+		p.prose("", "No changes: "+Matching(r, "match"))
+	} else if !slices.ContainsFunc(r.Problems, plan.IsObstacle) {
+		p.line("There is nothing to send.")
 	}
 	for i, t := range r.Transactions {
 		p.heading("Transaction %d of %d", i+1, len(r.Transactions))
@@ -37,15 +39,76 @@ func (p *Printer) Plan(r *plan.Plan) {
 		p.heading("Who gains and who loses")
 		p.Impact(r.Impact)
 	}
-	if len(r.Differences) > 0 && len(r.Notes)+len(r.Problems) > 0 {
+	if r.Invariants != nil {
+		p.heading("Invariants")
+		p.Proofs("", r.Invariants)
+	}
+	if (len(r.Differences) > 0 || r.Invariants != nil) && len(r.Notes)+len(r.Allowed)+len(r.Problems) > 0 {
 		p.line("")
 	}
 	for _, note := range r.Notes {
 		p.note("%s", term.Safe(note))
 	}
-	for _, problem := range r.Problems {
-		p.prose(p.style.Bad("problem: "), term.Safe(problem.Message))
+	p.problems(p.style.Warn("allowed: "), r.Allowed)
+	p.problems(p.style.Bad("problem: "), r.Problems)
+}
+
+// Matching says which accounts match the file once a plan has nothing more to send. The verb is "match" or "now match".
+func Matching(r *plan.Plan, verb string) string {
+	text := "the accounts " + verb + " the file"
+	if len(plan.LeftOut(r)) > 0 {
+		text = "the chosen accounts " + verb + " the file"
 	}
+	var drifting []antelope.Name
+	for _, d := range r.Differences {
+		if plan.OfPrivilege(d) {
+			drifting = append(drifting, d.Account)
+		}
+	}
+	if len(drifting) > 0 {
+		text = fmt.Sprintf("the privilege of %s still differs from the file", words.List(drifting))
+	}
+	if leftOut := plan.LeftOut(r); len(leftOut) > 0 {
+		text += fmt.Sprintf("; %s %s not compared", words.List(leftOut), words.Plural(len(leftOut), "was", "were"))
+	}
+	return text + "."
+}
+
+// problems prints each problem with its line. What has been told above in full is only named.
+func (p *Printer) problems(lead string, problems []plan.Problem) {
+	lockouts := 0
+	for _, problem := range problems {
+		text := problem.Message
+		if plan.IsLockout(problem) {
+			lockouts++
+			if lockouts > mostAlerts && !p.All {
+				continue
+			}
+			text = lockoutProblem(problem)
+		}
+		switch {
+		case problem.Line == 0:
+		case plan.IsObstacle(problem): // it names an action, which is the better place
+			text += fmt.Sprintf(" (line %d)", problem.Line)
+		default:
+			text = fmt.Sprintf("line %d: %s", problem.Line, text)
+		}
+		p.prose(lead, term.Safe(text))
+	}
+	if lockouts > mostAlerts && !p.All {
+		p.prose(lead, words.Count(lockouts-mostAlerts, "more lock-out"))
+	}
+}
+
+func lockoutProblem(problem plan.Problem) string {
+	text := "a lock-out"
+	if problem.Account != 0 {
+		text += " of " + problem.Account.String()
+	}
+	if problem.Kind == plan.UndecidedLockout {
+		text += " cannot be ruled out"
+	}
+	return fmt.Sprintf("%s, as shown above: %s", text, problem.Allow.Kind)
 }
 
 func (p *Printer) difference(d analysis.Difference) {
@@ -68,6 +131,10 @@ func (p *Printer) difference(d analysis.Difference) {
 		p.line("  %s link of %s to %s", added, d.NewLink.Target(), level(d.NewLink.Permission))
 	case analysis.Relink:
 		p.line("  %s link of %s, from %s to %s", changed, d.NewLink.Target(), level(d.OldLink.Permission), level(d.NewLink.Permission))
+	case plan.Privilege:
+		p.line("  %s privilege of %s, which no plan gives", added, p.name(d.Account))
+	case plan.Unprivilege:
+		p.line("  %s privilege of %s, which no plan takes away", removed, p.name(d.Account))
 	case analysis.Unlink:
 		p.line("  %s link of %s to %s", removed, d.OldLink.Target(), level(d.OldLink.Permission))
 	}

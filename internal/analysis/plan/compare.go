@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/words"
@@ -16,9 +17,7 @@ func (p *planner) compare(want Wanted) {
 		return
 	}
 	privileged := have != nil && have.Privileged
-	if privileged != want.Privileged {
-		p.note("%s has is_privileged: %t in the file and %t on the chain. A plan does not change that.", want.Name, want.Privileged, privileged)
-	}
+	drifts := privileged != want.Privileged
 	target := *want.Account
 	target.Privileged, want.Account = privileged, &target
 	if want.LinksUnknown && have != nil {
@@ -36,6 +35,28 @@ func (p *planner) compare(want Wanted) {
 	if len(found) > 0 {
 		p.Differences, p.wanted = append(p.Differences, found...), append(p.wanted, want)
 	}
+	if drifts {
+		p.privilegeDiffers(want.Name, !privileged)
+	}
+}
+
+// The differences in privilege, which no plan removes: only the chain's governors can.
+const (
+	Privilege   analysis.Change = "privilege"   // the file has it, and the chain does not
+	Unprivilege analysis.Change = "unprivilege" // the reverse
+)
+
+// OfPrivilege reports whether a difference is one that stays.
+func OfPrivilege(d analysis.Difference) bool { return d.Change == Privilege || d.Change == Unprivilege }
+
+func (p *planner) privilegeDiffers(account antelope.Name, wanted bool) {
+	change, where, value := Unprivilege, "on the chain and not in the file, so its code can act as any account", 0
+	if wanted {
+		change, where, value = Privilege, "in the file and not on the chain", 1
+	}
+	p.Differences = append(p.Differences, analysis.Difference{Change: change, Account: account})
+	p.note("%s is privileged %s. A plan does not change that. Either write is_privileged: %t in the file, or have %s's signers run: "+
+		"topi push action %[4]s setpriv '[\"%[1]s\", %[5]d]' -p %[4]s", account, where, !wanted, p.world.Dialect.System(), value)
 }
 
 // keepLinks adds to target the chain's links that it does not mention.

@@ -88,7 +88,11 @@ func (p *planner) failed(s Step, err error) {
 	if refusal, ok := errors.AsType[*authz.Refusal](err); ok && refusal.Reason == authz.MissingAccount {
 		p.lacksAccount = true
 	}
-	p.problem(kind, s.As.Actor, "cannot %s: %v", s.Text, err)
+	place := antelope.Level{Actor: s.As.Actor}
+	if data, ok := s.Arguments.(*antelope.UpdateAuth); ok {
+		place.Permission = data.Permission
+	}
+	p.problemAt(kind, place, "cannot %s: %v", s.Text, err)
 }
 
 // noteMissing names all the accounts that are wanting, since a step fails at its first.

@@ -45,6 +45,8 @@ type Options struct {
 	DelaySec uint32               `json:"-"`
 	// Wallet holds the keys whose losses the impact reports.
 	Wallet []antelope.PublicKey `json:"-"`
+	// Line, if not nil, returns the line of the file that has a permission, or else its account.
+	Line func(antelope.Level) int `json:"-"`
 
 	// RAM, if not nil, makes the plan say what RAM it needs.
 	RAM RAMSource `json:"-"`
@@ -75,13 +77,13 @@ type planner struct {
 // Make compares the file's accounts with the source's and plans the change. An
 // error means that the options are at fault; all else is among the problems.
 func Make(w analysis.World, file []Wanted, o Options) (*Plan, error) {
-	accounts, err := chosen(file, o.Only)
+	accounts, leftOut, err := chosen(file, o.Only)
 	if err != nil {
 		return nil, err
 	}
 	// Finding signers must leave work for the impact, which says whether the change is safe.
 	p := &planner{
-		Plan:    &Plan{Differences: []analysis.Difference{}, Transactions: []*Transaction{}, Problems: []Problem{}, Notes: []string{}},
+		Plan:    &Plan{Differences: []analysis.Difference{}, Transactions: []*Transaction{}, Problems: []Problem{}, Notes: []string{}, leftOut: leftOut},
 		options: o, world: w.Limit(w.Budget.Left() / 2), edited: authz.Accounts{}, assumed: authz.Accounts{},
 	}
 	names := make([]antelope.Name, len(accounts))
@@ -92,10 +94,17 @@ func Make(w analysis.World, file []Wanted, o Options) (*Plan, error) {
 	for _, a := range accounts {
 		p.compare(a)
 	}
-	if len(p.wanted) == 0 {
-		return p.Plan, nil
+	if len(p.wanted) > 0 {
+		err = p.change(w)
 	}
+	return p.Plan, err
+}
 
+// change plans the transactions for the accounts that differ, and judges their effect.
+func (p *planner) change(w analysis.World) (err error) {
+	for _, a := range p.wanted {
+		p.changed = append(p.changed, a.Account)
+	}
 	p.basis = basisOf(w, p.involved())
 	p.assume()
 	p.readLimits()
@@ -116,46 +125,58 @@ func Make(w analysis.World, file []Wanted, o Options) (*Plan, error) {
 		p.Transactions = p.Transactions[:0]
 		p.noteMissing()
 		if p.Problems[0].Kind == TooLarge {
-			return p.Plan, nil
+			return nil
 		}
 	}
-
-	after := make([]*authz.Account, len(p.wanted))
-	for i, a := range p.wanted {
-		after[i] = a.Account
+	if p.Impact, err = impact.Compare(w, p.changed, p.options.Wallet); err != nil {
+		return err
 	}
-	p.Impact, err = impact.Compare(w, after, o.Wallet)
-	return p.Plan, err
+	if len(p.Problems) == 0 { // or the impact is that of accounts which cannot come to be
+		p.objectToLockouts()
+	}
+	return nil
 }
 
-func chosen(file []Wanted, only []antelope.Name) ([]Wanted, error) {
+func chosen(file []Wanted, only []antelope.Name) (accounts []Wanted, leftOut []antelope.Name, err error) {
 	if len(only) == 0 {
-		return file, nil
+		return file, nil, nil
 	}
 	left := map[antelope.Name]bool{}
 	for _, name := range only {
 		left[name] = true
 	}
-	var accounts []Wanted
 	for _, a := range file {
 		if left[a.Name] {
 			accounts = append(accounts, a)
 			delete(left, a.Name)
+		} else {
+			leftOut = append(leftOut, a.Name)
 		}
 	}
 	for _, name := range only {
 		if left[name] {
-			return nil, fmt.Errorf("the file has no account %s", name)
+			return nil, nil, fmt.Errorf("the file has no account %s", name)
 		}
 	}
-	return accounts, nil
+	return accounts, leftOut, nil
 }
 
 func (p *planner) problem(kind Kind, account antelope.Name, format string, args ...any) {
-	problem := Problem{kind, account, fmt.Sprintf(format, args...)}
+	p.problemAt(kind, antelope.Level{Actor: account}, format, args...)
+}
+
+func (p *planner) problemAt(kind Kind, place antelope.Level, format string, args ...any) {
+	problem := Problem{Kind: kind, Account: place.Actor, Message: fmt.Sprintf(format, args...), Line: p.line(place)}
 	if n := len(p.Problems); n == 0 || p.Problems[n-1] != problem {
 		p.Problems = append(p.Problems, problem)
 	}
+}
+
+func (p *planner) line(place antelope.Level) int {
+	if p.options.Line == nil {
+		return 0
+	}
+	return p.options.Line(place)
 }
 
 func (p *planner) note(format string, args ...any) {

@@ -6,26 +6,40 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/who"
 )
 
-// A Plan leads from a chain to a file. Its lists, but for RAM, are never nil.
+// A Plan leads from a chain to a file. Its lists, but for Allowed and RAM, are never nil.
 type Plan struct {
 	Differences []analysis.Difference `json:"differences"`
-	// Transactions is empty if nothing differs, and if there are problems.
+	// Transactions is empty if there is nothing to send, and if the change cannot be made.
 	Transactions []*Transaction `json:"transactions"`
-	// Problems say why the chain cannot be brought to match the file.
+	// Problems say why the change cannot be made, or should not be: a lock-out, a
+	// test that would fail, an invariant that would break, or a doubt about one.
 	Problems []Problem `json:"problems"`
+	// Allowed holds what would be a problem, had the user not consented to it.
+	Allowed []Problem `json:"allowed,omitempty"`
 	// Notes say what was not compared, and what was taken on trust.
 	Notes []string `json:"notes"`
 	// Impact is the effect of the whole change. It is nil if nothing differs, or too much.
 	Impact *impact.Report `json:"impact,omitempty"`
+	// Invariants holds the verdicts on the file's invariants, if it has any, as the change would leave the chain.
+	Invariants *control.Proofs `json:"invariants,omitempty"`
 	// RAM has an entry for each account that has a quota and needs more than it uses now.
 	RAM []RAMNeed `json:"ram,omitempty"`
 
-	basis Basis
+	basis   Basis
+	changed []*authz.Account
+	leftOut []antelope.Name
 }
+
+// Changed returns the accounts that a plan edits or creates, as it leaves them.
+func Changed(p *Plan) []*authz.Account { return p.changed }
+
+// LeftOut returns the file's accounts that the options kept out of a plan.
+func LeftOut(p *Plan) []antelope.Name { return p.leftOut }
 
 // A Transaction is one atomic part of a plan.
 type Transaction struct {
@@ -83,24 +97,4 @@ func Edits(t *Transaction) []antelope.Action {
 		actions[i] = s.Action
 	}
 	return actions
-}
-
-// A Kind names a sort of problem.
-type Kind string
-
-// The kinds of problem.
-const (
-	Refused      Kind = "refused"    // a node would refuse an action that the file calls for
-	Unsignable   Kind = "unsignable" // nobody can authorize one
-	Unreadable   Kind = "unreadable" // an account that matters could not be read
-	UnknownLinks Kind = "unknown-links"
-	TooLarge     Kind = "too-large"
-	NoRAM        Kind = "no-ram" // RAM that is to be bought cannot be
-)
-
-// A Problem stands in the way of a plan.
-type Problem struct {
-	Kind    Kind          `json:"kind"`
-	Account antelope.Name `json:"account,omitzero"`
-	Message string        `json:"message"`
 }

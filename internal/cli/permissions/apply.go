@@ -2,6 +2,7 @@ package permissions
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -39,8 +41,8 @@ func applyCommand() *cobra.Command {
 		Short: "Make the chain match a permission file",
 		Long: "Show the plan for a permission file, or a plan saved by 'topi plan --out', ask, and carry it out.\n" +
 			"Nothing is sent unless the wallet can sign every transaction, the lock-out guard lets it pass,\n" +
-			"no account lacks RAM, and the accounts are still as the plan found them. If it is interrupted,\n" +
-			"run it again.",
+			"the file's tests and invariants would hold, no account lacks RAM, and the accounts are still as\n" +
+			"the plan found them. If it is interrupted, run it again.",
 		Example: "  topi apply permissions.yaml\n" +
 			"  topi apply permissions.yaml --buy-ram\n" +
 			"  topi apply permissions.yaml --propose rotate --proposer alice\n" +
@@ -57,7 +59,7 @@ func applyCommand() *cobra.Command {
 	a.add(cmd)
 	a.ram.add(cmd)
 	a.flags.AddWait(cmd)
-	a.flags.AddGuard(cmd)
+	a.flags.AddGuard(cmd, plan.ConsentKinds...)
 	set := cmd.Flags()
 	set.BoolVarP(&a.yes, "yes", "y", false, "do not ask before sending")
 	set.StringVar(&a.unsigned, "unsigned", "", "send nothing, and write the transactions unsigned into `FOLDER`")
@@ -92,20 +94,36 @@ func (a *application) run(path string) error {
 	if err != nil {
 		return err
 	}
+	plan.Allow(p, func(x plan.Problem) bool {
+		return a.flags.Allow.Cover(x.Allow) || a.flags.AllowLockout && plan.IsLockout(x)
+	})
 	if err := show(a.cmd, a.target, p); err != nil {
 		return err
 	}
-	if len(p.Transactions) == 0 {
+	if slices.ContainsFunc(p.Problems, plan.IsObstacle) {
 		return problems(p)
 	}
-	a.say("")
-	if err := a.session.StopIfBlocked(&a.flags, p.Impact); err != nil {
+	if len(p.Transactions)+len(p.Problems) > 0 {
+		a.say("")
+	}
+	if err := a.stopIfObjected(p); err != nil || len(p.Transactions) == 0 {
 		return err
 	}
 	if err := stopIfShort(p); err != nil {
 		return err
 	}
 	return deliver(p)
+}
+
+// stopIfObjected gives the guard's verdict on the plan's lock-outs, tests and invariants together.
+func (a *application) stopIfObjected(p *plan.Plan) error {
+	others := slices.DeleteFunc(slices.Concat(p.Allowed, p.Problems), plan.IsLockout)
+	err := a.session.StopIfBlocked(&a.flags, cmp.Or(p.Impact, impact.None()).Lockouts, plan.Consents(others)...)
+	// The guard exits 1 in every command, also for a lock-out that it cannot rule out.
+	if err != nil && plan.Undecided(p.Problems) && !slices.ContainsFunc(p.Problems, plan.IsLockout) {
+		return term.ExitWith(term.Bad, err)
+	}
+	return err
 }
 
 func (a *application) planOptions(in *planInput) (plan.Options, error) {
@@ -157,16 +175,20 @@ func (a *application) connect(in *planInput) error {
 // makePlan opens the wallet only once it is clear that there is something to sign.
 func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error) {
 	p, err := a.target.Plan(o)
-	if err != nil || len(p.Differences)+len(p.Problems) == 0 {
-		return p, err
+	if err != nil {
+		return nil, err
+	}
+	impossible := slices.ContainsFunc(p.Problems, plan.IsObstacle)
+	if len(p.Transactions) == 0 && !impossible {
+		return p, nil
 	}
 	// RAM that cannot be bought leaves no actions to compare, and is no fault of the saved plan.
-	if in.saved != nil && (!o.BuyRAM || len(p.Problems) == 0) {
+	if in.saved != nil && (!o.BuyRAM || !impossible) {
 		if err := in.saved.stillHolds(a.target, p); err != nil {
 			return nil, err
 		}
 	}
-	if len(p.Problems) > 0 || a.unsigned != "" {
+	if impossible || a.unsigned != "" {
 		return p, nil
 	}
 	ring, err := a.session.Ring()

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/signing"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
@@ -73,7 +74,12 @@ func (a *application) sendAll(p *plan.Plan) error {
 	if err := a.unchanged(p, len(p.Transactions)); err != nil {
 		return fmt.Errorf("all was sent, but %w", err)
 	}
-	a.say("%s", term.StyleFor(a.cmd.OutOrStdout()).Good("The accounts now match the file."))
+	style := term.StyleFor(a.cmd.OutOrStdout())
+	tone := style.Good
+	if slices.ContainsFunc(p.Differences, plan.OfPrivilege) {
+		tone = style.Warn
+	}
+	a.say("%s", tone(words.Capital(report.Matching(p, "now match"))))
 	return nil
 }
 

@@ -3,12 +3,14 @@ package permissions
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
@@ -49,6 +51,7 @@ type planFlags struct {
 	connect.Flags
 	choices
 	ram      ramFlags
+	allow    send.Consents
 	out      string
 	detailed bool
 }
@@ -79,7 +82,9 @@ func planCommand() *cobra.Command {
 		Short: "Show what applying a permission file would do",
 		Long: "Compare a permission file with the chain. Show what differs, the transactions that would make\n" +
 			"the change, who must sign them, the RAM that they need, who gains and loses control, and what an\n" +
-			"audit would newly find. Nothing is sent. The exit code is 1 if the change cannot be made.",
+			"audit would newly find. Nothing is sent.\n\n" +
+			"The exit code is 1 if the change cannot be made, locks someone out, or leaves a test of the file\n" +
+			"failing or an invariant broken, and 2 if one of these cannot be decided.",
 		Example: "  topi plan permissions.yaml\n" +
 			"  topi plan permissions.yaml --out change.plan && topi apply change.plan\n" +
 			"  topi plan new.yaml --from old.yaml",
@@ -104,6 +109,7 @@ func planCommand() *cobra.Command {
 	addSourceFlags(cmd, &f.Flags)
 	f.add(cmd)
 	f.ram.add(cmd)
+	f.allow.Add(cmd, plan.ConsentKinds...)
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
 	cmd.Flags().BoolVar(&f.detailed, detailedFlag, false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
 	return cmd
@@ -142,6 +148,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.consent(cmd, p)
 	saves := f.out != "" && len(p.Problems) == 0
 	if saves {
 		if err := save(f.out, in.text, src.ID(), options, p); err != nil {
@@ -151,21 +158,45 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if f.JSON {
 		return p, term.JSON(cmd.OutOrStdout(), p)
 	}
-	if err := show(cmd, t, p); err != nil || len(p.Transactions) == 0 {
+	if err := show(cmd, t, p); err != nil {
 		return p, err
 	}
-	next := "Nothing was sent."
-	if saves {
-		next = "To make exactly this change: topi apply " + words.Quote(term.Safe(f.out)) + f.ram.typed()
-	}
-	if short := plan.Short(p); len(short) > 0 && src.Client() != nil {
-		next += "\nRAM is lacking. " + ramRemedy(short) + "."
-	}
-	if p.Impact.Blocked() {
-		next += "\nThe lock-out guard will stop 'topi apply' unless it is given --allow-lockout."
-	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "\n%s. %s\n", summary(p), next)
+	_, err = io.WriteString(cmd.OutOrStdout(), f.whatNext(p, saves, src.Client() != nil))
 	return p, err
+}
+
+// consent lets pass what --allow covers.
+func (f *planFlags) consent(cmd *cobra.Command, p *plan.Plan) {
+	// Only apply opens the wallet, so only it can tell whether that consent is needed.
+	judged := slices.DeleteFunc(slices.Clone(f.allow.Given), func(c impact.Consent) bool { return c.Kind == impact.WalletLosesOwner })
+	send.Local(cmd).NoteUnneeded(judged, plan.Consents(p.Problems))
+	plan.Allow(p, func(x plan.Problem) bool { return f.allow.Cover(x.Allow) })
+}
+
+// whatNext closes the text of a plan.
+func (f *planFlags) whatNext(p *plan.Plan, saved, onNode bool) string {
+	var lines []string
+	switch {
+	case len(p.Transactions) == 0:
+	case saved:
+		apply := strings.TrimSpace(fmt.Sprintf("topi apply %s%s %s", words.Quote(term.Safe(f.out)), f.ram.typed(), &f.allow))
+		lines = append(lines, summary(p)+". To make exactly this change: "+apply)
+	default:
+		lines = append(lines, summary(p)+". Nothing was sent.")
+	}
+	if short := plan.Short(p); len(short) > 0 && len(p.Transactions) > 0 && onNode {
+		lines = append(lines, "RAM is lacking. "+ramRemedy(short)+".")
+	}
+	if f.out != "" && !saved {
+		lines = append(lines, "The plan was not saved.")
+	}
+	if len(p.Problems) > 0 && !slices.ContainsFunc(p.Problems, plan.IsObstacle) {
+		lines = append(lines, "If this is what you mean to do, add "+send.AllowFlags(plan.Consents(p.Problems)))
+	}
+	if len(lines) == 0 {
+		return ""
+	}
+	return "\n" + strings.Join(lines, "\n") + "\n"
 }
 
 func show(cmd *cobra.Command, t *fileplan.Target, p *plan.Plan) error {
@@ -177,7 +208,7 @@ func show(cmd *cobra.Command, t *fileplan.Target, p *plan.Plan) error {
 // problems gives the exit code for a plan's problems, which have been printed.
 func problems(p *plan.Plan) error {
 	switch {
-	case slices.ContainsFunc(p.Problems, func(x plan.Problem) bool { return x.Kind == plan.Unreadable || x.Kind == plan.UnknownLinks }):
+	case plan.Undecided(p.Problems):
 		return term.Exit(term.Bad)
 	case len(p.Problems) > 0:
 		return term.Exit(term.No)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/words"
@@ -35,6 +36,8 @@ var (
 		return list
 	}()
 )
+
+var anyLockout = strings.Join(words.Each(impact.LockoutKinds, func(k impact.Kind) string { return string(k) }), ",")
 
 // chance is true one time in n.
 func chance(t *rapid.T, n int) bool {
@@ -151,7 +154,7 @@ func TestAnyChainToAnyFile(t *testing.T) {
 		}
 		apply := func() (int, string) { return run("apply", "--yes", "--allow-lockout") }
 
-		planned, said := run("plan")
+		planned, said := run("plan", "--allow", anyLockout)
 		code, out := apply()
 		if failAt > 0 && sends.Load() == failAt {
 			resumed++

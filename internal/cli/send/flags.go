@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -28,6 +29,7 @@ type Flags struct {
 	Reviewed bool          // the proposal that it approves has just been shown
 	Wrapper  antelope.Name // a wrap contract under another name than the usual
 
+	Allow        Consents
 	AllowLockout bool
 	SkipSign     bool
 	SignWith     string // a public key or a JSON array of them
@@ -100,8 +102,9 @@ func (f *Flags) Add(cmd *cobra.Command, defaultPermission string) {
 
 const skipDependants = "skip-dependants"
 
-// AddGuard defines the guard's flags alone.
-func (f *Flags) AddGuard(cmd *cobra.Command) {
+// AddGuard defines the guard's flags alone. --allow also takes the other kinds.
+func (f *Flags) AddGuard(cmd *cobra.Command, others ...impact.Kind) {
+	f.Allow.Add(cmd, others...)
 	cmd.Flags().BoolVar(&f.AllowLockout, "allow-lockout", false, "go on although this could lock someone out, or could not be checked")
 	cmd.Flags().Bool(skipDependants, false, "have the guard check the edited accounts, and not search for those that depend on them")
 }

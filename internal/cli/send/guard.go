@@ -18,7 +18,7 @@ import (
 )
 
 // Guard rehearses a transaction, and shows who would gain and lose control. Unless
-// --allow-lockout is given, it stops the command if anyone would be locked out, or
+// the flags consent, it stops the command if anyone would be locked out, or
 // if it cannot tell that of an edit which is written in the transaction.
 func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
 	written := rehearsal.MayEdit(antelope.EOSIO, f.Wrapper, trx.Actions) || rehearsal.MayEdit(antelope.Wire, f.Wrapper, trx.Actions)
@@ -34,13 +34,13 @@ func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
 		return s.stopUnchecked(f, trx, err)
 	}
 	s.show(f, trx, r)
-	var judged []*impact.Report
+	var lockouts []impact.Alert
 	for _, result := range rehearsal.Results(r) {
 		s.changesControl = s.changesControl || rehearsal.ChangesControl(result)
 		if err == nil && written {
 			err = rehearsal.UncheckedError(result)
 		}
-		judged = append(judged, &impact.Report{Lockouts: stopping(result, written)})
+		lockouts = append(lockouts, stopping(result, written)...)
 	}
 	if err == nil && written {
 		// A change limit that the chain publishes is kept to, even if its contract let the edit through.
@@ -51,7 +51,7 @@ func (s *Session) Guard(f *Flags, trx *antelope.SignedTransaction) error {
 			return err
 		}
 	}
-	return s.StopIfBlocked(f, judged...)
+	return s.StopIfBlocked(f, lockouts)
 }
 
 // stopping returns the lock-outs of a result that stop a command. The others are only shown.
@@ -107,25 +107,32 @@ func (s *Session) stopUnchecked(f *Flags, trx *antelope.SignedTransaction, err e
 	return term.ExitWith(term.No, fmt.Errorf("stopped, because what this does to permissions cannot be checked: %w\nTo go on all the same, add --allow-lockout", err))
 }
 
-// StopIfBlocked is the guard's verdict on reports that the user has been shown.
-func (s *Session) StopIfBlocked(f *Flags, reports ...*impact.Report) error {
+// StopIfBlocked is the verdict on lock-outs that the user has been shown, and on
+// whatever else needs consent.
+func (s *Session) StopIfBlocked(f *Flags, lockouts []impact.Alert, others ...impact.Consent) error {
+	s.NoteUnneeded(f.Allow.Given, append(impact.ConsentsTo(lockouts), others...))
+	open := slices.DeleteFunc(slices.Clone(lockouts), func(a impact.Alert) bool { return f.Allow.Cover(impact.ConsentTo(a)) })
+	lacking := slices.DeleteFunc(slices.Clone(others), f.Allow.Cover)
 	switch {
-	case !slices.ContainsFunc(reports, (*impact.Report).Blocked):
-	case f.AllowLockout:
+	case len(open) > 0 && !f.AllowLockout:
+		wider := "To pass every lock-out, whatever it is, add --allow-lockout"
+		if !slices.ContainsFunc(open, beyondSearch) {
+			wider = "To go on without the search for dependent accounts, and still check the edited ones, add --" + skipDependants
+		}
+		return term.ExitWith(term.No, fmt.Errorf("stopped by the lock-out guard: nothing was signed or sent\nIf this is what you mean to do, add %s\n%s",
+			AllowFlags(append(impact.ConsentsTo(open), lacking...)), wider))
+	case len(lacking) > 0:
+		return term.ExitWith(term.No, fmt.Errorf("stopped by the problems above: nothing was signed or sent\nTo go on all the same, add %s", AllowFlags(lacking)))
+	case len(open) > 0:
 		s.Notef("Going on, as --allow-lockout says.")
-	case !slices.ContainsFunc(reports, blockedBeyondSearch):
-		return term.ExitWith(term.No, errors.New("stopped by the lock-out guard: nothing was signed or sent\n"+
-			"To go on without the search for dependent accounts, and still check the edited ones, add --"+skipDependants))
-	default:
-		return term.ExitWith(term.No, errors.New("stopped by the lock-out guard: nothing was signed or sent\nIf this is what you mean to do, add --allow-lockout"))
+	case len(lockouts)+len(others) > 0:
+		s.Notef("Going on, as --allow says.")
 	}
 	return nil
 }
 
-// blockedBeyondSearch reports whether more stands in the way than the search for
-// dependent accounts, whose alerts alone are about no account in particular.
-func blockedBeyondSearch(r *impact.Report) bool {
-	return slices.ContainsFunc(r.Lockouts, func(a impact.Alert) bool {
-		return !a.Unsure() || a.Permission != analysis.Ref{} || len(a.Unknown) > 0
-	})
+// beyondSearch is false for the alerts of the search for dependent accounts,
+// which alone are about no account in particular.
+func beyondSearch(a impact.Alert) bool {
+	return !a.Unsure() || a.Permission != analysis.Ref{} || len(a.Unknown) > 0
 }

@@ -59,6 +59,9 @@ func (d *delivery) resendCommand(transaction string) string {
 	if d.packed.Compression == antelope.Zlib {
 		line = append(line, "--compression zlib")
 	}
+	if len(d.flags.Allow.Given) > 0 {
+		line = append(line, d.flags.Allow.String())
+	}
 	if d.flags.AllowLockout {
 		line = append(line, "--allow-lockout")
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/permfile"
-	"github.com/topi-auth/topi/internal/permfile/filetest"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/words"
@@ -24,6 +23,7 @@ type Target struct {
 	// Development is set for a chain on this machine whose system account anyone can sign for.
 	Development bool
 
+	base *source.Source // with its own names for keys
 	file *permfile.File
 }
 
@@ -32,7 +32,7 @@ func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*T
 	if len(file.Accounts) == 0 {
 		return nil, errors.New("the file has no accounts to plan for")
 	}
-	t := &Target{Source: src.ForFile(file), file: file}
+	t := &Target{Source: src.ForFile(file), base: src, file: file}
 	if node == nil {
 		return t, nil
 	}
@@ -57,19 +57,25 @@ func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*T
 	return t, nil
 }
 
-// Plan is [plan.Make] with the target's RAM, and with notes on the file's tests, on
-// what the chain's contracts will make of it, and on the kind of chain that the target is.
+// Plan is [plan.Make] with the target's RAM, held to the file's invariants and tests, and with
+// notes on what the chain's contracts will make of it and on the kind of chain.
 func (t *Target) Plan(o plan.Options) (*plan.Plan, error) {
 	wanted := make([]plan.Wanted, len(t.file.Accounts))
 	for i, a := range t.file.Accounts {
 		wanted[i] = plan.Wanted{Account: a.Account, Creator: a.Creator, LinksUnknown: a.LinksUnknown}
 	}
-	o.RAM = t.Source
+	o.RAM, o.Line = t.Source, t.file.Lines.Of
 	p, err := plan.Make(t.Source.World(), wanted, o)
-	if err != nil || len(p.Differences) == 0 {
-		return p, err
+	if err != nil {
+		return nil, err
 	}
-	p.Notes = append(p.Notes, t.testNotes()...)
+	t.gate(p)
+	if len(plan.Changed(p)) == 0 {
+		return p, nil
+	}
+	if p.Impact != nil {
+		p.Impact.Warnings = append(p.Impact.Warnings, t.substitutions(p)...)
+	}
 	p.Notes = append(p.Notes, t.contractNotes(p)...)
 	if !t.Development && len(t.file.Throwaways()) > 0 {
 		p.Notes = append(p.Notes, "The file has throw-away keys, so it can be applied only to a development chain.")
@@ -96,24 +102,5 @@ func (t *Target) contractNotes(p *plan.Plan) (notes []string) {
 			}
 		}
 	}
-	return notes
-}
-
-// testNotes names the first of the file's tests that would fail, and the first that has no answer.
-func (t *Target) testNotes() (notes []string) {
-	if len(t.file.Tests) == 0 {
-		return nil
-	}
-	tests, err := filetest.Run(t.Source.World(), t.file, false)
-	if err != nil {
-		return []string{"The file's tests cannot run: " + err.Error()}
-	}
-	note := func(status filetest.Status, what string) {
-		if i := slices.IndexFunc(tests.Results, func(r filetest.Result) bool { return r.Status == status }); i >= 0 {
-			notes = append(notes, fmt.Sprintf("The file's test at line %d %s; see 'topi test'.", tests.Results[i].Line, what))
-		}
-	}
-	note(filetest.Failed, "would fail on this chain after the change")
-	note(filetest.Unknown, "could not be decided")
 	return notes
 }

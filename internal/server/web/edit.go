@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
@@ -26,10 +27,14 @@ type editPage struct {
 	Failure error
 	Held    string // why a download was not given
 
-	Plan    *plan.Plan
-	Impact  *impactView
-	Blocked bool
-	// Consent names the plan, so that allowing one lock-out does not allow the next.
+	Plan   *plan.Plan
+	Impact *impactView
+	// Problems leaves out the lock-outs, which the impact shows.
+	Problems []plan.Problem
+	// Objections holds the problems that the user may overrule, and Consents what does so on the command line.
+	Objections []plan.Problem
+	Consents   []impact.Consent
+	// Consent names the plan and its objections, so that allowing one does not allow the next.
 	Consent      string
 	AllowLockout bool
 	Transactions []plannedTransaction
@@ -79,8 +84,10 @@ func edit(v *visit) error {
 		switch {
 		case i < 0:
 			p.Held = "The plan is no longer the one that you saw. Read it again."
-		case p.Blocked && !p.AllowLockout:
+		case slices.ContainsFunc(p.Objections, plan.IsLockout) && !p.AllowLockout:
 			p.Held = "The lock-out guard stopped it. If this is what you mean to do, tick the box below."
+		case len(p.Objections) > 0 && !p.AllowLockout:
+			p.Held = "The file's tests or invariants stopped it. If this is what you mean to do, tick the box below."
 		default:
 			if p.Failure = v.download(p.Transactions[i], i+1); p.Failure == nil {
 				return nil
@@ -110,8 +117,8 @@ func (v *visit) plan(p *editPage) error {
 	if err != nil {
 		return err
 	}
-	if len(file.Accounts) > limits.PageItems || len(file.Tests) > limits.PageTests {
-		return fmt.Errorf("the page takes up to %d accounts and %d tests at once; 'topi plan' takes more", limits.PageItems, limits.PageTests)
+	if len(file.Accounts) > limits.PageItems || len(file.Tests)+len(file.Policy.Invariants) > limits.PageTests {
+		return fmt.Errorf("the page takes up to %d accounts and %d tests and invariants at once; 'topi plan' takes more", limits.PageItems, limits.PageTests)
 	}
 	target, err := fileplan.NewTarget(v.Source, v.Node, file)
 	if err != nil {
@@ -125,8 +132,11 @@ func (v *visit) plan(p *editPage) error {
 		p.Plan.Notes = append(p.Plan.Notes, fmt.Sprintf("%s lacks %d bytes of RAM for this; 'topi apply --buy-ram' buys it.", need.Account, need.Lacks))
 	}
 	if r := p.Plan.Impact; r != nil {
-		p.Impact, p.Blocked = v.impact(r), r.Blocked()
+		p.Impact = v.impact(r)
 	}
+	p.Problems = slices.DeleteFunc(slices.Clone(p.Plan.Problems), plan.IsLockout)
+	p.Objections = slices.DeleteFunc(slices.Clone(p.Plan.Problems), plan.IsObstacle)
+	p.Consents = impact.Fewest(plan.Consents(p.Objections))
 	for _, t := range p.Plan.Transactions {
 		digest := sha256.Sum256(antelope.Transaction{Actions: t.Actions()}.Append(nil))
 		shown := plannedTransaction{Transaction: t, Digest: hex.EncodeToString(digest[:])}
@@ -137,6 +147,8 @@ func (v *visit) plan(p *editPage) error {
 		}
 		p.Transactions, p.Consent = append(p.Transactions, shown), p.Consent+shown.Digest
 	}
+	objections := sha256.Sum256(fmt.Append(nil, p.Objections))
+	p.Consent += hex.EncodeToString(objections[:])
 	p.AllowLockout = v.form.Get("allow-lockout") == p.Consent
 	return nil
 }
