@@ -115,7 +115,7 @@ type PlanOptions struct {
 
 // Plan works out the transactions that would make the accounts match the text of
 // a permission file. It sends nothing. Before you send them, see that the plan
-// has no Problems and that its Impact is not Blocked.
+// has no Problems: a lock-out, a failing test and a broken invariant are among them.
 func (s *Source) Plan(ctx context.Context, permissionFile []byte, o PlanOptions) (*Plan, error) {
 	file, err := permfile.Parse(permissionFile)
 	if err != nil {

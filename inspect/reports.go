@@ -3,6 +3,7 @@ package inspect
 import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
@@ -129,6 +130,8 @@ type (
 	Problem = plan.Problem
 	// ProblemKind names a sort of problem, such as "unsignable".
 	ProblemKind = plan.Kind
+	// Consent is what would overrule a problem: a Kind, and perhaps an Account.
+	Consent = impact.Consent
 	// Impact has the Changes, Links, Lockouts, Warnings and new Findings. Its method
 	// Blocked reports whether the lock-out guard would stop the change.
 	Impact = impact.Report
@@ -144,6 +147,22 @@ type (
 	Alert = impact.Alert
 	// AlertKind names a sort of alert, such as "owner-locked".
 	AlertKind = impact.Kind
+)
+
+// The verdicts on a permission file's invariants.
+type (
+	// Proofs has the Results, in the file's order, and their [Caveats].
+	Proofs = control.Proofs
+	// Proof has an invariant's Status and, if it is broken, the People and the Route of a counterexample.
+	Proof = control.Proof
+	// ProofStatus is "holds", "broken" or "unknown".
+	ProofStatus = control.Status
+	// Caveats say whom an answer Trusts, and what it Assumes of the chain.
+	Caveats = control.Caveats
+	// Route has the Keys and the Steps by which they come to control a permission.
+	Route = control.Route
+	// RouteStep is one of those steps.
+	RouteStep = control.Move
 )
 
 // The report of [Source.Simulate], and its parts.

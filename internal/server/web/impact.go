@@ -70,6 +70,9 @@ func (v *visit) lines(before, after *antelope.Authority) (all []line) {
 		if l.Member != nil {
 			shown.Word = v.factorWord(*l.Member)
 		}
+		if l.Member != nil && !l.Member.Key.IsZero() {
+			shown.Word.Text = report.KeyInFull(v.Source, l.Member.Key)
+		}
 		all = append(all, shown)
 	}
 	return all
