@@ -18,4 +18,7 @@
 // Each proposal that the transaction makes or approves, and leaves waiting, is
 // rehearsed in turn on the state that the transaction leaves. It is never judged
 // together with another, as it may be executed without it.
+//
+// A policy is proved on the state before and the state after each of them. Only a
+// run to the end can show that an invariant holds, while what is read can break one.
 package rehearsal

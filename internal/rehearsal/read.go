@@ -77,7 +77,7 @@ func (r *rehearsal) readPrivilege(w analysis.World, actions []antelope.Action, r
 		if account, _ := w.Account(change.Account); account != nil {
 			changed := *account
 			changed.Privileged = change.Privileged
-			w = w.With(&changed)
+			w = w.After(&changed)
 		}
 	}
 	return w

@@ -7,6 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
@@ -24,6 +25,8 @@ type Options struct {
 	Codec *actiondata.Codec
 	// Wrapper is one more account that is taken to run wrapped transactions.
 	Wrapper antelope.Name
+	// Policy is proved on the state that the transaction leaves, and on that of each later one.
+	Policy control.Policy
 
 	// AnyTime takes no notice of the transaction's expiration.
 	AnyTime bool
@@ -63,6 +66,8 @@ type stage struct {
 	world  analysis.World
 	codec  *actiondata.Codec
 	find   func(proposals.ID) (*proposals.Proposal, error)
+	// partial is set if world may lack something that the subjects so far would do.
+	partial bool
 }
 
 // A rehearsal builds one report.
@@ -128,6 +133,8 @@ func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
 		r.risks(s, sub, t)
 	}
 	r.passing(next.world, t.actions, result)
+	r.leave(s, &next, sub, t.actions, result)
+	r.prove(s, next, sub, t.actions, result)
 	if r.meddles(t.actions) {
 		r.asWritten(s, sub, result, t.actions, o.waiting)
 	}

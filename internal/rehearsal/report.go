@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
@@ -75,9 +76,10 @@ type Result struct {
 	Rows     []Row `json:"rows"`
 	MoreRows int   `json:"more_rows,omitempty"`
 
-	unchecked error
-	written   bool // an edit stands in its own actions, and not only in what contracts send
-	proposed  bool // it is only proposed, or follows from what is
+	invariants *Invariants
+	unchecked  error
+	written    bool // an edit stands in its own actions, and not only in what contracts send
+	proposed   bool // it is only proposed, or follows from what is
 }
 
 func newResult() Result {
@@ -144,10 +146,11 @@ func (r *Report) LocksOut() bool {
 }
 
 // Complete reports whether the transaction and every later one ran to the end, and
-// whether they lock anyone out is known.
+// it is known whether they lock anyone out or leave an invariant broken.
 func (r *Report) Complete() bool {
 	return !slices.ContainsFunc(Results(r), func(r *Result) bool {
-		return !r.Ran || r.Outcome == Unknown || r.Unchecked != "" || slices.ContainsFunc(r.Impact.Lockouts, impact.Alert.Unsure)
+		return !r.Ran || r.Outcome == Unknown || r.Unchecked != "" || slices.ContainsFunc(r.Impact.Lockouts, impact.Alert.Unsure) ||
+			anyInvariant(r, control.Undecided)
 	})
 }
 

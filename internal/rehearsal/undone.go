@@ -96,7 +96,9 @@ func (r *rehearsal) asWritten(s stage, sub subject, shown *Result, actions []*Ac
 	later.leaveUnchecked(o.open(tree))
 	later.written, later.proposed = writesEdit(r.dialect, r.Wrapper, tree), sub.onlyProposed
 	next := r.read(s, tree, sub, &later.Result)
+	r.leave(s, &next, sub, tree, &later.Result)
 	if exceeds(&later.Result, shown) {
+		r.prove(s, next, sub, tree, &later.Result)
 		r.report.Later = append(r.report.Later, later)
 	}
 	next.codec, next.find = s.codec.Clone(), o.lookUp

@@ -38,11 +38,9 @@ func AnnotateProofs(d *annotate.Document, src *source.Source, file string, proof
 	d.Notes = withNew(d.Notes, slices.Concat(proofs.Trusts, proofs.Assumes))
 }
 
-// MergeCaveats adds to all what it does not say yet. proofs may be nil.
-func MergeCaveats(all *control.Caveats, proofs *control.Proofs) {
-	if proofs != nil {
-		all.Trusts, all.Assumes = withNew(all.Trusts, proofs.Trusts), withNew(all.Assumes, proofs.Assumes)
-	}
+// MergeCaveats adds to all what it does not say yet.
+func MergeCaveats(all *control.Caveats, more control.Caveats) {
+	all.Trusts, all.Assumes = withNew(all.Trusts, more.Trusts), withNew(all.Assumes, more.Assumes)
 }
 
 func withNew(all, more []string) []string {

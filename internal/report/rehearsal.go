@@ -39,6 +39,7 @@ func (p *Printer) Findings(r *rehearsal.Report) {
 		}
 		p.balances(part.Balances)
 	}
+	p.invariants(parts)
 	for _, part := range parts {
 		p.bookkeeping(part)
 	}

@@ -35,12 +35,14 @@ type Verdict struct {
 	Outcome, Gist, Advice string
 }
 
-// Verdicts has one for the report's own result, and one for each later one.
+// Verdicts has one for the report's own result and one for each later one, each
+// followed by those on the invariants that do not hold.
 func Verdicts(r *rehearsal.Report) []Verdict {
 	own := verdict("it", "Once authorized, it runs.", &r.Result)
-	all := []Verdict{own}
+	all := append([]Verdict{own}, invariantVerdicts("it", &r.Result)...)
 	for _, l := range r.Later {
 		all = append(all, verdict(LaterName(l), "Then "+LaterName(l)+" can run.", &l.Result))
+		all = append(all, invariantVerdicts(LaterName(l), &l.Result)...)
 	}
 	for _, text := range r.Unexpected {
 		all = append(all, Verdict{Tone: Bad, Outcome: text})

@@ -9,33 +9,56 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
 )
 
+type reviewFlags struct {
+	json, all  bool
+	invariants connect.Invariants
+}
+
 func review() *cobra.Command {
-	var asJSON, all bool
+	var f reviewFlags
 	cmd := command("review PROPOSER PROPOSAL",
-		"Show what a proposal does, who has approved and who is missing.\n\nIt is run on a copy of the chain, as 'topi simulate' does it.",
-		func(c *call) error {
-			p := c.proposal()
-			if c.err != nil {
-				return c.err
-			}
-			if asJSON {
-				return c.reviewJSON(p)
-			}
-			return c.describe(c.Out(), p, c.rehearse(p), all)
-		},
-		"multisig review alice pay", "multisig review alice pay -j")
-	cmd.Flags().BoolVarP(&asJSON, "json", "j", false, "print JSON")
-	cmd.Flags().BoolVar(&all, "all", false, "show every row and way to sign, and long values in full")
+		"Show what a proposal does, who has approved and who is missing.\n\nIt is run on a copy of the chain, as 'topi simulate' does it. With --invariants\n"+
+			"it also exits as that does: with 1 if it fails, locks someone out or leaves an\ninvariant broken, and with 2 if any of that is unknown.",
+		f.run,
+		"multisig review alice pay", "multisig review alice pay -j", "multisig review alice pay --invariants permissions.yaml")
+	cmd.Flags().BoolVarP(&f.json, "json", "j", false, "print JSON")
+	cmd.Flags().BoolVar(&f.all, "all", false, "show every row and way to sign, and long values in full")
+	f.invariants.Add(cmd)
 	cmd.Flags().Bool("show-approvals", true, "")
 	_ = cmd.Flags().MarkHidden("show-approvals") // they always are
 	return cmd
+}
+
+func (f *reviewFlags) run(c *call) error {
+	if err := f.invariants.Read(c.cmd); err != nil {
+		return err
+	}
+	p := c.proposal()
+	if c.err != nil {
+		return c.err
+	}
+	src, o := c.stage()
+	src = f.invariants.Use(c.cmd, src, &o)
+	r := c.Tidied(rehearsal.Proposal(src, p, o))
+	var err error
+	if f.json {
+		err = c.reviewJSON(p, r)
+	} else {
+		err = c.describeOn(src, c.Out(), p, r, f.all)
+	}
+	if err != nil || !f.invariants.Given() {
+		return err
+	}
+	return connect.RehearsalExit(r)
 }
 
 // progress may be called once a proposal has been read, which needs both of these.
@@ -45,19 +68,29 @@ func (c *call) progress(p *proposals.Proposal) proposals.Progress {
 	return p.Progress(src.World().Checker, info.HeadBlockTime.Time())
 }
 
-// rehearse is like progress.
-func (c *call) rehearse(p *proposals.Proposal) *rehearsal.Report {
+// stage returns what a proposal is rehearsed with. Like progress, it may be called once one has been read.
+func (c *call) stage() (*source.Source, rehearsal.Options) {
 	src, _ := c.Source()
 	held, err := c.WalletKeys()
 	if err != nil {
 		c.Notef("note: your own keys are not taken into account: %v", err)
 	}
-	return c.Tidied(rehearsal.Proposal(src, p, c.RehearsalOptions(held)))
+	return src, c.RehearsalOptions(held)
+}
+
+func (c *call) rehearse(p *proposals.Proposal) *rehearsal.Report {
+	src, o := c.stage()
+	return c.Tidied(rehearsal.Proposal(src, p, o))
 }
 
 // describe shows a proposal's approvals and its rehearsal.
 func (c *call) describe(w io.Writer, p *proposals.Proposal, r *rehearsal.Report, all bool) error {
 	src, _ := c.Source()
+	return c.describeOn(src, w, p, r, all)
+}
+
+// describeOn gives keys the names that src has for them.
+func (c *call) describeOn(src *source.Source, w io.Writer, p *proposals.Proposal, r *rehearsal.Report, all bool) error {
 	printer := report.New(w, src)
 	printer.All = all
 	printer.Review(p, c.progress(p), r)
@@ -70,20 +103,20 @@ type effect struct {
 	Report   *impact.Report `json:"report"`
 }
 
-func (c *call) reviewJSON(p *proposals.Proposal) error {
+func (c *call) reviewJSON(p *proposals.Proposal, r *rehearsal.Report) error {
 	out := struct {
 		*proposals.Proposal
 		Transaction *actiondata.Transaction `json:"transaction"`
 		proposals.Progress
-		Approvals []approval        `json:"approvals"`
-		Effects   []effect          `json:"effects"`
-		Unchecked string            `json:"unchecked,omitempty"`
-		Rehearsal *rehearsal.Report `json:"rehearsal"`
+		Approvals []approval       `json:"approvals"`
+		Effects   []effect         `json:"effects"`
+		Unchecked string           `json:"unchecked,omitempty"`
+		Rehearsal rehearsal.Proved `json:"rehearsal"`
 	}{
 		Proposal: p, Transaction: c.Readable(&antelope.SignedTransaction{Transaction: p.Transaction}),
-		Progress: c.progress(p), Approvals: approvals(p), Effects: []effect{}, Rehearsal: c.rehearse(p),
+		Progress: c.progress(p), Approvals: approvals(p), Effects: []effect{}, Rehearsal: rehearsal.WithInvariants(r),
 	}
-	for _, l := range append([]*rehearsal.Later{{Result: out.Rehearsal.Result}}, out.Rehearsal.Later...) {
+	for _, l := range append([]*rehearsal.Later{{Result: r.Result}}, r.Later...) {
 		if !l.Impact.Empty() || rehearsal.WritesEdit(&l.Result) && l.Unchecked == "" {
 			out.Effects = append(out.Effects, effect{l.Proposal, l.Impact})
 		}

@@ -30,7 +30,9 @@ func (run *testRun) print(w io.Writer) error {
 		for _, proof := range file.proofs() {
 			p.Proof(file.Path, proof)
 		}
-		report.MergeCaveats(&caveats, file.Invariants)
+		if file.Invariants != nil {
+			report.MergeCaveats(&caveats, file.Invariants.Caveats)
+		}
 	}
 	if run.sourceNote != "" {
 		caveats.Trusts = append(caveats.Trusts, run.sourceNote)

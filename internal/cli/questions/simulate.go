@@ -23,8 +23,9 @@ import (
 
 type simulateFlags struct {
 	connect.Flags
-	expect    []string
-	all, demo bool
+	expect     []string
+	invariants connect.Invariants
+	all, demo  bool
 }
 
 func simulateCommand() *cobra.Command {
@@ -36,17 +37,20 @@ func simulateCommand() *cobra.Command {
 sends nothing. It needs no signatures. TRANSACTION is JSON, a file or -, plain or
 packed. A proposal is run as its approvals, its time lock and exec.
 
-It exits with 0 if it executes; with 1 if it fails, locks someone out or sets other
-code than --expect-code; and with 2 for bad input, or if any of that is unknown.`,
+It exits with 0 if it executes; with 1 if it fails, locks someone out, sets other
+code than --expect-code or leaves one of --invariants broken; and with 2 for bad
+input, or if any of that is unknown.`,
 		Example: `  topi simulate --demo
   topi simulate pay.json --from https://eos.example.com
   topi simulate alice/upgrade --expect-code build/app.wasm
+  topi simulate alice/upgrade --invariants permissions.yaml
   topi simulate alice/upgrade --from snapshot.bin.zst --json`,
 		Args: cobra.MaximumNArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error { return runSimulate(cmd, &f, args) },
 	}
 	f.Add(cmd)
 	f.AddURL(cmd)
+	f.invariants.Add(cmd)
 	cmd.Flags().StringArrayVar(&f.expect, "expect-code", nil, "require the code that it sets to be the build in `[ACCOUNT=]FILE`; repeatable")
 	cmd.Flags().BoolVar(&f.all, "all", false, "show every row and way to sign, and long values in full")
 	cmd.Flags().BoolVar(&f.demo, "demo", false, "rehearse "+demo.Proposal+", or what is named, on a small chain that is made up for the purpose")
@@ -66,12 +70,17 @@ func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.invariants.Read(cmd); err != nil {
+		return err
+	}
 	src, done, err := f.open(cmd)
 	if err != nil {
 		return err
 	}
 	defer done()
-	r, err := q.Run(src, rehearsal.Options{})
+	var o rehearsal.Options
+	src = f.invariants.Use(cmd, src, &o)
+	r, err := q.Run(src, o)
 	if errors.Is(err, proposals.ErrNotFound) {
 		return fmt.Errorf("%w; nor is there a file %s", err, args[0])
 	} else if err != nil {
@@ -79,22 +88,17 @@ func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
 	}
 	rehearsal.Expect(r, builds)
 	if f.JSON {
-		err = term.JSON(cmd.OutOrStdout(), r)
+		err = term.JSON(cmd.OutOrStdout(), rehearsal.WithInvariants(r))
 	} else {
 		p := report.New(cmd.OutOrStdout(), src)
 		p.All = f.all
 		p.Rehearsal(r)
 		err = p.Err()
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case r.Outcome == rehearsal.Fails || r.LocksOut() || len(r.Unexpected) > 0:
-		return term.Exit(term.No)
-	case !r.Complete():
-		return term.Exit(term.Bad)
 	}
-	return nil
+	return connect.RehearsalExit(r)
 }
 
 func (f *simulateFlags) open(cmd *cobra.Command) (src *source.Source, done func(), err error) {

@@ -1,0 +1,136 @@
+package rehearsal
+
+import (
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
+	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/source/proposals"
+)
+
+// Invariants holds the verdicts on a policy in the state that a transaction leaves.
+type Invariants struct {
+	Results []Invariant `json:"results"`
+	control.Caveats
+}
+
+// An Invariant is the verdict on one, with the one that it had without the transaction.
+type Invariant struct {
+	control.Proof
+	Before control.Status `json:"before"`
+}
+
+// InvariantsOf returns nil unless a policy was given.
+func InvariantsOf(r *Result) *Invariants { return r.invariants }
+
+// Proved is a report's JSON with the verdicts on invariants, which package inspect does not offer.
+type Proved struct {
+	*Report
+	Invariants *Invariants   `json:"invariants,omitempty"`
+	Later      []provedLater `json:"later"`
+}
+
+type provedLater struct {
+	*Later
+	Invariants *Invariants `json:"invariants,omitempty"`
+}
+
+// WithInvariants returns a report as the commands print it in JSON.
+func WithInvariants(r *Report) Proved {
+	proved := Proved{Report: r, Invariants: r.invariants, Later: []provedLater{}}
+	for _, l := range r.Later {
+		proved.Later = append(proved.Later, provedLater{l, l.invariants})
+	}
+	return proved
+}
+
+// anyInvariant reports whether a result leaves some invariant with the status.
+func anyInvariant(r *Result, s control.Status) bool {
+	return r.invariants != nil && slices.ContainsFunc(r.invariants.Results, func(i Invariant) bool { return i.Status == s })
+}
+
+// LeavesBroken reports whether an invariant is broken after the transaction or a later one, whatever broke it.
+func LeavesBroken(r *Report) bool {
+	return slices.ContainsFunc(Results(r), func(r *Result) bool { return anyInvariant(r, control.Broken) })
+}
+
+// prove decides the policy on the stages before and after a subject.
+func (r *rehearsal) prove(before, after stage, sub subject, actions []*Action, result *Result) {
+	if len(r.Policy.Invariants) == 0 {
+		return
+	}
+	// A proposal's approvals are a route already, and must not hide that it is the cause.
+	w := before.world
+	w.Index = withoutProposals{w.Index, executed(sub, actions)}
+	was, is := control.Prove(w, r.Policy), control.Prove(after.world, r.Policy)
+
+	result.invariants = &Invariants{Caveats: is.Caveats}
+	for i, proof := range is.Results {
+		if proof.Status == control.Holds && after.partial {
+			proof.Status = control.Undecided
+			proof.Message = "Nothing that could be examined breaks it, but what the transaction does is not known to its end."
+		}
+		result.invariants.Results = append(result.invariants.Results, Invariant{proof, was.Results[i].Status})
+	}
+}
+
+// executed names the proposals that a subject is, or executes.
+func executed(sub subject, actions []*Action) (ids []proposals.ID) {
+	if sub.proposal != nil {
+		ids = append(ids, sub.proposal.ID)
+	}
+	for a := range inOrder(actions) {
+		if a.Proposal != nil && a.Name == proposals.ExecAction {
+			ids = append(ids, *a.Proposal)
+		}
+	}
+	return ids
+}
+
+type withoutProposals struct {
+	analysis.Index
+	ids []proposals.ID
+}
+
+func (w withoutProposals) Pending() ([]analysis.Pending, error) {
+	all, err := w.Index.Pending()
+	return slices.DeleteFunc(slices.Clone(all), func(p analysis.Pending) bool {
+		return slices.Contains(w.ids, proposals.ID{Proposer: p.Proposer, Name: p.Name})
+	}), err
+}
+
+// leave completes the stage that a subject leaves, whose world has its accounts already.
+func (r *rehearsal) leave(before stage, after *stage, sub subject, actions []*Action, result *Result) {
+	after.partial = before.partial || !result.Ran || result.Outcome == Unknown || result.Unchecked != ""
+	index := after.world.Index
+	if after.copy != nil && after.copy != before.copy {
+		index = pendingOf{index, r.src.Beside(after.copy.View())}
+	} else {
+		index = withoutProposals{index, executed(sub, actions)}
+	}
+	after.world.Index = withCode{index, result.Code}
+}
+
+// pendingOf has the pending transactions of the state that a run left.
+type pendingOf struct {
+	analysis.Index
+	state *source.Source
+}
+
+func (p pendingOf) Pending() ([]analysis.Pending, error) { return p.state.Pending() }
+
+type withCode struct {
+	analysis.Index
+	changes []CodeChange
+}
+
+func (w withCode) HasCode(name antelope.Name) (bool, error) {
+	for _, c := range slices.Backward(w.changes) {
+		if c.Account == name && !c.Passing {
+			return c.Bytes > 0, nil
+		}
+	}
+	return w.Index.HasCode(name)
+}
