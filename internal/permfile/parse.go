@@ -52,7 +52,7 @@ func Parse(data []byte) (*File, error) {
 	p.readAccounts(fields["accounts"])
 	p.readPolicy(fields["people"], fields["invariants"])
 	if len(p.file.Accounts)+len(p.file.Policy.Invariants) == 0 && isNull(fields["tests"]) {
-		p.fail(root, `the file has no "accounts", "invariants" or "tests"`)
+		p.fail(root, `the file has neither "accounts" nor "tests" nor "invariants"`)
 	}
 	for _, n := range p.list(fields["tests"], "tests") {
 		p.file.Tests = append(p.file.Tests, p.readTest(n))

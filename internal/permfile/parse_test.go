@@ -131,7 +131,7 @@ var mistakes = []struct{ text, want string }{
 	{"- a", "line 1, column 1: expected a permission file"},
 	{"accounts: {a: }", `line 1, column 1: the field "version" is missing`},
 	{"novel: 1\nversion: 2", "line 2, column 10: the file has format version 2 and this topi reads up to 1"},
-	{"version: 1", `no "accounts", "invariants" or "tests"`},
+	{"version: 1", `neither "accounts" nor "tests" nor "invariants"`},
 	{`{"account_name": "a"}`, "topi export"},
 	{"version: 1\nacounts: {}", `line 2, column 1: unknown field "acounts"; did you mean "accounts"?`},
 	{"version: 1\nchain: eos\ndialect: wire", "line 3, column 10: the dialect of EOS (Vaulta) is eosio"},

@@ -54,7 +54,7 @@ func withInvariant(invariant string) string {
 }
 
 var policyMistakes = []struct{ text, want string }{
-	{"version: 1\nkeys: {k: }\npeople: {ann: k}\ninvariants: []", `no "accounts", "invariants" or "tests"`},
+	{"version: 1\nkeys: {k: }\npeople: {ann: k}\ninvariants: []", `neither "accounts" nor "tests" nor "invariants"`},
 	{jack() + "people: [ann]", "line 8, column 9: expected people with their keys"},
 	{jack() + "people: {ann: }", `line 8, column 10: "ann" has no keys`},
 	{jack() + "people: {ann lee: hot}", `"ann lee" cannot name a person`},
