@@ -18,7 +18,7 @@ func OfView(ctx context.Context, view *ledger.View) *Source {
 	return s
 }
 
-// A viewBackend serves one goroutine. It keeps what it has decoded, since a
+// A viewBackend serves one goroutine. It keeps what it has decoded of late, since a
 // search asks for the same accounts again and again.
 type viewBackend struct {
 	view *ledger.View
@@ -31,14 +31,21 @@ func (b viewBackend) Account(name antelope.Name) (*authz.Account, error) {
 	}
 	a, err := b.view.Account(name)
 	if err == nil {
-		b.read[name] = a
+		b.remember(name, a)
 	}
 	return a, err
 }
 
+func (b viewBackend) remember(name antelope.Name, a *authz.Account) {
+	if len(b.read) >= limits.DecodedAccounts {
+		clear(b.read)
+	}
+	b.read[name] = a
+}
+
 func (b viewBackend) Names(from antelope.Name, limit int) (names []antelope.Name, err error) {
-	err = b.view.Accounts(from, func(a *authz.Account) bool {
-		names = append(names, a.Name)
+	err = b.view.Names(from, func(name antelope.Name) bool {
+		names = append(names, name)
 		return len(names) < limit
 	})
 	return names, unlisted(err)

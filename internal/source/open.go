@@ -40,6 +40,8 @@ type Options struct {
 	// is told the number of accounts so far, and a total of 0.
 	Progress func(done, total int64)
 	Advice   string // see [remote.NoAnswer]
+	// Extent says how much of a snapshot is needed. To ask for more is an error.
+	Extent snapshot.Extent
 	// Spilling is called before a snapshot is read, which may make temporary files.
 	Spilling func()
 	// Divert is handed a snapshot, unread and to be closed, which is then no part of the source.

@@ -44,11 +44,11 @@ func (l *loader) hold(ctx context.Context, s *Source) error {
 	if l.Spilling != nil {
 		l.Spilling()
 	}
-	db, facts, err := snapshot.Open(ctx, l.snapshot, snapshot.Options{Chain: l.Chain, Progress: l.Progress, Size: l.snapshot.Size})
+	db, facts, err := snapshot.Open(ctx, l.snapshot, snapshot.Options{Extent: l.Extent, Chain: l.Chain, Progress: l.Progress, Size: l.snapshot.Size})
 	if err != nil {
 		return fmt.Errorf("%s: %w", l.snapshot.Name, err)
 	}
-	still, err := ledger.NewStill(db.Latest())
+	still, err := ledger.NewStill(l.Extent.Reader(db.Latest()))
 	if err != nil {
 		return errors.Join(err, db.Close())
 	}
@@ -103,18 +103,21 @@ func (s *Source) heldResources(name antelope.Name) *Resources {
 
 // backend returns one for a request.
 func (h *held) backend() Backend {
-	return snapshotBackend{viewBackend{h.still.View, authz.Accounts{}}, h.Doubts()}
+	return snapshotBackend{viewBackend{h.still.View, authz.Accounts{}}, h.Facts}
 }
 
 type snapshotBackend struct {
 	viewBackend
-	doubts []string
+	facts *snapshot.Facts
 }
+
+// Privileged implements privilegeLister.
+func (b snapshotBackend) Privileged() []antelope.Name { return b.facts.Privileged }
 
 func (b snapshotBackend) Copy() (*Copy, error) {
 	c, err := b.viewBackend.Copy()
 	if err == nil {
-		c.Doubts = words.Each(b.doubts, words.Sentence)
+		c.Doubts = words.Each(b.facts.Doubts(), words.Sentence)
 	}
 	return c, err
 }

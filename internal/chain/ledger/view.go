@@ -102,6 +102,13 @@ func (v *View) Accounts(from antelope.Name, visit func(*authz.Account) bool) err
 	return scanAccounts(v.snapshot, from, func(a *account) error { return store.GoOn(visit(a.auth)) })
 }
 
+// Names is like Accounts, and decodes none.
+func (v *View) Names(from antelope.Name, visit func(antelope.Name) bool) error {
+	return scan(v.snapshot, newKey(prefixAccount).name(from), newKey(prefixAccount).end(), store.Ascending, func(k, _ []byte) error {
+		return store.GoOn(visit(nameAt(k, 1)))
+	})
+}
+
 // AccountInfo is all that the ledger keeps about an account.
 type AccountInfo struct {
 	*authz.Account

@@ -28,7 +28,7 @@ func (l *loader) readAccounts() error {
 		if len(abi) > 0 {
 			hash := sha256.Sum256(abi)
 			kept = append(binary.LittleEndian.AppendUint32(kept, uint32(len(abi))), hash[:]...)
-			ledger.InheritABI(l.out, name, abi)
+			ledger.InheritABI(l.kept, name, abi)
 		}
 		l.parts.add(name, accountPart, kept)
 		return nil
@@ -84,7 +84,7 @@ func (l *loader) readCode() error {
 			return l.damaged("the code %s counts %d users but has %d", hash, users, len(l.code[hash]))
 		}
 		for _, name := range l.code[hash] {
-			ledger.InheritCode(l.out, name, code)
+			ledger.InheritCode(l.kept, name, code)
 			l.parts.addNumber(name, codePart, int64(len(code)))
 		}
 		delete(l.code, hash)

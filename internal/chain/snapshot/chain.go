@@ -67,7 +67,7 @@ func (l *loader) readProperties() error {
 	if wasmLimits != nil {
 		var limits wasm.Limits
 		_, _ = binary.Decode(append(make([]byte, 4), wasmLimits...), binary.LittleEndian, &limits) // it has that size
-		limits.Write(l.out)
+		limits.Write(l.kept)
 	}
 	return nil
 }
@@ -156,5 +156,5 @@ func (l *loader) writeChain() (*ledger.Chain, error) {
 	if l.Now != nil {
 		h.Now = l.Now()
 	}
-	return h.Write(l.out)
+	return h.Write(l.kept)
 }

@@ -43,7 +43,7 @@ func (l *loader) readDelayed() error {
 // writeDelayed leaves each as long to wait as it had at the snapshot's head.
 func (l *loader) writeDelayed(chain *ledger.Chain) {
 	for i, w := range l.delayed {
-		if cost, ok := chain.InheritDelayed(l.out, &w.trx, l.facts.HeadTime.Sub(w.published.Time()), uint32(i)); ok {
+		if cost, ok := chain.InheritDelayed(l.kept, &w.trx, l.facts.HeadTime.Sub(w.published.Time()), uint32(i)); ok {
 			l.parts.bill(cost.Account, cost.Delta)
 		} else {
 			l.facts.deferred++

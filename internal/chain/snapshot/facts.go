@@ -22,7 +22,10 @@ type Facts struct {
 
 	Accounts, Permissions, Links, Contracts, Tables, Rows int64
 	// OddRAM counts the accounts that the node had billed otherwise than topi would. They keep its figure.
+	// It is 0 unless the whole snapshot is kept.
 	OddRAM int64
+	// Privileged lists every privileged account, in order.
+	Privileged []antelope.Name
 
 	// Modified is set if the global properties are not as nodeos writes them, and so were not read.
 	Modified bool

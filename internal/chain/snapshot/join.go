@@ -102,7 +102,7 @@ func (l *loader) writeAccounts(ctx context.Context, chain *ledger.Chain) error {
 		return fmt.Errorf("the snapshot has no account %s, which every %s chain has", j.missing[0], d)
 	}
 	for _, a := range j.given {
-		chain.AddAccount(l.out, a)
+		chain.AddAccount(l.kept, a)
 	}
 	return nil
 }
@@ -142,12 +142,15 @@ func (j *joiner) write(ctx context.Context, a *account) error {
 	j.facts.Accounts++
 	j.facts.Permissions += int64(len(a.Permissions))
 	j.facts.Links += int64(len(a.Links))
+	if a.Privileged {
+		j.facts.Privileged = append(j.facts.Privileged, a.Name)
+	}
 	j.missing = slices.DeleteFunc(j.missing, func(name antelope.Name) bool { return name == a.Name })
-	oddRAM, err := j.chain.InheritWhole(j.out, a.InheritedAccount, a.holdings, j.replacement(a))
+	oddRAM, err := j.chain.InheritWhole(j.kept, a.InheritedAccount, a.holdings, j.replacement(a))
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
-	if oddRAM {
+	if oddRAM && j.Extent == Whole {
 		j.facts.OddRAM++
 	}
 	return ctx.Err()

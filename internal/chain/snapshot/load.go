@@ -19,6 +19,8 @@ import (
 
 // Options say how to load a snapshot. The zero value will do.
 type Options struct {
+	// Extent is for [Open]. If it is not the whole, read the store through [Extent.Reader].
+	Extent Extent
 	// Now gives the time of the new chain's head. If it is nil, that is the snapshot's.
 	Now func() time.Time
 	// Chain is the chain that the snapshot must be of. It stands in if the snapshot does not tell.
@@ -38,6 +40,9 @@ type Options struct {
 // Load makes the chain of the snapshot in r, in a store that is empty. If it
 // fails, the store still is. The chain has an id of its own.
 func Load(ctx context.Context, r io.Reader, into *store.Store, o Options) (*Facts, error) {
+	if o.Extent != Whole {
+		return nil, errors.New("a chain can only be started from the whole of a snapshot")
+	}
 	l := &loader{Options: o}
 	err := into.Fill(ctx, func(b *store.Bulk) error { return l.load(ctx, r, b) })
 	return l.outcome(err)
@@ -66,9 +71,10 @@ func (l *loader) outcome(err error) (*Facts, error) {
 type loader struct {
 	Options
 	stream
-	out   *store.Bulk
-	facts Facts
-	seen  []string // the sections that have been read
+	subset *store.Subset // of the extent
+	kept   store.Writer  // takes only that subset
+	facts  Facts
+	seen   []string // the sections that have been read
 
 	inherits ledger.Inheritance
 	parts    parts
@@ -96,7 +102,8 @@ func (l *loader) load(ctx context.Context, r io.Reader, out *store.Bulk) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	file := readAhead(ctx, r)
-	l.out, l.code = out, map[antelope.Checksum256][]antelope.Name{}
+	l.subset, l.code = l.Extent.subset(), map[antelope.Checksum256][]antelope.Name{}
+	l.kept = l.subset.Writer(out)
 	l.parts, l.tables = newParts(out.NewSorter()), tableList{sorter: out.NewSorter()}
 	l.stream = stream{in: file, refilled: func() error {
 		l.progress(0, readShare, file.taken.Load(), l.Size)

@@ -42,7 +42,9 @@ func (l *loader) readTable() (t tables.Table, raw []byte, err error) {
 	raw, err = l.row(func(d *antelope.Decoder) { t = decodeTable(d) })
 	if err == nil && t.Count > 0 { // a table exists only while it has entries
 		l.facts.Tables++
-		l.parts.bill(t.Payer, t.Inherit(l.out))
+		if idOf(t).In(l.subset) {
+			l.parts.bill(t.Payer, t.Inherit(l.kept))
+		}
 	}
 	return t, raw, err
 }
@@ -130,6 +132,7 @@ func (l *loader) readEntries(t tables.Table, kind tables.Kind, awaited *uint32) 
 		return l.damaged("%s counts %d entries but has more", index.ID, t.Count)
 	}
 	*awaited -= count
+	kept := index.In(l.subset)
 	var entry tables.Row
 	decode := func(d *antelope.Decoder) {
 		entry.Primary, entry.Payer = d.Uint64(), d.Name()
@@ -150,7 +153,9 @@ func (l *loader) readEntries(t tables.Table, kind tables.Kind, awaited *uint32) 
 			l.facts.Rows++
 			l.noteCoreSymbol(index.ID, entry.Data)
 		}
-		l.parts.bill(entry.Payer, index.Inherit(l.out, entry))
+		if kept {
+			l.parts.bill(entry.Payer, index.Inherit(l.kept, entry))
+		}
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/chain/snapshot"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
@@ -71,14 +72,26 @@ func (f *Flags) Options(cmd *cobra.Command) (source.Options, error) {
 }
 
 // Open reads the accounts that the flags name, with a progress bar.
-func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) {
+func (f *Flags) Open(cmd *cobra.Command) (*source.Source, error) { return f.open(cmd, snapshot.Whole) }
+
+// OpenSearchable is [Flags.Open] for a command that runs no transaction. It reads a snapshot faster.
+func (f *Flags) OpenSearchable(cmd *cobra.Command) (*source.Source, error) {
+	return f.open(cmd, snapshot.Searchable)
+}
+
+// OpenAccounts is faster still, for one that neither searches by key nor packs an action's data.
+func (f *Flags) OpenAccounts(cmd *cobra.Command) (*source.Source, error) {
+	return f.open(cmd, snapshot.Accounts)
+}
+
+func (f *Flags) open(cmd *cobra.Command, extent snapshot.Extent) (*source.Source, error) {
 	o, err := f.Options(cmd)
 	if err != nil {
 		return nil, err
 	}
 	bar, warn := term.NewProgress(cmd.ErrOrStderr(), "Reading accounts"), o.Warn
 	defer bar.Done()
-	o.Progress = bar.Set
+	o.Extent, o.Progress = extent, bar.Set
 	o.Warn = func(note string) {
 		bar.Done()
 		warn(note)

@@ -61,7 +61,7 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	if o.Accounts, err = words.ParseNames(args); err != nil {
 		return err
 	}
-	src, err := f.Open(cmd)
+	src, err := f.OpenAccounts(cmd)
 	if err != nil {
 		return err
 	}
