@@ -102,7 +102,7 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 	if standIns {
 		others, err = source.Open(cmd.Context(), source.Options{ParentsSatisfy: f.ParentsSatisfy, Chain: f.Chain})
 	} else {
-		others, err = f.Open(cmd)
+		others, err = f.OpenSearchable(cmd)
 	}
 	if err != nil {
 		return nil, err

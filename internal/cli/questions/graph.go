@@ -70,7 +70,7 @@ func runGraph(cmd *cobra.Command, f *graphFlags, args []string) error {
 		}
 		q.Accounts = append(q.Accounts, account)
 	}
-	src, err := f.Open(cmd)
+	src, err := f.OpenSearchable(cmd)
 	if err != nil {
 		return err
 	}

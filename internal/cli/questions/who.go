@@ -91,7 +91,7 @@ func (f *whoFlags) run(cmd *cobra.Command, args []string) error {
 	if f.who.Transaction, err = f.Transaction(cmd, f.transaction); err != nil {
 		return err
 	}
-	src, err := f.Open(cmd)
+	src, err := f.OpenSearchable(cmd)
 	if err != nil {
 		return err
 	}
