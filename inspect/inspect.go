@@ -22,6 +22,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/who"
@@ -90,7 +91,7 @@ func (s *Source) Who(ctx context.Context, q Query) (*Ways, error) {
 // Reach finds what a key can do alone, with others, and in a thief's hands. It
 // needs a source that can search its accounts.
 func (s *Source) Reach(ctx context.Context, key antelope.PublicKey) (*Reach, error) {
-	return ask(ctx, s, func(src *source.Source) (*Reach, error) { return who.Reverse(src.World(), key) })
+	return ask(ctx, s, func(src *source.Source) (*Reach, error) { return control.Reverse(src.World(), key) })
 }
 
 // Audit looks for permissions that are locked, open, or weaker than they seem.

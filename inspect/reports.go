@@ -66,13 +66,13 @@ type (
 	// Status says what stands behind a member, such as "present" or "missing".
 	Status = who.Status
 	// Reach has what a key can sign for Alone and WithOthers, and its thief's Takeovers.
-	Reach = who.Reach
+	Reach = control.Reach
 	// Power is a Permission that a key can satisfy or help to, and one Way.
-	Power = who.Power
+	Power = control.Power
 	// Takeover is the highest Permission of an account that a thief could get, and the Steps.
-	Takeover = who.Takeover
-	// Move is one step by a thief: As a permission, to Rewrite another or to Deploy code.
-	Move = who.Move
+	Takeover = control.Takeover
+	// Move is one step of a takeover, such as to Rewrite a permission or to Deploy code. Its String says which.
+	Move = control.Move
 	// Ref is an [antelope.Level] whose JSON is text, such as "alice@active".
 	Ref = analysis.Ref
 )

@@ -1,11 +1,13 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Ref is a permission that a report is about. Its JSON form is text such as "alice@active".
@@ -20,10 +22,6 @@ func (r *Ref) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
-// NullKey is the key of all zeros. It is no point on the curve, so nothing can
-// sign for it, and accounts use it to give up control.
-var NullKey = antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
-
 // TopDown returns the levels of [authz.Account.TopDown].
 func TopDown(account *authz.Account) []antelope.Level {
 	var levels []antelope.Level
@@ -36,11 +34,29 @@ func TopDown(account *authz.Account) []antelope.Level {
 // Declarable returns the permissions that cover a minimum, each before its parent.
 // For the zero minimum, which a link to eosio.any gives, that is all of them.
 func Declarable(account *authz.Account, minimum antelope.Level) []antelope.Level {
-	levels := slices.DeleteFunc(TopDown(account), func(l antelope.Level) bool {
-		return minimum.Permission != 0 && !account.Covers(l.Permission, minimum.Permission)
-	})
-	slices.Reverse(levels)
+	if minimum.Permission == 0 {
+		levels := TopDown(account)
+		slices.Reverse(levels)
+		return levels
+	}
+	var levels []antelope.Level
+	// The count ends a loop of parents, which only a damaged file can hold.
+	for p := account.Permission(minimum.Permission); p != nil && len(levels) < len(account.Permissions); p = account.Permission(p.Parent) {
+		levels = append(levels, antelope.Level{Actor: account.Name, Permission: p.Name})
+	}
 	return levels
+}
+
+// MustHave is an error unless a level exists. account is the level's, or nil.
+func MustHave(account *authz.Account, level antelope.Level) error {
+	if account == nil {
+		return fmt.Errorf("there is no account %s", level.Actor)
+	}
+	if account.Permission(level.Permission) == nil {
+		names := words.Each(account.Permissions, func(p authz.Permission) string { return p.Name.String() })
+		return fmt.Errorf("%s has no permission %s; it has %s", level.Actor, level.Permission, words.And(names))
+	}
+	return nil
 }
 
 // CoveredLinks returns the links that let a permission below active send anything.

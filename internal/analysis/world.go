@@ -8,7 +8,6 @@ package analysis
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -68,30 +67,6 @@ var ErrCannotList = errors.New("the source cannot list accounts")
 func (w World) With(accounts ...*authz.Account) World {
 	w.Checker = w.Checker.With(accounts...)
 	return w
-}
-
-// After is like [World.With], and its search for an actor's dependants finds these accounts too.
-func (w World) After(accounts ...*authz.Account) World {
-	w = w.With(accounts...)
-	w.Index = editedIndex{w.Index, accounts}
-	return w
-}
-
-type editedIndex struct {
-	Index
-	edited []*authz.Account
-}
-
-func (e editedIndex) ByActor(actor antelope.Name) ([]antelope.Name, error) {
-	names, err := e.Index.ByActor(actor)
-	for _, a := range e.edited {
-		if slices.ContainsFunc(a.Permissions, func(p authz.Permission) bool {
-			return slices.ContainsFunc(p.Authority.Accounts, func(f antelope.LevelWeight) bool { return f.Level.Actor == actor })
-		}) {
-			names = append(slices.Clip(names), a.Name)
-		}
-	}
-	return Distinct(names), err
 }
 
 // Over is like [World.With], and sees later changes to the map.

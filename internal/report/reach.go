@@ -5,12 +5,13 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/words"
 )
 
 // Reach prints what a key can do.
-func (p *Printer) Reach(r *who.Reach) {
+func (p *Printer) Reach(r *control.Reach) {
 	p.line("Key %s", p.style.Bold(p.key(r.Key)))
 	if r.Verdict == who.No && len(r.Idle) == 0 {
 		p.line("\nNo permission in this source depends on it.")
@@ -37,7 +38,7 @@ func (p *Printer) Reach(r *who.Reach) {
 	} else if r.Verdict == who.Yes && r.Complete {
 		p.line("\nWith this key alone, a thief could take over no account in this source.")
 	}
-	safeguards := who.Safeguards(p.src.World(), r)
+	safeguards := control.Safeguards(p.src.World(), r)
 	for _, t := range r.Takeovers {
 		p.takeover(t)
 		for _, remark := range safeguards[t.Permission] {
@@ -54,10 +55,13 @@ func (p *Printer) Reach(r *who.Reach) {
 	if r.Stopped != "" {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The key may do more: %s.", r.Stopped))
 	}
+	if len(r.LinksUnknown) > 0 {
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The key may do more: the source omits the links of %s, as older nodes do.", words.List(r.LinksUnknown)))
+	}
 	p.unknown(r.Unknown, "the key may do more")
 }
 
-func (p *Printer) power(power who.Power, manner string) {
+func (p *Printer) power(power control.Power, manner string) {
 	text := p.name(power.Permission) + manner
 	if len(power.Links) > 0 {
 		text += ", which may send " + targets(power.Links)
@@ -65,7 +69,7 @@ func (p *Printer) power(power who.Power, manner string) {
 	p.prose("  • ", text)
 }
 
-func (p *Printer) takeover(t who.Takeover) {
+func (p *Printer) takeover(t control.Takeover) {
 	text := p.name(t.Permission)
 	switch permission := t.Permission.Permission; {
 	case permission == antelope.Owner:
@@ -79,17 +83,8 @@ func (p *Printer) takeover(t who.Takeover) {
 		text += " (" + strings.TrimSpace(manner) + ")"
 	}
 	p.line("  • %s", text)
-	for i, s := range t.Steps {
-		if s.Deploy != 0 {
-			p.line("      %d. as %s, replace the code of %s", i+1, p.name(s.As), p.name(s.Deploy))
-		} else {
-			p.line("      %d. as %s, give %s to the key", i+1, p.name(s.As), p.name(s.Rewrite))
-		}
-	}
-	if len(t.Steps) > 0 {
-		p.line("      %d. act as %s", len(t.Steps)+1, p.name(t.Permission))
-	}
+	p.steps("      ", t.Steps, t.Shortened, "act as "+p.name(t.Permission))
 	if t.Privileged {
-		p.line("      %s is privileged: code put on it can act as %s.", t.Permission.Actor, p.style.Bad("every account"))
+		p.prose("      ", fmt.Sprintf("%s is privileged, so the thief can act as %s: %s.", t.Permission.Actor, p.style.Bad("every account"), t.PrivilegeBy))
 	}
 }

@@ -1,14 +1,26 @@
 package report
 
-import "github.com/topi-auth/topi/internal/analysis/control"
+import (
+	"fmt"
+
+	"github.com/topi-auth/topi/internal/analysis/control"
+	"github.com/topi-auth/topi/internal/words"
+)
 
 // route prints the steps of a route, numbered.
-func (p *Printer) route(indent string, r *control.Route) {
-	if r.Shortened {
-		p.line("%s… after earlier steps", indent)
+func (p *Printer) route(indent string, r *control.Route) { p.steps(indent, r.Steps, r.Shortened, "") }
+
+// steps prints nothing if there are none, and otherwise ends with last, if that is given.
+func (p *Printer) steps(indent string, steps []control.Move, shortened bool, last string) {
+	if shortened {
+		p.line("%sAfter earlier steps, which are too many to list:", indent)
 	}
-	for i, step := range r.Steps {
-		p.line("%s%d. %s", indent, i+1, step)
+	lines := words.Each(steps, control.Move.String)
+	if len(steps) > 0 && last != "" {
+		lines = append(lines, last)
+	}
+	for i, text := range lines {
+		p.prose(fmt.Sprintf("%s%d. ", indent, i+1), text)
 	}
 }
 

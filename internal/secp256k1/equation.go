@@ -24,10 +24,14 @@ func (f arith) parse(e *equation, job *Job) bool {
 		return false
 	}
 	e.r, e.point.x = r, x
-	f.mul(&e.ySquare, &x, &x)
-	f.mul(&e.ySquare, &e.ySquare, &x)
-	add(&e.ySquare, &e.ySquare, &element{7})
+	f.setYSquare(e)
 	return true
+}
+
+func (f arith) setYSquare(e *equation) {
+	f.mul(&e.ySquare, &e.point.x, &e.point.x)
+	f.mul(&e.ySquare, &e.ySquare, &e.point.x)
+	add(&e.ySquare, &e.ySquare, &element{7})
 }
 
 // chooseY completes R from a candidate root, and reports whether R is on the curve.

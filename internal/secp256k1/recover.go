@@ -56,3 +56,17 @@ func Paths() []Path {
 	}
 	return paths
 }
+
+// OnCurve reports whether a compressed key is a point.
+func OnCurve(key *[33]byte) bool {
+	x := fromBytes((*[32]byte)(key[1:]))
+	if key[0]&^1 != 2 || !x.less(&prime) {
+		return false
+	}
+	f := arith{adx: hasADX()}
+	e := equation{point: affine{x: x}}
+	f.setYSquare(&e)
+	var root element
+	f.root(&root, &e.ySquare)
+	return f.chooseY(&e, &Job{}, &root)
+}

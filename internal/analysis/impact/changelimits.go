@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
@@ -134,7 +135,7 @@ func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
 	// A limit that cannot be read is taken for no protection.
 	if limit, _ := c.ChangeLimit(account.Name); limit.Offered {
 		barring := withBar(limit, p.Name)
-		confined := who.Confined(c.Limit(limits.ImpactWork).WithChangeLimits(map[antelope.Name]analysis.ChangeLimit{account.Name: barring}), level)
+		confined := control.Confined(c.Limit(limits.ImpactWork).WithChangeLimits(map[antelope.Name]analysis.ChangeLimit{account.Name: barring}), level)
 		switch {
 		case confined && !limit.Allows(p.Name):
 			return

@@ -1,5 +1,5 @@
 // Package who finds who can sign for a permission, an action or a transaction,
-// and what a key can do.
+// as things are. Who can come to sign is for package control.
 //
 // # Method
 //
@@ -18,9 +18,6 @@
 //     proposal, each of which a node checks on its own (msig.go).
 //  5. Where the ways are too many to list, a knapsack for each authority finds
 //     a small one, and a lower bound may prove it the smallest (fewest.go).
-//
-// [Reverse] asks those questions of every permission that depends on one key,
-// and plays its thief until nothing more can be taken (takeover.go).
 //
 // All work is spent from the world's budget. When that runs out, what was found
 // stands and the rest is unknown.

@@ -10,7 +10,6 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Query asks who can sign for one of: Level; an Account's use of
@@ -68,8 +67,9 @@ func find(w analysis.World, q Query) (*Report, error) {
 		return nil, fmt.Errorf("there is no account %s", name)
 	case q.Account != 0:
 		return findAction(w, account, q)
-	case account.Permission(q.Level.Permission) == nil:
-		return nil, fmt.Errorf("%s has no permission %s; it has %s", name, q.Level.Permission, words.And(words.Each(account.Permissions, func(p authz.Permission) string { return p.Name.String() })))
+	}
+	if err := analysis.MustHave(account, q.Level); err != nil {
+		return nil, err
 	}
 	return Open(w, q.Level).Ways(q.Have, q.Limit), nil
 }

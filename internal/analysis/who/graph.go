@@ -275,7 +275,7 @@ func (g *graph) couldSuffice(set []int, delay uint32, b *analysis.Budget) bool {
 func (g *graph) where(keep func(signer) bool) []int {
 	var set []int
 	for i, a := range g.atoms {
-		if a.key != analysis.NullKey && keep(a.signer) {
+		if keep(a.signer) && (isContract(a.signer) || analysis.Signable(a.key)) {
 			set = append(set, i)
 		}
 	}

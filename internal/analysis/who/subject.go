@@ -171,6 +171,13 @@ type Answer struct {
 // directly or through proposals.
 func (s *Subject) Can(h Holder) Answer { return s.can(h.holds(), math.MaxUint32) }
 
+// Directly returns a way in which one check, with no proposal, accepts some of these keys or one of these contracts.
+func (s *Subject) Directly(hasKey func(antelope.PublicKey) bool, hasCode func(antelope.Name) bool) (Way, bool) {
+	held := s.graph.where(func(a signer) bool { return isKey(a) && hasKey(a.key) || isContract(a) && hasCode(a.contract) })
+	p, ok := s.direct(held, math.MaxUint32)
+	return s.graph.way(p, nil), ok
+}
+
 // Allows reports whether the signers of a way, which may be of another
 // subject, can satisfy this one with no longer a delay.
 func (s *Subject) Allows(w Way) Answer {

@@ -114,27 +114,16 @@ func TestUnknownIsNeitherNoNorComplete(t *testing.T) {
 	}
 }
 
-// council is a quorum of members that each have the authority, in which # is the member's name.
-func council(quorum, members int, authority string) string {
-	var lines, levels []string
-	for i := range members {
-		name := fmt.Sprintf("m%c%c", 'a'+i/26, 'a'+i%26)
-		levels = append(levels, name+"@active")
-		lines = append(lines, name+"@active = "+strings.ReplaceAll(authority, "#", name))
-	}
-	return fmt.Sprintf("%s; a@active = %d: %s", strings.Join(lines, ";"), quorum, strings.Join(levels, " "))
-}
-
 var councils = []struct {
 	name, world string
 	fewest      int
 }{
-	{"one key each", council(15, 21, "#1"), 15},
-	{"two of three each", council(15, 21, "2: #1 #2 #3"), 30},
-	{"a key or their code", council(15, 21, "#1 #@eosio.code"), 15},
-	{"naming the council", council(15, 21, "2: #1 #2 #3 a@active*2"), 30},
-	{"the last three share a key", council(15, 21, "#1") + ";mas@active = A; mat@active = A; mau@active = A", 13},
-	{"three share a delegate", council(15, 21, "2: #1 #2 #3") + ";mab@active = z@active; mat@active = z@active; mau@active = z@active; z", 25},
+	{"one key each", sketch.Council(15, 21, "#1"), 15},
+	{"two of three each", sketch.Council(15, 21, "2: #1 #2 #3"), 30},
+	{"a key or their code", sketch.Council(15, 21, "#1 #@eosio.code"), 15},
+	{"naming the council", sketch.Council(15, 21, "2: #1 #2 #3 a@active*2"), 30},
+	{"the last three share a key", sketch.Council(15, 21, "#1") + ";mas@active = A; mat@active = A; mau@active = A", 13},
+	{"three share a delegate", sketch.Council(15, 21, "2: #1 #2 #3") + ";mab@active = z@active; mat@active = z@active; mau@active = z@active; z", 25},
 }
 
 func TestLargeQuorums(t *testing.T) {
@@ -177,7 +166,7 @@ func TestProposalsReachAnyDepth(t *testing.T) {
 }
 
 func TestLimitIsExact(t *testing.T) {
-	c := checker(council(3, 6, "#1"))
+	c := checker(sketch.Council(3, 6, "#1"))
 	if r := find(t, c, "a", "", who.Query{Limit: 20}); !r.Complete || len(r.Sets) != 20 {
 		t.Errorf("at the limit: %d ways, complete %v", len(r.Sets), r.Complete)
 	}

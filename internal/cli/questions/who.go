@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/limits"
@@ -116,7 +117,7 @@ func (f *whoFlags) reverse(cmd *cobra.Command, src *source.Source) error {
 	if err != nil {
 		return fmt.Errorf("--key: %w", err)
 	}
-	r, err := who.Reverse(src.World(), key)
+	r, err := control.Reverse(src.World(), key)
 	if err != nil {
 		return err
 	}

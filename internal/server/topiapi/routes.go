@@ -7,7 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/rehearsal"
@@ -43,7 +43,7 @@ func whoCanSign(src *source.Source, p whoParams) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	return asJSON(who.Reverse(src.World(), key))
+	return asJSON(control.Reverse(src.World(), key))
 }
 
 type auditParams struct {

@@ -20,7 +20,7 @@ type impactView struct {
 type change struct {
 	impact.Change
 	Lines   []line
-	Control control
+	Control gainsAndLosses
 }
 
 // A line is one difference between two authorities.
@@ -32,10 +32,10 @@ type line struct {
 type linkChange struct {
 	impact.LinkChange
 	Target  string
-	Control control
+	Control gainsAndLosses
 }
 
-type control struct {
+type gainsAndLosses struct {
 	Gained, Lost ways
 	Partial      bool
 }
@@ -56,8 +56,8 @@ func (v *visit) impact(r *impact.Report) *impactView {
 	return out
 }
 
-func (v *visit) control(c impact.Control, home antelope.Level) control {
-	return control{v.ways(c.Gained, home), v.ways(c.Lost, home), c.Partial}
+func (v *visit) control(c impact.Control, home antelope.Level) gainsAndLosses {
+	return gainsAndLosses{v.ways(c.Gained, home), v.ways(c.Lost, home), c.Partial}
 }
 
 // lines compares two authorities. before is nil for a new permission, and after for any that is not rewritten.

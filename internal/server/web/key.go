@@ -5,15 +5,15 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
-	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
 type keyPage struct {
 	Name, Modern, Legacy string
-	Reach                *who.Reach
+	Reach                *control.Reach
 	Alone, WithOthers    powers
-	Takeovers            []who.Takeover
+	Takeovers            []control.Takeover
 	MoreTakeovers        int
 }
 
@@ -33,7 +33,7 @@ func key(v *visit) error {
 	if err != nil {
 		return err
 	}
-	reach, err := who.Reverse(v.Source.World(), k)
+	reach, err := control.Reverse(v.Source.World(), k)
 	if err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func key(v *visit) error {
 	return render(v, "key", "Key "+v.keyWord(k).Text, p)
 }
 
-func (v *visit) powers(k antelope.PublicKey, all []who.Power) (out powers) {
+func (v *visit) powers(k antelope.PublicKey, all []control.Power) (out powers) {
 	all, out.More = firstOf(all, limits.PageNames)
 	for _, p := range all {
 		if slices.Contains(p.Way.Keys, k) { // it signs alone, and needs no mention

@@ -13,6 +13,7 @@ package sketch
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -117,4 +118,16 @@ func Action(target string, levels ...string) antelope.Action {
 // Native returns an action on eosio, declared by the levels.
 func Native(data antelope.Native, levels ...string) antelope.Action {
 	return antelope.EOSIO.Action(data, Levels(strings.Join(levels, " "))...)
+}
+
+// Council sketches a@active as a quorum of members. Each has the authority, with its own name in place of #.
+// council is a quorum of members that each have the authority, in which # is the member's name.
+func Council(quorum, members int, authority string) string {
+	var lines, levels []string
+	for i := range members {
+		name := fmt.Sprintf("m%c%c", 'a'+i/26, 'a'+i%26)
+		levels = append(levels, name+"@active")
+		lines = append(lines, name+"@active = "+strings.ReplaceAll(authority, "#", name))
+	}
+	return fmt.Sprintf("%s; a@active = %d: %s", strings.Join(lines, ";"), quorum, strings.Join(levels, " "))
 }

@@ -1,10 +1,10 @@
-package who_test
+package control_test
 
 import (
 	"strings"
 	"testing"
 
-	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
@@ -16,16 +16,16 @@ func TestTakeoversUnderChangeLimits(t *testing.T) {
 	const prevent, lifts, holds = "To prevent this, give a a change limit", "The change limit of a is no obstacle", "keeps it from editing"
 	for _, c := range []struct{ name, world, limits, takes, says, never string }{
 		{"no limit", base, "", both, prevent, lifts},
-		{"active may lift it", base, "a allows owner", both, lifts, holds},
+		{"active may lift it", base, "a allows owner", one + "; takes b@owner (a@active lifts) (a@active rewrites a@pay)", lifts, holds},
 		{"it binds", base + locked, "a allows owner", one, holds, lifts},
 		{"it bars by name", base + locked, "a bars active", one, holds, lifts},
 		{"it bars another", base + locked, "a bars pay", both, prevent, holds},
 		{"it cannot be read", base + locked, "a unread", both, "", holds},
 		{"the whole system contract is linked high", base + "a@owner -> eosio::*", "a allows owner", one, holds, lifts},
-		{"another permission of the key lifts it", base + "a@z/owner = A; a@z -> eosio::limitauthchg", "a allows owner", both, lifts, holds},
+		{"another permission of the key lifts it", base + "a@z/owner = A; a@z -> eosio::limitauthchg", "a allows owner", one + "; takes b@owner (a@z lifts) (a@active rewrites a@pay)", lifts, holds},
 		{
 			"the lifter must first be taken", base + "a@z/owner = c@pay; a@z -> eosio::limitauthchg; c@owner = A; c@pay = C", "a allows owner",
-			"takes a@active; takes c@owner; takes b@owner (c@owner rewrites c@pay) (a@active rewrites a@pay)", lifts, holds,
+			"takes a@active; takes c@owner; takes b@owner (c@owner rewrites c@pay) (a@z lifts) (a@active rewrites a@pay)", lifts, holds,
 		},
 		{
 			"code gets round it", base + locked + "a@owner = O a@eosio.code", "a allows owner",
@@ -35,15 +35,15 @@ func TestTakeoversUnderChangeLimits(t *testing.T) {
 		{"no limit would stop code", base + "a@pay = P a@eosio.code; a@active = A", "", "takes a@active; takes b@owner (a@active deploys)", "", prevent},
 	} {
 		w := sketched.Limited(sketched.World(c.world), c.limits)
-		r, err := who.Reverse(w, sketch.Key("A"))
+		r, err := control.Reverse(w, sketch.Key("A"))
 		if err != nil {
 			t.Fatal(err)
 		}
 		var said string
-		for _, remarks := range who.Safeguards(w, r) {
+		for _, remarks := range control.Safeguards(w, r) {
 			said += strings.Join(remarks, " ")
 		}
-		got := spellReach(&who.Reach{Takeovers: r.Takeovers})
+		got := spellReach(&control.Reach{Takeovers: r.Takeovers})
 		if got != c.takes || !strings.Contains(said, c.says) || strings.Contains(said, c.never) {
 			t.Errorf("%s:\n got %s\nwant %s\nsaid %s", c.name, got, c.takes, said)
 		}

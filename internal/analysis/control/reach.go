@@ -1,29 +1,33 @@
-package who
+package control
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
 // A Reach says what one key can do.
 type Reach struct {
 	Key antelope.PublicKey `json:"key"`
-	// Verdict is Yes if the key helps to satisfy any permission.
-	Verdict    Verdict `json:"verdict"`
-	Alone      []Power `json:"alone"`
-	WithOthers []Power `json:"with_others"`
+	// Verdict is Yes if the key helps to satisfy any permission, or could come to.
+	Verdict    who.Verdict `json:"verdict"`
+	Alone      []Power     `json:"alone"`
+	WithOthers []Power     `json:"with_others"`
 	// Idle holds the permissions that depend on the key and never need it.
 	Idle      []analysis.Ref `json:"idle,omitempty"`
 	Takeovers []Takeover     `json:"takeovers"`
-	// Complete is false if the search stopped or an account could not be read.
+	// Complete is false if the search stopped, or met something unknown.
 	Complete bool            `json:"complete"`
 	Stopped  string          `json:"stopped,omitempty"`
 	Unknown  []antelope.Name `json:"unknown,omitempty"`
+	// LinksUnknown names the accounts whose links matter and are not in the source.
+	LinksUnknown []antelope.Name `json:"links_unknown,omitempty"`
 	// Assumes lists the chain's parameters that the answer rests on and the source does not state.
 	Assumes []string `json:"assumes,omitempty"`
 	// WholeChain is false if the source holds only some of the chain's accounts.
@@ -34,7 +38,7 @@ type Reach struct {
 type Power struct {
 	Permission analysis.Ref `json:"permission"`
 	// Way is one way. With others, its Keys are the others' and Have is the key.
-	Way Way `json:"way"`
+	Way who.Way `json:"way"`
 	// Links holds the links that let this permission, being below active, do anything.
 	Links []authz.Link `json:"links,omitempty"`
 }
@@ -47,7 +51,11 @@ func Reverse(w analysis.World, key antelope.PublicKey) (*Reach, error) {
 		return nil, fmt.Errorf("cannot search for the key: %w", err)
 	}
 	r := &Reach{Key: key, Alone: []Power{}, WithOthers: []Power{}, WholeChain: w.Complete()}
-	names, short := w.Dependants(listing)
+	g := newGraph(w, len(listing))
+	g.readPending()
+	// A pending edit may give any account to the key, or to an account that the key has.
+	names, short := w.Dependants(slices.Concat(listing, slices.Sorted(maps.Keys(g.pending.of))))
+	g.room += len(names)
 	w.Prefetch(names...)
 	var accounts []*authz.Account
 	for _, name := range names {
@@ -58,57 +66,67 @@ func Reverse(w analysis.World, key antelope.PublicKey) (*Reach, error) {
 		}
 	}
 	// What a thief could do matters most, so it has first call on the budget.
-	r.Takeovers, r.Unknown = takeovers(w, key, accounts, r.Unknown)
+	g.include(names)
+	g.finish()
+	var doubtful bool
+	r.Takeovers, doubtful = g.takeovers(key, accounts)
+	gaps := g.Gaps()
+	if doubtful {
+		r.Unknown, r.LinksUnknown = append(r.Unknown, gaps.Unknown...), gaps.LinksUnknown
+	}
 	for _, account := range accounts {
 		for _, level := range analysis.TopDown(account) {
 			if !w.Budget.Spent() {
-				r.weigh(Open(w, level), account, level)
+				r.weigh(w, account, level)
 			}
 		}
 	}
 	switch {
 	case w.Budget.Spent():
-		r.Stopped = "the search reached its limit of work"
+		r.Stopped = outOfWork
+	case gaps.Stopped != "":
+		r.Stopped = gaps.Stopped
 	case short != nil:
 		r.Stopped = short.Error()
 	}
 	r.Unknown = analysis.Distinct(r.Unknown)
 	r.Assumes = w.Assumptions()
-	r.Complete = r.Stopped == "" && len(r.Unknown) == 0
+	r.Complete = r.Stopped == "" && len(r.Unknown)+len(r.LinksUnknown) == 0
 	switch {
-	case len(r.Alone)+len(r.WithOthers) > 0:
-		r.Verdict = Yes
+	case len(r.Alone)+len(r.WithOthers)+len(r.Takeovers) > 0:
+		r.Verdict = who.Yes
 	case r.Complete:
-		r.Verdict = No
+		r.Verdict = who.No
 	default:
-		r.Verdict = Unknown
+		r.Verdict = who.Unknown
 	}
 	return r, nil
 }
 
 // weigh files a permission under what the key can do for it.
-func (r *Reach) weigh(s *Subject, account *authz.Account, level antelope.Level) {
-	if _, listed := s.wide().atomAt[signer{key: r.Key}]; !listed {
+func (r *Reach) weigh(w analysis.World, account *authz.Account, level antelope.Level) {
+	s := who.Open(w, level)
+	if !slices.Contains(s.Keys(), r.Key) {
 		return
 	}
-	s.world.Budget.Spend(readSteps * int64(len(account.Links)))
-	p := Power{Permission: analysis.Ref{Level: level}, Links: s.world.CoveredLinks(account, level)}
+	w.Budget.Spend(lookSteps * int64(len(account.Links)))
+	p := Power{Permission: analysis.Ref{Level: level}, Links: w.CoveredLinks(account, level)}
 	r.Unknown = append(r.Unknown, s.Unknown()...)
 	have := []antelope.PublicKey{r.Key}
-	if a := s.Can(Holder{Keys: have}); a.Verdict == Yes && len(a.Way.Keys) > 0 {
+	if a := s.Can(who.Holder{Keys: have}); a.Verdict == who.Yes && len(a.Way.Keys) > 0 {
 		p.Way = a.Way
 		r.Alone = append(r.Alone, p)
 		return
 	}
 	ways := s.Ways(have, limits.AuditWays)
-	for _, w := range slices.Concat(ways.Fewest, ways.Sets, ways.Msig) {
-		others := w
+	for _, way := range slices.Concat(ways.Fewest, ways.Sets, ways.Msig) {
+		others := way
 		others.Have = nil
-		if len(w.Have) == 0 || s.Allows(others).Verdict == Yes {
+		if len(way.Have) == 0 || s.Allows(others).Verdict == who.Yes {
 			continue
 		}
-		p.Way = w
-		if w.Signers() > 0 {
+		p.Way = way
+		if way.Signers() > 0 {
 			r.WithOthers = append(r.WithOthers, p)
 		} else { // anyone can sign, but the key shortens the wait
 			p.Way.Keys, p.Way.Have, p.Way.ListedBy = have, nil, []antelope.Level{p.Permission.Level}

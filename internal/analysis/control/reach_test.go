@@ -1,22 +1,23 @@
-package who_test
+package control_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
-func spellReach(r *who.Reach) string {
+func spellReach(r *control.Reach) string {
 	var words []string
 	for _, p := range r.Alone {
 		words = append(words, "alone "+p.Permission.String())
 	}
 	for _, p := range r.WithOthers {
-		words = append(words, fmt.Sprintf("%s with %s", p.Permission, spellWays([]who.Way{p.Way})))
+		words = append(words, fmt.Sprintf("%s with %s", p.Permission, labels(p.Way.Keys)))
 	}
 	for _, p := range r.Idle {
 		words = append(words, "idle "+p.String())
@@ -24,11 +25,10 @@ func spellReach(r *who.Reach) string {
 	for _, t := range r.Takeovers {
 		text := "takes " + t.Permission.String()
 		for _, s := range t.Steps {
-			if s.Deploy != 0 {
-				text += fmt.Sprintf(" (%s deploys)", s.As)
-			} else {
-				text += fmt.Sprintf(" (%s rewrites %s)", s.As, s.Rewrite)
-			}
+			text += spellStep(s)
+		}
+		if t.Privileged {
+			text += " and all" + spellStep(t.PrivilegeBy)
 		}
 		words = append(words, text)
 	}
@@ -50,9 +50,13 @@ func TestReverse(t *testing.T) {
 		"a@ci = A; a@ci -> eosio::setcode; a@active = B a@eosio.code; b@owner = a@eosio.code": "alone a@ci; takes a@active (a@ci deploys); takes b@owner (a@ci deploys)",
 		"a@owner = A; b@owner = A; c@owner = 2: a@active b@active 1h": "alone a@owner; alone b@owner; takes a@owner; takes b@owner; " +
 			"takes c@owner (a@owner rewrites a@active) (b@owner rewrites b@active)",
-		"a@ci = A; a@active = B a@eosio.code": "alone a@ci",
+		"a@ci = A; a@active = B a@eosio.code":        "alone a@ci",
+		"a@pay = A; b@owner = a@gone":                "alone a@pay; takes b@owner (a@pay creates a@gone)",
+		"a@pay = A; b@owner = a@eosio.gone":          "alone a@pay",
+		"eosio@ops = A; eosio@ops -> eosio::setpriv": "alone eosio@ops; takes eosio@ops and all (eosio@ops sends eosio::setpriv)",
+		"eosio@ops = A; eosio@ops -> eosio::setram":  "alone eosio@ops",
 	} {
-		r, err := who.Reverse(sketched.World(world), sketch.Key("A"))
+		r, err := control.Reverse(sketched.World(world), sketch.Key("A"))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -63,14 +67,14 @@ func TestReverse(t *testing.T) {
 }
 
 func TestReverseInALargeQuorum(t *testing.T) {
-	r, err := who.Reverse(sketched.World(council(15, 21, "#1")+"; mau@active = A"), sketch.Key("A"))
+	r, err := control.Reverse(sketched.World(sketch.Council(15, 21, "#1")+"; mau@active = A"), sketch.Key("A"))
 	if err != nil || !r.Complete || len(r.WithOthers) != 1 || len(r.WithOthers[0].Way.Keys) != 14 {
 		t.Errorf("%+v, %v", r, err)
 	}
 }
 
 func TestReverseWithUnknownMembers(t *testing.T) {
-	r, err := who.Reverse(sketched.Saved("a@active = 2: A b@active"), sketch.Key("A"))
+	r, err := control.Reverse(sketched.Saved("a@active = 2: A b@active"), sketch.Key("A"))
 	if err != nil || r.Complete || r.Verdict != who.Unknown || len(r.Idle) > 0 {
 		t.Errorf("%+v, %v", r, err)
 	}
@@ -83,7 +87,7 @@ func TestReverseChargesForLinksAndSiblings(t *testing.T) {
 		lines = append(lines, fmt.Sprintf("alice@%s = A; alice@%[1]s -> t::%[1]s", name))
 	}
 	// Enough for each permission by itself, but not for holding each against all the others.
-	r, err := who.Reverse(sketched.World(strings.Join(lines, "; ")).Limit(2_000_000), sketch.Key("A"))
+	r, err := control.Reverse(sketched.World(strings.Join(lines, "; ")).Limit(2_000_000), sketch.Key("A"))
 	if err != nil || r.Complete || r.Verdict == who.No {
 		t.Errorf("got %s, complete %t, %v", r.Verdict, r.Complete, err)
 	}

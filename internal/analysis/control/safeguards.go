@@ -1,15 +1,13 @@
-package who
+package control
 
 import (
-	"crypto/sha256"
 	"fmt"
-	"math"
 	"slices"
-	"sync"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -17,43 +15,19 @@ import (
 // This file says what change limits do against a thief. It claims protection
 // only after the thief has been played and has failed.
 
-// Stranger returns a key that stands for an outsider in what-ifs. Should an
-// authority list it, that would only make findings graver.
-var Stranger = sync.OnceValue(func() antelope.PublicKey {
-	key, err := antelope.NewPrivateKey(antelope.K1, sha256.Sum256([]byte("topi audit")))
-	if err != nil {
-		panic(err)
-	}
-	return key.Public()
-})
-
 // Confined reports whether it is certain that whoever holds a permission cannot
 // rewrite it: not at once, nor by lifting a change limit, deploying code or
 // taking other permissions.
 func Confined(w analysis.World, level antelope.Level) bool {
-	t, certain := attack(Seized(w, Stranger(), level), Stranger(), level.Actor)
-	_, rewritten := t.rewriter[level]
-	return certain && !rewritten
+	return withstands(w, Signer{Level: level}, level, (*Graph).owns)
 }
 
-// attack plays the thief on an account and on all that it rests on. The outcome
-// is not certain if something was left out, or if privileged code fell to the thief.
-func attack(w analysis.World, key antelope.PublicKey, target antelope.Name) (t *theft, certain bool) {
-	t = newTheft(w, key)
-	var accounts []*authz.Account
-	for layer := range analysis.Outwards(analysis.Whole(target), math.MaxInt, w.MemberAccounts) {
-		for _, level := range layer {
-			account, err := w.Account(level.Actor)
-			if err != nil || !w.Budget.Spend(readSteps) || len(accounts) == limits.Dependants {
-				return t, false
-			}
-			if account != nil {
-				accounts = append(accounts, account)
-			}
-		}
-	}
-	t.play(accounts)
-	return t, len(t.unknown) == 0 && !w.Budget.Spent() && !slices.ContainsFunc(accounts, t.runsPrivileged)
+// withstands reports whether it is certain that a signer can come neither to a gate of a level nor to privilege.
+func withstands(w analysis.World, thief Signer, level antelope.Level, gateOf func(*Graph, antelope.Level) gate) bool {
+	g := newGraph(w, 1)
+	goal := g.orPrivilege(gateOf(g, level))
+	g.finish()
+	return g.closureOf(hostile|governing, []Signer{thief}).verdict(goal) == who.No
 }
 
 // Safeguards says, for each of a key's takeovers, what change limits do or could do against it.
@@ -68,25 +42,18 @@ func Safeguards(w analysis.World, r *Reach) map[analysis.Ref][]string {
 
 // presentLimits says which limits the thief gets round, and whether one holds.
 func presentLimits(w analysis.World, key antelope.PublicKey, t Takeover) (remarks []string) {
-	bars := func(level antelope.Level) bool {
-		if level.Permission == antelope.Owner {
-			return false
-		}
-		limit, err := w.ChangeLimit(level.Actor)
-		return err == nil && !limit.Allows(level.Permission)
-	}
 	var lifted []antelope.Name
 	for _, step := range t.Steps {
-		if step.Deploy == 0 && bars(step.As) {
-			lifted = append(lifted, step.As.Actor)
+		if step.Lift != 0 {
+			lifted = append(lifted, step.Lift)
 		}
 	}
-	if level := t.Permission.Level; bars(level) {
-		theft, certain := attack(w, key, level.Actor)
-		if _, lifts := theft.lifter[level.Actor]; lifts {
-			lifted = append(lifted, level.Actor)
-		} else if _, rewritten := theft.rewriter[level]; certain && !rewritten {
+	level := t.Permission.Level
+	if limit, err := w.ChangeLimit(level.Actor); err == nil && !limit.Allows(level.Permission) {
+		if withstands(w, Signer{Key: key}, level, (*Graph).owns) {
 			remarks = append(remarks, fmt.Sprintf("The thief can act as %s, but its change limit keeps it from editing the account.", level))
+		} else if account, _ := w.Account(level.Actor); w.MayLift(account, level.Permission) {
+			lifted = append(lifted, level.Actor)
 		}
 	}
 	for _, account := range analysis.Distinct(lifted) {
@@ -100,13 +67,13 @@ func limitsWanted(w analysis.World, key antelope.PublicKey, t Takeover) []string
 	ownerOnly, guarded := map[antelope.Name]analysis.ChangeLimit{}, []*authz.Account{}
 	for _, step := range t.Steps {
 		name := step.As.Actor
-		if step.Deploy != 0 || step.As.Permission == antelope.Owner || ownerOnly[name].InForce() {
+		if step.Rewrite.Actor == 0 && step.Create.Actor == 0 || step.As.Permission == antelope.Owner || ownerOnly[name].InForce() {
 			continue
 		}
 		account, _ := w.Account(name)
 		limit, _ := w.ChangeLimit(name)
 		// With no owner to sign, such a limit would freeze the account.
-		if account == nil || !limit.Offered || Open(w, antelope.Level{Actor: name, Permission: antelope.Owner}).Can(Holder{Everyone: true}).Verdict != Yes {
+		if account == nil || !limit.Offered || Read(w, []antelope.Name{name}).Everyone().Signs(antelope.Level{Actor: name, Permission: antelope.Owner}) != who.Yes {
 			continue
 		}
 		lift := authz.Link{Contract: w.Dialect.System(), Action: analysis.LimitAuthChg, Permission: antelope.Owner}
@@ -118,10 +85,7 @@ func limitsWanted(w analysis.World, key antelope.PublicKey, t Takeover) []string
 	if len(guarded) == 0 {
 		return nil
 	}
-	theft, certain := attack(w.With(guarded...).WithChangeLimits(ownerOnly), key, t.Permission.Actor)
-	_, gained := theft.gained[t.Permission.Level]
-	_, rewritten := theft.rewriter[t.Permission.Level]
-	if !certain || gained || rewritten {
+	if !withstands(w.With(guarded...).WithChangeLimits(ownerOnly), Signer{Key: key}, t.Permission.Level, (*Graph).signs) {
 		return nil
 	}
 	return []string{fmt.Sprintf("To prevent this, give %s a change limit that allows only owner, and link %s to owner there.",

@@ -1,0 +1,135 @@
+package control
+
+import (
+	"slices"
+
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
+)
+
+// judge decides a gate whose weights suffice, but whose members must be met in the
+// same check as its keys or its code. That depends on the order and depth of a
+// node's walk, so package who searches for evidence that authz accepts.
+func (c *Closure) judge(at gate) {
+	g := c.graph
+	view := c.rewritten(at)
+	w := g.world.Limit(limits.AuditWork)
+	w.State = view
+	way, ok := who.Open(w, g.nodes[at].level).Directly(view.hasKey, view.hasCode)
+	if !ok && w.Budget.Spent() && !g.blind() {
+		g.gaps.Stopped = g.nodes[at].level.String() + " is too tangled to search in full"
+	}
+	// What is doubted cannot be put to authz, so there the weights decide.
+	if !ok && (c.allowed&doubted == 0 || !c.onlyByDoubt(at)) {
+		if len(c.refused) == 0 {
+			c.refusedAt = c.clock
+		}
+		c.refused = append(c.refused, at)
+		c.state[at] = state{sum: c.stateOf(at).sum}
+		return
+	}
+	var premises []edge
+	for layer := range analysis.Outwards([]antelope.Level{g.nodes[at].level}, w.Rules().AuthorityDepth, w.Delegates) {
+		for _, level := range layer {
+			if taking, taken := view.takenBy(level); taken {
+				premises = append(premises, edge{other: taking})
+			}
+		}
+	}
+	for _, key := range way.Keys {
+		if having, listed := g.keys[key]; listed {
+			premises = append(premises, edge{other: having})
+		}
+	}
+	for _, contract := range way.Contracts {
+		premises = append(premises, edge{other: g.levels[g.codeLevel(contract)]})
+	}
+	if delay, listed := g.waits[way.DelaySec]; listed {
+		premises = append(premises, edge{other: delay})
+	}
+	if c.judgement == nil {
+		c.judgement = map[gate][]edge{}
+	}
+	c.judgement[at] = premises
+	c.hold(at)
+}
+
+// onlyByDoubt reports whether one of a gate's inputs holds only because doubts are counted.
+func (c *Closure) onlyByDoubt(at gate) bool {
+	if c.sure == nil {
+		c.sure = c.graph.close(c.allowed&^doubted, c.seeds)
+	}
+	return slices.ContainsFunc(c.graph.nodes[at].in, func(e edge) bool { return c.holds(e.other) && !c.sure.reaches(e.other) })
+}
+
+// A seizure is the chain once the signers of a closure have rewritten all that they can.
+type seizure struct {
+	*Closure
+	// theirs is the authority that they write: any key or code of theirs that the judged gate lists.
+	theirs   antelope.Authority
+	accounts authz.Accounts
+}
+
+func (c *Closure) rewritten(judging gate) *seizure {
+	s := &seizure{Closure: c, theirs: antelope.Authority{Threshold: 1}, accounts: authz.Accounts{}}
+	for _, e := range c.graph.nodes[judging].in {
+		switch n := &c.graph.nodes[e.other]; {
+		case !c.holds(e.other):
+		case n.kind == runs:
+			s.theirs.Accounts = append(s.theirs.Accounts, antelope.LevelWeight{Level: n.level, Weight: 1})
+		case !n.key.IsZero():
+			s.theirs.Keys = append(s.theirs.Keys, antelope.KeyWeight{Key: n.key, Weight: 1})
+		}
+	}
+	return s
+}
+
+func (s *seizure) hasKey(key antelope.PublicKey) bool {
+	at, listed := s.graph.keys[key]
+	return listed && s.holds(at)
+}
+
+func (s *seizure) hasCode(contract antelope.Name) bool {
+	at, listed := s.graph.levels[s.graph.codeLevel(contract)]
+	return listed && s.holds(at)
+}
+
+// Account implements [authz.State].
+func (s *seizure) Account(name antelope.Name) (*authz.Account, error) {
+	if a, ok := s.accounts[name]; ok {
+		return a, nil
+	}
+	a, err := s.graph.world.Account(name)
+	if err != nil {
+		return nil, err
+	}
+	changed := &authz.Account{Name: name}
+	if a != nil {
+		changed.Permissions = slices.Clone(a.Permissions)
+	}
+	for _, signing := range s.graph.accounts[name].opened() {
+		n := &s.graph.nodes[signing]
+		if _, taken := s.takenBy(n.level); !taken {
+			continue
+		}
+		if n.missing {
+			changed.Permissions = append(changed.Permissions, authz.Permission{Name: n.level.Permission, Authority: s.theirs})
+		} else {
+			changed.Permission(n.level.Permission).Authority = s.theirs
+		}
+	}
+	s.accounts[name] = changed
+	return changed, nil
+}
+
+// takenBy returns the gate by which the signers have a level to themselves: they can rewrite it, or its holder is among them.
+func (s *seizure) takenBy(level antelope.Level) (taking gate, taken bool) {
+	signing, read := s.graph.levels[level]
+	if read && s.holds(signing+1) && s.graph.accountSets(level) {
+		return signing + 1, true
+	}
+	return signing, read && s.isSeed(signing)
+}
