@@ -118,17 +118,17 @@ func Read(path string, stdin io.Reader) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := ParseFrom(path, data)
+	f, err := ParseFrom(input.Name(path), data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", input.Name(path), err)
 	}
 	return f, nil
 }
 
-// ParseFrom is [Parse] for what was read from a path, which may be "-".
+// ParseFrom is [Parse] for what was read from a path, as [input.Name] gives it.
 func ParseFrom(path string, data []byte) (*File, error) {
 	f, err := Parse(data)
-	if path == "-" {
+	if path == input.Name("-") {
 		return f, err
 	}
 	if mistake, ok := errors.AsType[*Error](err); ok {
