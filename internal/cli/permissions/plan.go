@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/cli/format"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/question/fileplan"
 	"github.com/topi-auth/topi/internal/report"
@@ -52,6 +53,7 @@ type planFlags struct {
 	choices
 	ram      ramFlags
 	allow    send.Consents
+	format   format.Flag
 	out      string
 	detailed bool
 }
@@ -109,6 +111,7 @@ func planCommand() *cobra.Command {
 	addSourceFlags(cmd, &f.Flags)
 	f.add(cmd)
 	f.ram.add(cmd)
+	f.format.Add(cmd, &f.JSON)
 	f.allow.Add(cmd, plan.ConsentKinds...)
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
 	cmd.Flags().BoolVar(&f.detailed, detailedFlag, false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
@@ -157,6 +160,9 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	}
 	if f.JSON {
 		return p, term.JSON(cmd.OutOrStdout(), p)
+	}
+	if f.format.Annotates() {
+		return p, f.format.Write(cmd, report.PlanDocument(t.Source, in.file, p))
 	}
 	if err := show(cmd, t, p); err != nil {
 		return p, err

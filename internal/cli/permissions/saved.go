@@ -69,14 +69,14 @@ func readInput(cmd *cobra.Command, path string) (*planInput, error) {
 	if err != nil {
 		return nil, err
 	}
-	in, err := parseInput(text)
+	in, err := parseInput(input.Name(path), text)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", input.Name(path), err)
 	}
 	return in, nil
 }
 
-func parseInput(text []byte) (in *planInput, err error) {
+func parseInput(name string, text []byte) (in *planInput, err error) {
 	in = &planInput{text: text}
 	if isSaved(text) {
 		in.saved = &savedPlan{}
@@ -89,7 +89,7 @@ func parseInput(text []byte) (in *planInput, err error) {
 		}
 		in.text = []byte(in.saved.File)
 	}
-	in.file, err = permfile.Parse(in.text)
+	in.file, err = permfile.ParseFrom(name, in.text)
 	return in, err
 }
 
