@@ -30,7 +30,7 @@ type Node struct {
 type line struct {
 	client    *client.Client
 	advice    string
-	gate      gate
+	gate      *gate
 	forkSlots chan struct{}
 	answers   Memo[string, any] // of the type of each question
 }
@@ -45,7 +45,7 @@ type Options struct {
 func New(ctx context.Context, c *client.Client, o Options) *Node {
 	return &Node{ctx, make(chan struct{}, limits.FetchParallel), &line{
 		client: c, advice: o.Advice, forkSlots: make(chan struct{}, limits.ForkParallel),
-		gate: gate{backoff: cmp.Or(o.Backoff, limits.FetchBackoff)},
+		gate: &gate{backoff: cmp.Or(o.Backoff, limits.FetchBackoff)},
 	}}
 }
 

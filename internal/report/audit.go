@@ -10,19 +10,28 @@ import (
 
 // Audit prints the findings and a summary.
 func (p *Printer) Audit(r *audit.Report) {
-	for _, f := range r.Findings {
+	p.findings(r.Findings)
+	p.audited(r, r.Count)
+}
+
+func (p *Printer) findings(findings []audit.Finding) {
+	for _, f := range findings {
 		p.finding("", f)
 		p.line("")
 	}
+}
+
+// audited ends an audit, whose findings need not be in its report.
+func (p *Printer) audited(r *audit.Report, count func(audit.Severity) int) {
 	var counts []string
 	for _, s := range []audit.Severity{audit.Error, audit.Warning} {
-		if n := r.Count(s); n > 0 {
+		if n := count(s); n > 0 {
 			counts = append(counts, words.Count(n, string(s)))
 		} else {
 			counts = append(counts, "no "+string(s)+"s")
 		}
 	}
-	if n := r.Count(audit.Info); n > 0 {
+	if n := count(audit.Info); n > 0 {
 		counts = append(counts, words.Number(n)+" for information")
 	}
 	summary := strings.Join(counts, ", ")
@@ -30,7 +39,7 @@ func (p *Printer) Audit(r *audit.Report) {
 	switch {
 	case !r.Complete:
 		audited += p.style.Warn(" in part")
-	case len(r.Findings) == 0:
+	case count(audit.Error)+count(audit.Warning)+count(audit.Info) == 0:
 		summary = p.style.Good("nothing to report")
 	}
 	if r.Accounts == 0 && !r.Complete {

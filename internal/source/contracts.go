@@ -44,7 +44,10 @@ type contractReads struct {
 	pending    memo[struct{}, []analysis.Pending]
 }
 
-type memo[K comparable, V any] struct{ known sync.Map }
+type memo[K comparable, V any] struct {
+	known  sync.Map
+	shared *memo[K, V] // if set, it is used instead
+}
 
 type outcome[V any] struct {
 	value V
@@ -52,6 +55,9 @@ type outcome[V any] struct {
 }
 
 func (m *memo[K, V]) get(s *Source, key K, read func() (V, error)) (V, error) {
+	if m.shared != nil {
+		return m.shared.get(s, key, read)
+	}
 	if known, ok := m.known.Load(key); ok {
 		o := known.(outcome[V])
 		return o.value, o.err
