@@ -20,7 +20,7 @@ import (
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// An application is one run of topi apply.
+// An application is one run of topi apply, or of topi rotate.
 type application struct {
 	choices
 	flags             send.Flags
@@ -30,6 +30,7 @@ type application struct {
 	propose, proposer string
 
 	cmd     *cobra.Command
+	in      *planInput
 	session *send.Session
 	target  *fileplan.Target
 }
@@ -51,12 +52,22 @@ func applyCommand() *cobra.Command {
 		ValidArgsFunction: completeFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			a.cmd = cmd
-			return a.run(args[0])
+			in, err := readInput(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			return a.run(in)
 		},
 	}
 	send.AddNodeFlags(cmd)
 	hide(cmd, "abi-file")
 	a.add(cmd)
+	a.addDelivery(cmd)
+	return cmd
+}
+
+// addDelivery defines the flags that say how a plan is carried out.
+func (a *application) addDelivery(cmd *cobra.Command) {
 	a.ram.add(cmd)
 	a.flags.AddWait(cmd)
 	a.flags.AddGuard(cmd, plan.ConsentKinds...)
@@ -68,14 +79,10 @@ func applyCommand() *cobra.Command {
 	set.Uint32Var(&a.flags.DelaySec, "delay-sec", 0, "delay the transaction by this many `SECONDS`, to meet a wait")
 	set.Uint32VarP(&a.flags.Expiration, "expiration", "x", 0, "expire after this many `SECONDS` (default 30; unsigned, an hour; proposed, a week)")
 	cmd.MarkFlagsMutuallyExclusive("unsigned", "propose")
-	return cmd
 }
 
-func (a *application) run(path string) error {
-	in, err := readInput(a.cmd, path)
-	if err != nil {
-		return err
-	}
+func (a *application) run(in *planInput) error {
+	a.in = in
 	options, err := a.planOptions(in)
 	if err == nil {
 		options, err = a.ram.adjust(a.cmd, options)
@@ -97,7 +104,7 @@ func (a *application) run(path string) error {
 	plan.Allow(p, func(x plan.Problem) bool {
 		return a.flags.Allow.Cover(x.Allow) || a.flags.AllowLockout && plan.IsLockout(x)
 	})
-	if err := show(a.cmd, a.target, p); err != nil {
+	if err := show(a.cmd, in, a.target, p); err != nil {
 		return err
 	}
 	if slices.ContainsFunc(p.Problems, plan.IsObstacle) {
@@ -168,7 +175,7 @@ func (a *application) connect(in *planInput) error {
 		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", publicchain.Name(in.saved.ChainID), s.Client.URL(), publicchain.Name(id))
 	}
 	a.session = s
-	a.target, err = fileplan.NewTarget(src, s.Client, in.file)
+	a.target, err = in.target(src, s.Client)
 	return err
 }
 

@@ -36,9 +36,12 @@ func (a *application) sendAll(p *plan.Plan) error {
 	for i, t := range p.Transactions {
 		chooser := signing.Chooser{Checker: plan.Before(t), Actions: t.Actions(), Delay: time.Duration(a.flags.DelaySec) * time.Second}
 		if err := chooser.Suffice(held); err != nil {
-			return term.ExitWith(term.No, fmt.Errorf("your keys cannot authorize transaction %d of %d, so nothing was sent: %w\n"+
-				"Import a key with 'topi wallet import', meet a wait with --delay-sec, or gather the signers with --propose or --unsigned",
-				i+1, len(p.Transactions), err))
+			advice := "Import a key with 'topi wallet import', meet a wait with --delay-sec, or gather the signers with --propose or --unsigned"
+			if r := a.target.Rotation; r != nil {
+				advice = strings.TrimSpace(advice + "\n" + leaveOut(r, beyondWallet(chooser, held)))
+			}
+			return term.ExitWith(term.No, fmt.Errorf("your keys cannot authorize transaction %d of %d, so nothing was sent: %w\n%s",
+				i+1, len(p.Transactions), err, advice))
 		}
 	}
 	if err := a.confirm(fmt.Sprintf("Send %s to %s?", summary(p), a.session.Client.URL())); err != nil {
@@ -74,7 +77,38 @@ func (a *application) sendAll(p *plan.Plan) error {
 	if err := a.unchanged(p, len(p.Transactions)); err != nil {
 		return fmt.Errorf("all was sent, but %w", err)
 	}
+	return a.conclude(p)
+}
+
+// beyondWallet returns the accounts whose own actions the keys cannot authorize.
+func beyondWallet(all signing.Chooser, held []antelope.PublicKey) (accounts []antelope.Name) {
+	byActor := map[antelope.Name][]antelope.Action{}
+	for _, action := range all.Actions {
+		actor := action.Authorization[0].Actor
+		byActor[actor] = append(byActor[actor], action)
+	}
+	for actor, actions := range byActor {
+		if (signing.Chooser{Checker: all.Checker, Actions: actions, Delay: all.Delay}).Suffice(held) != nil {
+			accounts = append(accounts, actor)
+		}
+	}
+	return accounts
+}
+
+// conclude says what has been achieved, and no more.
+func (a *application) conclude(p *plan.Plan) error {
 	style := term.StyleFor(a.cmd.OutOrStdout())
+	if r := a.target.Rotation; r != nil {
+		a.say("%s", style.Good(fmt.Sprintf("The key is replaced in %s.", words.List(r.Permissions))))
+		// The old key could approve more until just now.
+		src, err := a.session.Source()
+		if err != nil {
+			return err
+		}
+		printer := report.New(a.cmd.OutOrStdout(), a.target.Source)
+		showAftermath(a.cmd, printer, a.in, a.target, r.Outliving(src.World()), true)
+		return printer.Err()
+	}
 	tone := style.Good
 	if slices.ContainsFunc(p.Differences, plan.OfPrivilege) {
 		tone = style.Warn

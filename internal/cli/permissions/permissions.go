@@ -1,5 +1,5 @@
 // Package permissions holds the commands that keep accounts in a permission
-// file: export, plan, apply and test.
+// file: export, plan, apply, rotate and test.
 package permissions
 
 import (
@@ -13,9 +13,9 @@ import (
 	"github.com/topi-auth/topi/internal/source"
 )
 
-// Commands returns topi export, plan, apply and test.
+// Commands returns topi export, plan, apply, rotate and test.
 func Commands() []*cobra.Command {
-	return []*cobra.Command{exportCommand(), planCommand(), applyCommand(), testCommand()}
+	return []*cobra.Command{exportCommand(), planCommand(), applyCommand(), rotateCommand(), testCommand()}
 }
 
 // open reads the accounts that --from or -u names.

@@ -33,8 +33,16 @@ var choiceFlags = []string{"creator", "permission", "only"}
 func (c *choices) add(cmd *cobra.Command) {
 	set := cmd.Flags()
 	set.StringVar(&c.creator, "creator", "", "create missing accounts as this `ACCOUNT`, unless they have created_by (default the system account)")
-	set.StringArrayVarP(&c.permissions, "permission", "p", nil, "authorize an account's actions as `ACCOUNT@PERMISSION`; repeatable")
+	c.addPermission(cmd)
 	set.StringSliceVar(&c.only, "only", nil, "leave out all but these `ACCOUNTS` of the file")
+}
+
+func (c *choices) addPermission(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVarP(&c.permissions, "permission", "p", nil, "authorize an account's actions as `ACCOUNT@PERMISSION`; repeatable")
+}
+
+func addOut(cmd *cobra.Command, path *string) {
+	cmd.Flags().StringVarP(path, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
 }
 
 func (c *choices) options() (o plan.Options, err error) {
@@ -113,20 +121,13 @@ func planCommand() *cobra.Command {
 	f.ram.add(cmd)
 	f.format.Add(cmd, &f.JSON)
 	f.allow.Add(cmd, plan.ConsentKinds...)
-	cmd.Flags().StringVarP(&f.out, "out", "o", "", "save the plan in `FILE`, for 'topi apply FILE'")
+	addOut(cmd, &f.out)
 	cmd.Flags().BoolVar(&f.detailed, detailedFlag, false, "exit 0 if the chain matches the file, 2 if it differs, and 1 on any error or problem")
 	return cmd
 }
 
 func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if err := oneFile(cmd, args); err != nil {
-		return nil, err
-	}
-	options, err := f.options()
-	if err == nil {
-		options, err = f.ram.adjust(cmd, options)
-	}
-	if err != nil {
 		return nil, err
 	}
 	in, err := readInput(cmd, args[0])
@@ -136,6 +137,18 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if in.saved != nil {
 		return nil, fmt.Errorf("%s is a saved plan; 'topi apply' shows it again before it asks", args[0])
 	}
+	return f.plan(cmd, in)
+}
+
+// plan makes the plan, shows it, and saves it if it has no problems.
+func (f *planFlags) plan(cmd *cobra.Command, in *planInput) (*plan.Plan, error) {
+	options, err := f.options()
+	if err == nil {
+		options, err = f.ram.adjust(cmd, options)
+	}
+	if err != nil {
+		return nil, err
+	}
 	src, err := open(cmd, &f.Flags)
 	if err != nil {
 		return nil, err
@@ -143,7 +156,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if f.out != "" && src.Client() == nil {
 		return nil, errors.New("--out needs a node: a saved plan is for one chain, as it stands")
 	}
-	t, err := fileplan.NewTarget(src, src.Client(), in.file)
+	t, err := in.target(src, src.Client())
 	if err != nil {
 		return nil, err
 	}
@@ -154,9 +167,12 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	f.consent(cmd, p)
 	saves := f.out != "" && len(p.Problems) == 0
 	if saves {
-		if err := save(f.out, in.text, src.ID(), options, p); err != nil {
+		if err := save(f.out, in, t, options, p); err != nil {
 			return nil, fmt.Errorf("--out: %w", err)
 		}
+	}
+	if f.JSON && t.Rotation != nil {
+		return p, term.JSON(cmd.OutOrStdout(), rotationReport{p, t.Rotation, voidCommands(cmd, t, t.Rotation.Approvals)})
 	}
 	if f.JSON {
 		return p, term.JSON(cmd.OutOrStdout(), p)
@@ -164,7 +180,7 @@ func (f *planFlags) run(cmd *cobra.Command, args []string) (*plan.Plan, error) {
 	if f.format.Annotates() {
 		return p, f.format.Write(cmd, report.PlanDocument(t.Source, in.file, p))
 	}
-	if err := show(cmd, t, p); err != nil {
+	if err := show(cmd, in, t, p); err != nil {
 		return p, err
 	}
 	_, err = io.WriteString(cmd.OutOrStdout(), f.whatNext(p, saves, src.Client() != nil))
@@ -205,9 +221,22 @@ func (f *planFlags) whatNext(p *plan.Plan, saved, onNode bool) string {
 	return "\n" + strings.Join(lines, "\n") + "\n"
 }
 
-func show(cmd *cobra.Command, t *fileplan.Target, p *plan.Plan) error {
+func show(cmd *cobra.Command, in *planInput, t *fileplan.Target, p *plan.Plan) error {
 	printer := report.New(cmd.OutOrStdout(), t.Source)
+	if t.Rotation == nil {
+		printer.Plan(p)
+		return printer.Err()
+	}
+	printer.Swap(t.Rotation)
 	printer.Plan(p)
+	if len(p.Transactions) > 0 {
+		showAftermath(cmd, printer, in, t, t.Rotation.Approvals, false)
+	} else {
+		printer.Leftovers(t.Rotation)
+	}
+	if hint := leaveOut(t.Rotation, obstructing(p)); hint != "" {
+		fmt.Fprintf(cmd.OutOrStdout(), "\n%s\n", hint)
+	}
 	return printer.Err()
 }
 

@@ -12,10 +12,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/analysis/rotation"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/question/fileplan"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -32,6 +35,14 @@ type savedPlan struct {
 	Basis        plan.Basis           `json:"basis"`
 	Transactions [][]antelope.Action  `json:"transactions"`
 	File         string               `json:"file"`
+	Rotation     *savedRotation       `json:"rotation,omitempty"`
+}
+
+// A savedRotation lets apply search for the key again, and name the approvals as they
+// are by then. A reader that ignores it comes to the same actions by way of the plan's File.
+type savedRotation struct {
+	rotation.Swap
+	File string `json:"file,omitempty"` // the permission file that was given
 }
 
 func isSaved(text []byte) bool {
@@ -48,20 +59,39 @@ func actionsOf(p *plan.Plan) [][]antelope.Action {
 }
 
 // save writes a plan. It replaces an earlier plan, and no other file.
-func save(path string, file []byte, chain antelope.Checksum256, o plan.Options, p *plan.Plan) error {
+func save(path string, in *planInput, t *fileplan.Target, o plan.Options, p *plan.Plan) error {
 	if old, err := os.ReadFile(path); err == nil && len(old) > 0 && !isSaved(old) {
 		return fmt.Errorf("%s is not a saved plan, so it is not replaced", path)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return term.SaveJSON(path, savedPlan{savedVersion, chain, o, plan.BasisAfter(p, 0), actionsOf(p), string(file)})
+	saved := savedPlan{
+		Version: savedVersion, ChainID: t.Source.ID(), Options: o,
+		Basis: plan.BasisAfter(p, 0), Transactions: actionsOf(p), File: string(in.text),
+	}
+	if t.Rotation != nil {
+		rotated, err := t.Text()
+		if err != nil {
+			return err
+		}
+		saved.File, saved.Rotation = string(rotated), &savedRotation{t.Rotation.Swap, string(in.text)}
+	}
+	return term.SaveJSON(path, saved)
 }
 
-// A planInput is a permission file, on its own or in a saved plan.
+// A planInput is a permission file or a rotation, on its own or in a saved plan.
 type planInput struct {
 	text  []byte
-	file  *permfile.File
+	file  *permfile.File // empty for a rotation that was given none
+	swap  *typedSwap
 	saved *savedPlan
+}
+
+func (in *planInput) target(src *source.Source, node *client.Client) (*fileplan.Target, error) {
+	if in.swap != nil {
+		return in.swap.target(src, node, in.file)
+	}
+	return fileplan.NewTarget(src, node, in.file)
 }
 
 func readInput(cmd *cobra.Command, path string) (*planInput, error) {
@@ -88,6 +118,13 @@ func parseInput(name string, text []byte) (in *planInput, err error) {
 			return nil, fmt.Errorf("the saved plan is damaged: %w", err)
 		}
 		in.text = []byte(in.saved.File)
+		if r := in.saved.Rotation; r != nil {
+			in.text, in.swap = []byte(r.File), &typedSwap{old: r.Old.String(), new: r.New.String(), only: r.Only, except: r.Except}
+		}
+	}
+	if in.swap != nil && len(in.text) == 0 {
+		in.file = &permfile.File{}
+		return in, nil
 	}
 	in.file, err = permfile.ParseFrom(name, in.text)
 	return in, err
@@ -99,12 +136,12 @@ func (s *savedPlan) stillHolds(t *fileplan.Target, p *plan.Plan) error {
 		return chainChanged(changed)
 	}
 	if !reflect.DeepEqual(actionsOf(p), s.Transactions) {
-		return term.ExitWith(term.No, errors.New("the saved actions are not those that the chain and the file now call for, so nothing was sent\nRun 'topi plan' again"))
+		return term.ExitWith(term.No, errors.New("the saved actions are not those that the chain and the file now call for, so nothing was sent\nMake the plan again"))
 	}
 	return nil
 }
 
 func chainChanged(names []antelope.Name) error {
-	return term.ExitWith(term.No, fmt.Errorf("the chain has changed since the plan was made, or can no longer be read: %s\nRun 'topi plan' again",
+	return term.ExitWith(term.No, fmt.Errorf("the chain has changed since the plan was made, or can no longer be read: %s\nMake the plan again",
 		words.List(names)))
 }

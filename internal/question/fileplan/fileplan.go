@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/analysis/rotation"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
@@ -22,6 +23,8 @@ type Target struct {
 	Source *source.Source // as the file sees it
 	// Development is set for a chain on this machine whose system account anyone can sign for.
 	Development bool
+	// Rotation is set if the file was made by replacing a key.
+	Rotation *rotation.Rotation
 
 	base *source.Source // with its own names for keys
 	file *permfile.File
@@ -32,6 +35,10 @@ func NewTarget(src *source.Source, node *client.Client, file *permfile.File) (*T
 	if len(file.Accounts) == 0 {
 		return nil, errors.New("the file has no accounts to plan for")
 	}
+	return newTarget(src, node, file)
+}
+
+func newTarget(src *source.Source, node *client.Client, file *permfile.File) (*Target, error) {
 	t := &Target{Source: src.ForFile(file), base: src, file: file}
 	if node == nil {
 		return t, nil
@@ -70,6 +77,9 @@ func (t *Target) Plan(o plan.Options) (*plan.Plan, error) {
 		return nil, err
 	}
 	t.gate(p)
+	if t.Rotation != nil {
+		t.addRotation(p)
+	}
 	if len(plan.Changed(p)) == 0 {
 		return p, nil
 	}
