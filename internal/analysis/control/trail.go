@@ -180,12 +180,15 @@ func (c *Closure) withoutRewriting(at gate, premises []edge) []edge {
 	if slices.Equal(plain, premises) || len(c.seeds) > limits.Signatures || g.nodes[g.nodes[at].out[0].other].kind != signs {
 		return premises
 	}
-	evidence := authz.Evidence{AllowUnusedKeys: true}
+	var evidence authz.Evidence
 	for _, e := range plain {
 		evidence.Delay = max(evidence.Delay, time.Duration(c.trail(e.other).delaySec)*time.Second)
 	}
-	evidence.Keys = g.keysOf(c.seeds)
-	if g.world.Rules().CheckDelay(evidence.Delay) != nil || g.world.Readable().CheckLevel(g.nodes[at].level, evidence) != nil {
+	// A node may need a key and still call it unused, so the keys that it picks must pass by themselves.
+	w, level := g.world.Readable(), g.nodes[at].level
+	picked, err := w.RequiredKeys([]antelope.Action{{Authorization: []antelope.Level{level}}}, g.keysOf(c.seeds), evidence.Delay)
+	evidence.Keys = picked
+	if err != nil || w.Rules().CheckDelay(evidence.Delay) != nil || w.CheckLevel(level, evidence) != nil {
 		return premises
 	}
 	return plain

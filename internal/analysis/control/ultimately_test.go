@@ -118,3 +118,12 @@ func TestUltimatelyInALargeQuorum(t *testing.T) {
 		t.Errorf("%+v, %v", r, err)
 	}
 }
+
+// The walk first meets B in a member that fails, and then calls it unused.
+func TestARouteDoesNotRestOnAKeyThatANodeRefuses(t *testing.T) {
+	const null = "a@owner = null; b@owner = null; "
+	w := chain(null + "t@owner = 2: A a@active b@active; a@active = 2: b@active null; b@active = B").World()
+	if _, got := ultimately(t, w); got != "{A+B} (b@active rewrites b@active)" {
+		t.Errorf("got %s", got)
+	}
+}
