@@ -25,7 +25,7 @@ func TestTakeoversUnderChangeLimits(t *testing.T) {
 		{"another permission of the key lifts it", base + "a@z/owner = A; a@z -> eosio::limitauthchg", "a allows owner", one + "; takes b@owner (a@z lifts) (a@active rewrites a@pay)", lifts, holds},
 		{
 			"the lifter must first be taken", base + "a@z/owner = c@pay; a@z -> eosio::limitauthchg; c@owner = A; c@pay = C", "a allows owner",
-			"takes a@active; takes c@owner; takes b@owner (c@owner rewrites c@pay) (a@z lifts) (a@active rewrites a@pay)", lifts, holds,
+			"takes a@active; takes a@z (c@owner rewrites c@pay); takes c@owner; takes b@owner (c@owner rewrites c@pay) (a@z lifts) (a@active rewrites a@pay)", lifts, holds,
 		},
 		{
 			"code gets round it", base + locked + "a@owner = O a@eosio.code", "a allows owner",

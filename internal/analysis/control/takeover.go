@@ -57,9 +57,6 @@ func (g *Graph) takeovers(key antelope.PublicKey, accounts []*authz.Account) (fo
 				t.Privileged, t.PrivilegeBy = true, privilege.Steps[len(privilege.Steps)-1]
 			}
 			found = append(found, t)
-			if isGeneral(level) {
-				break
-			}
 		}
 	}
 	return found, doubtful
