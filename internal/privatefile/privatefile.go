@@ -2,19 +2,26 @@
 package privatefile
 
 import (
+	"bytes"
+	"crypto/rand"
 	"errors"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
 
 // Replace leaves the old contents or the new, whenever the machine stops.
-func Replace(path string, data []byte) error {
-	f, err := os.CreateTemp(filepath.Dir(path), ".saving-*")
+func Replace(path string, data []byte) error { return ReplaceAs(path, 0o600, bytes.NewReader(data)) }
+
+// ReplaceAs is [Replace] for contents of any size, and with a mode from which the umask is taken.
+func ReplaceAs(path string, mode fs.FileMode, contents io.WriterTo) error {
+	f, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".saving-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err
 	}
 	defer os.Remove(f.Name())
-	_, err = f.Write(data)
+	_, err = contents.WriteTo(f)
 	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
 		return err
 	}

@@ -20,10 +20,17 @@ func Commands() []*cobra.Command {
 
 // open reads the accounts that --from or -u names.
 func open(cmd *cobra.Command, f *connect.Flags) (*source.Source, error) {
-	if len(f.From) > 0 && cmd.Flags().Changed("url") {
-		return nil, errors.New("give -u or --from, not both; --from takes a URL too")
+	if err := oneSourceFlag(cmd, f); err != nil {
+		return nil, err
 	}
 	return f.Open(cmd)
+}
+
+func oneSourceFlag(cmd *cobra.Command, f *connect.Flags) error {
+	if len(f.From) > 0 && cmd.Flags().Changed("url") {
+		return errors.New("give -u or --from, not both; --from takes a URL too")
+	}
+	return nil
 }
 
 // addSourceFlags defines the flags that [open] reads.
