@@ -77,7 +77,7 @@ type fakeIndex struct {
 	names map[antelope.PublicKey]string
 }
 
-func (fakeIndex) Prefetch(...antelope.Name)             {}
+func (fakeIndex) PrefetchLevels(...antelope.Level)      {}
 func (fakeIndex) LinksKnown(n antelope.Name) bool       { return n != name("old") }
 func (s fakeIndex) KeyName(k antelope.PublicKey) string { return s.names[k] }
 
@@ -88,11 +88,7 @@ func TestExport(t *testing.T) {
 		name("void"): authz.NewAccount(name("void"), nobody, antelope.LevelAuthority(level("old@active"))),
 	}
 	src := analysis.World{Checker: authz.Checker{State: accounts, Dialect: antelope.Wire}, Index: fakeIndex{names: map[antelope.PublicKey]string{spare: "old-owner"}}}
-	f, err := Export(src, []antelope.Name{name("old"), name("void"), name("old")})
-	if err != nil {
-		t.Fatal(err)
-	}
-	got, err := f.YAML()
+	got, err := AccountsYAML(src, name("old"), name("void"))
 	want := `version: 1
 dialect: wire
 keys:
@@ -109,10 +105,10 @@ accounts:
       signers: []
     active: old@active
 `
-	if string(got) != want {
+	if got != want {
 		t.Errorf("got (%v)\n%s", err, got)
 	}
-	if _, err := Export(src, []antelope.Name{name("gone")}); err == nil {
+	if _, err := AccountsYAML(src, name("gone")); err == nil {
 		t.Error("a missing account was exported")
 	}
 }

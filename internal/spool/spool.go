@@ -45,8 +45,8 @@ func (s *Spool) spill() (err error) {
 	return failed(err)
 }
 
-// Len counts the bytes written.
-func (s *Spool) Len() int64 { return s.written + int64(len(s.recent)) }
+// Size counts the bytes written.
+func (s *Spool) Size() int64 { return s.written + int64(len(s.recent)) }
 
 // Reader reads from the start. Nothing may be written while it is in use.
 func (s *Spool) Reader() (io.Reader, error) {
