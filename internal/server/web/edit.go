@@ -101,12 +101,7 @@ func (v *visit) export(name antelope.Name) (string, error) {
 	if _, err := v.existing(name.String()); err != nil {
 		return "", err
 	}
-	file, err := permfile.Export(v.Source.World(), []antelope.Name{name})
-	if err != nil {
-		return "", err
-	}
-	text, err := file.YAML()
-	return string(text), err
+	return permfile.AccountsYAML(v.Source.World(), name)
 }
 
 func (v *visit) plan(p *editPage) error {
