@@ -63,6 +63,7 @@ var parts = []part{
 	{"audit", (*run).audit, ""},
 	{"growth", (*run).growth, ""},
 	{"whole-chain", (*run).wholeChain, ""},
+	{"export", (*run).export, ""},
 	{"wasm", (*run).wasm, "npm"},
 	{"soak", (*run).soak, ""},
 }
@@ -74,7 +75,7 @@ func main() {
 	soak := flag.Bool("soak", false, "add ten minutes of load")
 	flag.IntVar(&r.rate, "rate", 0, "pace the soak at `N` transactions a second (default: as fast as they go)")
 	flag.StringVar(&r.topi, "topi", "", "measure this `BINARY` (default: one built from the repository)")
-	flag.StringVar(&r.earlier, "earlier", "", "compare the rate of whole-chain with that of this `BINARY`")
+	flag.StringVar(&r.earlier, "earlier", "", "compare whole-chain and export with this `BINARY`")
 	flag.BoolVar(&r.quick, "quick", false, "shrink every measure, to check that it runs; nothing is judged")
 	r.cases = regexp.MustCompile("")
 	flag.TextVar(r.cases, "cases", regexp.MustCompile(""), "of growth, run only the cases that match `REGEXP`, such as plan/ or /deep-tree")
