@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"cmp"
+
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 )
@@ -58,6 +60,12 @@ func (links Links) For(l authz.Link) *authz.Link {
 
 // OfLink reports whether the difference is in a link.
 func (d Difference) OfLink() bool { return d.OldLink != nil || d.NewLink != nil }
+
+// Link returns the link that differs: the new one, or else the old. The difference must be in a link.
+func (d Difference) Link() authz.Link { return *cmp.Or(d.NewLink, d.OldLink) }
+
+// Permission returns the permission that differs, as it will be or else as it was, or nil.
+func (d Difference) Permission() *Permission { return cmp.Or(d.After, d.Before) }
 
 func sameAuthority(a, b antelope.Authority) bool { return a.Equal(b) || a.Sorted().Equal(b.Sorted()) }
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // A Pending is a transaction that has been authorized in part or in whole, has not
@@ -27,4 +28,12 @@ func (p Pending) String() string {
 		return fmt.Sprintf("the delayed transaction %s", p.ID)
 	}
 	return fmt.Sprintf("the proposal %s/%s", p.Proposer, p.Name)
+}
+
+// Withdrawal says how to keep it from running.
+func (p Pending) Withdrawal() string {
+	if p.Proposer == 0 {
+		return fmt.Sprintf("cancel it with `topi system canceldelay %s %s %s`", p.Approved[0].Actor, p.Approved[0].Permission, p.ID)
+	}
+	return fmt.Sprintf("withdraw the approvals of %s with `topi multisig invalidate ACCOUNT`", words.List(p.Approved))
 }

@@ -59,6 +59,14 @@ func MustHave(account *authz.Account, level antelope.Level) error {
 	return nil
 }
 
+// MustBeLinkable is an error for an action whose minimum no link decides.
+func (w World) MustBeLinkable(contract, action antelope.Name) error {
+	if !w.Linkable(contract, action) {
+		return fmt.Errorf("who may send %s::%s depends on its data: ask about the permission that it concerns, or about a transaction", contract, action)
+	}
+	return nil
+}
+
 // CoveredLinks returns the links that let a permission below active send anything.
 func (w World) CoveredLinks(account *authz.Account, level antelope.Level) []authz.Link {
 	if account.Covers(level.Permission, antelope.Active) {

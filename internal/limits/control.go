@@ -10,6 +10,13 @@ const (
 	// link, so without it a report would grow with the square of the chain.
 	RouteSteps = 24
 
+	// AuditContracts bounds the contracts that an audit names for one permission.
+	AuditContracts = 16
+
+	// AuditClimbWork bounds the search, for one permission, for a route upwards that
+	// takes several signers. It reads some hundreds of permissions.
+	AuditClimbWork = 400_000
+
 	// NearHops and NearFactors bound what a permission may depend on, for audits and
 	// edits to list and compare its ways. That work grows faster than the permissions do.
 	// Past either, they rest on the closure of control, which follows single signers.

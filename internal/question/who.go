@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/publicchain"
@@ -48,6 +49,18 @@ func (w Who) Run(src *source.Source) (*who.Report, error) {
 	}
 	q.Have, q.Limit = append(q.Have, have...), w.Limit
 	return who.Find(src.World(), q)
+}
+
+// Ultimately lists who could come to control the permission, or to send the action. An error means bad input.
+func (w Who) Ultimately(src *source.Source) (*control.Controllers, error) {
+	q, err := w.readSubject()
+	if err != nil {
+		return nil, err
+	}
+	if q.Account != 0 {
+		return control.UltimatelySend(src.World(), q.Account, q.Contract, q.Action, w.Limit)
+	}
+	return control.Ultimately(src.World(), q.Level, w.Limit)
 }
 
 // readSubject reads "alice@active", or "alice" with an action.

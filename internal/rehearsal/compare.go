@@ -88,10 +88,16 @@ func (c *comparison) control(before analysis.World, rows []tables.RowID) analysi
 		c.leaveUnchecked(err)
 		changeLimits[account] = limit
 	}
-	if len(c.edited)+len(changeLimits) == 0 {
+	hasCode := map[antelope.Name]bool{}
+	for _, change := range c.coded {
+		if change.before.CodeHash != change.after.CodeHash {
+			hasCode[change.after.Name] = change.after.CodeHash != antelope.Checksum256{}
+		}
+	}
+	if len(c.edited)+len(changeLimits)+len(hasCode) == 0 {
 		return before
 	}
-	after, report, err := impact.Between(before, c.edited, changeLimits, c.Wallet)
+	after, report, err := impact.Between(before, impact.Outcome{Accounts: c.edited, Limits: changeLimits, HasCode: hasCode}, c.Wallet)
 	if err != nil {
 		c.leaveUnchecked(err)
 		return before

@@ -3,7 +3,6 @@ package rehearsal
 import (
 	"slices"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/source"
@@ -110,7 +109,7 @@ func (r *rehearsal) leave(before stage, after *stage, sub subject, actions []*Ac
 	} else {
 		index = withoutProposals{index, executed(sub, actions)}
 	}
-	after.world.Index = withCode{index, result.Code}
+	after.world.Index = index
 }
 
 // pendingOf has the pending transactions of the state that a run left.
@@ -120,17 +119,3 @@ type pendingOf struct {
 }
 
 func (p pendingOf) Pending() ([]analysis.Pending, error) { return p.state.Pending() }
-
-type withCode struct {
-	analysis.Index
-	changes []CodeChange
-}
-
-func (w withCode) HasCode(name antelope.Name) (bool, error) {
-	for _, c := range slices.Backward(w.changes) {
-		if c.Account == name && !c.Passing {
-			return c.Bytes > 0, nil
-		}
-	}
-	return w.Index.HasCode(name)
-}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -48,15 +49,18 @@ func (p *Printer) audited(r *audit.Report, count func(audit.Severity) int) {
 		p.line("Audited %s: %s.", audited, summary)
 	}
 	if len(r.LinksUnknown) > 0 {
-		p.note("The source omits the links of %s, as older nodes do, so those were not examined.", words.List(r.LinksUnknown))
+		p.note("The source omits the links of %s, as older nodes do, so what they allow was not examined.", words.List(r.LinksUnknown))
 	}
 	if len(r.Sampled) > 0 {
-		p.note("There are too many ways to sign for %s to try each against the permissions above.", words.List(r.Sampled))
+		p.note("There are too many ways to sign for %s to try each.", words.List(r.Sampled))
 	}
 	if len(r.Unfinished) > 0 {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("The search stopped at its limit of work on %s.", words.List(r.Unfinished)))
 	}
-	p.assumed(r.Assumes)
+	if r.Stopped != "" && len(r.Unfinished) == 0 {
+		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("There may be more to find: %s.", r.Stopped))
+	}
+	p.trusts(control.Caveats{Trusts: r.Trusts, Assumes: r.Assumes})
 	p.unknown(r.Unknown, "there may be more to find")
 }
 
@@ -74,6 +78,10 @@ func (p *Printer) finding(indent string, f audit.Finding) {
 	label := func(word string) string { return indent + p.style.Dim(fmt.Sprintf("%-9s", word)) }
 	if w := f.Witness.Way; w != nil && w.Signers() > 0 && f.Rule != audit.ContractControl {
 		p.way(label("witness"), *w, f.Permission.Level, len(w.Keys) == 1)
+	}
+	if steps := f.Witness.Steps; len(steps) > 0 {
+		p.line("%ssteps", indent)
+		p.steps(indent+"  ", steps, f.Witness.Shortened, "")
 	}
 	if path := f.Witness.Path; len(path) > 0 && f.Rule != audit.Dangling {
 		steps := []string{p.name(path[0])}

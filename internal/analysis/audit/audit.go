@@ -1,5 +1,8 @@
-// Package audit looks for permissions that are locked, open, or weaker than
-// they seem. Each finding rests on what package who, and so authz, says.
+// Package audit looks for permissions that are locked, open, or weaker than they seem.
+//
+// Whether there is something to find is mostly asked of package control, once for a
+// batch of accounts. Package who then says how it is signed. Its searches, which
+// also find what takes several signers, are made only for a permission that depends on few others.
 package audit
 
 import (
@@ -7,55 +10,58 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
-	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/analysis/control"
 )
 
-// examine adds a batch of accounts to the report. It is an error to name one that does not exist.
-func (r *Report) examine(w analysis.World, names []antelope.Name) error {
-	w.Prefetch(names...)
+// examine adds a batch of accounts to the report. It is an error to name one that
+// does not exist. It returns the keys that control them.
+func (r *Report) examine(w analysis.World, names []antelope.Name) ([]KeyReach, error) {
+	own, first := w.Noting(), len(r.Findings)
+	b := newBatch(own, control.ReadWithPending(own, names))
 	for _, name := range names {
-		if !r.addNoting(w, name) {
-			return fmt.Errorf("there is no account %s", name)
+		if !r.add(b, name) {
+			return nil, fmt.Errorf("there is no account %s", name)
 		}
 		if !w.LinksKnown(name) {
 			r.LinksUnknown = append(r.LinksUnknown, name)
 		}
 	}
-	return nil
+	r.addGaps(b.graph.Gaps())
+	r.Trusts = b.graph.Trusts()
+	doubts := own.Doubts()
+	if doubts&analysis.Delays != 0 && !delaysMatter(w, names, r.Findings[first:]) {
+		doubts &^= analysis.Delays
+	}
+	w.RestsOn(doubts)
+	var keys []KeyReach
+	for key, accounts := range b.survey.Keys(names) {
+		keys = append(keys, KeyReach{key, accounts})
+	}
+	return keys, nil
 }
 
-// Accounts audits those of the named accounts that exist.
-func Accounts(w analysis.World, names []antelope.Name) *Report {
-	r := &Report{Findings: []Finding{}}
+// delaysMatter looks again with delays refused, since most waits can also be met by a proposal.
+func delaysMatter(w analysis.World, names []antelope.Name, found []Finding) bool {
+	w = w.Noting().WithoutDelays()
+	with, without := &Report{Findings: found}, Accounts(w, control.ReadWithPending(w, names), names)
+	return len(without.Unfinished)+len(Beyond(with, without))+len(Beyond(without, with)) > 0
+}
+
+// Accounts audits those of the named accounts that exist. The graph must have been read for them.
+func Accounts(w analysis.World, g *control.Graph, names []antelope.Name) *Report {
+	r, b := &Report{Findings: []Finding{}}, newBatch(w, g)
 	for _, name := range names {
-		r.add(w, name)
+		r.add(b, name)
 	}
+	r.addGaps(g.Gaps())
 	r.finish()
 	return r
 }
 
-// addNoting is add, and records the assumed parameters that the findings rest
-// on. Most waits can also be met by a proposal, so for those it looks again.
-func (r *Report) addNoting(w analysis.World, name antelope.Name) bool {
-	own, first := w.Noting(), len(r.Findings)
-	exists := r.add(own, name)
-	doubts := own.Doubts()
-	if doubts&analysis.Delays != 0 {
-		with, without := &Report{Findings: r.Findings[first:]}, Accounts(own.WithoutDelays(), []antelope.Name{name})
-		if len(without.Unfinished)+len(Beyond(with, without))+len(Beyond(without, with)) == 0 {
-			doubts &^= analysis.Delays
-		}
-	}
-	w.RestsOn(doubts)
-	return exists
-}
-
 // add audits one account, and reports false if it does not exist.
-func (r *Report) add(w analysis.World, name antelope.Name) bool {
-	account, err := w.Account(name)
+func (r *Report) add(b *batch, name antelope.Name) bool {
+	account, err := b.world.Account(name)
 	if err != nil {
 		r.Unknown = append(r.Unknown, name)
 		return true
@@ -64,90 +70,46 @@ func (r *Report) add(w analysis.World, name antelope.Name) bool {
 		return false
 	}
 	r.Accounts++
-	a := &auditor{world: w, account: account, report: r, open: map[antelope.Name]*permission{}}
-	levels := analysis.TopDown(account)
-	for _, level := range levels {
-		p := a.permission(level.Permission)
+	a := &auditor{batch: b, account: account, report: r, climbs: b.survey.Climbs(account)}
+	permissions := a.permissions()
+	for _, p := range permissions {
 		p.locked()
 		p.noSignature()
 		p.knownKey()
 		p.escalation()
 		p.weakQuorum()
 		p.contractControl()
+		p.privilege()
 		p.dangling()
 		p.cyclesAndDepth()
 	}
 	a.anyLinks()
-	for _, level := range levels {
-		p := a.permission(level.Permission)
-		r.Unknown = append(r.Unknown, p.subject.Unknown()...)
+	a.pendingEdits()
+	for _, p := range permissions {
 		if p.world.Budget.Spent() || p.gaveUp {
 			r.Unfinished = append(r.Unfinished, p.ref)
+		}
+		if p.sampled {
+			r.Sampled = append(r.Sampled, p.ref)
 		}
 	}
 	return true
 }
 
+func (r *Report) addGaps(gaps control.Gaps) {
+	r.Unknown, r.LinksUnknown = append(r.Unknown, gaps.Unknown...), append(r.LinksUnknown, gaps.LinksUnknown...)
+	r.lacksLinks = r.lacksLinks || len(gaps.LinksUnknown) > 0
+	if gaps.Stopped != "" {
+		r.Stopped = gaps.Stopped
+	}
+}
+
 func (r *Report) finish() {
-	slices.SortStableFunc(r.Findings, func(f, g Finding) int { return g.Severity.rank() - f.Severity.rank() })
+	Sort(r.Findings)
 	r.Unknown = analysis.Distinct(r.Unknown)
-	r.LinksUnknown = slices.DeleteFunc(r.LinksUnknown, func(n antelope.Name) bool {
+	r.LinksUnknown = slices.DeleteFunc(analysis.Distinct(r.LinksUnknown), func(n antelope.Name) bool {
 		_, unread := slices.BinarySearch(r.Unknown, n)
 		return unread
 	})
-	r.Complete = len(r.Unknown)+len(r.Unfinished) == 0
+	r.Complete = len(r.Unknown)+len(r.Unfinished) == 0 && !r.lacksLinks && r.Stopped == ""
 }
-
-// An auditor examines one account.
-type auditor struct {
-	world   analysis.World
-	account *authz.Account
-	report  *Report
-	open    map[antelope.Name]*permission
-}
-
-// A permission is one under examination.
-type permission struct {
-	*auditor
-	*authz.Permission
-	ref     analysis.Ref
-	world   analysis.World // with this permission's share of the budget
-	subject *who.Subject
-	gaveUp  bool // authz would not finish a walk
-}
-
-func (a *auditor) permission(name antelope.Name) *permission {
-	if a.open[name] == nil {
-		level, w := antelope.Level{Actor: a.account.Name, Permission: name}, a.world.Limit(limits.AuditWork)
-		a.open[name] = &permission{
-			auditor: a, Permission: a.account.Permission(name), ref: analysis.Ref{Level: level},
-			world: w, subject: who.Open(w, level),
-		}
-	}
-	return a.open[name]
-}
-
-// ancestors returns the permission's parent, its parent and so on.
-func (p *permission) ancestors() []*permission {
-	var above []*permission
-	for at := p; p.account.Permission(at.Parent) != nil && len(above) < len(p.account.Permissions); {
-		at = p.permission(at.Parent)
-		above = append(above, at)
-	}
-	return above
-}
-
-// general reports whether the permission may send actions that are not linked.
-func (p *permission) general() bool { return p.account.Covers(p.Name, antelope.Active) }
-
-// find records a finding. An empty remedy means that there is nothing to do.
-func (p *permission) find(rule Rule, severity Severity, w Witness, message, remedy string) *Finding {
-	f := Finding{Rule: rule, Severity: severity, Permission: p.ref, Message: message, Witness: w, Remedy: remedy}
-	if remedy == "" {
-		f.Remedy, f.remedyKind = "Nothing, if this is meant.", NothingToDo
-	}
-	p.report.Findings = append(p.report.Findings, f)
-	return &p.report.Findings[len(p.report.Findings)-1]
-}
-
-func (p *permission) through(w who.Way) string { return who.Manner(w, p.world.Dialect) }

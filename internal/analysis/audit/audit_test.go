@@ -20,7 +20,7 @@ func run(t *testing.T, src analysis.World, o audit.Options) (*audit.Report, stri
 	var found []string
 	for _, f := range r.Findings {
 		w := f.Witness
-		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Path == nil && w.Link == nil && w.Authority == nil && w.Lower == (analysis.Ref{}) {
+		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Steps == nil && w.Path == nil && w.Link == nil && w.Authority == nil && w.Lower == (analysis.Ref{}) {
 			t.Errorf("a finding lacks its message, witness or remedy: %+v", f)
 		}
 		found = append(found, fmt.Sprintf("%s %s %s", f.Severity, f.Rule, f.Permission))
@@ -70,6 +70,21 @@ func TestRules(t *testing.T) {
 		{"a@active = 2: b@active c@active; b@active = d@active; c@active = d@active; d", "error weak-quorum a@active", ""},
 		{"a@active = 3: b@active c@active d@active; b@active = A; c@active = A; d", "warning weak-quorum a@active", "2 signers fill 3"},
 		{"a@active = A b@active; b@active = A", "", ""},
+
+		{"a@owner = 2: b@active c@active; b@owner = S; c@owner = S", "error weak-quorum a@owner", "one key could come to"},
+		{"a@owner = 3: b@active c@active d@active; b@owner = S; c@owner = S; d", "warning weak-quorum a@owner", "2 of its places"},
+		{"a@owner = 2: b@active c@active; b@owner = d@active; c@owner = d@active; d@owner = null; d@active = 2: A B", "warning weak-quorum a@owner", "whoever holds d@active"},
+		{"a@owner = 2: b@active c@active; b@owner = d@active; c@owner = d@active; d@owner = null; d@active = null", "", ""},
+		{"a@owner = 2: b@active c@active; b@owner = eosio@active; c@owner = eosio@active; eosio", "", ""},
+		{"a@active = 2: b@active c@active; b@owner = a@owner; c@owner = a@owner", "", ""},
+		{"a@active = 2: b@active c@active a@eosio.code*2; b@owner = S; c@owner = S", "error weak-quorum a@active; info contract-control a@active", ""},
+		{"a@owner = b@active; b@owner = a@hot; a@hot = H", "error escalation a@owner", "lower a@hot could come to"},
+		{"a@owner = b@active; b@owner = H; a@hot = H", "warning escalation a@owner", "A key that satisfies the lower a@hot could also come to"},
+		{"a@owner = 2: b@active c@active; b@owner = A; c@owner = B; a@active = 2: A B", "warning escalation a@owner", "could also come to"},
+		{"a@owner = b@active; b@owner = dev", "error known-key a@owner", "could come to"},
+		{"a@owner = b@active; b@owner = 1s", "error no-signature a@owner", "could come to"},
+		{"a@owner = b@active; b@owner = gone@active", "error no-signature a@owner", "could come to"},
+		{"a@owner = eosio.null@eosio.code", "info locked a@owner", ""},
 
 		{"a@active = A a@eosio.code", "info contract-control a@active", "usual"},
 		{"a@owner = A a@eosio.code", "warning contract-control a@owner; warning escalation a@owner", ""},

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 )
 
@@ -27,6 +28,8 @@ const (
 	ContractControl Rule = "contract-control"
 	AnyLink         Rule = "any-link"
 	KnownKey        Rule = "known-key"
+	Privilege       Rule = "privilege"
+	PendingEdit     Rule = "pending-edit"
 )
 
 // A Severity says how much a finding matters.
@@ -87,12 +90,14 @@ type identity struct {
 	contract                        antelope.Name
 	signers, degree                 int
 	delaySec                        uint32
-	byProposal                      bool
+	byProposal, bySteps             bool
+	holder                          analysis.Ref
 }
 
 func (f Finding) identity() identity {
 	w := f.Witness
 	id := identity{rule: f.Rule, severity: f.Severity, permission: f.Permission, lower: w.Lower, repair: w.RepairedBy, degree: f.degree}
+	id.bySteps, id.holder = len(w.Steps) > 0, w.Holder
 	if len(w.Path) > 0 {
 		id.last = w.Path[len(w.Path)-1]
 	}
@@ -117,8 +122,15 @@ func Beyond(r, other *Report) []Finding {
 
 // A Witness is the evidence for a finding. At least one field is set.
 type Witness struct {
-	// Way satisfies the permission.
+	// Steps is what must be done first, in order. Shortened is set if there are more, before these.
+	Steps     []control.Move `json:"steps,omitempty"`
+	Shortened bool           `json:"shortened,omitempty"`
+	// Way satisfies the permission, once any steps are taken.
 	Way *who.Way `json:"way,omitempty"`
+	// Holder is a permission whose signers need nobody else.
+	Holder analysis.Ref `json:"holder,omitzero"`
+	// Pending is a transaction that would edit the account.
+	Pending *analysis.Pending `json:"pending,omitempty"`
 	// Path is a chain of permissions, each naming the next.
 	Path []analysis.Ref `json:"path,omitempty"`
 	// Lower is the permission whose signers reach higher than they should.
@@ -133,18 +145,24 @@ type Witness struct {
 type Report struct {
 	Accounts int       `json:"accounts"`
 	Findings []Finding `json:"findings"`
-	// Complete is false if Unknown or Unfinished holds anything.
+	// Complete is false if Unknown, Unfinished or Stopped holds anything, or if unknown links could matter.
 	Complete bool `json:"complete"`
 	// Unknown names the accounts that were asked for or are relied on, and could not be read.
 	Unknown []antelope.Name `json:"unknown,omitempty"`
 	// Unfinished holds the permissions on which the work ran out.
 	Unfinished []analysis.Ref `json:"unfinished,omitempty"`
+	// Stopped, if set, says why not everything was searched.
+	Stopped string `json:"stopped,omitempty"`
 	// Sampled holds the permissions with too many ways to try each for escalation.
 	Sampled []analysis.Ref `json:"sampled,omitempty"`
 	// LinksUnknown names the accounts whose links the source omits.
 	LinksUnknown []antelope.Name `json:"links_unknown,omitempty"`
 	// Assumes lists the chain's parameters that the answer rests on and the source does not state.
 	Assumes []string `json:"assumes,omitempty"`
+	// Trusts names whom the audit takes on trust.
+	Trusts []string `json:"trusts,omitempty"`
+
+	lacksLinks bool // of an account whose lower permissions they might let rise
 }
 
 // Count returns how many findings have the severity.

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"runtime"
@@ -89,7 +90,7 @@ func examinePart(w analysis.World, names []antelope.Name) *part {
 	w = w.Noting()
 	p := &part{size: len(names), err: w.Budget.Err()}
 	if p.err == nil {
-		p.err = p.report.examine(w, names)
+		p.keys, p.err = p.report.examine(w, names)
 	}
 	p.doubts = w.Doubts()
 	return p
@@ -130,4 +131,5 @@ func (r *Report) absorb(batch *Report) {
 	r.Unfinished = append(r.Unfinished, batch.Unfinished...)
 	r.Sampled = append(r.Sampled, batch.Sampled...)
 	r.LinksUnknown = append(r.LinksUnknown, batch.LinksUnknown...)
+	r.lacksLinks, r.Stopped, r.Trusts = r.lacksLinks || batch.lacksLinks, cmp.Or(r.Stopped, batch.Stopped), batch.Trusts
 }

@@ -3,11 +3,11 @@ package audit
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 )
 
@@ -27,7 +27,7 @@ func (p *permission) dangling() {
 		}
 		severity, gain := Warning, fmt.Sprintf("inherits its weight, %d of the %d needed", m.Weight, p.Authority.Threshold)
 		weight := uint32(m.Weight)
-		if way, ok := p.heirCan(m.Level, account); ok {
+		if way, ok := p.heirCan(m.Level); ok {
 			gain, weight = "can sign alone"+p.through(way), max(weight, p.Authority.Threshold)
 			if account == nil {
 				severity = Error
@@ -40,30 +40,38 @@ func (p *permission) dangling() {
 	}
 }
 
-// heirCan reports whether a stranger who came to hold a missing level could
-// satisfy the permission. account is the level's, or nil.
-func (p *permission) heirCan(level antelope.Level, account *authz.Account) (who.Way, bool) {
-	if level.Permission == p.world.Dialect.Code() {
-		a := p.subject.Can(who.Holder{Contracts: []antelope.Name{level.Actor}})
-		return a.Way, a.Verdict == who.Yes && len(a.Way.Contracts) > 0
+// heirCan reports whether a stranger who came to hold a missing level could satisfy the permission.
+func (p *permission) heirCan(level antelope.Level) (who.Way, bool) {
+	heir := control.Signer{Level: level}
+	w, ok := p.witness(p.graph.Now(heir), heir)
+	if !ok || p.graph.Now().Signs(p.ref.Level) == who.Yes {
+		return who.Way{}, false
 	}
-	held := antelope.KeyAuthority(who.Stranger())
-	created := authz.NewAccount(level.Actor, held, held)
-	if account != nil {
-		created = &authz.Account{Name: account.Name, Permissions: slices.Clone(account.Permissions)}
+	return *w.Way, true
+}
+
+// height returns how many permissions a walk from a level could have open at once. In a cycle that is more than any walk may.
+func (b *batch) height(level antelope.Level) int {
+	height, known := b.heights[level]
+	if known {
+		return height
 	}
-	if created.Permission(level.Permission) == nil {
-		created.Permissions = append(created.Permissions, authz.Permission{Name: level.Permission, Parent: antelope.Active, Authority: held})
+	endless := max(b.world.Rules().AuthorityDepth, 1) + 1
+	b.heights[level] = endless
+	for _, member := range b.world.Delegates(level) {
+		height = max(height, b.height(member))
 	}
-	return strangerCan(who.Open(p.world.With(created), p.ref.Level))
+	b.heights[level] = min(height+1, endless)
+	return b.heights[level]
 }
 
 // cyclesAndDepth reports too-deep and cycle from the node's own walk. With no
 // evidence that walk reaches everything that it ever can.
 func (p *permission) cyclesAndDepth() {
-	if len(p.Authority.Accounts) == 0 || p.world.Budget.Spent() {
+	if !p.delegates() || p.height(p.ref.Level) <= p.world.Rules().AuthorityDepth || p.world.Budget.Spent() {
 		return
 	}
+	p.world.RestsOn(analysis.AuthorityDepth)
 	c := p.world.Readable()
 	c.ParentsSatisfy = false // an ancestor's authority has findings of its own
 	trace := c.ExplainLevel(p.ref.Level, authz.Evidence{})

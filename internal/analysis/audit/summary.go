@@ -74,7 +74,7 @@ func Sort(findings []Finding) {
 	slices.SortStableFunc(findings, func(f, g Finding) int { return g.Severity.rank() - f.Severity.rank() })
 }
 
-var rules = []Rule{Locked, NoSignature, Dangling, TooDeep, Cycle, Escalation, WeakQuorum, ContractControl, AnyLink, KnownKey}
+var rules = []Rule{Locked, NoSignature, Dangling, TooDeep, Cycle, Escalation, WeakQuorum, ContractControl, AnyLink, KnownKey, Privilege, PendingEdit}
 
 // ParseRule reads the name of a rule.
 func ParseRule(text string) (Rule, error) {

@@ -73,7 +73,12 @@ func KeySigners(keys ...antelope.PublicKey) []Signer {
 func (g *Graph) Attack(signers ...Signer) *Closure { return g.closureOf(hostile, signers) }
 
 // AttackByAll is [Graph.Attack] for all keys together.
-func (g *Graph) AttackByAll() *Closure { return g.without(hostile, nil) }
+func (g *Graph) AttackByAll() *Closure {
+	if g.attackByAll == nil {
+		g.attackByAll = g.close(hostile, g.parties)
+	}
+	return g.attackByAll
+}
 
 // Recovery returns what signers can come to control by moves that are sure to work.
 func (g *Graph) Recovery(signers ...Signer) *Closure { return g.closureOf(surely, signers) }
@@ -100,9 +105,11 @@ func (g *Graph) EveryoneNow() *Closure {
 		}
 		return g.close(asThingsAre|everyone.allowed&doubted, seeds)
 	}
-	c := with(g.Everyone())
-	c.hope = once(func() *Closure { return with(g.Everyone().hope()) })
-	return c
+	if g.everyoneNow == nil {
+		g.everyoneNow = with(g.Everyone())
+		g.everyoneNow.hope = once(func() *Closure { return with(g.Everyone().hope()) })
+	}
+	return g.everyoneNow
 }
 
 type closureKey struct {

@@ -35,12 +35,14 @@ type Graph struct {
 	room     int    // accounts that may still be read
 
 	hasJudged, hasDoubts bool
+	unlistedPrivilege    bool // privilege was searched for, and the source cannot list all
 	gaps                 Gaps
 	trusted              []antelope.Name // contracts whose code, as it stands, is a factor
 
 	bases    map[condition]*Closure
 	closures map[closureKey]*Closure
-	everyone *Closure
+	// The closures of all parties. Each is nil until it is needed.
+	everyone, everyoneNow, attackByAll *Closure
 }
 
 // Gaps is what a graph lacks.
@@ -53,8 +55,8 @@ type Gaps struct {
 	Stopped string `json:"stopped,omitempty"`
 }
 
-// String gives the reasons as one clause, which is empty if nothing is lacking.
-func (g Gaps) String() string {
+// Lacking gives the reasons as one clause, which is empty if nothing is lacking.
+func (g Gaps) Lacking() string {
 	var reasons []string
 	if len(g.Unknown) > 0 {
 		reasons = append(reasons, words.List(g.Unknown)+" could not be read")

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 )
 
@@ -61,19 +62,19 @@ func (g *Graph) joinEditor(owning gate, a *account) {
 		g.join(owning, signer)
 		return
 	}
-	switch limit, err := g.world.ChangeLimit(a.name); {
-	case err != nil: // it is no protection, and cannot be relied on to be absent
-		g.doubt(owning, signer)
-		signer.when |= feared
+	limit, err := g.world.ChangeLimit(a.name)
+	if err == nil && limit.Allows(level.Permission) {
 		g.join(owning, signer)
-	case limit.Allows(level.Permission):
-		g.join(owning, signer)
-	default:
-		if a.lifter == 0 {
-			a.lifter = g.sends(a, g.world.Dialect.System(), analysis.LimitAuthChg)
-		}
-		g.join(owning, edge{other: g.both(owning, signer, edge{other: a.lifter, move: &Move{Lift: a.name}})})
+		return
 	}
+	if err != nil { // it is no protection, and cannot be relied on to be absent
+		g.doubt(owning, signer)
+		g.join(owning, edge{other: signer.other, when: moving | feared})
+	}
+	if a.lifter == 0 {
+		a.lifter = g.sends(a, g.world.Dialect.System(), analysis.LimitAuthChg)
+	}
+	g.join(owning, edge{other: g.both(owning, signer, edge{other: a.lifter, move: &Move{Lift: a.name}})})
 }
 
 // joinCreators lets those who could create a missing level hold it.
@@ -129,6 +130,11 @@ func (g *Graph) openCode(running gate) {
 }
 
 var setCode = (*antelope.SetCode)(nil).ActionName()
+
+// Bears reports whether a link says who may set its account's code or change limit, and so bears on who controls others.
+func Bears(d antelope.Dialect, l authz.Link) bool {
+	return l.Contract == d.System() && (l.Action == 0 || l.Action == setCode || l.Action == analysis.LimitAuthChg)
+}
 
 // sends returns a gate of sending an action as an account.
 func (g *Graph) sends(a *account, contract, action antelope.Name) gate {

@@ -118,7 +118,8 @@ func (g *Graph) orPrivilege(goal gate) gate {
 	g.join(either, edge{other: goal})
 	privilege := g.add(node{})
 	g.join(either, edge{other: privilege, move: &Move{Privilege: true}})
-	listed, _ := g.world.Privileged()
+	listed, all := g.world.Privileged()
+	g.unlistedPrivilege = !all
 	for _, name := range listed {
 		if g.account(name).unknown {
 			g.suspect(privilege, name, moving|feared)
@@ -137,15 +138,10 @@ func (g *Graph) orPrivilege(goal gate) gate {
 	return either
 }
 
-// Governors is the sentence that names the chain's governors.
-func Governors(d antelope.Dialect) string {
-	return fmt.Sprintf("The chain's governors, who sign for %s and its other privileged accounts, can act as anyone and are taken on trust.", d.System())
-}
-
-// trusts says what the graph's answers take on trust, but for contracts.
-func (g *Graph) trusts() []string {
-	trusts := []string{Governors(g.world.Dialect)}
-	if _, all := g.world.Privileged(); !all {
+// Trusts says what the graph's answers take on trust, but for contracts.
+func (g *Graph) Trusts() []string {
+	trusts := []string{fmt.Sprintf("The chain's governors, who sign for %s and its other privileged accounts, can act as anyone and are taken on trust.", g.world.Dialect.System())}
+	if g.unlistedPrivilege {
 		trusts = append(trusts, "The source cannot list all privileged accounts, so those that it does not show are taken on trust too.")
 	}
 	if g.pending.unlisted != nil {

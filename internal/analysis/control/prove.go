@@ -24,7 +24,7 @@ func Prove(w analysis.World, p Policy) *Proofs {
 		proof.Name, proof.Line = i.String(), i.Line
 		proofs.Results = append(proofs.Results, proof)
 		if i.SurvivesLosing == nil {
-			proofs.Trusts, contracts = g.trusts(), append(contracts, g.trusted...)
+			proofs.Trusts, contracts = g.Trusts(), append(contracts, g.trusted...)
 		}
 	}
 	proofs.Trusts, proofs.Assumes = append(proofs.Trusts, trustedCode(contracts)...), w.Assumptions()
@@ -101,7 +101,7 @@ func (g *Graph) goalOf(level antelope.Level, contract, action antelope.Name) gat
 }
 
 func (p prover) undecided() Proof {
-	return Proof{Status: Undecided, Message: fmt.Sprintf("It cannot be decided: %s.", p.Gaps())}
+	return Proof{Status: Undecided, Message: fmt.Sprintf("It cannot be decided: %s.", p.Gaps().Lacking())}
 }
 
 func (p prover) tooFew(allowed condition) (attackers []gate, found bool) {

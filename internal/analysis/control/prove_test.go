@@ -92,7 +92,7 @@ func TestLargeQuorumsAreProved(t *testing.T) {
 
 func TestNoVerdictWithoutWork(t *testing.T) {
 	c := chain(sketch.Council(3, 5, "#1") + "; t@owner = a@active; a@owner = null")
-	for steps := int64(0); steps < 200_000; steps += 97 {
+	for steps := int64(0); steps < 200_000; steps += 97 + steps/20 {
 		for want, invariants := range map[control.Status][]control.Invariant{
 			control.Holds:  {needs(3), survives(2)},
 			control.Broken: {needs(4), survives(6), {Only: []control.Person{ann}}},

@@ -17,8 +17,9 @@ type Survey struct {
 	keys  *set   // all that are parties; nil until needed
 }
 
-// Survey works that out. live is the graph's [Graph.EveryoneNow]: a permission that nobody can hold is no signer.
-func (g *Graph) Survey(live *Closure) *Survey {
+// Survey works that out. A permission that nobody can hold is no signer.
+func (g *Graph) Survey() *Survey {
+	live := g.EveryoneNow()
 	return &Survey{graph: g, soles: g.Attack().solesOf(func(at gate) bool {
 		n := &g.nodes[at]
 		return n.kind == party || (n.kind == signs || n.kind == runs) && !n.governor && live.reaches(at)
@@ -184,7 +185,7 @@ func (s *Survey) Contracts(level antelope.Level) iter.Seq[antelope.Name] {
 	g := s.graph
 	return func(yield func(antelope.Name) bool) {
 		if s.code == nil {
-			s.code = g.Now().solesOf(func(at gate) bool { return g.nodes[at].kind == runs })
+			s.code = g.Now().solesOf(func(at gate) bool { return g.nodes[at].kind == runs && g.EveryoneNow().verdict(at) != who.No })
 		}
 		for code := range s.code.of[g.levels[level]].all() {
 			if g.Now(g.signerOf(code)).Signs(level) == who.Yes && !yield(g.nodes[code].level.Actor) {

@@ -9,11 +9,14 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Controllers lists who could come to control a permission.
 type Controllers struct {
 	Permission analysis.Ref `json:"permission"`
+	// Action is set if the question was who could send it, as Permission's account.
+	Action string `json:"action,omitempty"`
 	// Verdict is Yes if any keys could, or anyone without.
 	Verdict who.Verdict `json:"verdict"`
 	// Sets holds the least sets of keys, smallest first, each with a route.
@@ -29,21 +32,40 @@ type Controllers struct {
 // Ultimately lists up to limit least sets of keys that could come to sign for a
 // permission. A limit of 0 means limits.WhoWays. It is an error if there is no such permission.
 func Ultimately(w analysis.World, level antelope.Level, limit int) (*Controllers, error) {
+	return ultimately(w, Invariant{Of: level}, limit)
+}
+
+// UltimatelySend is like [Ultimately], for sending an action as an account.
+func UltimatelySend(w analysis.World, account, contract, action antelope.Name, limit int) (*Controllers, error) {
+	if err := w.MustBeLinkable(contract, action); err != nil {
+		return nil, err
+	}
+	return ultimately(w, Invariant{Of: antelope.Level{Actor: account, Permission: antelope.Active}, Contract: contract, Action: action}, limit)
+}
+
+// ultimately answers for what an invariant is about.
+func ultimately(w analysis.World, about Invariant, limit int) (*Controllers, error) {
 	w = w.Limit(limits.WhoWork).Noting()
 	if limit < 0 {
 		return nil, fmt.Errorf("the limit is %d, and must be above 0", limit)
 	}
 	g := newGraph(w, 1)
-	if a := g.account(level.Actor); !a.unknown {
-		if err := analysis.MustHave(a.Account, level); err != nil {
-			return nil, err
-		}
+	r := &Controllers{Permission: analysis.Ref{Level: about.Of}, Verdict: who.Yes, Sets: []Route{}}
+	if about.Contract != 0 {
+		r.Action = words.Target(about.Contract, about.Action)
+	}
+	a := g.account(about.Of.Actor)
+	if a.unknown {
+		r.Verdict, r.Unknown = who.Unknown, []antelope.Name{a.name}
+		return r, nil
+	}
+	if err := analysis.MustHave(a.Account, about.Of); err != nil {
+		return nil, err
 	}
 	g.readPending()
-	goal := g.orPrivilege(g.signs(level))
+	goal := g.orPrivilege(g.goalOf(about.Of, about.Contract, about.Action))
 	g.finish()
 
-	r := &Controllers{Permission: analysis.Ref{Level: level}, Verdict: who.Yes, Sets: []Route{}}
 	for parties := range g.leastSets(goal, hostile, math.MaxInt) {
 		if r.More = len(r.Sets) == cmp.Or(limit, limits.WhoWays); r.More {
 			break
@@ -56,7 +78,7 @@ func Ultimately(w analysis.World, level antelope.Level, limit int) (*Controllers
 		r.Verdict = g.AttackByAll().verdict(goal)
 	}
 	r.Gaps = g.Gaps()
-	r.Complete = !r.More && r.Gaps.String() == ""
-	r.Trusts, r.Assumes = append(g.trusts(), trustedCode(g.trusted)...), w.Assumptions()
+	r.Complete = !r.More && r.Lacking() == ""
+	r.Trusts, r.Assumes = append(g.Trusts(), trustedCode(g.trusted)...), w.Assumptions()
 	return r, nil
 }

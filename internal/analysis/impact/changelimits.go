@@ -9,7 +9,6 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
-	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -34,88 +33,6 @@ func (k *comparison) changeLimits(run analysis.LimitRun) {
 			remedy = fmt.Sprintf("That does not bind %s, which can lift it. Link %s to owner.", words.List(lifters), k.after.LiftAction())
 		}
 		k.warn(LimitChanges, analysis.Ref{}, remedy, "%s will have a change limit that %s.", name, limit)
-	}
-}
-
-// frozen catches a permission that a change limit will keep as it is for good.
-// A limit always allows owner, so that takes an owner that nobody can sign for.
-func (k *comparison) frozen(name antelope.Name) {
-	owner := analysis.Ref{Level: antelope.Level{Actor: name, Permission: antelope.Owner}}
-	old, _ := k.before.Account(name)
-	account, _ := k.after.Account(name)
-	if old == nil || account == nil || k.after.signable(owner.Level) == who.Yes ||
-		slices.ContainsFunc(k.Lockouts, func(a Alert) bool { return a.Permission == owner }) {
-		return
-	}
-	limit, err := k.after.ChangeLimit(name)
-	if err == nil && !limit.InForce() || k.after.liftable(account) == who.Yes {
-		return
-	}
-	if err != nil {
-		k.lockout(Unreadable, owner, "Try again, or use another node.",
-			"Whether anyone could edit %s afterwards depends on its change limit: %s", name, words.Sentence(err.Error()))
-		return
-	}
-	// A limit that cannot be read counts as none: the state before is taken to have been sound.
-	oldLimit, _ := k.before.ChangeLimit(name)
-	for _, level := range analysis.TopDown(account) {
-		if old.Permission(level.Permission) == nil {
-			continue
-		}
-		p := analysis.Ref{Level: level}
-		switch was, is := k.before.editable(old, oldLimit, level), k.after.editable(account, limit, level); {
-		case was != who.No && is == who.No:
-			k.lockout(Frozen, p, fmt.Sprintf("Keep a permission that someone can sign for, and that the limit allows or that may send %s.", k.after.LiftAction()),
-				"Nobody could edit %s again: nobody can sign for %s, the change limit %s, and nobody could lift it.", p, owner, limit)
-			return
-		case was == who.Yes && is == who.Unknown:
-			k.lockout(Unreadable, p, supplyThem, "Whether anyone could edit %s afterwards is unknown: the change limit %s.", p, limit)
-			return
-		}
-	}
-}
-
-func (s *side) signable(level antelope.Level) who.Verdict {
-	return s.subject(level).Can(who.Holder{Everyone: true}).Verdict
-}
-
-// anySignable says whether someone can sign for any of the levels.
-func (s *side) anySignable(levels []antelope.Level) who.Verdict {
-	verdict := who.No
-	for _, level := range levels {
-		switch s.signable(level) {
-		case who.Yes:
-			return who.Yes
-		case who.Unknown:
-			verdict = who.Unknown
-		case who.No:
-		}
-	}
-	return verdict
-}
-
-// liftable says whether someone can send limitauthchg as the account.
-func (s *side) liftable(account *authz.Account) who.Verdict {
-	if !s.LinksKnown(account.Name) {
-		return who.Unknown
-	}
-	return s.anySignable(slices.DeleteFunc(analysis.TopDown(account), func(l antelope.Level) bool { return !s.MayLift(account, l.Permission) }))
-}
-
-// editable says whether someone can edit a permission, under the limit or after lifting it.
-func (s *side) editable(account *authz.Account, limit analysis.ChangeLimit, level antelope.Level) who.Verdict {
-	editors := analysis.Declarable(account, level)
-	under, lifted := s.anySignable(limit.Allowed(editors)), s.anySignable(editors)
-	if under == who.Yes || lifted == who.No {
-		return under
-	}
-	switch s.liftable(account) {
-	case who.Yes:
-		return lifted
-	case who.No:
-		return under
-	default:
-		return who.Unknown
 	}
 }
 

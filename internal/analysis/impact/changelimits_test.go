@@ -46,11 +46,11 @@ func TestAlertsUnderChangeLimits(t *testing.T) {
 		},
 		{
 			"the last editor goes", ownerless + "a@ops = O; a@owner -> eosio::limitauthchg", "a allows owner ops", actions{as("ops", set("a@ops", "null"))},
-			"[frozen] []", "Nobody could edit a@ops again",
+			"[last-permission] []", "Nobody could ever sign for a@ops again",
 		},
 		{
-			"the last lifter goes with another account", ownerless + "b@x = X; a@key/owner = b@x; a@key -> eosio::limitauthchg", "a allows owner", actions{set("b@x", "null")},
-			"[frozen] []", "Nobody could edit a@active again",
+			"the last lifter goes with another account", ownerless + "b@owner = null; b@active = null; b@x = X; a@key/owner = b@x; a@key -> eosio::limitauthchg", "a allows owner", actions{set("b@x", "null")},
+			"[last-permission frozen last-permission] []", "Nobody could edit a@active again",
 		},
 		{
 			"an editor stays", ownerless + "a@owner -> eosio::limitauthchg", "a allows owner active", actions{as("active", set("a@active", "B"))},

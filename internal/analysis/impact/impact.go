@@ -5,15 +5,12 @@ package impact
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
-	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/limits"
 )
 
 // Edits reports whether any of the actions creates an account or edits a
@@ -39,7 +36,7 @@ func OfEdits(w analysis.World, actions []antelope.Action, survivors []antelope.L
 		run, err = w.RunChangeLimits(actions)
 	}
 	if err == nil {
-		return between(w, after, run, wallet)
+		return between(w, Outcome{after, run.Set, codeSetBy(w.Dialect, actions)}, run.Unread, wallet)
 	}
 	if unknown, ok := errors.AsType[*authz.UnknownError](err); ok {
 		return w, blocked(unknown.Account, fmt.Sprintf("What the edits would do is unknown: %s cannot be read.", unknown.Account)), nil
@@ -55,14 +52,37 @@ func OfEdits(w analysis.World, actions []antelope.Action, survivors []antelope.L
 	return w, nil, fmt.Errorf("action %d, %s: %w", refusal.Action+1, action, err)
 }
 
-// Between is [Compare] for a change that may set change limits too. It also returns the world afterwards.
-func Between(w analysis.World, after []*authz.Account, set map[antelope.Name]analysis.ChangeLimit, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
-	return between(w, after, analysis.LimitRun{Set: set}, wallet)
+// codeSetBy says of each account whose code the actions set whether it then has any.
+func codeSetBy(d antelope.Dialect, actions []antelope.Action) map[antelope.Name]bool {
+	hasCode := map[antelope.Name]bool{}
+	for _, action := range actions {
+		native, _ := d.Native(action)
+		if set, ok := native.(*antelope.SetCode); ok {
+			hasCode[set.Account] = len(set.Code) > 0
+		}
+	}
+	return hasCode
 }
 
-func between(w analysis.World, after []*authz.Account, run analysis.LimitRun, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
-	report, err := compare(w, after, run, wallet)
-	return w.After(after...).WithChangeLimits(run.Set), report, err
+// An Outcome is what a change leaves otherwise than it was.
+type Outcome struct {
+	Accounts []*authz.Account
+	Limits   map[antelope.Name]analysis.ChangeLimit
+	HasCode  map[antelope.Name]bool
+}
+
+// Between is [Compare] for a change that may set change limits and code too. It also returns the world afterwards.
+func Between(w analysis.World, o Outcome, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
+	return between(w, o, nil, wallet)
+}
+
+func between(w analysis.World, o Outcome, unreadLimits map[antelope.Name]error, wallet []antelope.PublicKey) (analysis.World, *Report, error) {
+	report, err := compare(w, o, unreadLimits, wallet)
+	return o.over(w), report, err
+}
+
+func (o Outcome) over(w analysis.World) analysis.World {
+	return w.After(o.Accounts...).WithChangeLimits(o.Limits).WithContracts(o.HasCode)
 }
 
 // None returns the report of a change to no account.
@@ -85,95 +105,5 @@ func blocked(unknown antelope.Name, message string) *Report {
 // world's. It is an error to give one account twice. wallet holds the user's
 // keys; with none, there is no lock-out of the kind WalletLosesOwner.
 func Compare(w analysis.World, after []*authz.Account, wallet []antelope.PublicKey) (*Report, error) {
-	return compare(w, after, analysis.LimitRun{}, wallet)
-}
-
-func compare(w analysis.World, after []*authz.Account, run analysis.LimitRun, wallet []antelope.PublicKey) (*Report, error) {
-	w = w.Noting()
-	k := &comparison{
-		Report: None(), wallet: wallet, keyless: map[antelope.Level]bool{},
-		before: newSide(w), after: newSide(w.With(after...).WithChangeLimits(run.Set)),
-	}
-	given := map[antelope.Name]bool{}
-	var involved []antelope.Name
-	for _, account := range after {
-		if given[account.Name] {
-			return nil, fmt.Errorf("%s is given twice", account.Name)
-		}
-		given[account.Name], involved = true, append(involved, account.Name)
-		for _, member := range k.after.Members(antelope.Level{Actor: account.Name}) {
-			involved = append(involved, member.Actor)
-		}
-	}
-	w.Prefetch(involved...)
-
-	var touched, rekeyed []antelope.Name
-	for _, account := range after {
-		old, err := w.Account(account.Name)
-		if err != nil {
-			return blocked(account.Name, fmt.Sprintf("What would change is unknown: %s cannot be read.", account.Name)), nil
-		}
-		differences := analysis.Differences(old, account)
-		if len(differences) > 0 {
-			touched = append(touched, account.Name)
-		}
-		if k.account(old, account, differences) {
-			rekeyed = append(rekeyed, account.Name)
-		}
-	}
-	if len(rekeyed) > 0 {
-		all, err := w.Dependants(rekeyed)
-		if err != nil {
-			k.unseen(err)
-		} else if !w.Complete() {
-			k.Unseen = "the source holds only some of the chain's accounts"
-		}
-		w.Prefetch(all...)
-		touched = append(touched, k.dependants(all)...)
-	}
-	k.changeLimits(run)
-	for _, name := range analysis.Distinct(slices.AppendSeq(slices.Clone(touched), maps.Keys(run.Set))) {
-		k.frozen(name)
-	}
-	k.audit(analysis.Distinct(touched))
-	k.Assumes = w.Assumptions()
-	return k.Report, nil
-}
-
-// A side is the world before or after, with the permissions read so far.
-type side struct {
-	analysis.World
-	subjects map[antelope.Level]*who.Subject
-}
-
-func newSide(w analysis.World) *side { return &side{w, map[antelope.Level]*who.Subject{}} }
-
-func (s *side) subject(level antelope.Level) *who.Subject {
-	if s.subjects[level] == nil {
-		s.subjects[level] = s.fresh(level)
-	}
-	return s.subjects[level]
-}
-
-// fresh returns a subject with a budget of its own. Ways are listed on such a
-// one, so that a long list cannot use up the work that lock-outs need.
-func (s *side) fresh(level antelope.Level) *who.Subject {
-	return who.Open(s.Limit(limits.ImpactWork), level)
-}
-
-// A comparison builds a report.
-type comparison struct {
-	*Report
-	wallet        []antelope.PublicKey
-	before, after *side
-	keyless       map[antelope.Level]bool // those already reported as newly needing no key
-}
-
-func (k *comparison) audit(names []antelope.Name) {
-	before, after := audit.Accounts(k.before.World, names), audit.Accounts(k.after.World, names)
-	k.Findings, k.Resolved = audit.Beyond(after, before), audit.Beyond(before, after)
-	// A finding that could not be looked for again is not resolved.
-	if !after.Complete {
-		k.Resolved = k.Resolved[:0]
-	}
+	return compare(w, Outcome{Accounts: after}, nil, wallet)
 }

@@ -89,10 +89,22 @@ func TestAlerts(t *testing.T) {
 		{"two owners set to each other", "alice; bob", "", actions{set("alice@owner", "bob@owner"), set("bob@owner", "alice@owner")},
 			"[owner-locked owner-locked] []", ""},
 		{"the only active key given away", "alice@active = A", "A", actions{set("alice@active", "B")}, "[] [wallet-loses]", ""},
-		{"a deletion that locks a dependant", "alice@guard = A; vault@owner = alice@guard", "A", actions{remove("alice@guard")},
-			"[owner-locked] []", "vault@owner changes too, as it rests on alice@guard loses alice@guard (A)"},
+		{"a deletion that takes a dependant from the wallet", "alice@guard = A; vault@owner = alice@guard", "A", actions{remove("alice@guard")},
+			"[wallet-loses-owner] []", "vault@owner changes too, as it rests on alice@guard loses alice@guard (A)"},
 		{"a rotation that takes a dependant from the wallet", "alice@owner = C; alice@active = A; mid@active = alice@active; vault@owner = mid@active", "A C",
-			actions{set("alice@active", "B")}, "[wallet-loses-owner] [wallet-loses]", "sign for vault@owner"},
+			actions{set("alice@active", "B")}, "[] [wallet-loses]", "sign for vault@owner"},
+		{"a rotation that the wallet can undo", "alice@owner = C; alice@active = A; fund@owner = alice@active", "A C",
+			actions{set("alice@active", "B")}, "[] [wallet-loses]", "as alice@owner, replace the authority of alice@active"},
+		{"a lock that a member's owner can undo", "alice; fund@owner = alice@active", "", actions{set("alice@active", "null")}, "[] []", "[locked]"},
+		{"the last usable permission", "app@owner = null; app@active = A", "A", actions{set("app@active", "app@active")}, "[last-permission] []", "sign for app@active again"},
+		{"the last usable permission given away", "app@owner = null; app@active = A", "A", actions{set("app@active", "B")}, "[wallet-loses-owner] []", ""},
+		{"both given up at once", "app", "", actions{set("app@active", "null"), set("app@owner", "null")}, "[owner-locked last-permission] []", ""},
+		{"the last way to repair another account", "alice@active = null; fund@owner = alice@active", "", actions{set("alice@owner", "null")},
+			"[owner-locked last-permission owner-locked] []", "fund@owner"},
+		{"code that is removed", "app@owner = app@eosio.code; app@active = app@eosio.code", "", actions{sketch.Native(&antelope.SetCode{Account: name("app")}, "app@owner")},
+			"[owner-locked last-permission] []", "app would have no code"},
+		{"a member whose owner needs no key", "alice; open@owner = 1s", "", actions{set("alice@owner", "open@active")},
+			"[no-signature] [sole-control]", "as open@owner, replace the authority of open@active"},
 		{"an account made for someone else", "alice@active = A", "A",
 			actions{sketch.Native(&antelope.NewAccount{Creator: name("alice"), Name: name("bob"), Owner: sketch.Authority("B"), Active: sketch.Authority("C")}, "alice@owner")},
 			"[] []", "bob@owner is created"},
@@ -197,8 +209,8 @@ func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
 }
 
 func TestOutOfWorkBlocks(t *testing.T) {
-	src := sketched.World("alice@guard = A; vault@owner = alice@guard")
-	for work := int64(1); work < 5000; work += 20 {
+	src := sketched.World("alice@owner = null; alice@active = null; alice@guard = A; vault@owner = alice@guard")
+	for work := int64(1); work < 20_000; work += 40 {
 		_, r, err := impact.OfEdits(src.Limit(work), []antelope.Action{remove("alice@guard")}, nil, nil)
 		if err != nil || !r.Blocked() {
 			t.Fatalf("work %d: %+v, %v", work, r, err)

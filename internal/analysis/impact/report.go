@@ -105,6 +105,7 @@ const (
 	OnlyProposal Kind = "only-by-proposal"
 	OnlyDelayed  Kind = "only-with-delay"
 	LimitChanges Kind = "change-limit"
+	OldApprovals Kind = "old-approvals"
 	UnreadLimit  Kind = "unread-change-limit"
 )
 

@@ -75,8 +75,8 @@ func find(w analysis.World, q Query) (*Report, error) {
 }
 
 func findAction(w analysis.World, account *authz.Account, q Query) (*Report, error) {
-	if !w.Linkable(q.Contract, q.Action) {
-		return nil, fmt.Errorf("who may send %s::%s depends on its data: ask about the permission that it concerns, or about a transaction", q.Contract, q.Action)
+	if err := w.MustBeLinkable(q.Contract, q.Action); err != nil {
+		return nil, err
 	}
 	minimum, err := w.Minimum(account.Name, antelope.Action{Account: q.Contract, Name: q.Action})
 	if err != nil {

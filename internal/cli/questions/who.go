@@ -21,6 +21,7 @@ type whoFlags struct {
 	who         question.Who
 	transaction string
 	keys        []string
+	ultimately  bool
 }
 
 func whoCommand() *cobra.Command {
@@ -30,6 +31,8 @@ func whoCommand() *cobra.Command {
 		Short: "List who can sign, or what a key can do",
 		Long: `List every minimal way to satisfy a permission, an action or a transaction,
 through nested accounts, waits and contracts, exactly as a node decides.
+With --ultimately, list the least sets of keys that could come to control it, by
+rewriting permissions, replacing code or any other route, each with its steps.
 With --key, ask the reverse: what a key can do, and what its thief could take.
 
 Exits 0 if someone can sign, 1 if nobody can, and 2 for bad input or when the
@@ -37,6 +40,7 @@ answer depends on an account that cannot be read.`,
 		Example: `  topi who treasury@active --from accounts.json
   topi who treasury --action eosio.token::transfer
   topi who treasury@active --have PUB_K1_6MRy…
+  topi who treasury --ultimately
   topi who --transaction half-signed.json
   topi who --key PUB_K1_6MRy…`,
 		Args: cobra.MaximumNArgs(1),
@@ -50,6 +54,7 @@ answer depends on an account that cannot be read.`,
 	flags.StringVar(&f.who.ChainID, "chain-id", "", "read signatures under `ID`, or a public chain's name such as eos or wax (default: the node's)")
 	flags.StringArrayVar(&f.who.Have, "have", nil, "count `KEY` as signed, and list who must still sign; repeatable")
 	flags.IntVar(&f.who.Limit, "limit", limits.WhoWays, "stop after `N` ways; if given, all of them are printed")
+	flags.BoolVar(&f.ultimately, "ultimately", false, "ask who could come to control it, and not only who can sign now")
 	flags.StringArrayVarP(&f.keys, "key", "k", nil, "ask what the public `KEY` can do")
 	return cmd
 }
@@ -69,6 +74,8 @@ func (f *whoFlags) validate(cmd *cobra.Command, args []string) error {
 		return errors.New("--key asks about one key, so give it once")
 	case subjects != 1:
 		return errors.New("ask about one thing: a permission such as alice@active, an account with --action, --transaction FILE or --key KEY")
+	case f.ultimately && (len(args) == 0 || given("have")):
+		return errors.New("--ultimately takes an account, a permission or an account with --action, and no keys, as in: topi who treasury --ultimately")
 	case given("action") && (len(args) == 0 || f.who.Action == ""):
 		return errors.New("--action needs an account and an action, as in: topi who alice --action eosio.token::transfer")
 	case given("key") && (given("have") || given("limit")):
@@ -99,6 +106,9 @@ func (f *whoFlags) run(cmd *cobra.Command, args []string) error {
 	if len(f.keys) > 0 {
 		return f.reverse(cmd, src)
 	}
+	if f.ultimately {
+		return f.controllers(cmd, src)
+	}
 	r, err := f.who.Run(src)
 	if err != nil {
 		return err
@@ -125,6 +135,20 @@ func (f *whoFlags) reverse(cmd *cobra.Command, src *source.Source) error {
 		return err
 	}
 	return exit(r.Verdict, !r.Complete)
+}
+
+func (f *whoFlags) controllers(cmd *cobra.Command, src *source.Source) error {
+	r, err := f.who.Ultimately(src)
+	if err != nil {
+		return err
+	}
+	if err := answer(cmd, f.JSON, src, r, func(p *report.Printer, r *control.Controllers) {
+		p.All = cmd.Flags().Changed("limit")
+		p.Controllers(r)
+	}); err != nil {
+		return err
+	}
+	return exit(r.Verdict, r.Lacking() != "")
 }
 
 func exit(v who.Verdict, uncertain bool) error {

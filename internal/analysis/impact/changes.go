@@ -11,30 +11,28 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-// account records how an account differs, and reports whether any permission
-// does. old is nil for a new account.
-func (k *comparison) account(old, now *authz.Account, differences []analysis.Difference) (rekeyed bool) {
+// account records how an account differs.
+func (k *comparison) account(e edit) {
 	warned, moved := map[antelope.Name]bool{}, false
-	for _, d := range differences {
+	for _, d := range e.differences {
 		if d.NewLink != nil && !warned[d.NewLink.Permission] {
 			warned[d.NewLink.Permission] = true
-			k.selfEdit(now, *d.NewLink)
+			k.selfEdit(e.now, *d.NewLink)
 		}
 		if d.OfLink() {
-			k.link(old, now, *cmp.Or(d.NewLink, d.OldLink))
+			k.link(e.old, e.now, d.Link())
 		} else if d.Change != analysis.CreateAccount {
-			k.permission(old, now, d)
-			rekeyed, moved = true, moved || d.Change == analysis.Move
+			k.permission(e.old, e.now, d)
+			moved = moved || d.Change == analysis.Move
 		}
 	}
 	if moved {
-		k.movedLinks(old, now)
+		k.movedLinks(e.old, e.now)
 	}
-	return rekeyed
 }
 
 func (k *comparison) permission(old, now *authz.Account, d analysis.Difference) {
-	p := cmp.Or(d.After, d.Before)
+	p := d.Permission()
 	c := Change{Permission: analysis.Ref{Level: antelope.Level{Actor: now.Name, Permission: p.Name}}, Parent: p.Parent}
 	switch d.Change {
 	case analysis.Delete:
@@ -52,41 +50,35 @@ func (k *comparison) permission(old, now *authz.Account, d analysis.Difference) 
 	k.record(c, now)
 }
 
-// dependants records the permissions that rest on the changed ones, and returns their accounts.
-func (k *comparison) dependants(names []antelope.Name) (touched []antelope.Name) {
-	changed := map[antelope.Level]bool{}
-	for _, c := range k.Changes {
-		changed[c.Permission.Level] = true
-	}
+// dependants records the permissions that rest on the changed ones.
+func (k *comparison) dependants(names []antelope.Name) {
 	for _, name := range names {
-		account, err := k.after.Account(name)
-		if err != nil {
-			k.unreadable(analysis.Ref{}, []antelope.Name{name})
-		}
+		account, _ := k.after.Account(name) // a lock-out tells of a failure
 		for _, level := range analysis.TopDown(account) {
-			if changed[level] {
+			nearest, rests := k.resting[level]
+			if !rests || k.changed[level] != "" {
+				continue
+			}
+			c := Change{Permission: analysis.Ref{Level: level}, Effect: Indirect}
+			if !who.Near(k.after.World, level) {
+				c.Through, c.Control = []analysis.Ref{{Level: nearest.Level}}, Control{Gained: []who.Way{}, Lost: []who.Way{}, Partial: true}
+				k.Changes = append(k.Changes, c)
 				continue
 			}
 			// The first changed level on any path is the same before and after.
-			c := Change{Permission: analysis.Ref{Level: level}, Effect: Indirect}
 			for _, l := range k.after.subject(level).Levels() {
-				if changed[l] {
+				if k.changed[l] != "" {
 					c.Through = append(c.Through, analysis.Ref{Level: l})
 				}
 			}
-			if len(c.Through) > 0 || k.after.subject(level).Spent() {
-				k.record(c, account)
-				touched = append(touched, name)
-			}
+			k.record(c, account)
 		}
 	}
-	return touched
 }
 
 func (k *comparison) record(c Change, account *authz.Account) {
 	level := []antelope.Level{c.Permission.Level}
 	if c.Effect != Deleted {
-		k.lockouts(c)
 		k.warnings(c, account)
 	}
 	c.Control, c.Governs = k.control(level, level), k.after.CoveredLinks(account, c.Permission.Level)
@@ -132,6 +124,9 @@ func (s *side) declarable(account *authz.Account, l authz.Link) (antelope.Name, 
 
 // control compares who can satisfy any of some levels before with who can satisfy any of others after.
 func (k *comparison) control(before, after []antelope.Level) Control {
+	if len(before)*len(after) > limits.NearFactors {
+		return Control{Gained: []who.Way{}, Lost: []who.Way{}, Partial: true}
+	}
 	gained, allGains := onlyIn(k.after, after, k.before, before)
 	lost, allLosses := onlyIn(k.before, before, k.after, after)
 	return Control{Gained: gained, Lost: lost, Partial: !allGains || !allLosses}
