@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -43,7 +44,10 @@ func (r *run) command(binary string, patience time.Duration, out io.Writer, args
 }
 
 // forgetPeak resets this process's peak of memory, with which Linux starts that of a child.
-func forgetPeak() error { return os.WriteFile("/proc/self/clear_refs", []byte("5"), 0) }
+func forgetPeak() error {
+	debug.FreeOSMemory()
+	return os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
+}
 
 func lastLines(text string) string {
 	const enough = 400

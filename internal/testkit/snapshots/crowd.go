@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/secp256k1"
 )
 
 // Member is the name of the nth account of a [Crowd]. They are in no order.
@@ -13,9 +14,35 @@ func Member(n int) antelope.Name {
 	return antelope.Name(uint64(n+1) * odd << lastLetter)
 }
 
-// MemberKey is a key that one permission of one member has. Nobody can sign with it.
+// MemberKey is a key that one permission of one member has. It is a point on the curve, and nobody knows its secret.
 func MemberKey(n int, permission antelope.Name) antelope.PublicKey {
-	return antelope.NewDecoder(noise(append(make([]byte, 0, 34), 0, 2), n, uint64(permission))).PublicKey()
+	return keyring{}.key(n, permission)
+}
+
+// A keyring remembers the last byte that put each key on the curve, since a state is gone through many times.
+type keyring map[keyID]byte
+
+type keyID struct {
+	member     int
+	permission antelope.Name
+}
+
+func (r keyring) key(n int, permission antelope.Name) antelope.PublicKey {
+	packed := noise(append(make([]byte, 0, 34), 0, 2), n, uint64(permission))
+	point, id := (*[33]byte)(packed[1:]), keyID{n, permission}
+	if last, known := r[id]; known {
+		point[32] = last
+	} else {
+		for !secp256k1.OnCurve(point) {
+			point[32]++
+		}
+		r[id] = point[32]
+	}
+	return antelope.NewDecoder(packed).PublicKey()
+}
+
+func (r keyring) held(n int, permission antelope.Name) antelope.Authority {
+	return antelope.KeyAuthority(r.key(n, permission))
 }
 
 // noise adds 32 bytes that follow from two numbers, and that do not compress.
@@ -28,12 +55,10 @@ func noise(b []byte, n int, more uint64) []byte {
 // has two keys of its own and a table with so many rows of 32 random bytes. Every
 // fifth table also has a secondary index.
 func Crowd(version uint32, accounts, rowsEach int) *State {
-	return populated(version, accounts, rowsEach, twoKeys)
-}
-
-func twoKeys(n int) *authz.Account {
-	owner, active := antelope.KeyAuthority(MemberKey(n, antelope.Owner)), antelope.KeyAuthority(MemberKey(n, antelope.Active))
-	return authz.NewAccount(Member(n), owner, active)
+	keys := keyring{}
+	return populated(version, accounts, rowsEach, func(n int) *authz.Account {
+		return authz.NewAccount(Member(n), keys.held(n, antelope.Owner), keys.held(n, antelope.Active))
+	})
 }
 
 func populated(version uint32, accounts, rowsEach int, account func(n int) *authz.Account) *State {
