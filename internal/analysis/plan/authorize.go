@@ -1,52 +1,16 @@
 package plan
 
 import (
+	"iter"
 	"maps"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
-	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
-
-// A rank says how readily a permission can be signed for. Lower is better.
-type rank int
-
-const (
-	atHand     rank = iota // by the keys to sign with or, if none were given, by some keys at once
-	byOthers               // by other keys at once
-	roundabout             // with a delay, a proposal or a contract
-	unsure
-	never
-)
-
-func (p *planner) rank(d *draft, level antelope.Level) rank {
-	r, ok := d.ranks[level]
-	if ok {
-		return r
-	}
-	direct := func(a who.Answer) bool {
-		return a.Verdict == who.Yes && a.Way.DelaySec <= p.options.DelaySec && len(a.Way.Approvals)+len(a.Way.Contracts) == 0
-	}
-	subject := who.Open(d.before.Limit(limits.WhoWork), level)
-	switch anyone := subject.Can(who.Holder{Everyone: true}); {
-	case anyone.Verdict == who.No:
-		r = never
-	case p.options.SignWith == nil && direct(anyone), direct(subject.Can(who.Holder{Keys: p.options.SignWith})):
-		r = atHand
-	case direct(anyone):
-		r = byOthers
-	case anyone.Verdict == who.Yes:
-		r = roundabout
-	default:
-		r = unsure
-	}
-	d.ranks[level] = r
-	return r
-}
 
 // readLimits reads the change limits of the accounts to edit, and says what they mean for the plan.
 func (p *planner) readLimits() {
@@ -73,9 +37,10 @@ func (p *planner) readLimits() {
 // limit returns the change limit that governs a step.
 func (p *planner) limit(s Step) analysis.ChangeLimit { return p.limits[analysis.Edited(s.Arguments)] }
 
-// declarable returns the permissions that a step may declare, the preferred
+// declarable yields the permissions that a step may declare, the preferred
 // first. Each must be there before the transaction and still be there after it.
-func (p *planner) declarable(d *draft, s Step) ([]antelope.Level, error) {
+// The first mostly does, so a deep tree is not climbed for every step.
+func (p *planner) declarable(d *draft, s Step) (iter.Seq[antelope.Level], error) {
 	actor := s.As.Actor
 	minimum, err := d.before.Minimum(actor, s.Action)
 	if err != nil {
@@ -83,15 +48,53 @@ func (p *planner) declarable(d *draft, s Step) ([]antelope.Level, error) {
 	}
 	before, err := d.before.Account(actor)
 	if err != nil || before == nil {
-		return nil, err
+		return slices.Values([]antelope.Level{}), err
 	}
 	after, _ := d.after.Account(actor)
-	levels := slices.DeleteFunc(analysis.Declarable(before, minimum.Level), func(l antelope.Level) bool { return after.Keeps(l) != nil })
-	levels = p.limit(s).Allowed(levels)
-	if i := slices.Index(levels, antelope.Level{Actor: actor, Permission: antelope.Active}); i > 0 {
-		levels = slices.Concat(levels[i:i+1], levels[:i], levels[i+1:])
+	active := antelope.Level{Actor: actor, Permission: antelope.Active}
+	activeCovers := minimum.Level.Permission == 0 || d.belowActive(before)[minimum.Level.Permission]
+	return func(yield func(antelope.Level) bool) {
+		offer := func(l antelope.Level) bool {
+			return after.Permission(l.Permission) == nil || !p.limit(s).Allows(l.Permission) || yield(l)
+		}
+		if activeCovers && !offer(active) {
+			return
+		}
+		for level := range covering(before, minimum.Level) {
+			if level != active && !offer(level) {
+				return
+			}
+		}
+	}, nil
+}
+
+// covering is [analysis.Declarable], a permission at a time.
+func covering(account *authz.Account, minimum antelope.Level) iter.Seq[antelope.Level] {
+	if minimum.Permission == 0 {
+		return slices.Values(analysis.Declarable(account, minimum))
 	}
-	return levels, nil
+	return func(yield func(antelope.Level) bool) {
+		p := account.Permission(minimum.Permission)
+		for range account.Permissions {
+			if p == nil || !yield(antelope.Level{Actor: account.Name, Permission: p.Name}) {
+				return
+			}
+			p = account.Permission(p.Parent)
+		}
+	}
+}
+
+// belowActive returns the permissions that active covers, in an account as it is before the draft.
+func (d *draft) belowActive(account *authz.Account) map[antelope.Name]bool {
+	below := d.covered[account.Name]
+	if below == nil {
+		below = map[antelope.Name]bool{}
+		for _, p := range account.TopDown() {
+			below[p.Name] = p.Name == antelope.Active || below[p.Parent]
+		}
+		d.covered[account.Name] = below
+	}
+	return below
 }
 
 // declare chooses the permission for one step, or notes a problem.
@@ -105,18 +108,16 @@ func (p *planner) declare(d *draft, s Step) (antelope.Level, bool) {
 }
 
 // choose takes the readiest of the levels. If any are wished for the step's account, it must be one of those.
-func (p *planner) choose(d *draft, s Step, levels, wished []antelope.Level) (antelope.Level, bool) {
-	if slices.ContainsFunc(wished, func(l antelope.Level) bool { return l.Actor == s.As.Actor }) {
-		given := slices.DeleteFunc(slices.Clone(levels), func(l antelope.Level) bool { return !slices.Contains(wished, l) })
-		if len(given) == 0 {
-			p.problem(Unsignable, s.As.Actor, "cannot %s with the permissions given; it takes one of %s", s.Text, words.List(levels))
-			return antelope.Level{}, false
-		}
-		levels = given
-	}
+func (p *planner) choose(d *draft, s Step, levels iter.Seq[antelope.Level], wished []antelope.Level) (antelope.Level, bool) {
+	bound := slices.ContainsFunc(wished, func(l antelope.Level) bool { return l.Actor == s.As.Actor })
 	var choice antelope.Level
+	var tried []antelope.Level
 	best := never
-	for _, level := range levels {
+	for level := range levels {
+		if bound && !slices.Contains(wished, level) {
+			continue
+		}
+		tried = append(tried, level)
 		if r := p.rank(d, level); r < best {
 			choice, best = level, r
 		}
@@ -124,8 +125,11 @@ func (p *planner) choose(d *draft, s Step, levels, wished []antelope.Level) (ant
 			break
 		}
 	}
-	if best == never {
-		p.problem(Unsignable, s.As.Actor, "cannot %s: nobody can sign for %s as the chain stands", s.Text, words.List(levels))
+	switch {
+	case bound && len(tried) == 0:
+		p.problem(Unsignable, s.As.Actor, "cannot %s with the permissions given; it takes one of %s", s.Text, words.List(slices.Collect(levels)))
+	case best == never:
+		p.problem(Unsignable, s.As.Actor, "cannot %s: nobody can sign for %s as the chain stands", s.Text, words.List(tried))
 	}
 	return choice, best != never
 }
@@ -140,13 +144,10 @@ func (p *planner) commit(d *draft) {
 	if len(p.Problems) > 0 || len(d.steps) == 0 {
 		return
 	}
-	needed := map[antelope.Name][]antelope.Level{}
+	needed := map[antelope.Level]bool{}
 	for i, s := range d.steps {
 		if level, ok := p.declare(d, s); ok {
-			d.steps[i].As = level
-			if !slices.Contains(needed[level.Actor], level) {
-				needed[level.Actor] = append(needed[level.Actor], level)
-			}
+			d.steps[i].As, needed[level] = level, true
 		}
 	}
 	if len(p.Problems) > 0 {
@@ -155,47 +156,67 @@ func (p *planner) commit(d *draft) {
 
 	t := &Transaction{Steps: d.steps, draft: d}
 	p.Transactions = append(p.Transactions, t)
+	// By the account that signs, and the one whose change limit governs.
+	highest := map[[2]antelope.Name]map[antelope.Name]antelope.Name{}
 	for i := range t.Steps {
 		s := &t.Steps[i]
-		// A permission that must sign anyway does the work of those below it.
-		account := p.now(s.As.Actor)
-		for _, other := range needed[s.As.Actor] {
-			if account.Covers(other.Permission, s.As.Permission) && p.limit(*s).Allows(other.Permission) {
-				s.As = other
-			}
+		limit, key := p.limit(*s), [2]antelope.Name{s.As.Actor, analysis.Edited(s.Arguments)}
+		if highest[key] == nil {
+			highest[key] = highestNeeded(p.now(s.As.Actor), needed, limit)
 		}
+		s.As.Permission = highest[key][s.As.Permission]
 		s.Action.Authorization = []antelope.Level{s.As}
-		if limit := p.limit(*s); limit.Stamps() {
+		if limit.Stamps() {
 			s.Action, s.AuthorizedBy = limit.Stamp(s.Action), s.As.Permission
 		}
-		p.sign(t, *s)
 	}
+	p.sign(t, t.Steps...)
 	maps.Copy(p.edited, d.edited)
 }
 
-// sign has authz check what a step declares, and adds that to the transaction's signers.
-func (p *planner) sign(t *Transaction, s Step) {
+// highestNeeded maps each permission to the highest one at or above it that must
+// sign anyway, and so does the work of those below.
+func highestNeeded(account *authz.Account, needed map[antelope.Level]bool, limit analysis.ChangeLimit) map[antelope.Name]antelope.Name {
+	highest := map[antelope.Name]antelope.Name{}
+	for _, p := range account.TopDown() {
+		highest[p.Name] = highest[p.Parent]
+		if highest[p.Name] == 0 && needed[antelope.Level{Actor: account.Name, Permission: p.Name}] && limit.Allows(p.Name) {
+			highest[p.Name] = p.Name
+		}
+	}
+	return highest
+}
+
+// sign has authz check what the steps declare, and adds that to the transaction's signers.
+func (p *planner) sign(t *Transaction, steps ...Step) {
 	d := t.draft
-	if err := d.before.Check([]antelope.Action{s.Action}, authz.Evidence{Approved: s.Action.Authorization}); err != nil {
-		p.failed(s, err)
+	check := func(steps ...Step) error {
+		actions := Edits(&Transaction{Steps: steps})
+		return d.before.Check(actions, authz.Evidence{Approved: authz.Levels(actions)})
 	}
-	if slices.ContainsFunc(t.Signers, func(x Signers) bool { return x.Level == s.As }) {
-		return
+	if check(steps...) != nil {
+		for _, s := range steps {
+			if err := check(s); err != nil {
+				p.failed(s, err)
+			}
+		}
 	}
-	t.Signers = append(t.Signers, signers(d.before, s.As))
-	if d.ranks[s.As] == roundabout {
-		p.note("Keys alone cannot sign for %s in transaction %d: it takes a delay, a proposal or a contract's approval.", s.As, slices.Index(p.Transactions, t)+1)
+	for _, s := range steps {
+		if d.signing[s.As] {
+			continue
+		}
+		d.signing[s.As], t.Signers = true, append(t.Signers, p.signers(d, s.As))
+		if d.ranks[s.As] == roundabout {
+			d.roundabout = append(d.roundabout, s.As)
+		}
 	}
 }
 
-func signers(w analysis.World, level antelope.Level) Signers {
-	r := who.Open(w.Limit(limits.WhoWork), level).Ways(nil, limits.PlanWays)
-	ways := r.Sets
-	if !r.Complete && len(r.Fewest) > 0 {
-		ways = r.Fewest
+// noteRoundabout points out the permissions that an ordinary transaction cannot use.
+func (p *planner) noteRoundabout() {
+	for i, t := range p.Transactions {
+		if levels := t.draft.roundabout; len(levels) > 0 {
+			p.note("Keys alone cannot sign for %s in transaction %d: it takes a delay, a proposal or a contract's approval.", words.List(levels), i+1)
+		}
 	}
-	if len(ways) == 0 {
-		ways = r.Msig
-	}
-	return Signers{Level: level, Verdict: r.Verdict, Ways: append([]who.Way{}, ways...), More: !r.Complete}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -20,11 +21,20 @@ type draft struct {
 	edited authz.Accounts
 	before analysis.World // what a node will authorize it against
 	after  analysis.World // the state after its steps so far
-	ranks  map[antelope.Level]rank
+
+	// What has been found out about signing it.
+	ranks      map[antelope.Level]rank
+	covered    map[antelope.Name]map[antelope.Name]bool // see belowActive
+	everyone   *control.Closure
+	signing    map[antelope.Level]bool
+	roundabout []antelope.Level
 }
 
 func (p *planner) newDraft() *draft {
-	d := &draft{edited: authz.Accounts{}, before: p.world.Over(maps.Clone(p.edited)), ranks: map[antelope.Level]rank{}}
+	d := &draft{
+		edited: authz.Accounts{}, before: p.world.Over(maps.Clone(p.edited)),
+		ranks: map[antelope.Level]rank{}, covered: map[antelope.Name]map[antelope.Name]bool{}, signing: map[antelope.Level]bool{},
+	}
 	d.after = d.before.Over(p.assumed).Over(d.edited)
 	return d
 }

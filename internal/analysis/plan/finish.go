@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
@@ -75,70 +74,4 @@ func (p *planner) clear(d *draft, have, want *authz.Account) {
 		}
 		p.must(d, &antelope.DeleteAuth{Account: have.Name, Permission: permission.Name}, why)
 	}
-}
-
-// A task is a step that may have to wait for what it names.
-type task struct {
-	data    antelope.Native
-	creates bool // a permission that does not exist yet
-	done    bool
-	err     error
-}
-
-// provides returns what exists once the task has run. An account has no permission.
-func (t *task) provides() antelope.Level {
-	switch data := t.data.(type) {
-	case *antelope.NewAccount:
-		return antelope.Level{Actor: data.Name}
-	case *antelope.UpdateAuth:
-		return antelope.Level{Actor: data.Account, Permission: data.Permission}
-	}
-	return antelope.Level{}
-}
-
-// schedule adds the tasks in an order that works. A refusal tells what a task
-// waits for, and where permissions wait for each other one gets a placeholder.
-func (p *planner) schedule(d *draft, tasks []*task) {
-	waiting := map[antelope.Level][]*task{}
-	queue := slices.Clone(tasks)
-	release := func(t *task) {
-		t.creates, queue = false, append(queue, waiting[t.provides()]...)
-		delete(waiting, t.provides())
-	}
-	breakCircle := func(t *task) bool {
-		data, ok := t.data.(*antelope.UpdateAuth)
-		if !ok || !t.creates || len(waiting[t.provides()]) == 0 ||
-			d.add(placeholder(data.Account, data.Permission, data.Parent), "a placeholder, so that it can be named") != nil {
-			return false
-		}
-		release(t)
-		return true
-	}
-	for len(queue) > 0 || slices.ContainsFunc(tasks, breakCircle) {
-		t := queue[0]
-		queue = queue[1:]
-		if t.err = d.add(t.data, ""); t.err == nil {
-			t.done = true
-			release(t)
-		} else if level, ok := absent(t.err); ok {
-			waiting[level] = append(waiting[level], t)
-		}
-	}
-	for _, t := range tasks {
-		if !t.done {
-			p.failed(newStep(t.data, ""), t.err)
-		}
-	}
-}
-
-// absent returns the account or permission that a refusal found missing.
-func absent(err error) (antelope.Level, bool) {
-	r, ok := errors.AsType[*authz.Refusal](err)
-	if !ok {
-		return antelope.Level{}, false
-	}
-	if r.Reason == authz.MissingAccount {
-		return antelope.Level{Actor: r.Level.Actor}, true
-	}
-	return r.Level, r.Reason == authz.MissingPermission
 }

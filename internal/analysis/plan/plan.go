@@ -120,6 +120,7 @@ func (p *planner) change(w analysis.World) (err error) {
 	}
 	if len(p.Problems) == 0 {
 		p.reckonRAM()
+		p.noteRoundabout()
 	}
 	if len(p.Problems) > 0 {
 		p.Transactions = p.Transactions[:0]

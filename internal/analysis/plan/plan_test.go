@@ -96,6 +96,12 @@ func TestPlans(t *testing.T) {
 			want: "set a@x under active (active); set b@y under active (active); set a@x under active (active)",
 		},
 		{
+			name:  "permissions that move into a line, in which each names the next",
+			chain: "a@x/active = K; a@y/active = L; a@z/active = M", file: "a@x/owner = K a@y; a@y/x = L a@z; a@z/y = M",
+			want: "delete a@z (active); delete a@y (active); delete a@x (active); set a@x under owner (active); set a@y under x (active); " +
+				"set a@x under owner (active); set a@z under y (active); set a@y under x (active)",
+		},
+		{
 			name: "new accounts in the order that they name each other", file: "a@active = b@active; b",
 			want: "create the account b (active); create the account a (active)",
 		},

@@ -40,9 +40,9 @@ func (r *reckoning) declarePayer(t *Transaction, s Step) (antelope.Level, bool) 
 	if s.As.Permission != 0 {
 		return r.choose(t.draft, s, levels, []antelope.Level{s.As})
 	}
-	for _, signer := range t.Signers {
-		if slices.Contains(levels, signer.Level) {
-			return signer.Level, true
+	for level := range levels {
+		if t.draft.signing[level] {
+			return level, true
 		}
 	}
 	return r.choose(t.draft, s, levels, r.options.Declare)

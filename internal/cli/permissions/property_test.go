@@ -13,7 +13,9 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/permfile"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/words"
 	"github.com/topi-auth/topi/topitest"
@@ -47,7 +49,9 @@ func chance(t *rapid.T, n int) bool {
 func pick[T any](t *rapid.T, from []T) T { return rapid.SampledFrom(from).Draw(t, "pick") }
 
 // drawWorld returns some of the actors, whose authorities and links name each other.
+// In a knotted one most permissions name one nearby, and so must wait for it.
 func drawWorld(t *rapid.T, least int) []*authz.Account {
+	knotted := chance(t, 2)
 	var accounts []*authz.Account
 	var levels []antelope.Level
 	for _, name := range rapid.Permutation(actors).Draw(t, "actors")[:rapid.IntRange(least, len(actors)).Draw(t, "accounts")] {
@@ -67,6 +71,11 @@ func drawWorld(t *rapid.T, least int) []*authz.Account {
 	for _, a := range accounts {
 		for i := range a.Permissions {
 			a.Permissions[i].Authority = drawAuthority(t, levels)
+			if knotted && i >= 2 && !chance(t, 5) {
+				near := antelope.Level{Actor: a.Name, Permission: pick(t, a.Permissions[i:]).Name}
+				a.Permissions[i].Authority = antelope.KeyAuthority(pick(t, keys).Public)
+				a.Permissions[i].Authority.Accounts = []antelope.LevelWeight{{Level: near, Weight: 1}}
+			}
 		}
 		for _, contract := range []antelope.Name{antelope.EOSIO.Token(), accounts[0].Name} {
 			for _, action := range names(" go") {
@@ -120,6 +129,61 @@ func facts(a *authz.Account) []string {
 	return list
 }
 
+// dangles reports whether the file names a permission that will not exist, which alone is cause for a node to refuse it.
+func dangles(before, after []*authz.Account) bool {
+	state := authz.Accounts{}
+	for _, a := range slices.Concat(before, after) {
+		state[a.Name] = a
+	}
+	for _, a := range after {
+		for _, p := range a.Permissions {
+			for _, f := range p.Authority.Accounts {
+				if f.Level.Permission != antelope.EOSIO.Code() && state[f.Level.Actor].Permission(f.Level.Permission) == nil {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// TestAnyValidFileHasAPlan needs no ledger, and so can try many more pairs.
+func TestAnyValidFileHasAPlan(t *testing.T) {
+	token := authz.NewAccount(antelope.EOSIO.Token(), antelope.KeyAuthority(keys[0].Public), antelope.KeyAuthority(keys[0].Public))
+	system := authz.NewAccount(antelope.EOSIO.System(), antelope.KeyAuthority(keys[0].Public), antelope.KeyAuthority(keys[0].Public))
+	rapid.Check(t, func(t *rapid.T) {
+		for range 5 {
+			before, after := drawWorld(t, 2), drawWorld(t, 1)
+			w := source.Of(t.Context(), authz.Rules{}, append([]*authz.Account{system, token}, before...)...).World()
+			file := make([]plan.Wanted, len(after))
+			for i, a := range after {
+				file[i].Account = a
+			}
+			p := testkit.Must(plan.Make(w, file, plan.Options{}))
+			if slices.ContainsFunc(p.Problems, plan.IsObstacle) {
+				if p.Problems[0].Kind != plan.Unsignable && !dangles(before, after) {
+					t.Fatalf("a valid file has no plan: %v", p.Problems)
+				}
+				continue
+			}
+			for _, trx := range p.Transactions {
+				declared := authz.Levels(trx.Actions())
+				err := w.Check(trx.Actions(), authz.Evidence{Approved: declared})
+				edited, refusal := w.Apply(trx.Actions(), declared)
+				if err != nil || refusal != nil {
+					t.Fatal(err, refusal)
+				}
+				w = w.With(edited...)
+			}
+			for _, want := range after {
+				if got := testkit.Must(w.Account(want.Name)); !slices.Equal(facts(got), facts(want)) {
+					t.Fatalf("%s is\n%v\nand should be\n%v", want.Name, facts(got), facts(want))
+				}
+			}
+		}
+	})
+}
+
 // TestAnyChainToAnyFile takes a real ledger from one random world to another.
 // It ends equal to the file, or else is untouched and the reason was given.
 func TestAnyChainToAnyFile(t *testing.T) {
@@ -164,6 +228,7 @@ func TestAnyChainToAnyFile(t *testing.T) {
 			sends.Add(-1)
 		}
 		pairs++
+		explained := strings.Contains(said, "problem: ") && (dangles(before, after) || strings.Contains(said, "nobody can sign"))
 		switch {
 		case code == 0 && planned == 0 && sends.Load() <= 3:
 			applied++
@@ -175,7 +240,7 @@ func TestAnyChainToAnyFile(t *testing.T) {
 			if code, out := apply(); code != 0 || sends.Load() != sent {
 				t.Fatalf("a second apply did something:\n%s", out)
 			}
-		case code == 1 && sends.Load() == 0 && (planned == 1 && strings.Contains(said, "problem: ") || strings.Contains(said, "Keys alone cannot sign")):
+		case code == 1 && sends.Load() == 0 && (planned == 1 && explained || strings.Contains(said, "Keys alone cannot sign")):
 			t.Log(out)
 		default:
 			t.Fatalf("plan exits %d, and apply %d after %d transactions:\n%s", planned, code, sends.Load(), out)
