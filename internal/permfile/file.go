@@ -93,23 +93,42 @@ func ThrowawayKey(name string) antelope.PrivateKey {
 	}
 }
 
-// Throwaways returns the throw-away keys that the file's accounts hold.
+// Throwaways returns the throw-away keys that the file's accounts or people hold.
 func (f *File) Throwaways() []Key {
-	held := map[antelope.PublicKey]bool{}
-	for _, a := range f.Accounts {
-		for _, p := range a.Permissions {
-			for _, k := range p.Authority.Keys {
-				held[k.Key] = true
-			}
-		}
-	}
-	var keys []Key
+	inAccounts, withPeople := f.held()
+	return f.throwaways(func(k antelope.PublicKey) bool { return inAccounts[k] || withPeople[k] })
+}
+
+// IdleThrowaways returns those that people hold and the file's accounts do not.
+func (f *File) IdleThrowaways() []Key {
+	inAccounts, withPeople := f.held()
+	return f.throwaways(func(k antelope.PublicKey) bool { return withPeople[k] && !inAccounts[k] })
+}
+
+func (f *File) throwaways(wanted func(antelope.PublicKey) bool) (keys []Key) {
 	for _, k := range f.Keys {
-		if k.Throwaway && held[k.Public] {
+		if k.Throwaway && wanted(k.Public) {
 			keys = append(keys, k)
 		}
 	}
 	return keys
+}
+
+func (f *File) held() (inAccounts, withPeople map[antelope.PublicKey]bool) {
+	inAccounts, withPeople = map[antelope.PublicKey]bool{}, map[antelope.PublicKey]bool{}
+	for _, a := range f.Accounts {
+		for _, p := range a.Permissions {
+			for _, k := range p.Authority.Keys {
+				inAccounts[k.Key] = true
+			}
+		}
+	}
+	for _, person := range f.Policy.People {
+		for _, key := range person.Keys {
+			withPeople[key] = true
+		}
+	}
+	return inAccounts, withPeople
 }
 
 // Read parses a file, or stdin if path is "-". Errors name the file.

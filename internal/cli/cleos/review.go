@@ -47,9 +47,11 @@ func (f *reviewFlags) run(c *call) error {
 		return c.err
 	}
 	src, o := c.stage()
-	src = f.invariants.Use(c.cmd, src, &o)
+	src, err := f.invariants.Use(c.cmd, src, &o)
+	if err != nil {
+		return err
+	}
 	r := c.Tidied(rehearsal.Proposal(src, p, o))
-	var err error
 	if f.json {
 		err = c.reviewJSON(p, r)
 	} else {

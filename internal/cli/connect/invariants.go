@@ -50,26 +50,43 @@ func (f *Invariants) Read(cmd *cobra.Command) (err error) {
 	if len(f.file.Policy.Invariants) == 0 {
 		return fmt.Errorf(`--invariants: %s has no "invariants"`, input.Name(f.path))
 	}
+	f.file.Accounts = nil // the chain's own are judged
 	return nil
 }
 
-// Use puts the file's policy in o, and returns the source with the file's names
-// for keys. The file's accounts play no part.
-func (f *Invariants) Use(cmd *cobra.Command, src *source.Source, o *rehearsal.Options) *source.Source {
+// Use puts the file's policy in o, and returns the source with the file's names for keys.
+func (f *Invariants) Use(cmd *cobra.Command, src *source.Source, o *rehearsal.Options) (*source.Source, error) {
 	if f.file == nil {
-		return src
+		return src, nil
 	}
-	NoteOtherChain(cmd, src, f.file)
+	if err := CheckPolicy(cmd, src, f.file); err != nil {
+		return nil, fmt.Errorf("--invariants: %s: %w", input.Name(f.path), err)
+	}
 	o.Policy = f.file.Policy
-	return src.ForFile(f.file)
+	return src.ForFile(f.file), nil
 }
 
-// NoteOtherChain says so if a file's invariants are about to be proved on a chain that it is not for.
-func NoteOtherChain(cmd *cobra.Command, src *source.Source, file *permfile.File) {
+// CheckPolicy says so if a file's invariants are for another chain than the source's. It refuses people
+// who have throw-away keys where real ones are meant: each of their real keys would count as a person.
+func CheckPolicy(cmd *cobra.Command, src *source.Source, file *permfile.File) error {
+	if len(file.Policy.Invariants) == 0 {
+		return nil
+	}
 	var none antelope.Checksum256
-	if id := src.ID(); len(file.Policy.Invariants) > 0 && id != none && file.Chain != none && id != file.Chain {
+	id := src.ID()
+	if id != none && file.Chain != none && id != file.Chain {
 		Warner(cmd)(fmt.Sprintf("the invariants are for the chain %s, and are proved on %s", publicchain.Name(file.Chain), publicchain.Name(id)))
 	}
+	_, live := publicchain.ByID(id)
+	if node := src.Client(); node != nil && id != none {
+		live = !source.IsDevelopment(node.URL(), id)
+	}
+	for _, k := range file.IdleThrowaways() {
+		if other, named := src.NamedKey(k.Name); named && other != k.Public || !named && live {
+			return fmt.Errorf(`a person holds %s, which has no value and so is not the key that the accounts have; give its public key under "keys"`, k.Name)
+		}
+	}
+	return nil
 }
 
 // RehearsalExit gives the exit code for a rehearsal that has been printed.

@@ -117,7 +117,9 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 		if tested.Report, err = filetest.Run(tested.source.World(), file, standIns); err != nil {
 			return nil, fmt.Errorf("%s: %w", tested.Path, err)
 		}
-		connect.NoteOtherChain(cmd, others, file)
+		if err := connect.CheckPolicy(cmd, others, file); err != nil {
+			return nil, fmt.Errorf("%s: %w", tested.Path, err)
+		}
 		tested.Invariants = filetest.Prove(tested.source.World(), file)
 		if standIns && tested.Invariants != nil {
 			run.sourceNote = "The invariants saw only their own file's accounts. For the others, and for privileged accounts and " +

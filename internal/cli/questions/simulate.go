@@ -79,7 +79,9 @@ func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
 	}
 	defer done()
 	var o rehearsal.Options
-	src = f.invariants.Use(cmd, src, &o)
+	if src, err = f.invariants.Use(cmd, src, &o); err != nil {
+		return err
+	}
 	r, err := q.Run(src, o)
 	if errors.Is(err, proposals.ErrNotFound) {
 		return fmt.Errorf("%w; nor is there a file %s", err, args[0])
