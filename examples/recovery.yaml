@@ -15,6 +15,15 @@ accounts:
   bert:
   carl:
 
+people:
+  anna: [safe, laptop]
+  bert: [bert-owner, bert-active]
+  carl: [carl-owner, carl-active]
+
+invariants:
+  - {name: her friends can never take the account, of: anna@owner, only: anna}
+  - {name: no one person is indispensable from day to day, of: anna@active, survives_losing: 1}
+
 tests:
   - name: her two friends can act for her
     as: anna@active

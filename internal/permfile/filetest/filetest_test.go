@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -31,6 +32,9 @@ func TestExamples(t *testing.T) {
 			if result.Status != Passed || result.Caution != "" {
 				t.Errorf("%s:%d: %s: %s %s", path, result.Line, result.Status, result.Check.Cause, result.Caution)
 			}
+		}
+		if proofs := Prove(sketched.Saved(""), f); proofs.Any(control.Broken) || proofs.Any(control.Undecided) {
+			t.Errorf("%s: %+v", path, proofs.Results)
 		}
 	}
 }
