@@ -21,12 +21,12 @@ func isYAML(path string) bool {
 
 // loadPermissions reads the accounts and keys of a permission file.
 func (l *loader) loadPermissions(text []byte, origin string) error {
-	f, err := permfile.Parse(text)
+	f, err := permfile.ParseFrom(origin, text)
 	if err != nil {
 		return err
 	}
 	for _, a := range f.Accounts {
-		l.batch = append(l.batch, &record{account: a.Account, linksKnown: !a.LinksUnknown, origin: origin})
+		l.batch = append(l.batch, &record{account: a.Account, linksKnown: !a.LinksUnknown, origin: origin, lines: f.Lines})
 	}
 	if f.Dialect != nil {
 		l.dialects[*f.Dialect] += len(f.Accounts)

@@ -31,6 +31,7 @@ type record struct {
 	account    *authz.Account
 	linksKnown bool
 	origin     string             // the file, for messages
+	lines      permfile.Lines     // of that file
 	created    antelope.TimePoint // tells accounts of one name on different chains apart
 	savedAt    antelope.TimePoint
 	resources  *Resources
