@@ -56,6 +56,8 @@ type Section struct {
 type Document struct {
 	Command string // as in "topi test"
 	Verdict string // one sentence
+	// Failed is set if there is an error, even one that is not among the annotations.
+	Failed bool
 	// Incomplete is set if something could not be read or decided.
 	Incomplete bool
 	Sections   []Section
@@ -69,12 +71,20 @@ type Document struct {
 // Add adds annotations. Those past the limit for their severity are only counted.
 func (d *Document) Add(annotations ...Annotation) {
 	for _, a := range annotations {
-		if len(d.annotations[a.Severity]) == limits.Annotations {
-			d.omitted++
-			continue
+		d.Failed = d.Failed || a.Severity == Error
+		if !d.Omits(a.Severity) {
+			d.annotations[a.Severity] = append(d.annotations[a.Severity], a)
 		}
-		d.annotations[a.Severity] = append(d.annotations[a.Severity], a)
 	}
+}
+
+// Omits reports whether one more annotation would be past the limit, and if so counts it.
+func (d *Document) Omits(s Severity) bool {
+	full := len(d.annotations[s]) == limits.Annotations
+	if full {
+		d.omitted++
+	}
+	return full
 }
 
 // gravestFirst yields the annotations.

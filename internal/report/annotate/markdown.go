@@ -42,10 +42,10 @@ func Markdown(w io.Writer, d *Document) error {
 
 func (d *Document) sign() string {
 	switch {
-	case d.Incomplete && len(d.annotations[Error]) == 0:
-		return "❓"
-	case len(d.annotations[Error]) > 0:
+	case d.Failed:
 		return "❌"
+	case d.Incomplete:
+		return "❓"
 	case len(d.annotations[Warning]) > 0:
 		return "⚠️"
 	}
