@@ -9,6 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/cli/connect"
+	"github.com/topi-auth/topi/internal/cli/format"
 	"github.com/topi-auth/topi/internal/question/overview"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source"
@@ -18,6 +19,7 @@ import (
 
 type auditFlags struct {
 	connect.Flags
+	format           format.Flag
 	failOn           string
 	rules            []string
 	all, skipPending bool
@@ -54,6 +56,7 @@ could not be read or examined, and 0 if all was.`,
 	}
 	f.Add(cmd)
 	f.AddURL(cmd)
+	f.format.Add(cmd, &f.JSON)
 	cmd.Flags().StringVar(&f.failOn, "fail-on", string(audit.Error), "exit 1 from this `SEVERITY` up: error, warning, info or never")
 	_ = cmd.RegisterFlagCompletionFunc("fail-on", // fails only for a flag that does not exist
 		cobra.FixedCompletions([]string{"error", "warning", "info", "never"}, cobra.ShellCompDirectiveNoFileComp))
@@ -127,6 +130,9 @@ func (a auditRun) into(take func([]audit.Finding) error) (*audit.Overview, error
 }
 
 func (f *auditFlags) print(a auditRun) (*audit.Overview, error) {
+	if f.format.Annotates() {
+		return f.annotate(a)
+	}
 	p := report.New(a.cmd.OutOrStdout(), a.src)
 	_, _, isSnapshot := a.src.Taken()
 	tables := isSnapshot && len(a.options.Accounts) == 0 || len(a.rules) > 0
