@@ -70,7 +70,7 @@ func followPage(t *testing.T, name, dir string) {
 }
 
 // A command must fail if, and only if, the page shows it saying no.
-var refusal = regexp.MustCompile(`(?m)^(✗ Refused|topi:|error:)`)
+var refusal = regexp.MustCompile(`(?m)^(✗ Refused|topi:|error:|  FAIL )`)
 
 // shows reports whether a page's text stands for what was printed. An ellipsis
 // stands for any text within its line or, alone on a line, for any lines.
