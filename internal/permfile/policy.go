@@ -108,7 +108,8 @@ func (r policyReader) readInvariant(n *yaml.Node) {
 		if i.Name != "" && len(claims) > 1 {
 			i.Name = fmt.Sprintf("%s (%s)", i.Name, claim)
 		}
-		switch value := fields[claim]; claim {
+		value := fields[claim]
+		switch claim {
 		case "needs_at_least":
 			i.NeedsAtLeast = int(r.number(value, "a number of people", 1, math.MaxUint16))
 		case "survives_losing":

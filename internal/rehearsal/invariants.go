@@ -103,13 +103,11 @@ func (w withoutProposals) Pending() ([]analysis.Pending, error) {
 // leave completes the stage that a subject leaves, whose world has its accounts already.
 func (r *rehearsal) leave(before stage, after *stage, sub subject, actions []*Action, result *Result) {
 	after.partial = before.partial || !result.Ran || result.Outcome == Unknown || result.Unchecked != ""
-	index := after.world.Index
 	if after.copy != nil && after.copy != before.copy {
-		index = pendingOf{index, r.src.Beside(after.copy.View())}
+		after.world.Index = pendingOf{after.world.Index, r.src.Beside(after.copy.View())}
 	} else {
-		index = withoutProposals{index, executed(sub, actions)}
+		after.world.Index = withoutProposals{after.world.Index, executed(sub, actions)}
 	}
-	after.world.Index = index
 }
 
 // pendingOf has the pending transactions of the state that a run left.
