@@ -18,9 +18,13 @@ import (
 // does not exist. It returns the keys that control them.
 func (r *Report) examine(w analysis.World, names []antelope.Name) ([]KeyReach, error) {
 	own, first := w.Noting(), len(r.Findings)
-	b := newBatch(own, control.ReadWithPending(own, names))
-	for _, name := range names {
-		if !r.add(b, name) {
+	plains, others := sortOut(own, names)
+	b := newBatch(own, control.ReadWithPending(own, others))
+	var keys []KeyReach
+	for i, name := range names {
+		if plains[i] != (plain{}) {
+			keys = r.addPlain(b, name, plains[i], keys)
+		} else if !r.add(b, name) {
 			return nil, fmt.Errorf("there is no account %s", name)
 		}
 		if !w.LinksKnown(name) {
@@ -34,8 +38,7 @@ func (r *Report) examine(w analysis.World, names []antelope.Name) ([]KeyReach, e
 		doubts &^= analysis.Delays
 	}
 	w.RestsOn(doubts)
-	var keys []KeyReach
-	for key, accounts := range b.survey.Keys(names) {
+	for key, accounts := range b.survey.Keys(others) {
 		keys = append(keys, KeyReach{key, accounts})
 	}
 	return keys, nil
