@@ -1,13 +1,19 @@
 package source
 
-import "github.com/topi-auth/topi/internal/analysis"
+import (
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
+)
 
 // Apart returns the source for one of many batches of accounts, which may be read
 // at the same time. What it reads about accounts goes with it, so that memory does
 // not grow with the batches. What is known of the whole chain is shared. Its work
 // has no limit, and ends with the request of s.
-func (s *Source) Apart() *Source {
+func (s *Source) Apart(batch []antelope.Name) *Source {
 	own := s.For(s.Context(), analysis.Unlimited)
+	if b, ok := own.backend.(snapshotBackend); ok && len(batch) > 0 {
+		b.readAhead(batch[0], len(batch))
+	}
 	if s.node != nil {
 		fresh := &connection{client: s.node.client, described: s.node.described, parentsSatisfy: s.node.parentsSatisfy}
 		own.node = &node{s.Context(), own.node.remote.Afresh(), fresh}

@@ -36,6 +36,15 @@ func (b viewBackend) Account(name antelope.Name) (*authz.Account, error) {
 	return a, err
 }
 
+// readAhead decodes neighbouring accounts, which costs less than looking for each. A failure shows when one is asked for.
+func (b viewBackend) readAhead(from antelope.Name, count int) {
+	_ = b.view.Accounts(from, func(a *authz.Account) bool {
+		b.remember(a.Name, a)
+		count--
+		return count > 0
+	})
+}
+
 func (b viewBackend) remember(name antelope.Name, a *authz.Account) {
 	if len(b.read) >= limits.DecodedAccounts {
 		clear(b.read)

@@ -17,9 +17,9 @@ import (
 type Options struct {
 	Accounts []antelope.Name       // empty: all in the source
 	Progress func(done, total int) // may be nil
-	// Apart, which may be nil, returns the same world for another goroutine. An audit
-	// of several batches then gives each its own, and examines some at once.
-	Apart func() analysis.World
+	// Apart, which may be nil, returns the same world for one batch and its goroutine.
+	// An audit of several batches then gives each its own, and examines some at once.
+	Apart func(batch []antelope.Name) analysis.World
 }
 
 // Run audits accounts. It is an error to name one that does not exist.
@@ -40,7 +40,7 @@ func Run(w analysis.World, o Options) (*Report, error) {
 // A Batch is what was found among some of the accounts.
 type Batch struct {
 	Findings []Finding // in the order of their accounts
-	// Keys says how many of those accounts each key alone could come to control.
+	// Keys says how many of those accounts each key alone could come to control. A key's count may come in parts.
 	Keys []KeyReach
 }
 
@@ -55,7 +55,7 @@ func Stream(w analysis.World, o Options, take func(Batch) error) (*Report, error
 			return nil, fmt.Errorf("name the accounts to audit: %w", err)
 		}
 	}
-	world, workers := func() analysis.World { return w }, 1
+	world, workers := func([]antelope.Name) analysis.World { return w }, 1
 	if o.Apart != nil && len(names) > limits.AuditBatch {
 		world, workers = o.Apart, min(runtime.GOMAXPROCS(0), limits.AuditWorkers)
 	}
@@ -97,14 +97,14 @@ func examinePart(w analysis.World, names []antelope.Name) *part {
 }
 
 // inOrder examines so many batches at once, and hands each to take in its turn. One worker is the caller's own goroutine.
-func inOrder(batches [][]antelope.Name, workers int, world func() analysis.World, take func(*part) error) error {
+func inOrder(batches [][]antelope.Name, workers int, world func([]antelope.Name) analysis.World, take func(*part) error) error {
 	var running sync.WaitGroup
 	defer running.Wait()
 	var started []chan *part
 	for len(batches)+len(started) > 0 {
 		for ; len(batches) > 0 && len(started) < workers; batches = batches[1:] {
-			w, names, result := world(), batches[0], make(chan *part, 1)
-			work := func() { result <- examinePart(w, names) }
+			names, result := batches[0], make(chan *part, 1)
+			work := func() { result <- examinePart(world(names), names) }
 			if workers == 1 {
 				work()
 			} else {

@@ -64,7 +64,7 @@ func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	e := newExport(src)
 	defer e.Close()
-	if err := eachBatch(src, names, func(some []antelope.Name) error { return f.add(cmd, e, src.Apart(), some) }); err != nil {
+	if err := eachBatch(src, names, func(some []antelope.Name) error { return f.add(cmd, e, src.Apart(some), some) }); err != nil {
 		return err
 	}
 	if f.secrets {

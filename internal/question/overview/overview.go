@@ -3,6 +3,7 @@
 package overview
 
 import (
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/limits"
@@ -11,7 +12,7 @@ import (
 
 // Audit hands the findings to take, some at a time and in the order of their accounts. The overview holds none.
 func Audit(src *source.Source, o audit.Options, take func([]audit.Finding) error) (*audit.Overview, error) {
-	o.Apart = func() analysis.World { return src.Apart().World() }
+	o.Apart = func(batch []antelope.Name) analysis.World { return src.Apart(batch).World() }
 	all, keys := &audit.Overview{Summary: audit.Summary{}}, newKeySums()
 	defer keys.close()
 	var err error
