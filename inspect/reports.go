@@ -97,6 +97,8 @@ type (
 	Severity = audit.Severity
 	// Witness is the evidence for a finding.
 	Witness = audit.Witness
+	// Pending is a proposal or a delayed transaction that has approvals and has not run.
+	Pending = analysis.Pending
 )
 
 // The severities.

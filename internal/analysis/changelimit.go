@@ -105,8 +105,7 @@ func (w World) LiftAction() string { return words.Target(w.Dialect.System(), Lim
 // MayLift reports whether a permission may be declared for limitauthchg, and so
 // take its account's limit away. Unless a link says otherwise, active may.
 func (w World) MayLift(account *authz.Account, permission antelope.Name) bool {
-	minimum, err := w.Minimum(account.Name, antelope.Action{Account: w.Dialect.System(), Name: LimitAuthChg})
-	return err == nil && (minimum.Level.Permission == 0 || account.Covers(permission, minimum.Level.Permission))
+	return w.MaySend(account, permission, w.Dialect.System(), LimitAuthChg)
 }
 
 // WithChangeLimits returns the world in which these accounts have these limits. It sees later changes to the map.

@@ -77,11 +77,25 @@ func (w World) CoveredLinks(account *authz.Account, level antelope.Level) []auth
 	})
 }
 
-// MayDeploy reports whether a permission may be declared to set its account's code.
-func (w World) MayDeploy(account *authz.Account, permission antelope.Name) bool {
-	minimum, err := w.Minimum(account.Name, w.Dialect.Action(&antelope.SetCode{Account: account.Name}))
+// MaySend reports whether a permission may be declared for an action that links govern.
+func (w World) MaySend(account *authz.Account, permission, contract, action antelope.Name) bool {
+	minimum, err := w.Minimum(account.Name, antelope.Action{Account: contract, Name: action})
 	return err == nil && (minimum.Level.Permission == 0 || account.Covers(permission, minimum.Level.Permission))
 }
+
+// MayDeploy reports whether a permission may be declared to set its account's code.
+func (w World) MayDeploy(account *authz.Account, permission antelope.Name) bool {
+	return w.MaySend(account, permission, w.Dialect.System(), (*antelope.SetCode)(nil).ActionName())
+}
+
+// MayApprove reports whether a permission may be declared to approve a proposal. An approval
+// must declare the very level that it is for, so one below active needs a link.
+func (w World) MayApprove(level antelope.Level) bool {
+	account, _ := w.Account(level.Actor)
+	return account != nil && w.MaySend(account, level.Permission, w.Dialect.Msig(), approve)
+}
+
+var approve = antelope.MustName("approve")
 
 // WithCode returns the authority with enough weight for a contract's code to act
 // alone, as cleos adds it. It reports false if no one weight reaches the threshold.

@@ -103,7 +103,7 @@ const (
 	AuditWork = 20_000_000
 
 	// ImpactWork is the same bound for each permission that an edit changes.
-	// Our choice: higher, since running out stops the user's edit.
+	// Our choice: higher, since few are searched and the user reads each.
 	ImpactWork = 200_000_000
 
 	// AuditWays bounds the ways of one permission that are tried against

@@ -26,6 +26,7 @@ const (
 	signs              // they can sign for the level
 	owns               // they can give the level any authority
 	runs               // they can act as the code of the level's account
+	counts             // a proposal of theirs counts a level that may not approve it
 	quorum             // factors that one check can count together reach the level's threshold
 	judged             // factors reach that threshold, and authz must say whether they count together
 )

@@ -37,23 +37,28 @@ func (g *Graph) joinFactors(meeting gate, a *antelope.Authority) {
 		if f.Level.Permission == g.world.Dialect.Code() {
 			g.trusted = append(g.trusted, f.Level.Actor)
 			add(&p.code, g.runs(f.Level.Actor), f.Weight)
+		} else if uint32(f.Weight) >= a.Threshold && !g.mayApprove(f.Level) && g.liesDeep(f.Level) {
+			p.members = append(p.members, edge{other: g.signs(f.Level), weight: uint32(f.Weight), factor: true})
 		} else {
 			add(&p.members, g.signs(f.Level), f.Weight)
 		}
 	}
 	for _, f := range a.Waits {
-		add(&p.waits, g.waited(min(f.Seconds, uint32(g.world.Rules().LongestDelay/time.Second))), f.Weight)
+		add(&p.waits, g.waited(f.Seconds), f.Weight)
 	}
 	g.joinQuorums(meeting, p)
 }
 
 func (g *Graph) joinQuorums(meeting gate, p partial) {
 	// A proposal carries approvals and a time lock, and neither keys nor code.
-	g.joinQuorum(meeting, quorum, p.members, p.waits)
-	if len(p.keys)+len(p.code) == 0 {
+	rules, approvals := g.world.Rules(), slices.Clone(p.members)
+	for i, member := range approvals {
+		approvals[i].other = g.approval(g.nodes[member.other].level, rules.AuthorityDepth-1)
+	}
+	g.joinQuorum(meeting, quorum, approvals, p.waits)
+	if len(p.keys)+len(p.code) == 0 && slices.Equal(approvals, p.members) {
 		return
 	}
-	rules := g.world.Rules()
 	delays := p.waits
 	if rules.NoDelays {
 		delays = nil
@@ -74,7 +79,7 @@ func (g *Graph) joinQuorums(meeting gate, p partial) {
 	for i := range p.code {
 		g.joinQuorum(meeting, quorum, p.code[i:i+1], owned, delays)
 	}
-	// Any other member counts beside them only if the node's own walk says so.
+	// Any other member counts without a proposal only if the node's own walk says so.
 	if len(p.members) > 0 && g.nodes[meeting].kind == signs {
 		g.joinQuorum(meeting, judged, p.keys, p.code, p.members, delays)
 	}
@@ -96,4 +101,16 @@ func (g *Graph) joinQuorum(meeting gate, k kind, factors ...[]edge) {
 	}
 	g.join(meeting, edge{other: q, factor: true})
 	g.hasJudged = g.hasJudged || k == judged
+}
+
+// waited returns the gate of a delay that meets a wait.
+func (g *Graph) waited(seconds uint32) gate {
+	seconds = min(seconds, uint32(g.world.Rules().LongestDelay/time.Second))
+	at, ok := g.waits[seconds]
+	if !ok {
+		at = g.add(node{kind: waited, wait: seconds})
+		g.waits[seconds] = at
+		g.join(at, edge{other: anyone})
+	}
+	return at
 }

@@ -23,16 +23,17 @@ type Graph struct {
 	circuit
 	world analysis.World
 
-	accounts map[antelope.Name]*account
-	levels   map[antelope.Level]gate // signs; the level's owns is the next gate
-	keys     map[antelope.PublicKey]gate
-	waits    map[uint32]gate
-	parties  []gate
-	holders  map[antelope.PublicKey][]string // the people who have each key; they are parties in its place
-	people   map[string]gate
-	pending  *pendingEdits
-	unopened []gate // signs and runs that have no inputs yet
-	room     int    // accounts that may still be read
+	accounts  map[antelope.Name]*account
+	levels    map[antelope.Level]gate // signs; the level's owns is the next gate
+	keys      map[antelope.PublicKey]gate
+	waits     map[uint32]gate
+	approvals map[approvalKey]gate
+	parties   []gate
+	holders   map[antelope.PublicKey][]string // the people who have each key; they are parties in its place
+	people    map[string]gate
+	pending   *pendingEdits
+	unopened  []gate // signs and runs that have no inputs yet
+	room      int    // accounts that may still be read
 
 	hasJudged, hasDoubts bool
 	unlistedPrivilege    bool // privilege was searched for, and the source cannot list all
@@ -107,7 +108,7 @@ func newGraph(w analysis.World, asked int) *Graph {
 	g := &Graph{
 		world: w, room: asked + limits.ControlAccounts, pending: &pendingEdits{},
 		accounts: make(map[antelope.Name]*account, asked), levels: make(map[antelope.Level]gate, 2*asked),
-		keys: make(map[antelope.PublicKey]gate, asked), waits: map[uint32]gate{}, people: map[string]gate{},
+		keys: make(map[antelope.PublicKey]gate, asked), waits: map[uint32]gate{}, people: map[string]gate{}, approvals: map[approvalKey]gate{},
 		bases: map[condition]*Closure{}, closures: map[closureKey]*Closure{},
 	}
 	g.nodes = make([]node, 0, gatesEach*asked+2)
@@ -202,7 +203,8 @@ func (g *Graph) account(name antelope.Name) *account {
 		return a
 	}
 	a, err := &account{name: name}, errTooMany
-	if g.room--; g.room >= 0 {
+	g.room--
+	if g.room >= 0 {
 		a.Account, err = g.world.Account(name)
 	} else {
 		g.gaps.Stopped = fmt.Sprintf("control rests on more than %s", words.Count(limits.ControlAccounts, "other account"))
@@ -279,16 +281,6 @@ func (g *Graph) person(name string) gate {
 	if !ok {
 		at = g.add(node{kind: party, person: name})
 		g.people[name], g.parties = at, append(g.parties, at)
-	}
-	return at
-}
-
-func (g *Graph) waited(seconds uint32) gate {
-	at, ok := g.waits[seconds]
-	if !ok {
-		at = g.add(node{kind: waited, wait: seconds})
-		g.waits[seconds] = at
-		g.join(at, edge{other: anyone})
 	}
 	return at
 }

@@ -68,20 +68,27 @@ func (c *Closure) onlyByDoubt(at gate) bool {
 // A seizure is the chain once the signers of a closure have rewritten all that they can.
 type seizure struct {
 	*Closure
-	// theirs is the authority that they write: any key or code of theirs that the judged gate lists.
+	// theirs is the authority that they write: any of their keys that the judged gate lists, or of their contracts that it could meet.
 	theirs   antelope.Authority
 	accounts authz.Accounts
 }
 
 func (c *Closure) rewritten(judging gate) *seizure {
+	g := c.graph
 	s := &seizure{Closure: c, theirs: antelope.Authority{Threshold: 1}, accounts: authz.Accounts{}}
-	for _, e := range c.graph.nodes[judging].in {
-		switch n := &c.graph.nodes[e.other]; {
-		case !c.holds(e.other):
-		case n.kind == runs:
-			s.theirs.Accounts = append(s.theirs.Accounts, antelope.LevelWeight{Level: n.level, Weight: 1})
-		case !n.key.IsZero():
-			s.theirs.Keys = append(s.theirs.Keys, antelope.KeyWeight{Key: n.key, Weight: 1})
+	for _, e := range g.nodes[judging].in {
+		if key := g.nodes[e.other].key; !key.IsZero() && c.holds(e.other) {
+			s.theirs.Keys = append(s.theirs.Keys, antelope.KeyWeight{Key: key, Weight: 1})
+		}
+	}
+	if len(s.theirs.Keys) == 0 {
+		s.theirs.Keys = antelope.KeyAuthority(who.Stranger()).Keys
+	}
+	for layer := range analysis.Outwards([]antelope.Level{g.nodes[judging].level}, g.world.Rules().AuthorityDepth, g.world.Members) {
+		for _, level := range layer {
+			if level == g.codeLevel(level.Actor) && s.hasCode(level.Actor) {
+				s.theirs.Accounts = append(s.theirs.Accounts, antelope.LevelWeight{Level: level, Weight: 1})
+			}
 		}
 	}
 	return s
@@ -89,7 +96,7 @@ func (c *Closure) rewritten(judging gate) *seizure {
 
 func (s *seizure) hasKey(key antelope.PublicKey) bool {
 	at, listed := s.graph.keys[key]
-	return listed && s.holds(at)
+	return listed && s.holds(at) || key == who.Stranger()
 }
 
 func (s *seizure) hasCode(contract antelope.Name) bool {

@@ -125,7 +125,7 @@ func (g *Graph) approves(t *transaction, level antelope.Level) gate {
 	if level.Permission == g.world.Dialect.Code() {
 		return at
 	}
-	g.join(at, edge{other: g.signs(level)})
+	g.join(at, edge{other: g.approval(level, g.world.Rules().AuthorityDepth)})
 	p := g.account(level.Actor).Permission(level.Permission)
 	if p == nil || !g.world.Budget.Spend(readSteps*int64(len(p.Authority.Accounts))) {
 		return at

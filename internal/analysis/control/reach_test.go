@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -90,5 +91,15 @@ func TestReverseChargesForLinksAndSiblings(t *testing.T) {
 	r, err := control.Reverse(sketched.World(strings.Join(lines, "; ")).Limit(2_000_000), sketch.Key("A"))
 	if err != nil || r.Complete || r.Verdict == who.No {
 		t.Errorf("got %s, complete %t, %v", r.Verdict, r.Complete, err)
+	}
+}
+
+func TestReverseWithUnknownLinks(t *testing.T) {
+	for key, complete := range map[string]bool{"C": false, "A": true} {
+		c := chain("app@active = A app@eosio.code; app@deploy = C")
+		c.NoLinks = []antelope.Name{antelope.MustName("app")}
+		if r, err := control.Reverse(c.World(), sketch.Key(key)); err != nil || r.Complete != complete {
+			t.Errorf("%s: %+v, %v", key, r, err)
+		}
 	}
 }

@@ -31,17 +31,17 @@ func (g *Graph) theft(key antelope.PublicKey) *Closure {
 	return g.closureOf(hostile|governing, KeySigners(key))
 }
 
-// takeovers also reports whether a gap in the graph could hide another.
+// takeovers also reports whether a gap in the graph could hide another that is the key's doing.
 func (g *Graph) takeovers(key antelope.PublicKey, accounts []*authz.Account) (found []Takeover, doubtful bool) {
 	found = []Takeover{}
 	thief, stranger, live := g.theft(key), g.baseOf(hostile|governing), g.EveryoneNow()
 	resting := g.RestingOn(Signer{Key: key})
 	for _, account := range accounts {
 		privilege := thief.PrivilegeRoute(account.Name)
-		doubtful = doubtful || thief.Privilege(account.Name) == who.Unknown
+		doubtful = doubtful || thief.Privilege(account.Name) == who.Unknown && stranger.Privilege(account.Name) == who.No
 		for _, p := range account.TopDown() {
 			level, parent := antelope.Level{Actor: account.Name, Permission: p.Name}, antelope.Level{Actor: account.Name, Permission: p.Parent}
-			doubtful = doubtful || thief.Signs(level) == who.Unknown
+			doubtful = doubtful || thief.Signs(level) == who.Unknown && stranger.Signs(level) == who.No || g.mayBeLinkedUp(thief, level)
 			// What anyone can do without a key is not the key's doing.
 			if _, rests := resting[level]; thief.Rewrites(parent) == who.Yes || !rests && stranger.Signs(level) == who.Yes {
 				continue
@@ -60,6 +60,12 @@ func (g *Graph) takeovers(key antelope.PublicKey, accounts []*authz.Account) (fo
 		}
 	}
 	return found, doubtful
+}
+
+// mayBeLinkedUp reports whether the thief has a lower permission, and not active, of an account whose links are unknown.
+func (g *Graph) mayBeLinkedUp(thief *Closure, level antelope.Level) bool {
+	active := antelope.Level{Actor: level.Actor, Permission: antelope.Active}
+	return !g.world.LinksKnown(level.Actor) && thief.Signs(level) == who.Yes && thief.Signs(active) != who.Yes
 }
 
 // wayAfter says how a key signs for a level once the steps of its route are taken.

@@ -162,7 +162,7 @@ func (c *Closure) moves(e edge, to gate) int {
 // rewrites reports whether an edge puts the power to rewrite a level to use.
 func (g *Graph) rewrites(e edge, to gate) bool {
 	k := g.nodes[to].kind
-	return g.nodes[e.other].kind == owns && (k == signs || k == quorum || k == judged)
+	return g.nodes[e.other].kind == owns && (k == signs || k == counts || k == quorum || k == judged)
 }
 
 // withoutRewriting leaves members as they are, if the signers' keys meet the level all the same.
@@ -170,8 +170,8 @@ func (c *Closure) withoutRewriting(at gate, premises []edge) []edge {
 	g, since := c.graph, c.stateOf(at).since
 	plain := slices.Clone(premises)
 	for i, e := range plain {
-		if g.nodes[e.other].kind == owns {
-			plain[i].other--
+		if n := &g.nodes[e.other]; n.kind == owns || n.kind == counts {
+			plain[i].other = g.levels[n.level]
 			if !c.heldBefore(plain[i].other, since) || len(c.trail(plain[i].other).steps) > 0 {
 				return premises
 			}

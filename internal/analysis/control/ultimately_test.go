@@ -86,6 +86,23 @@ func TestAMemberThatCannotBeRewritten(t *testing.T) {
 	}
 }
 
+func TestOnlyALinkLetsALowerPermissionApprove(t *testing.T) {
+	const world = "t@owner = 2: m@ops 1h; m@owner = null; m@active = null; m@ops = A; b@owner = B; b@active = B; "
+	for _, test := range []struct{ world, limits, want string }{
+		{world, "", "{A} (m@ops rewrites m@ops)"},
+		{world, "m allows owner", ""},
+		{world + "m@ops -> eosio.msig::approve", "m allows owner", "{A}"},
+		{world + "m@ops = b@active", "m allows owner", "{B}"},
+		{world + "t@owner = 2: m@ops m@pay; m@pay = P", "m allows owner", "{A+P}"},
+	} {
+		c := chain(test.world)
+		c.Rules.NoDelays = true
+		if _, got := ultimately(t, sketched.Limited(c.World(), test.limits)); got != test.want {
+			t.Errorf("%+v: got %s", test, got)
+		}
+	}
+}
+
 func TestPendingEdits(t *testing.T) {
 	c := chain("t@owner = 2: a@active b@active; a@owner = A; a@active = A; b@owner = B; b@active = B; s")
 	giveAway := &antelope.UpdateAuth{Account: target.Actor, Permission: antelope.Owner, Authority: sketch.Authority("O")}

@@ -11,7 +11,7 @@ import (
 // The multisig contract checks each approval as a transaction of its own, and
 // then the proposal with no keys and the approved levels granted. So every
 // approver starts again at depth 0 with nothing remembered, and a proposal may
-// itself be an approval of another.
+// itself be an approval of another. Only a level that may send approve can give one.
 
 // wide returns the graph without the node's depth limit, and in which an
 // approver may rest on the very level that is proposed.
@@ -62,10 +62,11 @@ func (s *Subject) gatherApprovals(set []int, delay uint32) (*gathering, bool) {
 	c := &gathering{Subject: s, delay: delay, signed: map[antelope.Level]proof{}, proposed: map[antelope.Level][]antelope.Level{}}
 	var waiting []antelope.Level
 	for n := top + 1; n < len(g.nodes); n++ {
-		if !met[n] {
+		level := g.nodes[n].level
+		// Where links are unknown, one of them may allow it.
+		if !met[n] || !s.world.MayApprove(level) && s.world.LinksKnown(level.Actor) {
 			continue
 		}
-		level := g.nodes[n].level
 		m := s.member(level)
 		s.world.Budget.Spend(int64(len(set)))
 		if p, ok := m.direct(m.graph.translate(set, g), delay); ok {

@@ -154,7 +154,7 @@ func bruteForce(c analysis.World, levels []antelope.Level) (direct, proposed map
 		for again := true; again; {
 			again = false
 			for _, l := range levels {
-				if !slices.Contains(e.Approved, l) && (covered(h, direct[l]) || c.CheckLevel(l, e) == nil) {
+				if !slices.Contains(e.Approved, l) && c.MayApprove(l) && (covered(h, direct[l]) || c.CheckLevel(l, e) == nil) {
 					e.Approved, again = append(e.Approved, l), true
 					proposed[l] = append(proposed[l], h)
 				}

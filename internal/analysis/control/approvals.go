@@ -1,0 +1,67 @@
+package control
+
+import (
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
+)
+
+// This file is about members that may not approve a proposal, as a permission
+// below active may not without a link.
+
+// mayApprove is true too for what is missing or unread, which has other edges to say so.
+func (g *Graph) mayApprove(level antelope.Level) bool {
+	a := g.account(level.Actor)
+	return a.Permission(level.Permission) == nil || g.world.MayApprove(level)
+}
+
+// liesDeep reports whether a check that meets a member on its own might not reach as far from one hop above.
+func (g *Graph) liesDeep(member antelope.Level) bool {
+	depth, hops := g.world.Rules().AuthorityDepth, 0
+	for layer := range analysis.Outwards([]antelope.Level{member}, depth-1, g.world.Delegates) {
+		g.world.Budget.Spend(lookSteps * int64(len(layer)))
+		hops++
+	}
+	return hops >= depth
+}
+
+type approvalKey struct {
+	level antelope.Level
+	room  int
+}
+
+// approval returns the gate of a proposal counting a member, when its check may
+// open so many more permissions. One that may not approve counts if it is rewritten
+// to name an account that may, or through approvals of its own members.
+func (g *Graph) approval(level antelope.Level, room int) gate {
+	if g.mayApprove(level) {
+		return g.signs(level)
+	}
+	key := approvalKey{level, room}
+	if at, ok := g.approvals[key]; ok {
+		return at
+	}
+	at := g.add(node{kind: counts, level: level, governor: g.isGovernor(level)})
+	g.approvals[key] = at
+	if !g.world.LinksKnown(level.Actor) {
+		g.gaps.LinksUnknown = append(g.gaps.LinksUnknown, level.Actor)
+		g.doubt(at, edge{other: g.signs(level)})
+	}
+	a := g.account(level.Actor).Permission(level.Permission).Authority
+	if room < 1 || !g.world.Budget.Spend(readSteps*int64(len(a.Accounts))) {
+		return at
+	}
+	if g.accountSets(level) {
+		g.join(at, edge{other: g.owns(level), when: moving})
+	}
+	members := g.add(node{need: uint64(a.Threshold), level: level, governor: g.isGovernor(level)})
+	for _, m := range a.Accounts {
+		if m.Level.Permission != g.world.Dialect.Code() && m.Weight > 0 {
+			g.join(members, edge{other: g.approval(m.Level, room-1), weight: uint32(m.Weight)})
+		}
+	}
+	for _, w := range a.Waits {
+		g.join(members, edge{other: g.waited(w.Seconds), weight: uint32(w.Weight)})
+	}
+	g.join(at, edge{other: members})
+	return at
+}
