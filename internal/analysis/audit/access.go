@@ -27,8 +27,14 @@ func (p *permission) noSignature() {
 		return
 	}
 	w, ok := p.witness(p.graph.Attack())
-	// A name that it lists itself is for the rule dangling.
-	if !ok || slices.ContainsFunc(p.Authority.Accounts, func(m antelope.LevelWeight) bool { return m.Level.Actor == w.Steps[0].Register }) {
+	// A name that it lists itself, and that suffices alone, is an error of the rule dangling.
+	if !ok || slices.ContainsFunc(p.Authority.Accounts, func(m antelope.LevelWeight) bool {
+		if m.Level.Actor != w.Steps[0].Register {
+			return false
+		}
+		_, alone := p.heirCan(m.Level)
+		return alone
+	}) {
 		return
 	}
 	p.find(NoSignature, Error, w, fmt.Sprintf("Anyone could come to sign for it, with no key%s.", p.through(*w.Way)), breakTheRoute)
