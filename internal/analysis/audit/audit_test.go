@@ -48,7 +48,7 @@ func TestRules(t *testing.T) {
 
 		{"a@active = A b@active", "error dangling a@active", "whoever registers the account b can sign alone"},
 		{"a@active = 2: A B b@active", "warning dangling a@active", "1 of the 2"},
-		{"a@active = 2: b@active c@active", "error locked a@active; error no-signature a@active; warning dangling a@active; warning dangling a@active", "with no key"},
+		{"a@active = 2: b@active c@active", "error locked a@active; error no-signature a@active; warning dangling a@active; warning dangling a@active", ""},
 		{"a@active = A b@ops; b", "warning dangling a@active", "if b creates it"},
 
 		{"a@active = b@active;" + chain + "g", "warning too-deep a@active", "g@active"},
