@@ -14,10 +14,14 @@ func (p *permission) locked() {
 		return
 	}
 	w, repair := Witness{Authority: &p.Authority}, p.mayRepair
-	if p.graph.Everyone().Signs(p.ref.Level) == who.No { // a change limit may bar the parents
-		repair = who.No
-	} else if p.repairer != nil {
+	switch {
+	case p.repairer == nil:
+	case p.graph.Everyone().Signs(p.ref.Level) != who.No:
 		w.RepairedBy = p.repairer.ref
+	case p.isBarred(p.repairer.Name):
+		repair = who.No
+	default: // only a contract can sign above it
+		repair = who.Unknown
 	}
 	severity, message := Error, "Nobody can sign for it: "+p.whyLocked()+"."
 	remedy := "None on this chain, short of a privileged contract."
@@ -47,6 +51,11 @@ func (p *permission) locked() {
 	if repair == who.Yes && remedy != "" {
 		f.remedyKind = Command
 	}
+}
+
+func (p *permission) isBarred(permission antelope.Name) bool {
+	limit, err := p.world.ChangeLimit(p.account.Name)
+	return err == nil && !limit.Allows(permission)
 }
 
 // resignation says how the permission was given up on purpose, if it was.

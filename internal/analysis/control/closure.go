@@ -13,7 +13,7 @@ type Closure struct {
 	graph   *Graph
 	allowed condition
 	seeds   []gate
-	base    *Closure // what needs none of the seeds; nil in a base
+	base    *Closure // what needs none of the seeds, worked out in full; may be nil
 
 	state  map[gate]state
 	clock  int32
@@ -86,10 +86,15 @@ func (g *Graph) Recovery(signers ...Signer) *Closure { return g.closureOf(surely
 // Now returns what signers can sign for with nothing changed.
 func (g *Graph) Now(signers ...Signer) *Closure { return g.closureOf(asThingsAre, signers) }
 
-// Everyone is the [Graph.Recovery] of all keys and all contracts that are deployed. What it lacks is lost for good.
+// Everyone is the [Graph.Recovery] of all keys, and then what deployed contracts can
+// sign for. Those repair nothing, since their code may have no way to. What it lacks is lost for good.
 func (g *Graph) Everyone() *Closure {
+	with := func(doubts condition) *Closure {
+		return g.start(asThingsAre|doubts, g.close(surely|doubts, g.parties).complete(), []gate{deployed})
+	}
 	if g.everyone == nil {
-		g.everyone = g.close(surely, append(slices.Clip(g.parties), deployed))
+		g.everyone = with(0)
+		g.everyone.hope = once(func() *Closure { return with(doubted) })
 	}
 	return g.everyone
 }
@@ -181,7 +186,7 @@ func (g *Graph) start(allowed condition, base *Closure, seeds []gate) *Closure {
 func (c *Closure) stateOf(at gate) state {
 	s, ok := c.state[at]
 	if !ok && c.base != nil {
-		return c.base.state[at]
+		return c.base.stateOf(at)
 	}
 	return s
 }

@@ -28,7 +28,7 @@ type comparison struct {
 	// What lock-outs have named already.
 	keyless, lost map[antelope.Level]bool
 	unread        map[antelope.Name]bool
-	doubted       bool
+	doubted       map[antelope.Name]bool
 }
 
 // An edit is how one account differs. old is nil for a new one.
@@ -41,7 +41,8 @@ func compare(w analysis.World, o Outcome, unreadLimits map[antelope.Name]error, 
 	w = w.Noting()
 	k := &comparison{
 		Report: None(), hasWallet: len(wallet) > 0,
-		changed: map[antelope.Level]analysis.Change{}, keyless: map[antelope.Level]bool{}, lost: map[antelope.Level]bool{}, unread: map[antelope.Name]bool{},
+		changed: map[antelope.Level]analysis.Change{}, keyless: map[antelope.Level]bool{}, lost: map[antelope.Level]bool{},
+		unread: map[antelope.Name]bool{}, doubted: map[antelope.Name]bool{},
 	}
 	after := o.over(w)
 	if err := prefetch(after, o.Accounts); err != nil {
@@ -155,6 +156,7 @@ func (k *comparison) audit(names []antelope.Name) {
 type side struct {
 	analysis.World
 	graph *control.Graph
+	gaps  control.Gaps // as the graph was read
 	// wallet is what the user's keys can come to control, and walletNow what they can sign for.
 	wallet, walletNow *control.Closure
 	unreadOf          func(antelope.Level) []antelope.Name
@@ -166,7 +168,7 @@ type side struct {
 func newSide(w analysis.World, accounts []antelope.Name, wallet []antelope.PublicKey) *side {
 	g, keys := control.Read(w, accounts), control.KeySigners(wallet...)
 	return &side{
-		World: w, graph: g, wallet: g.Recovery(keys...), walletNow: g.Now(keys...), unreadOf: g.Unread(),
+		World: w, graph: g, gaps: g.Gaps(), wallet: g.Recovery(keys...), walletNow: g.Now(keys...), unreadOf: g.Unread(),
 		subjects: map[antelope.Level]*who.Subject{}, far: w.Limit(limits.ImpactWork),
 	}
 }

@@ -96,6 +96,8 @@ func TestAlerts(t *testing.T) {
 		{"a rotation that the wallet can undo", "alice@owner = C; alice@active = A; fund@owner = alice@active", "A C",
 			actions{set("alice@active", "B")}, "[] [wallet-loses]", "as alice@owner, replace the authority of alice@active"},
 		{"a lock that a member's owner can undo", "alice; fund@owner = alice@active", "", actions{set("alice@active", "null")}, "[] []", "[locked]"},
+		{"a lock that only a contract could undo", "app@owner = null; app@active = null; alice@owner = app@eosio.code; fund@owner = alice@active", "", actions{set("alice@active", "null")},
+			"[last-permission owner-locked] []", ""},
 		{"the last usable permission", "app@owner = null; app@active = A", "A", actions{set("app@active", "app@active")}, "[last-permission] []", "sign for app@active again"},
 		{"the last usable permission given away", "app@owner = null; app@active = A", "A", actions{set("app@active", "B")}, "[wallet-loses-owner] []", ""},
 		{"both given up at once", "app", "", actions{set("app@active", "null"), set("app@owner", "null")}, "[owner-locked last-permission] []", ""},

@@ -63,7 +63,8 @@ type examination struct {
 
 // tell records a lock-out for the highest permission that has one of its kind.
 func (a *examination) tell(kind Kind, remedy, format string, args ...any) {
-	a.lost[a.ref.Level], a.doubted = true, a.doubted || kind == Unreadable
+	a.lost[a.ref.Level] = true
+	a.doubted[a.ref.Actor] = a.doubted[a.ref.Actor] || kind == Unreadable
 	if !a.told[kind] {
 		a.told[kind] = true
 		a.lockout(kind, a.ref, remedy, format, args...)
@@ -83,7 +84,7 @@ func (a *examination) locked(authority antelope.Authority) {
 		was = who.Yes
 	}
 	switch {
-	case was == who.No || is == who.Yes || !a.isOwner() && a.ownerLives() == who.Yes:
+	case was == who.No || is == who.Yes || !a.isOwner() && a.after.graph.Everyone().Rewrites(a.parent) == who.Yes:
 	case is == who.Unknown:
 		if was == who.Yes || a.involved {
 			a.undecided(a.ref)
@@ -242,11 +243,11 @@ func (k *comparison) unreadable(p analysis.Ref, unknown []antelope.Name) {
 
 // undecided blocks on a permission whose fate depends on what could not be read, unless a lock-out says so already.
 func (k *comparison) undecided(p analysis.Ref) {
-	if len(k.unread) > 0 || k.doubted {
+	if k.doubted[p.Actor] {
 		return
 	}
-	k.doubted = true
-	switch gaps := k.after.graph.Gaps(); {
+	k.doubted[p.Actor] = true
+	switch gaps := k.after.gaps; {
 	case gaps.Stopped != "": // see unfinished
 	case len(gaps.Unknown) > 0:
 		k.unreadable(p, gaps.Unknown)

@@ -33,15 +33,17 @@ func auditCommand() *cobra.Command {
 		Long: `Examine the accounts, or all in the source, by these rules:
 
   locked            nothing can satisfy it
-  no-signature      waits alone suffice
+  no-signature      anyone can sign for it, or could come to
   dangling          it names something missing, which its creator would inherit
   too-deep          a member is farther away than a node looks
   cycle             it depends on itself
-  escalation        a lower permission's signers can satisfy it
-  weak-quorum       one key stands for several parties
+  escalation        a lower permission's signers can satisfy it, or could come to
+  weak-quorum       one signer stands for several parties, or could come to
   contract-control  a contract's code can act as it
   any-link          any permission may send an action
   known-key         it depends on the development key
+  privilege         its holder could come to act as every account
+  pending-edit      a proposal or delayed transaction would edit the account
 
 A large audit, or one of a whole snapshot, ends with a summary by rule and the keys
 that control most. Of more than 1,000 findings, text shows the gravest, and JSON all.
