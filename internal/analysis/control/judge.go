@@ -19,6 +19,11 @@ func (c *Closure) judge(at gate) {
 	w := g.world.Limit(limits.AuditWork)
 	w.State = view
 	way, ok := who.Open(w, g.nodes[at].level).Directly(view.hasKey, view.hasCode)
+	if !ok && c.allowed&feared != 0 && len(g.pending.of) > 0 {
+		view.executing = true
+		clear(view.accounts)
+		way, ok = who.Open(w, g.nodes[at].level).Directly(view.hasKey, view.hasCode)
+	}
 	if !ok && w.Budget.Spent() && !g.blind() {
 		g.gaps.Stopped = g.nodes[at].level.String() + " is too tangled to search in full"
 	}
@@ -31,7 +36,7 @@ func (c *Closure) judge(at gate) {
 		c.state[at] = state{sum: c.stateOf(at).sum}
 		return
 	}
-	var premises []edge
+	premises := slices.Clone(view.executed)
 	for layer := range analysis.Outwards([]antelope.Level{g.nodes[at].level}, w.Rules().AuthorityDepth, w.Delegates) {
 		for _, level := range layer {
 			if taking, taken := view.takenBy(level); taken {
@@ -71,6 +76,9 @@ type seizure struct {
 	// theirs is the authority that they write: any of their keys that the judged gate lists, or of their contracts that it could meet.
 	theirs   antelope.Authority
 	accounts authz.Accounts
+	// executing first runs the pending edits that they can complete, which executed then lists.
+	executing bool
+	executed  []edge
 }
 
 func (c *Closure) rewritten(judging gate) *seizure {
@@ -117,15 +125,23 @@ func (s *seizure) Account(name antelope.Name) (*authz.Account, error) {
 	if a != nil {
 		changed.Permissions = slices.Clone(a.Permissions)
 	}
-	for _, signing := range s.graph.accounts[name].opened() {
-		n := &s.graph.nodes[signing]
-		if _, taken := s.takenBy(n.level); !taken {
-			continue
-		}
-		if n.missing {
-			changed.Permissions = append(changed.Permissions, authz.Permission{Name: n.level.Permission, Authority: s.theirs})
+	set := func(permission antelope.Name, to antelope.Authority) {
+		if p := changed.Permission(permission); p != nil {
+			p.Authority = to
 		} else {
-			changed.Permission(n.level.Permission).Authority = s.theirs
+			changed.Permissions = append(changed.Permissions, authz.Permission{Name: permission, Authority: to})
+		}
+	}
+	for _, edit := range s.graph.pending.of[name] {
+		if update, ok := edit.data.(*antelope.UpdateAuth); ok && s.executing && edit.ready != 0 && s.holds(edit.ready) {
+			set(update.Permission, update.Authority)
+			s.executed = append(s.executed, s.graph.executes(edit.transaction))
+		}
+	}
+	for _, signing := range s.graph.accounts[name].opened() {
+		level := s.graph.nodes[signing].level
+		if _, taken := s.takenBy(level); taken {
+			set(level.Permission, s.theirs)
 		}
 	}
 	s.accounts[name] = changed

@@ -28,6 +28,9 @@ func (g *Graph) openLevel(signing gate) {
 	if p == nil {
 		g.nodes[signing].missing, g.nodes[owning].missing = true, true
 		g.joinCreators(owning, a)
+		if slices.Contains(g.pendingCreates(a), level) {
+			g.joinEditor(owning, a)
+		}
 		return
 	}
 	g.joinFactors(signing, &p.Authority)
@@ -90,6 +93,9 @@ func (g *Graph) joinCreators(owning gate, a *account) {
 			for _, p := range a.Permissions {
 				g.join(a.editor, edge{other: g.owns(antelope.Level{Actor: a.name, Permission: p.Name})})
 			}
+			for _, level := range g.pendingCreates(a) {
+				g.join(a.editor, edge{other: g.owns(level)})
+			}
 		}
 		g.join(owning, edge{other: a.editor})
 	}
@@ -149,6 +155,11 @@ func (g *Graph) joinSenders(sending gate, a *account, contract, action antelope.
 	minimum, _ := g.world.Minimum(a.name, antelope.Action{Account: contract, Name: action}) // the account has been read
 	for _, level := range analysis.Declarable(a.Account, minimum.Level) {
 		g.join(sending, edge{other: g.signs(level)})
+	}
+	if minimum.Level.Permission == 0 {
+		for _, level := range g.pendingCreates(a) {
+			g.join(sending, edge{other: g.signs(level), when: moving | feared})
+		}
 	}
 	g.joinPendingLinks(sending, a, contract, action)
 	g.joinUnlinked(sending, a, 0)

@@ -155,6 +155,16 @@ func (g *Graph) joinPendingAuthorities(signing gate) {
 	}
 }
 
+// pendingCreates returns the permissions that pending edits would add to an account.
+func (g *Graph) pendingCreates(a *account) (levels []antelope.Level) {
+	for _, edit := range g.pending.of[a.name] {
+		if update, ok := edit.data.(*antelope.UpdateAuth); ok && a.Account != nil && a.Permission(update.Permission) == nil {
+			levels = append(levels, antelope.Level{Actor: a.name, Permission: update.Permission})
+		}
+	}
+	return levels
+}
+
 // joinPendingCode takes code that is proposed for an account to serve its proposer.
 func (g *Graph) joinPendingCode(running gate) {
 	for _, edit := range g.pending.of[g.nodes[running].level.Actor] {

@@ -224,7 +224,7 @@ func (c *Closure) follow(t *trail, e edge, to gate) {
 	case !c.graph.rewrites(e, to):
 		t.as = cmp.Or(t.as, before.as)
 		return
-	case !from.missing:
+	case !from.missing || before.as == from.level && !isGeneral(from.level): // a pending edit has created it
 		move.Rewrite = from.level
 	case !isGeneral(from.level):
 		move.Create = from.level

@@ -144,3 +144,22 @@ func TestARouteDoesNotRestOnAKeyThatANodeRefuses(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestWhatAPendingEditGivesCountsLikeAnyPermission(t *testing.T) {
+	const base = "a@owner = null; a@active = null; "
+	for _, test := range []struct{ world, limits, gives, want string }{
+		{"t@owner = 2: C a@ops", "", "ops", "{A+C} (executes) (a@ops rewrites a@ops)"},
+		{"t@owner = 2: C a@active; a@owner -> eosio::limitauthchg", "a allows owner", "active", "{A+C} (executes)"},
+		{"t@owner = a@gone", "", "ops", "{A} (executes) (a@ops creates a@gone)"},
+		{"t@owner = a@eosio.code; a@eosio.any -> eosio::setcode", "", "ops", "{A} (executes) (a@ops deploys)"},
+	} {
+		edit := &antelope.UpdateAuth{Account: antelope.MustName("a"), Permission: antelope.MustName(test.gives), Parent: antelope.Owner, Authority: sketch.Authority("A")}
+		w := sketched.Limited(chain(base+test.world).World(), test.limits)
+		w.Index = withPending{Index: w.Index, all: []analysis.Pending{{
+			Actions: []antelope.Action{sketch.Native(edit, "a@owner")}, Approved: sketch.Levels("a@owner"),
+		}}}
+		if _, got := ultimately(t, w); got != test.want {
+			t.Errorf("%+v: got %s", test, got)
+		}
+	}
+}
