@@ -46,6 +46,7 @@ var cases = []struct{ name, least, world string }{
 	{"a limit binds", "[]", "ann@owner = bob@ops; bob@ops = null; bob@active = A; limit bob allows owner; bob@owner -> eosio::limitauthchg"},
 	{"a limited member approves", "[{A}]",
 		"no delays; ann@owner = 2: bob@active 2s; bob@active = A; limit bob allows owner; bob@owner -> eosio::limitauthchg"},
+	{"a limited member below active cannot approve", "[]", "no delays; ann@owner = 2: bob@ops 2s; bob@ops = A; limit bob allows owner"},
 	{"a limited member below active approves by a link", "[{A}]",
 		"no delays; ann@owner = 2: bob@ops 2s; bob@ops = A; bob@ops -> eosio.msig::approve; limit bob allows owner"},
 	{"a limited member approves by code", "[{A B}]",
@@ -55,6 +56,14 @@ var cases = []struct{ name, least, world string }{
 	{"an approved edit", "[{A}]", "ann; proposed as ann@owner by ann@owner | ann@owner = A"},
 	{"an edit is completed", "[{A B}]",
 		"ann@owner = 2: bob@active cat@ops; bob; cat@ops = B; proposed as ann@owner by bob@active | ann@owner = A"},
+	{"an edit creates a member", "[{A C}]", "ann@owner = 2: bob@gone C; bob; proposed as bob@owner by bob@owner | bob@gone = A"},
+	{"an edit creates a member that is handed to code", "[{A C}]",
+		"ann@owner = 2: bob@gone cat@eosio.code; bob; cat@active = C; proposed as bob@owner by bob@owner | bob@gone = A"},
+	{"an edit creates a creator", "[{A}]", "ann@owner = bob@gone; bob; proposed as bob@owner by bob@owner | bob@ops = A"},
+	{"an edit creates a deployer", "[{A}]",
+		"ann@owner = bob@eosio.code; bob@eosio.any -> eosio::setcode; proposed as bob@owner by bob@owner | bob@ops = A"},
+	{"an edit gives away a limited member", "[{A C}]",
+		"ann@owner = 2: bob@active C; limit bob allows owner; bob@owner -> eosio::limitauthchg; proposed as bob@owner by bob@owner | bob@active = A"},
 	{"an approved link", "[{A}]", "ann@owner = ann@eosio.code; ann@ops = A; proposed as ann@owner by ann@owner | ann@ops -> eosio::setcode"},
 }
 

@@ -15,8 +15,9 @@ import (
 const defaultWorlds = 60
 
 var (
-	worlds = flag.Uint64("worlds", defaultWorlds, "how many worlds to try")
-	first  = flag.Uint64("first", 0, "the seed of the first world")
+	worlds  = flag.Uint64("worlds", defaultWorlds, "how many worlds to try")
+	shrinks = flag.Bool("shrink", true, "shrink the first world that fails, and stop there")
+	first   = flag.Uint64("first", 0, "the seed of the first world")
 )
 
 // A tally counts what the worlds have exercised.
@@ -44,8 +45,11 @@ func TestRandomWorlds(t *testing.T) {
 		if errors.Is(err, errInvalid) {
 			seen["invalid"]++
 		} else if err != nil {
-			text, err = shrink(t, text, err)
-			t.Fatalf("seed %d: %v\n\nin the world\n\n%s\n", seed, err, text)
+			t.Errorf("seed %d: %v\n\nin the world\n\n%s\n", seed, err, text)
+			if *shrinks {
+				text, err = shrink(t, text, err)
+				t.Fatalf("shrunk: %v\n\nin the world\n\n%s\n", err, text)
+			}
 		}
 	}
 	for _, what := range slices.Sorted(maps.Keys(seen)) {

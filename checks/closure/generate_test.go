@@ -214,7 +214,6 @@ func (g *generator) changeLimits() {
 		if g.chance(60) {
 			g.link(account+"@owner", "eosio::limitauthchg")
 		}
-		g.link(account+"@eosio.any", "eosio.msig::approve")
 	}
 }
 
@@ -224,7 +223,7 @@ func (g *generator) pending(delays bool) {
 	owner := account + "@owner"
 	change := fmt.Sprintf("%s = %s", pick(g, owner, account+"@active", g.levelOf(account), account+"@gone"), pick(g, g.authority(nil), "1: "+pick(g, g.keys...)))
 	if g.chance(25) {
-		change = fmt.Sprintf("%s -> %s", g.levelOf(account), pick(g, "eosio::setcode", "token::transfer", "token::"))
+		change = fmt.Sprintf("%s -> %s", g.levelOf(account), pick(g, "eosio::setcode", "token::transfer"))
 	}
 	if delays && g.chance(40) {
 		g.add("delayed as %s | %s", owner, change)

@@ -95,10 +95,14 @@ func (v verdict) alerts(kind impact.Kind, account antelope.Name) (levels []antel
 	return levels
 }
 
+func (v verdict) deletes(g goal) bool {
+	return g.Actor == v.edited.Name && g.Permission != 0 && v.edited.Permission(g.Permission) == nil
+}
+
 // lost reports whether a permission was within reach and never will be again. One that is deleted could come back from its parent.
 func (v verdict) lost(level antelope.Level) bool {
 	heir := level
-	if level.Actor == v.edited.Name && v.edited.Permission(level.Permission) == nil {
+	if v.deletes(level) {
 		heir.Permission = v.accounts[level.Actor].Permission(level.Permission).Parent
 	}
 	return v.before.everyone.reached[level] && !v.after.everyone.reached[heir]
@@ -134,7 +138,7 @@ func (v verdict) keyless(account antelope.Name) error {
 		return a.Kind == impact.NoSignature && v.accounts[a.Permission.Actor].Privileged
 	})
 	for _, g := range v.goals() {
-		if g.Actor == account && v.after.anyone.reached[g] && !v.before.anyone.reached[g] && len(said) == 0 && !privileged {
+		if g.Actor == account && !v.deletes(g) && v.after.anyone.reached[g] && !v.before.anyone.reached[g] && len(said) == 0 && !privileged {
 			return v.after.anyone.told(g)
 		}
 	}
@@ -143,7 +147,9 @@ func (v verdict) keyless(account antelope.Name) error {
 
 // leavesWallet allows either verdict where the wallet had no more than anyone.
 func (v verdict) leavesWallet(account antelope.Name) error {
-	loses := func(level antelope.Level) bool { return v.before.wallet.reached[level] && !v.after.wallet.reached[level] }
+	loses := func(level antelope.Level) bool {
+		return v.before.wallet.reached[level] && !v.after.wallet.reached[level]
+	}
 	said, owner := v.alerts(impact.WalletLosesOwner, account), ownerOf(account)
 	for _, level := range said {
 		if !loses(level) {

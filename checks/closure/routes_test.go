@@ -86,8 +86,8 @@ func (r *trial) theft(reach *control.Reach) error {
 
 // replay follows a route from the start: now and then on the ledger itself, else on a copy.
 //
-// A route does not say that a permission which may not send approve must first
-// be handed to an account that may. So the second try lets every permission approve.
+// A route may leave out that a permission which cannot send approve must first be
+// linked to it, or handed to an account that can. So the second try lets all approve.
 func (r *trial) replay(route control.Route, g goal) error {
 	text := fmt.Sprint(setOf(route.Keys...), route.Steps, route.DelaySec, g)
 	if r.replayed[text] {

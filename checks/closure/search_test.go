@@ -37,7 +37,7 @@ type search struct {
 	sure   bool
 	wanted []goal
 	named  []antelope.Level
-	// candidates holds each level that exists or is named.
+	// candidates holds each level that exists, is named or may be created.
 	candidates []antelope.Level
 	reached    map[goal]bool
 	lifted     []antelope.Name
@@ -48,7 +48,7 @@ type search struct {
 
 func newSearch(s *signers, t tally) *search {
 	named := s.named()
-	candidates := slices.Concat(s.permissions(), named)
+	candidates := slices.Concat(s.permissions(), named, s.promised())
 	slices.SortFunc(candidates, antelope.Level.Compare)
 	return &search{signers: s, wanted: s.goals(), named: named, candidates: slices.Compact(candidates), reached: map[goal]bool{}, tally: t}
 }

@@ -50,7 +50,7 @@ type world struct {
 	depth    int
 	noDelays bool
 	code     []antelope.Name
-	relays []antelope.Name
+	relays   []antelope.Name
 	limits   []string
 	pending  *pending
 	edits    []edit
@@ -235,6 +235,16 @@ func (w *world) named() (levels []antelope.Level) {
 	}
 	slices.SortFunc(levels, antelope.Level.Compare)
 	return slices.Compact(levels)
+}
+
+// promised returns the level that the pending edit would set, if it sets one.
+func (w *world) promised() []antelope.Level {
+	if w.pending != nil {
+		if data, ok := testkit.Must(dialect.Native(w.pending.action)).(*antelope.UpdateAuth); ok {
+			return []antelope.Level{{Actor: data.Account, Permission: data.Permission}}
+		}
+	}
+	return nil
 }
 
 func (w *world) longestWait() (longest time.Duration) {
