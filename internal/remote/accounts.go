@@ -112,6 +112,36 @@ func CodeHashOf(name antelope.Name) Question[antelope.Checksum256] {
 	}}
 }
 
+// Hashes tell one contract from another. Each is zero where there is no code, or no ABI.
+type Hashes struct {
+	Code antelope.Checksum256 `json:"code_hash"`
+	ABI  antelope.Checksum256 `json:"abi_hash"`
+}
+
+// HashesOf asks for the hashes of an account's contract. The node leaves out the ABI itself if its hash is the likely one.
+func HashesOf(name antelope.Name, likely antelope.Checksum256) Question[Hashes] {
+	subject := "the hashes of the contract of " + name.String()
+	return Question[Hashes]{key: subject, subject: subject, ask: func(ctx context.Context, c *client.Client) (Hashes, error) {
+		request := struct {
+			accountRequest
+			ABI antelope.Checksum256 `json:"abi_hash,omitzero"`
+		}{accountRequest{name}, likely}
+		var reply struct {
+			Code *antelope.Checksum256 `json:"code_hash"`
+			ABI  *antelope.Checksum256 `json:"abi_hash"`
+		}
+		switch err := call(ctx, c, "get_raw_abi", request, &reply); {
+		case err != nil:
+			return Hashes{}, err
+		case reply.Code == nil || reply.ABI == nil:
+			return Hashes{}, fmt.Errorf("%s answered get_raw_abi without the hashes", c.URL())
+		case *reply.ABI == sha256.Sum256(nil):
+			return Hashes{Code: *reply.Code}, nil
+		}
+		return Hashes{*reply.Code, *reply.ABI}, nil
+	}}
+}
+
 // CodeOf asks for an account's code, which must have that hash.
 func CodeOf(name antelope.Name, hash antelope.Checksum256) Question[[]byte] {
 	return Question[[]byte]{key: "code " + hash.String(), subject: "the code of " + name.String(), ask: func(ctx context.Context, c *client.Client) ([]byte, error) {

@@ -58,6 +58,14 @@ func (s *Source) readHasCode(name antelope.Name) (bool, error) {
 	return hash != antelope.Checksum256{}, err
 }
 
+// Hashes returns those of an account's contract on the source's node, as [remote.HashesOf] asks for them.
+func (s *Source) Hashes(name antelope.Name, likelyABI antelope.Checksum256) (remote.Hashes, error) {
+	if s.node == nil {
+		return remote.Hashes{}, errNoNode
+	}
+	return remote.HashesOf(name, likelyABI).Answer(s.node.remote)
+}
+
 var codelessValue = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\s*:\s*"1970-01-01T00:00:00(\.0+)?Z?"`) })
 
 // saysCodeless reports whether the text of a get_account reply has the epoch for its

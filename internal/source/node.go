@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"golang.org/x/sync/errgroup"
 
@@ -47,6 +48,27 @@ func (s *Source) Client() *client.Client {
 		return nil
 	}
 	return s.node.client
+}
+
+var errNoNode = errors.New("the source has no node")
+
+// Head returns the node's head as it was when first asked for.
+func (s *Source) Head() (*remote.Head, error) {
+	if s.node == nil {
+		return nil, errNoNode
+	}
+	return remote.Info().Answer(s.node.remote)
+}
+
+// AsOf returns the time of the head at which the node showed an account, or zero if it did not say.
+func (s *Source) AsOf(name antelope.Name) antelope.TimePoint {
+	if s.node == nil {
+		return 0
+	}
+	if r, _ := s.node.fetch(name); r != nil {
+		return r.savedAt
+	}
+	return 0
 }
 
 // fetch returns nil for an account that the node does not have.

@@ -11,7 +11,6 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
-	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/chain/tables"
 	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/source/proposals"
@@ -26,8 +25,8 @@ func (s *Source) Pending() ([]analysis.Pending, error) {
 		return nil, searchSkipped{}
 	}
 	return s.contracts.pending.get(s, struct{}{}, func() ([]analysis.Pending, error) {
-		if overlay := s.overNode(); overlay != nil {
-			return s.pendingAfter(tables.Written(overlay))
+		if s.beneath != nil && s.beneath.node != nil {
+			return s.pendingAfter(s.view().Written())
 		}
 		return s.searchPending()
 	})
@@ -41,6 +40,11 @@ func (s *Source) WithoutPending() *Source {
 	return &own
 }
 
+// KnowPending gives the source what [Source.Pending] is to return, for a caller that has searched already.
+func (s *Source) KnowPending(all []analysis.Pending, err error) {
+	s.contracts.pending.known.Store(struct{}{}, outcome[[]analysis.Pending]{all, err})
+}
+
 func (s *Source) searchPending() (all []analysis.Pending, _ error) {
 	delayed, err := s.Delayed()
 	if err != nil {
@@ -52,10 +56,10 @@ func (s *Source) searchPending() (all []analysis.Pending, _ error) {
 		approved, err = survey.Approved()
 	}
 	if err != nil {
-		return nil, cannotList("the proposals", err)
+		return nil, CannotList("the proposals", err)
 	}
 	for _, p := range approved {
-		all = append(all, pendingProposal(p))
+		all = append(all, p.Pending())
 	}
 	for _, d := range delayed {
 		all = append(all, d.Pending())
@@ -63,8 +67,8 @@ func (s *Source) searchPending() (all []analysis.Pending, _ error) {
 	return all, nil
 }
 
-// cannotList marks the failure of a node that does not serve a route.
-func cannotList(what string, err error) error {
+// CannotList words the failure to list something. If a node does not serve the route, it matches [analysis.ErrCannotList].
+func CannotList(what string, err error) error {
 	if errors.Is(err, client.ErrUnsupported) {
 		return unserved{what, err}
 	}
@@ -80,10 +84,6 @@ func (u unserved) Error() string {
 	return fmt.Sprintf("the node does not list %s: %v", u.what, u.cause)
 }
 func (unserved) Unwrap() error { return analysis.ErrCannotList }
-
-func pendingProposal(p *proposals.Proposal) analysis.Pending {
-	return analysis.Pending{Proposer: p.Proposer, Name: p.Name, Actions: p.Transaction.Actions, Delay: p.Transaction.Delay(), Approved: p.Provided}
-}
 
 // Proposals starts a survey of the proposals. It returns nil if the chain has no multisig contract.
 func (s *Source) Proposals() (*proposals.Survey, error) {
@@ -114,14 +114,6 @@ func (s *Source) now() (time.Time, error) {
 		return time.Time{}, err
 	}
 	return head.HeadBlockTime.Time(), nil
-}
-
-// Head returns the node's head as it was when first asked for.
-func (s *Source) Head() (*remote.Head, error) {
-	if s.node == nil {
-		return nil, errors.New("the source has no node")
-	}
-	return remote.Info().Answer(s.node.remote)
 }
 
 // A Delayed is a transaction that was sent with a delay, or deferred by a contract, and has not run.
@@ -157,7 +149,7 @@ func (s *Source) Delayed() (all []Delayed, err error) {
 	if err == nil || s.Rules().NoDelays && turnedAway(err) {
 		return all, nil
 	}
-	return nil, cannotList("the delayed transactions", err)
+	return nil, CannotList("the delayed transactions", err)
 }
 
 func (n *node) delayed() (all []Delayed, _ error) {
@@ -170,15 +162,6 @@ func (n *node) delayed() (all []Delayed, _ error) {
 		}
 	}
 	return all, err
-}
-
-// overNode returns what a copy has written, if the source shows a copy of a node's chain.
-func (s *Source) overNode() *store.Overlay {
-	if s.beneath == nil || s.beneath.node == nil {
-		return nil
-	}
-	overlay, _ := s.view().Reader().(*store.Overlay)
-	return overlay
 }
 
 // pendingAfter brings the node's list up to date with the rows that a copy has
@@ -206,7 +189,7 @@ func (s *Source) pendingAfter(written []tables.RowID) (all []analysis.Pending, _
 		case err != nil:
 			return nil, err
 		case len(p.Provided) > 0 && !p.Expired(s.view().HeadTime().Time()):
-			all = append(all, pendingProposal(p))
+			all = append(all, p.Pending())
 		}
 	}
 	return all, nil

@@ -120,7 +120,9 @@ func TestPending(t *testing.T) {
 		as("bob@active").Approve(ignored, bob),
 		sketch.Native(&antelope.CancelDelay{Level: bob, ID: id}, "bob@active"),
 	}}}))
-	wantPending(t, src.Beside(copied.View()), ready, "the proposal alice/ignored [bob@active] 1 0s")
+	again := testkit.Must(copied.View().Copy())
+	defer again.Close()
+	wantPending(t, src.Beside(again.View()), ready, "the proposal alice/ignored [bob@active] 1 0s")
 }
 
 func TestPendingIsNeverEmptyForAFailure(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/remote"
@@ -183,6 +184,11 @@ func (r Reader) decodeRow(ctx context.Context, proposer antelope.Name, row []byt
 // Expired reports whether it is too late to execute it.
 func (p *Proposal) Expired(now time.Time) bool {
 	return p.Transaction.Expiration.Time().Before(now.Truncate(time.Second))
+}
+
+// Pending returns it as the analysis sees it.
+func (p *Proposal) Pending() analysis.Pending {
+	return analysis.Pending{Proposer: p.Proposer, Name: p.Name, Actions: p.Transaction.Actions, Delay: p.Transaction.Delay(), Approved: p.Provided}
 }
 
 // invalidations holds when accounts last voided their approvals.

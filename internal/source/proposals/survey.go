@@ -3,6 +3,7 @@ package proposals
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
@@ -171,6 +172,18 @@ func (s *Survey) Read(entries []Entry, wanted func(Entry) bool) (all []*Proposal
 		all, entries = append(all, read...), entries[run:]
 	}
 	return all, nil
+}
+
+// Recall puts an entry together with a transaction that was read before. The result lacks the time lock.
+func (s *Survey) Recall(e Entry, packed []byte) (*Proposal, error) {
+	invalidated, err := s.invalidations()
+	if err != nil {
+		return nil, err
+	}
+	p := &Proposal{ID: e.ID, Hash: sha256.Sum256(packed), Packed: packed}
+	p.setApprovals(e.Approvals, invalidated)
+	p.Transaction, err = contracts.Proposal{PackedTransaction: packed}.Transaction()
+	return p, err
 }
 
 // transactionsPerPage keeps a reply well within its limit: each may take a megabyte or two.
