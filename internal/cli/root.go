@@ -17,6 +17,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/permissions"
 	"github.com/topi-auth/topi/internal/cli/questions"
 	"github.com/topi-auth/topi/internal/cli/ui"
+	"github.com/topi-auth/topi/internal/cli/watch"
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
@@ -27,7 +28,7 @@ import (
 func sections() []section {
 	return []section{
 		{"Ask about permissions:", append(questions.Commands(), ui.Command())},
-		{"Keep permissions in a file:", permissions.Commands()},
+		{"Keep permissions in a file:", append(permissions.Commands(), watch.Command())},
 		{"Work with accounts, as with cleos:", cleos.Commands()},
 		{"Run a chain:", operate.Commands()},
 	}
