@@ -60,7 +60,8 @@ func (l *looker) rehearse(c candidate) error {
 		c.proposal = p
 	}
 	var r *rehearsal.Report
-	if o := (rehearsal.Options{Policy: l.file.Policy, AnyTime: c.delayed != nil}); c.delayed != nil {
+	o := rehearsal.Options{Policy: l.file.Policy, AnyTime: c.delayed != nil}
+	if c.delayed != nil {
 		r = rehearsal.Transaction(l.src, &antelope.SignedTransaction{Transaction: *c.delayed.Transaction}, o)
 	} else {
 		r = rehearsal.Proposal(l.src, c.proposal, o)
