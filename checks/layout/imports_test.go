@@ -40,7 +40,7 @@ var layers = [][]string{
 	{"rehearsal"},
 	{"report"},
 	{"question"},
-	{"server", "inspect"},
+	{"server", "inspect", "watch"},
 	{"testkit"},
 	{"cli", "topitest"},
 	{"cmd"},
