@@ -76,7 +76,7 @@ func TestTheSearchKnowsTheRules(t *testing.T) {
 			}
 			defer on.close()
 			r := newTrial(t, on, c.world, tally{})
-			if got := fmt.Sprint(r.least(antelope.MustLevel("ann@owner"))); got != c.least {
+			if got := fmt.Sprintf("%v", r.least(antelope.MustLevel("ann@owner"))); got != c.least {
 				t.Errorf("got %s, want %s", got, c.least)
 			}
 		})
