@@ -24,6 +24,8 @@ func (g *Graph) liesDeep(member antelope.Level) bool {
 	return hops >= depth
 }
 
+var approve = antelope.MustName("approve")
+
 type approvalKey struct {
 	level antelope.Level
 	room  int
@@ -46,7 +48,13 @@ func (g *Graph) approval(level antelope.Level, room int) gate {
 		g.gaps.LinksUnknown = append(g.gaps.LinksUnknown, level.Actor)
 		g.doubt(at, edge{other: g.signs(level)})
 	}
-	a := g.account(level.Actor).Permission(level.Permission).Authority
+	account := g.account(level.Actor)
+	// Whoever may move the link of approve can let it approve. That matters where they could not rewrite it instead.
+	minimum, _ := g.world.Minimum(level.Actor, antelope.Action{Account: g.world.Dialect.Msig(), Name: approve}) // the account has been read
+	if room < 1 || !account.Covers(minimum.Level.Permission, level.Permission) {
+		g.join(at, edge{other: g.both(at, edge{other: g.owns(minimum.Level), when: moving}, edge{other: g.signs(level)})})
+	}
+	a := account.Permission(level.Permission).Authority
 	if room < 1 || !g.world.Budget.Spend(readSteps*int64(len(a.Accounts))) {
 		return at
 	}

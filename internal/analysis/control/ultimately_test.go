@@ -163,3 +163,12 @@ func TestWhatAPendingEditGivesCountsLikeAnyPermission(t *testing.T) {
 		}
 	}
 }
+
+// The proposal's check cannot open b@ops, so rewriting that is of no use, but b@active can link approve to it.
+func TestAMemberIsLinkedToApprove(t *testing.T) {
+	c := chain("t@owner = a@ops; a@owner = null; a@active = null; a@ops = b@ops; b@owner = null; b@active = B; b@ops = null")
+	c.Rules.AuthorityDepth = 2
+	if _, got := ultimately(t, sketched.Limited(c.World(), "a allows owner")); !strings.HasPrefix(got, "{B}") {
+		t.Errorf("got %s", got)
+	}
+}
