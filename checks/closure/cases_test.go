@@ -49,6 +49,8 @@ var cases = []struct{ name, least, world string }{
 	{"a limited member below active cannot approve", "[]", "no delays; ann@owner = 2: bob@ops 2s; bob@ops = A; limit bob allows owner"},
 	{"a limited member below active approves by a link", "[{A}]",
 		"no delays; ann@owner = 2: bob@ops 2s; bob@ops = A; bob@ops -> eosio.msig::approve; limit bob allows owner"},
+	{"a member beyond the depth is linked to approve", "[{A}]",
+		"depth 2; ann@owner = bob@ops; bob@ops = cat@ops; cat@ops = null; cat@active = A; limit bob allows owner"},
 	{"a limited member approves by code", "[{A B}]",
 		"ann@owner = 2: bob@active cat@active; cat@active = B; bob@active = dan@eosio.code; dan@active = A; limit bob allows owner; bob@owner -> eosio::limitauthchg"},
 

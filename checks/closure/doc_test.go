@@ -6,7 +6,8 @@
 // tries every move in every way until nothing is new, and believes only what the
 // ledger has run. It shares no reasoning with package control.
 //
-// A failure prints the seed, and the world shrunk as far as it still fails.
+// A failure prints the seed and the world, and then shrinks that for as long as anything fails.
+//
 // To try more worlds:
 //
 //	go test ./checks/closure -worlds 3000 -first 1000 -timeout 0
