@@ -11,24 +11,14 @@ import (
 )
 
 // judge decides a gate whose weights suffice, but whose members must be met in the
-// same check as its keys or its code. That depends on the order and depth of a
-// node's walk, so package who searches for evidence that authz accepts.
+// same check as its keys or its code. That depends on the order and depth of a node's walk.
 func (c *Closure) judge(at gate) {
-	g := c.graph
-	view := c.rewritten(at)
-	w := g.world.Limit(limits.AuditWork)
-	w.State = view
-	way, ok := who.Open(w, g.nodes[at].level).Directly(view.hasKey, view.hasCode)
-	if !ok && c.allowed&feared != 0 && len(g.pending.of) > 0 {
-		view.executing = true
-		clear(view.accounts)
-		way, ok = who.Open(w, g.nodes[at].level).Directly(view.hasKey, view.hasCode)
-	}
-	if !ok && w.Budget.Spent() && !g.blind() {
-		g.gaps.Stopped = g.nodes[at].level.String() + " is too tangled to search in full"
+	premises, met := c.guess(at)
+	if !met {
+		premises, met = c.search(at)
 	}
 	// What is doubted cannot be put to authz, so there the weights decide.
-	if !ok && (c.allowed&doubted == 0 || !c.onlyByDoubt(at)) {
+	if !met && (c.allowed&doubted == 0 || !c.onlyByDoubt(at)) {
 		if len(c.refused) == 0 {
 			c.refusedAt = c.clock
 		}
@@ -36,10 +26,53 @@ func (c *Closure) judge(at gate) {
 		c.state[at] = state{sum: c.stateOf(at).sum}
 		return
 	}
-	premises := slices.Clone(view.executed)
-	for layer := range analysis.Outwards([]antelope.Level{g.nodes[at].level}, w.Rules().AuthorityDepth, w.Delegates) {
-		for _, level := range layer {
-			if taking, taken := view.takenBy(level); taken {
+	if c.judgement == nil {
+		c.judgement = map[gate][]edge{}
+	}
+	c.judgement[at] = premises
+	c.hold(at)
+}
+
+// guess asks authz about the keys by which the gate's inputs came to hold. They
+// mostly do, and then a member that names thousands need not be searched.
+func (c *Closure) guess(at gate) (premises []edge, met bool) {
+	g, n := c.graph, &c.graph.nodes[at]
+	premises = enough(slices.DeleteFunc(slices.Clone(n.in), func(e edge) bool { return !c.holds(e.other) }), n.need)
+	var evidence authz.Evidence
+	for queue, looks := slices.Clone(premises), 0; len(queue) > 0; queue, looks = queue[1:], looks+1 {
+		t := c.trail(queue[0].other)
+		if looks > limits.NearFactors || len(t.steps) > 0 || t.delaySec > 0 {
+			return nil, false
+		}
+		if key := g.nodes[queue[0].other].key; !key.IsZero() {
+			evidence.Keys = append(evidence.Keys, key)
+		}
+		queue = append(queue, t.premises[:min(len(t.premises), limits.NearFactors)]...)
+	}
+	return premises, g.world.Budget.Spend(readSteps*int64(len(evidence.Keys))) && g.world.Readable().CheckLevel(n.level, evidence) == nil
+}
+
+// search has package who look for evidence that authz accepts, once the signers have rewritten all that they can.
+func (c *Closure) search(at gate) (premises []edge, met bool) {
+	g, level, view := c.graph, c.graph.nodes[at].level, c.rewritten(at)
+	w := g.world.Limit(limits.AuditWork)
+	w.State = view
+	way, met := who.Open(w, level).Directly(view.hasKey, view.hasCode)
+	if !met && c.allowed&feared != 0 && len(g.pending.of) > 0 {
+		view.executing = true
+		clear(view.accounts)
+		way, met = who.Open(w, level).Directly(view.hasKey, view.hasCode)
+	}
+	if !met {
+		if w.Budget.Spent() && !g.blind() {
+			g.gaps.Stopped = level.String() + " is too tangled to search in full"
+		}
+		return nil, false
+	}
+	premises = slices.Clone(view.executed)
+	for layer := range analysis.Outwards([]antelope.Level{level}, w.Rules().AuthorityDepth, w.Delegates) {
+		for _, member := range layer {
+			if taking, taken := view.takenBy(member); taken {
 				premises = append(premises, edge{other: taking})
 			}
 		}
@@ -55,11 +88,7 @@ func (c *Closure) judge(at gate) {
 	if delay, listed := g.waits[way.DelaySec]; listed {
 		premises = append(premises, edge{other: delay})
 	}
-	if c.judgement == nil {
-		c.judgement = map[gate][]edge{}
-	}
-	c.judgement[at] = premises
-	c.hold(at)
+	return premises, true
 }
 
 // onlyByDoubt reports whether one of a gate's inputs holds only because doubts are counted.

@@ -7,9 +7,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/words"
 )
 
 // A trail is how a gate came to hold. It is kept for each gate, so that a long
@@ -20,7 +18,7 @@ type trail struct {
 	shortened bool
 	delaySec  uint32
 	as        antelope.Level // the permission that is declared for the next move
-	refuted   bool           // authz refuses some part of it
+	refuted   bool           // authz refuses one of its signatures
 }
 
 // Route returns how the signers come to sign for a level. It is nil if they cannot,
@@ -46,7 +44,7 @@ func (c *Closure) route(at gate) *Route {
 		return nil
 	}
 	t := c.trail(at)
-	if t.refuted {
+	if t.refuted || !c.graph.permitsAll(t) {
 		c.graph.gaps.Stopped = "a route was found that the chain's rules refuse"
 		return nil
 	}
@@ -98,15 +96,20 @@ func (c *Closure) premises(at gate, compare func(a, b edge) int) []edge {
 		return held
 	}
 	slices.SortStableFunc(held, compare)
+	return enough(held, n.need)
+}
+
+// enough returns the first edges whose weights reach a need, without those that it can then spare.
+func enough(held []edge, need uint64) []edge {
 	var sum uint64
 	for i, e := range held {
-		if sum += uint64(e.weight); sum >= n.need {
+		if sum += uint64(e.weight); sum >= need {
 			held = held[:i+1]
 			break
 		}
 	}
 	return slices.DeleteFunc(held, func(e edge) bool {
-		spare := sum-uint64(e.weight) >= n.need
+		spare := sum-uint64(e.weight) >= need
 		if spare {
 			sum -= uint64(e.weight)
 		}
@@ -240,7 +243,6 @@ func (c *Closure) follow(t *trail, e edge, to gate) {
 	if move.Forward != "" {
 		t.as = antelope.Level{Actor: move.As.Actor, Permission: antelope.Active}
 	}
-	t.refuted = t.refuted || !t.executes() && !c.graph.permits(move)
 	t.add(move)
 }
 
@@ -254,61 +256,4 @@ func (t *trail) add(steps ...Move) {
 	if over := len(t.steps) - limits.RouteSteps; over > 0 {
 		t.steps, t.shortened = t.steps[over:], true
 	}
-}
-
-// executes reports whether a pending edit may have changed what the next move is judged by.
-func (t *trail) executes() bool {
-	return t.shortened || slices.ContainsFunc(t.steps, func(m Move) bool { return m.Execute != "" })
-}
-
-// permits asks authz whether a move's permission may be declared for it.
-func (g *Graph) permits(m Move) bool {
-	a := g.accounts[m.As.Actor]
-	if a == nil || a.Permission(m.As.Permission) == nil { // an earlier step creates it
-		return true
-	}
-	d := g.world.Dialect
-	action := antelope.Action{Account: d.System(), Authorization: []antelope.Level{m.As}}
-	switch {
-	case m.Rewrite.Actor != 0:
-		action = d.Action(&antelope.UpdateAuth{Account: m.Rewrite.Actor, Permission: m.Rewrite.Permission}, m.As)
-	case m.Create.Actor != 0:
-		action = d.Action(&antelope.UpdateAuth{Account: m.Create.Actor, Permission: m.Create.Permission, Parent: m.As.Permission}, m.As)
-	case m.Deploy != 0:
-		action.Name = setCode
-	case m.Lift != 0:
-		action.Name = analysis.LimitAuthChg
-	default:
-		action.Account, action.Name, _ = words.ParseTarget(m.Forward + m.Send) // it was spelt from names
-	}
-	return g.world.Check([]antelope.Action{action}, authz.Evidence{Approved: action.Authorization}) == nil || action.Name == 0
-}
-
-// accepted asks authz whether the factors of a trail meet a gate's authority. The
-// members among them have been judged already, so they are given as approved.
-func (c *Closure) accepted(meeting gate, t *trail) bool {
-	g, factors := c.graph, t.premises
-	switch first := factors[0].other; g.nodes[first].kind {
-	case judged:
-		return true
-	case quorum:
-		factors = c.trail(first).premises
-	default:
-	}
-	e, proposal := authz.Evidence{}, true
-	for _, f := range factors {
-		switch n := &g.nodes[f.other]; {
-		case n.kind == waited:
-			e.Delay = max(e.Delay, time.Duration(n.wait)*time.Second)
-		case n.key.IsZero():
-			e.Approved, proposal = append(e.Approved, n.level), proposal && n.kind != runs
-		default:
-			e.Keys, proposal = append(e.Keys, n.key), false
-		}
-	}
-	n, rules := &g.nodes[meeting], g.world.Rules()
-	alone := &authz.Account{Name: n.level.Actor, Permissions: []authz.Permission{{Name: n.level.Permission, Authority: *n.authority}}}
-	e.AllowUnusedKeys = true
-	g.world.Budget.Spend(analysis.CheckSteps * int64(len(n.authority.Keys)+len(n.authority.Accounts)))
-	return (proposal || rules.CheckDelay(e.Delay) == nil) && rules.Checker(authz.Accounts{alone.Name: alone}).CheckLevel(n.level, e) == nil
 }
