@@ -35,23 +35,26 @@ func (r *trial) guard() error {
 
 // A standing holds the searches that the guard's questions come down to. None runs a pending edit.
 type standing struct {
-	everyone *search // all keys, and the contracts as if they did as they were asked
+	everyone *search // all keys, and then the contracts, which may sign but are not relied on to edit
 	anyone   *search // no key, by any move
 	wallet   *search
 }
 
 func (c *chain) standing(wallet keySet) standing {
-	exhaust := func(on stage, keys keySet, sure bool, contracts ...antelope.Name) *search {
+	exhaust := func(on stage, keys keySet, sure bool) *search {
 		s := newSearch(newSigners(c.world, on, keys, c.longestWait()), tally{})
-		s.sure, s.unprivileged, s.contracts = sure, sure, append(s.contracts, contracts...)
+		s.sure, s.unprivileged = sure, sure
 		s.exhaust()
 		return s
 	}
 	obliging := c.copy()
+	everyone := exhaust(obliging, c.keys(), true)
 	for _, account := range c.code {
 		obliging.runSigned(as(ownerOf(account), setCode(account, forwarder)), 0)
 	}
-	return standing{exhaust(obliging, c.keys(), true, c.code...), exhaust(c.copy(), 0, false), exhaust(c.copy(), wallet, true)}
+	everyone.contracts = append(everyone.contracts, c.code...)
+	everyone.lookWell()
+	return standing{everyone, exhaust(c.copy(), 0, false), exhaust(c.copy(), wallet, true)}
 }
 
 // A verdict is what the guard says of an edit, beside what the searches do.
