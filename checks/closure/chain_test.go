@@ -87,7 +87,8 @@ func (c *chain) furnish(edits []antelope.Action) error {
 	if c.accounts[wrap] != nil {
 		deploy(wrap, wrapper)
 	}
-	if system := dialect.System(); len(c.limits) > 0 {
+	if len(c.limits) > 0 {
+		system := dialect.System()
 		actions = append(actions, dialect.Action(&antelope.SetABI{Account: system, ABI: limiterABI()}, ownerOf(system)))
 		deploy(system, limiter)
 	}
