@@ -85,7 +85,7 @@ func (l *looker) findDrift() {
 		}
 		links := "the links of " + want.Name.String()
 		l.read[c.subject], l.read[links] = nil, nil
- c.Partial = !l.src.LinksKnown(want.Name)
+		c.Partial = !l.src.LinksKnown(want.Name)
 		if c.Partial && (!want.LinksUnknown || len(want.Links) > 0) {
 			l.read[links] = errors.New("the node's replies leave them out")
 		}
