@@ -41,7 +41,7 @@ func (c Checker) Apply(actions []antelope.Action, survivors []antelope.Level) ([
 	c.State = Overlay{c.State, edited}
 	var order []antelope.Name
 	for i, action := range actions {
-		account, err := c.Edit(action)
+		account, err := c.edit(action, edited) // a copy for each action would cost the square of a large account
 		if err != nil {
 			return nil, atAction(err, i)
 		}

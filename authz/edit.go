@@ -17,7 +17,10 @@ import (
 // Edit applies the rules that a node applies while running a native action,
 // including that its account is among the declared actors. Whether the action
 // is authorized is for [Checker.Check], against the state before the transaction.
-func (c Checker) Edit(action antelope.Action) (*Account, error) {
+func (c Checker) Edit(action antelope.Action) (*Account, error) { return c.edit(action, nil) }
+
+// edit is [Checker.Edit], but changes the accounts in own where they are.
+func (c *Checker) edit(action antelope.Action, own Accounts) (*Account, error) {
 	native, err := c.native(action)
 	if native == nil {
 		return nil, err
@@ -34,17 +37,24 @@ func (c Checker) Edit(action antelope.Action) (*Account, error) {
 	if err != nil {
 		return nil, err
 	}
+	editable := func() Account {
+		a := *account
+		if own[name] == nil {
+			a.Permissions, a.Links = slices.Clone(a.Permissions), slices.Clone(a.Links)
+		}
+		return a
+	}
 	switch data := native.(type) {
 	case *antelope.NewAccount:
 		return c.create(account, data)
 	case *antelope.UpdateAuth:
-		return c.update(*account, data)
+		return c.update(editable(), data)
 	case *antelope.DeleteAuth:
-		return remove(*account, data)
+		return remove(editable(), data)
 	case *antelope.LinkAuth:
-		return c.link(*account, data)
+		return c.link(editable(), data)
 	case *antelope.UnlinkAuth:
-		return unlink(*account, data)
+		return unlink(editable(), data)
 	}
 	return nil, nil
 }
@@ -123,11 +133,10 @@ func (c *Checker) update(account Account, data *antelope.UpdateAuth) (*Account, 
 	}
 	p := Permission{data.Permission, data.Parent, data.Authority}
 	if i >= 0 {
-		account.Permissions = slices.Clone(account.Permissions)
 		account.Permissions[i] = p
 	} else {
 		i, _ = slices.BinarySearchFunc(account.Permissions, p.Name, byName)
-		account.Permissions = slices.Insert(slices.Clip(account.Permissions), i, p)
+		account.Permissions = slices.Insert(account.Permissions, i, p)
 	}
 	return &account, nil
 }
@@ -147,7 +156,7 @@ func remove(account Account, data *antelope.DeleteAuth) (*Account, error) {
 	if i < 0 {
 		return nil, missingPermission(fault.PermissionQuery, &account, level)
 	}
-	account.Permissions = slices.Concat(account.Permissions[:i], account.Permissions[i+1:])
+	account.Permissions = slices.Delete(account.Permissions, i, i+1)
 	return &account, nil
 }
 
@@ -161,8 +170,8 @@ func inUse(account *Account, level antelope.Level) error {
 			links = append(links, l)
 		}
 	}
-	for _, p := range account.Permissions {
-		if p.Parent == level.Permission {
+	for i := range account.Permissions {
+		if p := &account.Permissions[i]; p.Parent == level.Permission {
 			children = append(children, p.Name)
 		}
 	}
@@ -191,11 +200,10 @@ func (c *Checker) link(account Account, data *antelope.LinkAuth) (*Account, erro
 	link := Link{data.Contract, data.Action, data.Permission}
 	switch i := account.linkIndex(data.Contract, data.Action); {
 	case i < 0:
-		account.Links = append(slices.Clip(account.Links), link)
+		account.Links = append(account.Links, link)
 	case account.Links[i] == link:
 		return nil, invalid(level, "%s is already linked to %s", words.Target(data.Contract, data.Action), level)
 	default: // a link that is moved keeps its age
-		account.Links = slices.Clone(account.Links)
 		account.Links[i] = link
 	}
 	return &account, nil

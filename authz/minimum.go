@@ -188,25 +188,25 @@ func (w *walker) noteMinimum(d Declaration) error {
 	return d.Err
 }
 
-func (c *Checker) checkNative(action *antelope.Action) (m Minimum, delay time.Duration, err error) {
-	native, err := c.native(*action)
+func (w *walker) checkNative(action *antelope.Action) (m Minimum, delay time.Duration, err error) {
+	native, err := w.native(*action)
 	if err != nil {
 		return m, 0, err
 	}
 	account := antelope.Level{Actor: subject(native)}
-	if c.systemSets(native) {
-		account.Actor = c.Dialect.System()
+	if w.systemSets(native) {
+		account.Actor = w.Dialect.System()
 	}
 	if n := len(action.Authorization); n != 1 {
 		return m, 0, refuse(fault.IrrelevantAuth, WrongAuthorizer, account,
 			"%s must declare exactly one authorization, by %s, and declares %d", action, account.Actor, n)
 	}
 	declared := action.Authorization[0]
-	if c.Dialect.IsPayer(declared) {
-		return m, 0, c.validPayer(action, 0, fault.IrrelevantAuth, fault.UnsatisfiedAuthorization)
+	if w.Dialect.IsPayer(declared) {
+		return m, 0, w.validPayer(action, 0, fault.IrrelevantAuth, fault.UnsatisfiedAuthorization)
 	}
-	if c.systemSets(native) {
-		m, err = c.checkSystemSets(action)
+	if w.systemSets(native) {
+		m, err = w.checkSystemSets(action)
 		return m, 0, err
 	}
 	cancel, cancels := native.(*antelope.CancelDelay)
@@ -214,29 +214,29 @@ func (c *Checker) checkNative(action *antelope.Action) (m Minimum, delay time.Du
 		return m, 0, refuse(fault.IrrelevantAuth, WrongAuthorizer, account,
 			"%s changes %s, so %[2]s must authorize it, not %s", action, account.Actor, declared)
 	}
-	if m, err = c.nativeMinimum(native); err != nil {
+	if m, err = w.nativeMinimum(native); err != nil {
 		return m, 0, err
 	}
-	if err = c.covers(declared, m, action); err != nil || !cancels {
+	if err = w.covers(declared, m, action); err != nil || !cancels {
 		return m, 0, err
 	}
-	delay, err = c.cancelledDelay(cancel)
+	delay, err = w.cancelledDelay(cancel)
 	return m, delay, err
 }
 
 // covers checks that the declared level is the minimum or above it.
-func (c *Checker) covers(declared antelope.Level, m Minimum, action *antelope.Action) error {
+func (w *walker) covers(declared antelope.Level, m Minimum, action *antelope.Action) error {
 	if m.Level == (antelope.Level{}) && m.Link != nil {
 		return nil
 	}
-	account, err := c.holder(fault.PermissionQuery, m.Level)
+	account, err := w.holder(fault.PermissionQuery, m.Level)
 	if err != nil || declared == m.Level {
 		return err
 	}
-	if _, err := c.holder(fault.PermissionQuery, declared); err != nil {
+	if _, err := w.holder(fault.PermissionQuery, declared); err != nil {
 		return err
 	}
-	if declared.Actor == m.Level.Actor && account.Covers(declared.Permission, m.Level.Permission) {
+	if declared.Actor == m.Level.Actor && w.isAbove(account, declared, m.Level.Permission) {
 		return nil
 	}
 	r := refuse(fault.IrrelevantAuth, BelowMinimum, declared,
@@ -246,6 +246,29 @@ func (c *Checker) covers(declared antelope.Level, m Minimum, action *antelope.Ac
 		r.Links = []Link{*m.Link}
 	}
 	return r
+}
+
+// isAbove is [Account.Covers]. In a large account it remembers the way, so that
+// many actions climb a deep tree once between them.
+func (w *walker) isAbove(account *Account, declared antelope.Level, permission antelope.Name) bool {
+	if len(account.Permissions) <= shortList {
+		return account.Covers(declared.Permission, permission)
+	}
+	if w.above == nil {
+		w.above = map[antelope.Level]antelope.Name{}
+	}
+	var way []antelope.Level
+	for p := account.Permission(permission); p != nil && len(way) < len(account.Permissions); p = account.Permission(p.Parent) {
+		level := antelope.Level{Actor: declared.Actor, Permission: p.Name}
+		if level == declared || w.above[level] == declared.Permission {
+			for _, below := range way {
+				w.above[below] = declared.Permission
+			}
+			return true
+		}
+		way = append(way, level)
+	}
+	return false
 }
 
 func (c *Checker) cancelledDelay(cancel *antelope.CancelDelay) (time.Duration, error) {

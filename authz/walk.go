@@ -35,6 +35,8 @@ type walker struct {
 	goals    []goal
 	order    []factor // a stack: the factors of each authority being walked
 
+	above map[antelope.Level]antelope.Name // a permission that was found to cover each; nil for most checks
+
 	// The rest belongs to one declared level.
 	delay    time.Duration
 	opened   table[antelope.Level]
@@ -58,7 +60,7 @@ func (c Checker) newWalker(e Evidence, trace *Trace) *walker {
 }
 
 func (w *walker) release() {
-	w.Checker, w.trace, w.err = Checker{}, nil, nil
+	w.Checker, w.trace, w.err, w.above = Checker{}, nil, nil, nil
 	walkers.Put(w)
 }
 

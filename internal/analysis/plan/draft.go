@@ -48,10 +48,34 @@ func (d *draft) add(data antelope.Native, why string) error {
 	s.Action = d.after.Dialect.Action(data, s.As)
 	account, err := d.after.Edit(s.Action)
 	if err == nil {
-		d.steps, d.edited[account.Name] = append(d.steps, s), account
-		d.size += len(s.Action.Append(nil))
+		d.keep([]Step{s}, account)
 	}
 	return err
+}
+
+// addAll keeps all of the steps, or none. It copies each account once, where add
+// does for every step, so it is worth a try before steps are taken one by one.
+func (d *draft) addAll(steps []Step) bool {
+	actions := make([]antelope.Action, len(steps))
+	for i, s := range steps {
+		actions[i] = d.after.Dialect.Action(s.Arguments, s.As)
+		steps[i].Action = actions[i]
+	}
+	accounts, err := d.after.Apply(actions, nil)
+	if err == nil {
+		d.keep(steps, accounts...)
+	}
+	return err == nil
+}
+
+func (d *draft) keep(steps []Step, edited ...*authz.Account) {
+	d.steps = append(d.steps, steps...)
+	for _, s := range steps {
+		d.size += len(s.Action.Append(nil))
+	}
+	for _, account := range edited {
+		d.edited[account.Name] = account
+	}
 }
 
 // errFull ends the work on a draft that no transaction could hold. It is reported once, by commit.

@@ -62,6 +62,7 @@ func (p *planner) clear(d *draft, have, want *authz.Account) {
 			p.must(d, unlink, "linked again below")
 		}
 	}
+	var deletions []Step
 	for _, permission := range slices.Backward(tree) {
 		if !goes[permission.Name] {
 			continue
@@ -72,6 +73,12 @@ func (p *planner) clear(d *draft, have, want *authz.Account) {
 		} else if wanted != nil {
 			why = "to move what is above it"
 		}
-		p.must(d, &antelope.DeleteAuth{Account: have.Name, Permission: permission.Name}, why)
+		deletions = append(deletions, newStep(&antelope.DeleteAuth{Account: have.Name, Permission: permission.Name}, why))
+	}
+	if d.addAll(deletions) {
+		return
+	}
+	for _, s := range deletions {
+		p.must(d, s.Arguments, s.Why)
 	}
 }

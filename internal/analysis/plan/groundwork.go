@@ -90,15 +90,19 @@ func (p *planner) addAccount(d *draft, creator, want *authz.Account) {
 // transaction. One whose own parent is new goes higher up for now, and the last
 // transaction moves it. So a tree of any depth takes two transactions.
 func (p *planner) addParents(d *draft, have, want *authz.Account) {
-	hasNewChild := map[antelope.Name]bool{}
+	exists, hasNewChild := map[antelope.Name]bool{}, map[antelope.Name]bool{}
+	for _, permission := range have.Permissions {
+		exists[permission.Name] = true
+	}
 	for _, permission := range want.Permissions {
-		if have.Permission(permission.Name) == nil {
+		if !exists[permission.Name] {
 			hasNewChild[permission.Parent] = true
 		}
 	}
+	var steps, placeholders []Step
 	anchor := map[antelope.Name]antelope.Name{} // the nearest of a permission and its ancestors that exists
 	for _, permission := range want.TopDown() {
-		if have.Permission(permission.Name) != nil {
+		if exists[permission.Name] {
 			anchor[permission.Name] = permission.Name
 			continue
 		}
@@ -107,8 +111,20 @@ func (p *planner) addParents(d *draft, have, want *authz.Account) {
 		if !hasNewChild[permission.Name] {
 			continue
 		}
-		if parent != permission.Parent || d.add(update(want.Name, permission), "a parent must exist before its child's transaction") != nil {
-			p.must(d, placeholder(want.Name, permission.Name, parent), "a placeholder: a parent must exist before its child's transaction")
+		const why = "a parent must exist before its child's transaction"
+		held := newStep(placeholder(want.Name, permission.Name, parent), "a placeholder: "+why)
+		step := held
+		if parent == permission.Parent {
+			step = newStep(update(want.Name, permission), why)
+		}
+		steps, placeholders = append(steps, step), append(placeholders, held)
+	}
+	if d.addAll(steps) {
+		return
+	}
+	for i, s := range steps {
+		if d.add(s.Arguments, s.Why) != nil {
+			p.must(d, placeholders[i].Arguments, placeholders[i].Why)
 		}
 	}
 }

@@ -38,6 +38,13 @@ type scheduler struct {
 }
 
 func (p *planner) schedule(d *draft, tasks []*task) {
+	steps := make([]Step, len(tasks))
+	for i, t := range tasks {
+		steps[i] = newStep(t.data, "")
+	}
+	if d.addAll(steps) {
+		return
+	}
 	s := &scheduler{draft: d, queue: slices.Clone(tasks), waiting: map[antelope.Level][]*task{}, creators: map[antelope.Level]*task{}}
 	for _, t := range tasks {
 		if t.creates {
