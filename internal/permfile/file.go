@@ -38,6 +38,8 @@ type File struct {
 	Policy     control.Policy
 	Tests      []Test
 	Lines      Lines
+	// Miscommented holds the keys beside which an export's comment spells another.
+	Miscommented []Key
 }
 
 // A Key is a public key with a name.

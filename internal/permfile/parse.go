@@ -112,7 +112,11 @@ func (p *parser) readKeys(n *yaml.Node) {
 		if isNull(e.value) {
 			p.throwaway(e.text)
 		} else {
-			p.addKey(Key{Name: e.text, Public: p.publicKey(e.value, p.text(e.value, "a public key"))})
+			key := Key{Name: e.text, Public: p.publicKey(e.value, p.text(e.value, "a public key"))}
+			p.addKey(key)
+			if spellsAnother(e.value.LineComment, key.Public) {
+				p.file.Miscommented = append(p.file.Miscommented, key)
+			}
 		}
 	}
 }

@@ -123,7 +123,7 @@ func (f *File) tree() *yaml.Node {
 			if k.Throwaway {
 				put(keys, k.Name, bareNode("")).Tag = "!!null"
 			} else {
-				put(keys, k.Name, textNode(k.Public.String()))
+				put(keys, k.Name, textNode(k.Public.String())).LineComment = otherSpelling(f.DialectOr(antelope.EOSIO), k.Public)
 			}
 		}
 	}

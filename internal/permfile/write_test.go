@@ -92,7 +92,7 @@ func TestExport(t *testing.T) {
 	want := `version: 1
 dialect: wire
 keys:
-  old-owner-2: ` + dev.String() + `
+  old-owner-2: ` + dev.String() + ` # also ` + antelope.Wire.FormatKey(dev) + `
   old-owner:
 accounts:
   old:
