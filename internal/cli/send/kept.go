@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/privatefile"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
@@ -59,8 +61,10 @@ func (d *delivery) resendCommand(transaction string) string {
 	if d.packed.Compression == antelope.Zlib {
 		line = append(line, "--compression zlib")
 	}
-	if len(d.flags.Allow.Given) > 0 {
-		line = append(line, d.flags.Allow.String())
+	for _, c := range d.flags.Allow.Given {
+		if slices.Contains(impact.LockoutKinds, c.Kind) { // the others are only for plans
+			line = append(line, "--allow", c.String())
+		}
 	}
 	if d.flags.AllowLockout {
 		line = append(line, "--allow-lockout")

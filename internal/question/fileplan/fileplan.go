@@ -77,6 +77,7 @@ func (t *Target) Plan(o plan.Options) (*plan.Plan, error) {
 		return nil, err
 	}
 	t.gate(p)
+	p.Notes = append(p.Notes, t.halfReplaced()...)
 	if t.Rotation != nil {
 		t.addRotation(p)
 	}

@@ -37,3 +37,12 @@ func (t *Target) substitutions(p *plan.Plan) (warnings []impact.Alert) {
 	}
 	return warnings
 }
+
+// halfReplaced notes each key that was replaced in only one of an export's two spellings.
+func (t *Target) halfReplaced() (notes []string) {
+	for _, k := range t.file.Miscommented {
+		notes = append(notes, fmt.Sprintf("The comment beside the key %s spells a DIFFERENT KEY. Only the value counts, which is %s. "+
+			"If you meant to replace the key, replace that; otherwise delete the comment.", k.Name, t.Source.SpellKey(k.Public)))
+	}
+	return notes
+}

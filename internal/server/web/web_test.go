@@ -180,6 +180,10 @@ func TestEdit(t *testing.T) {
 	consent := w.post(path, "file", lockedOut).find(`name="allow-lockout" value="(\w+)"`)
 	w.post(path, "file", lockedOut, "download", locking, "allow-lockout", consent).want(200, `"updateauth"`, "!Lock-out")
 
+	w.post(path, "file", lockedOut).want(200, "--allow owner-locked:treasury")
+	tested := file + "tests: [{as: treasury@active, expect: authorized}]\n"
+	w.post(path, "file", tested, "download", digest).want(200, "tests or invariants stopped it", "--allow failing-test:treasury")
+
 	var trx antelope.SignedTransaction
 	if err := json.Unmarshal([]byte(w.post(path, "file", file, "download", digest).body), &trx); err != nil || len(trx.Signatures) > 0 {
 		t.Fatal(err, trx.Signatures)
