@@ -48,6 +48,13 @@ func TestPolicy(t *testing.T) {
 	}
 }
 
+func TestPeoplesThrowaways(t *testing.T) {
+	f := mustParse(t, "version: 1\nkeys: {used: , idle: , spare: }\naccounts: {a: {owner: used, active: used}}\npeople: {ann: [used, idle]}")
+	if all, idle := f.Throwaways(), f.IdleThrowaways(); !reflect.DeepEqual(all, f.Keys[:2]) || !reflect.DeepEqual(idle, f.Keys[1:2]) {
+		t.Errorf("got %v and %v", all, idle)
+	}
+}
+
 // withInvariant returns a file with the invariant at line 10.
 func withInvariant(invariant string) string {
 	return jack() + "people: {ann: hot}\ninvariants:\n  - " + invariant
