@@ -23,7 +23,7 @@ func TestAFileLeavesWhatNoPlanWouldTake(t *testing.T) {
 	file := parse(`accounts:
   app: {links_unknown: true, owner: k, active: {signers: k, links: a::moved}, ops: k}
   jill: {owner: k, active: k, ops: k}`)
-	w := applied(source.Of(t.Context(), authz.Rules{}, chain.Accounts[0].Account, chain.Accounts[1].Account).World(), file)
+	w, _ := applied(source.Of(t.Context(), authz.Rules{}, chain.Accounts[0].Account, chain.Accounts[1].Account).World(), file)
 
 	app, jill := testkit.Must(w.Existing(antelope.MustName("app"))), testkit.Must(w.Existing(antelope.MustName("jill")))
 	links := words.Each(app.Links, func(l authz.Link) string { return l.Target() + " " + l.Permission.String() })
