@@ -20,12 +20,15 @@
 // account together. Memory holds the sorters' buffers, four bytes for each table,
 // and the names of the accounts that have code.
 //
+// A load for questions about accounts keeps only an [Extent] of the file. It reads
+// past the rest, which is then an error to ask for.
+//
 // # What is checked
 //
 // Each section must end with its last row. Code must have its hash and its number
 // of users, and a table its number of entries. Every account must have all of its
-// parts, and every payer must exist. The end marker must be there, and a
-// compressed file must pass its own checksum.
+// parts, and every payer of a row that is kept must exist. The end marker must be
+// there, and a compressed file must pass its own checksum.
 //
 // Modified nodes add sections, which are skipped, and fields to the global
 // properties. Those shift the chain's id and parameters with no other symptom, so

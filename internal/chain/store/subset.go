@@ -15,7 +15,7 @@ var ErrLeftOut = errors.New("that part of the chain was not loaded")
 type Subset struct {
 	// Without holds the first bytes of the keys that are left out.
 	Without []byte
-	// Except holds prefixes whose keys are kept all the same.
+	// Except holds prefixes, none empty, whose keys are kept all the same.
 	Except [][]byte
 }
 
@@ -26,7 +26,7 @@ func (s *Subset) Has(key []byte) bool {
 
 func (s *Subset) exception(key []byte) []byte {
 	for _, prefix := range s.Except {
-		if bytes.HasPrefix(key, prefix) {
+		if prefix[0] == key[0] && bytes.HasPrefix(key, prefix) { // the first test is only for speed
 			return prefix
 		}
 	}
