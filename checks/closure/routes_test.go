@@ -86,8 +86,8 @@ func (r *trial) theft(reach *control.Reach) error {
 
 // replay follows a route from the start: now and then on the ledger itself, else on a copy.
 //
-// A route may leave out that a permission which cannot send approve must first be
-// linked to it, or handed to an account that can. So the second try lets all approve.
+// A route may leave out that a permission which it creates, and which cannot send
+// approve, must be linked to that too. So the second try lets all approve.
 func (r *trial) replay(route control.Route, g goal) error {
 	text := fmt.Sprint(setOf(route.Keys...), route.Steps, route.DelaySec, g)
 	if r.replayed[text] {
@@ -160,6 +160,8 @@ func kindOf(m control.Move) string {
 		return "deploy"
 	case m.Lift != 0:
 		return "lift"
+	case m.Link.Actor != 0:
+		return "link"
 	case m.Execute != "":
 		return "execute"
 	case m.Forward != "":
@@ -186,6 +188,8 @@ func (s *search) take(m control.Move) bool {
 		return m.As.Actor == m.Deploy && s.deploy(m.As)
 	case "lift":
 		return m.As.Actor == m.Lift && s.lift(m.As)
+	case "link":
+		return s.send(m.As, linkToAny(m.Link.Actor, approve(pendingID, home)))
 	case "execute":
 		return s.runPending()
 	case "setpriv":

@@ -44,6 +44,8 @@ type Index interface {
 	// Pending returns the approved proposals and the delayed transactions. Accounts alone come
 	// with none. A node that cannot list them gives [ErrCannotList].
 	Pending() ([]Pending, error)
+	// PendingIfFew is Pending for a question that must not wait. It gives [ErrCannotList] where the search would be long.
+	PendingIfFew() ([]Pending, error)
 
 	Lister
 	// Complete is false if there may be accounts that the Lister does not see.

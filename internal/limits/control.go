@@ -10,6 +10,9 @@ const (
 	// link, so without it a report would grow with the square of the chain.
 	RouteSteps = 24
 
+	// UnreadNamed bounds the unread accounts that one lock-out names.
+	UnreadNamed = 50
+
 	// AuditContracts bounds the contracts that an audit names for one permission.
 	AuditContracts = 16
 

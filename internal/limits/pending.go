@@ -6,6 +6,10 @@ const (
 	// node a request or two, and the largest public chain has a few thousand.
 	Proposers = 20_000
 
+	// FewProposers bounds them for the guard, a plan's impact, the page and the routes,
+	// where a search of some thousand requests would hold up an urgent edit or a reply.
+	FewProposers = 100
+
 	// Proposals bounds the proposals of one search, expired ones included, and
 	// also the accounts that have invalidated their approvals.
 	Proposals = 200_000

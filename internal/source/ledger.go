@@ -109,7 +109,8 @@ func (b viewBackend) Copy() (*Copy, error) {
 // Beside returns a source over a view, for the same request as s.
 func (s *Source) Beside(view *ledger.View) *Source {
 	beside := OfView(context.Background(), view)
-	beside.budget, beside.skipsPending, beside.beneath = s.budget, s.skipsPending, s
+	beside.budget, beside.beneath = s.budget, s
+	beside.skipsPending, beside.inPassing = s.skipsPending, s.inPassing
 	return beside
 }
 

@@ -12,17 +12,25 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 // Pending implements [analysis.Index]. The list must not be changed.
-func (s *Source) Pending() ([]analysis.Pending, error) {
+func (s *Source) Pending() ([]analysis.Pending, error) { return s.pending(s.inPassing) }
+
+// PendingIfFew implements [analysis.Index].
+func (s *Source) PendingIfFew() ([]analysis.Pending, error) { return s.pending(true) }
+
+func (s *Source) pending(ifFew bool) ([]analysis.Pending, error) {
 	switch {
 	case s.node == nil && s.view() == nil:
 		return nil, nil
 	case s.skipsPending:
-		return nil, searchSkipped{}
+		return nil, errSkipped
+	case ifFew && s.hasManyProposers():
+		return nil, unsearched{fmt.Sprintf("the chain has more than %d proposers, too many to search in passing", limits.FewProposers)}
 	}
 	return s.contracts.pending.get(s, struct{}{}, func() ([]analysis.Pending, error) {
 		if s.beneath != nil && s.beneath.node != nil {
@@ -30,6 +38,29 @@ func (s *Source) Pending() ([]analysis.Pending, error) {
 		}
 		return s.searchPending()
 	})
+}
+
+// hasManyProposers is false if the search has been made already. A failure is left for the search to meet.
+func (s *Source) hasManyProposers() bool {
+	if s.beneath != nil {
+		return s.beneath.hasManyProposers()
+	}
+	if _, searched := s.contracts.pending.known.Load(struct{}{}); searched {
+		return false
+	}
+	survey, _ := s.Proposals()
+	if survey == nil {
+		return false
+	}
+	many, _ := survey.Exceeds(limits.FewProposers)
+	return many
+}
+
+// InPassing returns the source as one that searches for pending transactions only where they are few.
+func (s *Source) InPassing() *Source {
+	own := *s
+	own.inPassing = true
+	return &own
 }
 
 // WithoutPending returns the source as one that does not search its backend for
@@ -70,20 +101,10 @@ func (s *Source) searchPending() (all []analysis.Pending, _ error) {
 // CannotList words the failure to list something. If a node does not serve the route, it matches [analysis.ErrCannotList].
 func CannotList(what string, err error) error {
 	if errors.Is(err, client.ErrUnsupported) {
-		return unserved{what, err}
+		return unsearched{fmt.Sprintf("the node does not list %s: %v", what, err)}
 	}
 	return fmt.Errorf("%s could not be listed: %w", what, err)
 }
-
-type unserved struct {
-	what  string
-	cause error
-}
-
-func (u unserved) Error() string {
-	return fmt.Sprintf("the node does not list %s: %v", u.what, u.cause)
-}
-func (unserved) Unwrap() error { return analysis.ErrCannotList }
 
 // Proposals starts a survey of the proposals. It returns nil if the chain has no multisig contract.
 func (s *Source) Proposals() (*proposals.Survey, error) {

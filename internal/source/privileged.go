@@ -34,7 +34,7 @@ func (s *Source) Privileged() (names []antelope.Name, all bool) {
 }
 
 func (s *Source) backendPrivileges() (p privileges) {
-	if lister, ok := s.searched().(privilegeLister); ok {
+	if lister, ok := s.backend.(privilegeLister); ok {
 		return privileges{lister.Privileged(), true}
 	}
 	if view := s.view(); view != nil {

@@ -66,38 +66,14 @@ func (n *node) search(q remote.Question[[]client.Authorizer]) ([]antelope.Name, 
 // which accounts depend on another. Reports that rest on it say so.
 func (s *Source) WithoutDependants() *Source {
 	own := *s
-	if s.backend != nil {
-		own.backend = unsearched{s.backend}
-	}
+	own.skipsDependants = true
 	return &own
 }
 
-type unsearched struct{ Backend }
+// An unsearched says why a search was not made. It matches [analysis.ErrCannotList].
+type unsearched struct{ why string }
 
-func (unsearched) ByActor(antelope.Name) ([]antelope.Name, error) { return nil, searchSkipped{} }
+var errSkipped = unsearched{"the search for them was skipped, as asked"}
 
-func (u unsearched) Copy() (*Copy, error) {
-	if copier, ok := u.Backend.(Copier); ok {
-		return copier.Copy()
-	}
-	return nil, ErrAccountsOnly
-}
-
-func (u unsearched) Row(id RowID) (*Row, error) { return rowOf(u.Backend, id) }
-
-type searchSkipped struct{}
-
-func (searchSkipped) Error() string { return "the search for them was skipped, as asked" }
-func (searchSkipped) Unwrap() error { return analysis.ErrCannotList }
-
-// searched returns the backend as it is without [Source.WithoutDependants].
-func (s *Source) searched() Backend {
-	b := s.backend
-	for {
-		u, skips := b.(unsearched)
-		if !skips {
-			return b
-		}
-		b = u.Backend
-	}
-}
+func (u unsearched) Error() string { return u.why }
+func (unsearched) Unwrap() error   { return analysis.ErrCannotList }

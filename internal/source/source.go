@@ -49,8 +49,9 @@ type Source struct {
 	contracts *contractReads // what has been read through the backend
 
 	impersonates bool
-	skipsPending bool
-	beneath      *Source // of a source made by [Source.Beside]
+	// What is not searched for: see WithoutDependants, WithoutPending and InPassing.
+	skipsDependants, skipsPending, inPassing bool
+	beneath                                  *Source // of a source made by [Source.Beside]
 }
 
 // Of returns a chain that has exactly these accounts.
@@ -159,6 +160,9 @@ func (s *Source) ByKey(key antelope.PublicKey) ([]antelope.Name, error) {
 
 // ByActor returns, in order, the accounts that have any permission of actor in an authority.
 func (s *Source) ByActor(actor antelope.Name) ([]antelope.Name, error) {
+	if s.skipsDependants && s.backend != nil {
+		return nil, errSkipped
+	}
 	return s.merge(s.saved.index().byActor[actor], func(b Backend) ([]antelope.Name, error) { return b.ByActor(actor) })
 }
 

@@ -12,7 +12,7 @@ func (b viewBackend) ledgerView() *ledger.View { return b.view }
 
 // view returns the ledger that the source reads, or nil.
 func (s *Source) view() *ledger.View {
-	if v, ok := s.searched().(viewer); ok {
+	if v, ok := s.backend.(viewer); ok {
 		return v.ledgerView()
 	}
 	return nil

@@ -52,7 +52,7 @@ func (g *Graph) approval(level antelope.Level, room int) gate {
 	// Whoever may move the link of approve can let it approve. That matters where they could not rewrite it instead.
 	minimum, _ := g.world.Minimum(level.Actor, antelope.Action{Account: g.world.Dialect.Msig(), Name: approve}) // the account has been read
 	if room < 1 || !account.Covers(minimum.Level.Permission, level.Permission) {
-		g.join(at, edge{other: g.both(at, edge{other: g.owns(minimum.Level), when: moving}, edge{other: g.signs(level)})})
+		g.join(at, edge{other: g.both(at, edge{other: g.owns(minimum.Level), when: moving, move: &Move{Link: level}}, edge{other: g.signs(level)})})
 	}
 	a := account.Permission(level.Permission).Authority
 	if room < 1 || !g.world.Budget.Spend(readSteps*int64(len(a.Accounts))) {

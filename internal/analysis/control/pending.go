@@ -27,7 +27,7 @@ type pendingEdit struct {
 type transaction struct {
 	analysis.Pending
 	ready    gate // zero until it is needed
-	approved map[antelope.Level]gate
+	approved map[approvalKey]gate
 	counts   bool // some approval that it has is one that it needs
 }
 
@@ -99,10 +99,10 @@ func (g *Graph) mayRun(p analysis.Pending) bool {
 func (g *Graph) executes(t *transaction) edge {
 	if t.ready == 0 {
 		declared := g.world.Levels(t.Actions)
-		t.ready, t.approved = g.add(node{need: uint64(len(declared))}), map[antelope.Level]gate{}
+		t.ready, t.approved = g.add(node{need: uint64(len(declared))}), map[approvalKey]gate{}
 		if g.mayRun(t.Pending) {
 			for _, level := range declared {
-				g.join(t.ready, edge{other: g.approves(t, level)})
+				g.join(t.ready, edge{other: g.approves(t, level, g.world.Rules().AuthorityDepth)})
 			}
 		}
 	}
@@ -110,29 +110,30 @@ func (g *Graph) executes(t *transaction) edge {
 }
 
 // approves returns the gate of a level being satisfied by the approvals that a
-// transaction has, together with those that the signers could add.
-func (g *Graph) approves(t *transaction, level antelope.Level) gate {
+// transaction has, together with those that the signers could add. room is as in approval.
+func (g *Graph) approves(t *transaction, level antelope.Level, room int) gate {
 	if slices.Contains(t.Approved, level) {
 		t.counts = true
 		return anyone
 	}
-	at, ok := t.approved[level]
+	key := approvalKey{level, room}
+	at, ok := t.approved[key]
 	if ok {
 		return at
 	}
 	at = g.add(node{})
-	t.approved[level] = at
+	t.approved[key] = at
 	if level.Permission == g.world.Dialect.Code() {
 		return at
 	}
-	g.join(at, edge{other: g.approval(level, g.world.Rules().AuthorityDepth)})
+	g.join(at, edge{other: g.approval(level, room)})
 	p := g.account(level.Actor).Permission(level.Permission)
-	if p == nil || !g.world.Budget.Spend(readSteps*int64(len(p.Authority.Accounts))) {
+	if p == nil || room < 1 || !g.world.Budget.Spend(readSteps*int64(len(p.Authority.Accounts))) {
 		return at
 	}
 	members := g.add(node{need: uint64(p.Authority.Threshold)})
 	for _, m := range p.Authority.Accounts {
-		g.join(members, edge{other: g.approves(t, m.Level), weight: uint32(m.Weight)})
+		g.join(members, edge{other: g.approves(t, m.Level, room-1), weight: uint32(m.Weight)})
 	}
 	for _, w := range p.Authority.Waits {
 		if t.Delay >= min(time.Duration(w.Seconds)*time.Second, g.world.Rules().LongestDelay) {

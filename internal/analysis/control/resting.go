@@ -1,6 +1,10 @@
 package control
 
-import "github.com/topi-auth/topi/antelope"
+import (
+	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/limits"
+)
 
 // RestingOn maps each level that depends on any of the signers, as things are, to the nearest of them.
 func (g *Graph) RestingOn(signers ...Signer) map[antelope.Level]Signer {
@@ -26,29 +30,29 @@ func (g *Graph) RestingOn(signers ...Signer) map[antelope.Level]Signer {
 	return resting
 }
 
-// Unread returns a function that names the unread accounts on which a level
-// depends, as things are. It names each only for the first level that does.
+// Unread returns a function that names the first few unread accounts on which a level depends, as things are.
 func (g *Graph) Unread() func(antelope.Level) []antelope.Name {
-	seen := map[gate]bool{}
-	return func(level antelope.Level) (names []antelope.Name) {
-		top, read := g.levels[level]
-		for stack := []gate{top}; read && len(stack) > 0; {
-			at := stack[len(stack)-1]
-			stack = stack[:len(stack)-1]
-			if seen[at] {
-				continue
-			}
-			seen[at] = true
-			n := &g.nodes[at]
+	behind := make([]*set, len(g.nodes))
+	if len(g.gaps.Unknown) > 0 {
+		g.settle(func(at gate) bool {
+			n, old := &g.nodes[at], behind[at]
 			if a := g.accounts[n.level.Actor]; n.kind == signs && a != nil && a.unknown {
-				names = append(names, a.name)
+				behind[at] = old.union(only(at))
 			}
 			for _, e := range n.in {
 				if e.counts(asThingsAre) {
-					stack = append(stack, e.other)
+					behind[at] = behind[at].union(behind[e.other])
 				}
 			}
+			return behind[at] != old
+		})
+	}
+	return func(level antelope.Level) (names []antelope.Name) {
+		for at := range behind[g.levels[level]].all() {
+			if names = append(names, g.nodes[at].level.Actor); len(names) == limits.UnreadNamed {
+				break
+			}
 		}
-		return names
+		return analysis.Distinct(names)
 	}
 }

@@ -27,6 +27,7 @@ type Move struct {
 	Register antelope.Name  `json:"register,omitempty"` // a missing account that an authority names
 	Deploy   antelope.Name  `json:"deploy,omitempty"`   // an account whose code is replaced
 	Lift     antelope.Name  `json:"lift,omitempty"`     // an account whose change limit is lifted
+	Link     antelope.Level `json:"link,omitzero"`      // a permission that is allowed to approve proposals
 	Execute  string         `json:"execute,omitempty"`  // a pending transaction, with any approvals that it lacks
 	Forward  string         `json:"forward,omitempty"`  // an action of a privileged contract, which may then act as the account's active
 	Send     string         `json:"send,omitempty"`     // an action that grants privilege or commands it
@@ -48,6 +49,8 @@ func (m Move) String() string {
 		deed = fmt.Sprintf("replace the code of %s", m.Deploy)
 	case m.Lift != 0:
 		deed = fmt.Sprintf("lift the change limit of %s", m.Lift)
+	case m.Link.Actor != 0:
+		deed = fmt.Sprintf("link the approving of proposals to %s", m.Link)
 	case m.Execute != "":
 		deed = fmt.Sprintf("see %s executed, which keeps what it has gathered", m.Execute)
 	case m.Forward != "":

@@ -60,12 +60,10 @@ func (s *Survey) Share(level antelope.Level) (Share, bool) {
 		return Share{}, false
 	}
 	several := s.soles.inSeveral(places)
-	whole := several.intersection(s.soles.byQuorum[at])
-	if parent := g.accounts[level.Actor].Permission(level.Permission).Parent; parent != 0 {
-		whole = whole.minus(s.soles.of[g.levels[antelope.Level{Actor: level.Actor, Permission: parent}]+1])
-	}
-	for signer := range s.keysFirst(whole) {
-		if share := s.share(signer, places); g.Attack(share.Signer).reaches(at) {
+	parent := antelope.Level{Actor: level.Actor, Permission: g.accounts[level.Actor].Permission(level.Permission).Parent}
+	for signer := range s.keysFirst(several.intersection(s.soles.byQuorum[at])) {
+		if attack := g.Attack(g.signerOf(signer)); attack.reaches(at) && attack.Rewrites(parent) != who.Yes {
+			share := s.share(signer, places)
 			share.Whole = true
 			return share, true
 		}

@@ -129,6 +129,15 @@ func TestPendingEdits(t *testing.T) {
 	}
 }
 
+func TestAPendingAuthorityWithAMemberThatCannotBeRewritten(t *testing.T) {
+	w := sketched.Limited(chain("t@owner = null; m@owner = null; m@owner -> eosio::limitauthchg; m@active = B; s").World(), "m allows owner")
+	edit := &antelope.UpdateAuth{Account: target.Actor, Permission: antelope.Owner, Authority: sketch.Authority("2: A m@active")}
+	w.Index = withPending{Index: w.Index, all: []analysis.Pending{{Actions: []antelope.Action{sketch.Native(edit, "t@owner")}, Approved: sketch.Levels("t@owner")}}}
+	if _, got := ultimately(t, w); got != "{A+B} (executes)" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestUltimatelyInALargeQuorum(t *testing.T) {
 	r, err := control.Ultimately(sketched.World(sketch.Council(15, 21, "2: #1 #2 #3")+"; a@owner = null"), antelope.MustLevel("a@active"), 50)
 	if err != nil || len(r.Sets) != 50 || !r.More || r.Complete || r.Stopped != "" || len(r.Sets[49].Keys) != 15 {

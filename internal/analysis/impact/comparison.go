@@ -27,7 +27,6 @@ type comparison struct {
 
 	// What lock-outs have named already.
 	keyless, lost map[antelope.Level]bool
-	unread        map[antelope.Name]bool
 	doubted       map[antelope.Name]bool
 }
 
@@ -42,7 +41,7 @@ func compare(w analysis.World, o Outcome, unreadLimits map[antelope.Name]error, 
 	k := &comparison{
 		Report: None(), hasWallet: len(wallet) > 0,
 		changed: map[antelope.Level]analysis.Change{}, keyless: map[antelope.Level]bool{}, lost: map[antelope.Level]bool{},
-		unread: map[antelope.Name]bool{}, doubted: map[antelope.Name]bool{},
+		doubted: map[antelope.Name]bool{},
 	}
 	after := o.over(w)
 	if err := prefetch(after, o.Accounts); err != nil {
@@ -159,7 +158,7 @@ type side struct {
 	gaps  control.Gaps // as the graph was read
 	// wallet is what the user's keys can come to control, and walletNow what they can sign for.
 	wallet, walletNow *control.Closure
-	unreadOf          func(antelope.Level) []antelope.Name
+	unread            func(antelope.Level) []antelope.Name
 
 	subjects map[antelope.Level]*who.Subject
 	far      analysis.World // with the one budget that the searches of far permissions share
@@ -168,7 +167,7 @@ type side struct {
 func newSide(w analysis.World, accounts []antelope.Name, wallet []antelope.PublicKey) *side {
 	g, keys := control.Read(w, accounts), control.KeySigners(wallet...)
 	return &side{
-		World: w, graph: g, gaps: g.Gaps(), wallet: g.Recovery(keys...), walletNow: g.Now(keys...), unreadOf: g.Unread(),
+		World: w, graph: g, gaps: g.Gaps(), wallet: g.Recovery(keys...), walletNow: g.Now(keys...), unread: g.Unread(),
 		subjects: map[antelope.Level]*who.Subject{}, far: w.Limit(limits.ImpactWork),
 	}
 }

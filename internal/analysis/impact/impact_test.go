@@ -166,6 +166,13 @@ func TestUnreadableAccountBlocks(t *testing.T) {
 	}
 }
 
+func TestEachAccountThatRestsOnAnUnreadOneNeedsItsOwnConsent(t *testing.T) {
+	r, _, _ := simulate(t, sketched.Saved("alice; carol; mid@active = bob@active"), "", set("alice@owner", "A mid@active"), set("carol@owner", "A mid@active"))
+	if got := fmt.Sprint(impact.ConsentsTo(r.Lockouts)); got != "[unreadable:alice unreadable:carol]" {
+		t.Errorf("got %s", got)
+	}
+}
+
 // searched is a source whose search for dependants gives this answer.
 type searched struct {
 	analysis.Index

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -36,7 +37,7 @@ func (k *comparison) lockouts(name antelope.Name) {
 		a.ref, a.parent = analysis.Ref{Level: antelope.Level{Actor: name, Permission: p.Name}}, antelope.Level{Actor: name, Permission: p.Parent}
 		_, rests := k.resting[a.ref.Level]
 		if a.involved = rests || k.changed[a.ref.Level] != ""; a.involved {
-			k.unreadable(a.ref, k.after.unreadOf(a.ref.Level))
+			k.restsOnUnread(a.ref)
 		}
 		a.locked(p.Authority)
 		a.needsNoKey()
@@ -213,7 +214,7 @@ func (k *comparison) opened(account *authz.Account, l authz.Link, before, after 
 			continue
 		}
 		p := analysis.Ref{Level: level}
-		k.unreadable(p, k.after.unreadOf(level))
+		k.restsOnUnread(p)
 		if route := opens(k.after.graph.Attack(), level, k.before.graph.Attack(), before...); route != nil {
 			k.lockout(NoSignature, p, fmt.Sprintf("First see that %s needs a key.", p),
 				"%s could send %s as %s, with no key: %s needs none.", anyoneAfter(route.DelaySec), l.Target(), account.Name, p)
@@ -229,16 +230,28 @@ func anyoneAfter(delaySec uint32) string {
 	return "After " + words.Seconds(delaySec) + " anyone"
 }
 
-// unreadable blocks on those of the accounts that no lock-out names yet.
+// restsOnUnread blocks on a permission that depends, as things are, on an account that cannot be read.
+func (k *comparison) restsOnUnread(p analysis.Ref) {
+	if names := k.after.unread(p.Level); len(names) > 0 {
+		k.unreadable(p, names)
+	}
+}
+
+// unreadable blocks once for each account, since each takes a consent of its own.
 func (k *comparison) unreadable(p analysis.Ref, unknown []antelope.Name) {
-	fresh := slices.DeleteFunc(analysis.Distinct(unknown), func(name antelope.Name) bool { return k.unread[name] })
-	for _, name := range fresh {
-		k.unread[name] = true
+	if p.Actor != 0 && k.doubted[p.Actor] {
+		return
 	}
-	if len(fresh) > 0 {
-		k.lockout(Unreadable, p, supplyThem, "Who could sign afterwards is unknown: %s cannot be read.", words.List(fresh))
-		k.Lockouts[len(k.Lockouts)-1].Unknown = fresh
+	k.doubted[p.Actor] = true
+	k.lockout(Unreadable, p, supplyThem, "Who could sign%s afterwards is unknown: %s cannot be read.", forWhat(p), words.List(unknown))
+	k.Lockouts[len(k.Lockouts)-1].Unknown = unknown
+}
+
+func forWhat(p analysis.Ref) string {
+	if p.Actor == 0 {
+		return ""
 	}
+	return " for " + p.String()
 }
 
 // undecided blocks on a permission whose fate depends on what could not be read, unless a lock-out says so already.
@@ -246,16 +259,16 @@ func (k *comparison) undecided(p analysis.Ref) {
 	if k.doubted[p.Actor] {
 		return
 	}
-	k.doubted[p.Actor] = true
 	switch gaps := k.after.gaps; {
 	case gaps.Stopped != "": // see unfinished
 	case len(gaps.Unknown) > 0:
-		k.unreadable(p, gaps.Unknown)
+		k.unreadable(p, gaps.Unknown[:min(len(gaps.Unknown), limits.UnreadNamed)])
 	case len(gaps.LinksUnknown) > 0:
 		k.lockout(Unreadable, p, "Use a node that shows links.", "Who could come to sign for %s is unknown: %s.", p, gaps.Lacking())
 	default:
 		k.lockout(Unreadable, p, "Try again, or use another node.", "Who could come to sign for %s is unknown: a change limit, or whether an account has code, cannot be read.", p)
 	}
+	k.doubted[p.Actor] = true
 }
 
 // unfinished blocks if either side could not be searched in full.

@@ -56,9 +56,9 @@ func (k *comparison) oldApprovals() {
 	if len(losing) == 0 {
 		return
 	}
-	all, err := k.before.Pending()
+	all, err := k.before.PendingIfFew()
 	if err != nil {
-		k.warn(OldApprovals, analysis.Ref{}, "`topi multisig invalidate ACCOUNT` withdraws all of an account's approvals.",
+		k.warn(OldApprovals, analysis.Ref{}, "`topi audit ACCOUNT` lists the edits that are pending, and `topi multisig invalidate ACCOUNT` withdraws all of its approvals.",
 			"Approvals that the old signers gave stay valid, and whether there are any is unknown: %s", words.Sentence(err.Error()))
 	}
 	for _, p := range all {

@@ -20,6 +20,7 @@ type Flags struct {
 	Chain          antelope.Checksum256
 	JSON           bool
 	ParentsSatisfy bool
+	skipPending    bool
 }
 
 // Add defines the flags on cmd.
@@ -35,6 +36,11 @@ func (f *Flags) AddSource(cmd *cobra.Command) {
 	AddChain(cmd, &f.Chain)
 	cmd.Flags().BoolVar(&f.ParentsSatisfy, "parents-satisfy", false,
 		"let a parent satisfy its child, as on a chain created with this option")
+}
+
+// AddSkipPending defines --skip-pending, on a command that asks who could come to sign.
+func (f *Flags) AddSkipPending(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.skipPending, "skip-pending", false, "do not search for proposals and delayed transactions, which takes many requests to a node")
 }
 
 // AddChain defines --chain.
@@ -96,7 +102,11 @@ func (f *Flags) open(cmd *cobra.Command, extent snapshot.Extent) (*source.Source
 		bar.Done()
 		warn(note)
 	}
-	return open(cmd.Context(), o)
+	src, err := open(cmd.Context(), o)
+	if err == nil && f.skipPending {
+		src = src.WithoutPending()
+	}
+	return src, err
 }
 
 // Transaction reads the file that --transaction names, if it names one.

@@ -19,10 +19,10 @@ import (
 
 type auditFlags struct {
 	connect.Flags
-	format           format.Flag
-	failOn           string
-	rules            []string
-	all, skipPending bool
+	format format.Flag
+	failOn string
+	rules  []string
+	all    bool
 }
 
 func auditCommand() *cobra.Command {
@@ -65,7 +65,7 @@ could not be read or examined, and 0 if all was.`,
 	cmd.Flags().BoolVar(&f.all, "all", false, "print every finding, however many")
 	cmd.Flags().StringSliceVar(&f.rules, "rule", nil, "print all findings of these `RULES` and no others; the counts and the exit code still cover every rule")
 	_ = cmd.RegisterFlagCompletionFunc("rule", cobra.FixedCompletions(audit.RuleNames(), cobra.ShellCompDirectiveNoFileComp))
-	cmd.Flags().BoolVar(&f.skipPending, "skip-pending", false, "do not search for proposals and delayed transactions, which takes many requests to a node")
+	f.AddSkipPending(cmd)
 	return cmd
 }
 
@@ -86,9 +86,6 @@ func (f *auditFlags) run(cmd *cobra.Command, args []string) error {
 	src, err := f.OpenAccounts(cmd)
 	if err != nil {
 		return err
-	}
-	if f.skipPending {
-		src = src.WithoutPending()
 	}
 	r, err := f.print(auditRun{cmd, src, o, rules})
 	if err != nil {

@@ -69,7 +69,7 @@ func Handler(open Opener, png diagram.Rasterizer) http.Handler {
 		defer done()
 		ctx, cancel := context.WithTimeout(r.Context(), limits.ReplyTimeout)
 		defer cancel()
-		out, err := answer(r, src.For(ctx, limits.RequestWork))
+		out, err := answer(r, src.For(ctx, limits.RequestWork).InPassing())
 		switch _, unread := errors.AsType[*authz.UnknownError](err); {
 		case err == nil:
 			send(w, http.StatusOK, out)

@@ -125,7 +125,7 @@ func (v *visit) serve(open Opener, show func(*visit) error) {
 			err = &problem{http.StatusServiceUnavailable, "The accounts cannot be read", err}
 		} else {
 			defer done()
-			v.Source = v.Source.For(v.r.Context(), limits.RequestWork)
+			v.Source = v.Source.For(v.r.Context(), limits.RequestWork).InPassing()
 			err = show(v)
 		}
 	}

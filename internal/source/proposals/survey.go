@@ -73,6 +73,21 @@ func (s *Survey) Scopes() (all []Scope, err error) {
 	return all, err
 }
 
+// Exceeds reports whether there are more proposers than that, and reads no further.
+func (s *Survey) Exceeds(proposers int) (more bool, err error) {
+	err = s.do(func(ctx context.Context) error {
+		seen := 0
+		for _, err := range s.reader.scopes(ctx) {
+			seen++
+			if more = seen > proposers; more || err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return more, err
+}
+
 // Each visits scopes, several at a time on a node, until a visit fails.
 func (s *Survey) Each(scopes []Scope, visit func(i int, scope Scope) error) error {
 	group, failed := errgroup.WithContext(s.ctx)
