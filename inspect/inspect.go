@@ -4,7 +4,8 @@
 //
 // A [Source] is where the accounts come from: a node, files, or your own
 // [authz.State]. Its methods return the reports that the commands check, who,
-// audit, plan and simulate print with --json, and each report marshals to that JSON.
+// audit, plan and simulate print with --json, and each report marshals to that JSON,
+// but for the summary and top_keys that the command adds to an audit.
 //
 // An error means that the question is at fault, or that its context has ended.
 // An account that cannot be read, or a search that reaches its limit of work,

@@ -163,8 +163,6 @@ type (
 	Caveats = control.Caveats
 	// Route has the Keys and the Steps by which they come to control a permission.
 	Route = control.Route
-	// RouteStep is one of those steps.
-	RouteStep = control.Move
 )
 
 // The report of [Source.Simulate], and its parts.

@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -241,7 +243,11 @@ func TestAChangeLimitIsReadOnceOrIsUnknown(t *testing.T) {
 	forward := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(s.URL())))
 	node := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.HasSuffix(r.URL.Path, "get_table_rows") {
-			reads.Add(1)
+			body := testkit.Must(io.ReadAll(r.Body))
+			r.Body = io.NopCloser(bytes.NewReader(body))
+			if bytes.Contains(body, []byte(strconv.FormatUint(uint64(antelope.MustName("bob")), 10))) {
+				reads.Add(1)
+			}
 			if text := answer.Load(); text != nil {
 				_, _ = io.WriteString(w, *text)
 				return
@@ -253,7 +259,7 @@ func TestAChangeLimitIsReadOnceOrIsUnknown(t *testing.T) {
 	command := "plan -u " + node.URL + " " + s.file("bob: {"+withPay+"}")
 	s.topi(0, command, "bob has a change limit that bars ops")
 	if n := reads.Load(); n != 1 {
-		t.Errorf("%d reads of tables", n)
+		t.Errorf("%d reads of bob's limit", n)
 	}
 	for _, text := range []string{"nonsense", "{}", `{"rows":[{"data":"00"}]}`, `{"rows":[{"data":"0011111111111111110000"}]}`} {
 		answer.Store(&text)

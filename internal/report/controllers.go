@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/internal/analysis/control"
@@ -33,7 +34,7 @@ func (p *Printer) Controllers(r *control.Controllers) {
 		shown = shown[:min(len(shown), mostWays)]
 	}
 	for _, route := range shown {
-		text := strings.Join(words.Each(route.Keys, p.key), " + ")
+		text := strings.Join(slices.Sorted(slices.Values(words.Each(route.Keys, p.key))), " + ")
 		if len(route.Keys) == 0 {
 			text = p.style.Bad("anyone, with no key")
 		}

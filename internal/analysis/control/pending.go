@@ -37,7 +37,7 @@ func (g *Graph) readPending() {
 	case errors.Is(err, analysis.ErrCannotList):
 		g.pending.unlisted = err
 	case err != nil:
-		g.gaps.Stopped = "the pending transactions could not be read (" + err.Error() + ")"
+		g.gaps.Stopped = err.Error()
 	}
 	g.pending.of = map[antelope.Name][]pendingEdit{}
 	for _, p := range all {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
@@ -74,6 +75,9 @@ func ultimately(w analysis.World, about Invariant, limit int) (*Controllers, err
 			r.Sets = append(r.Sets, *route)
 		}
 	}
+	slices.SortStableFunc(r.Sets, func(a, b Route) int {
+		return cmp.Or(cmp.Compare(len(a.Keys), len(b.Keys)), cmp.Compare(a.DelaySec, b.DelaySec), cmp.Compare(len(a.Steps), len(b.Steps)))
+	})
 	if len(r.Sets) == 0 {
 		r.Verdict = g.AttackByAll().verdict(goal)
 	}

@@ -20,7 +20,6 @@ type Flags struct {
 	Chain          antelope.Checksum256
 	JSON           bool
 	ParentsSatisfy bool
-	skipPending    bool
 }
 
 // Add defines the flags on cmd.
@@ -38,9 +37,19 @@ func (f *Flags) AddSource(cmd *cobra.Command) {
 		"let a parent satisfy its child, as on a chain created with this option")
 }
 
+const skipPending = "skip-pending"
+
 // AddSkipPending defines --skip-pending, on a command that asks who could come to sign.
-func (f *Flags) AddSkipPending(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.skipPending, "skip-pending", false, "do not search for proposals and delayed transactions, which takes many requests to a node")
+func AddSkipPending(cmd *cobra.Command) {
+	cmd.Flags().Bool(skipPending, false, "do not search for proposals and delayed transactions, which takes many requests to a node")
+}
+
+// Narrowed returns the source as --skip-pending leaves it, if the command has that flag.
+func Narrowed(cmd *cobra.Command, src *source.Source) *source.Source {
+	if skip, _ := cmd.Flags().GetBool(skipPending); skip {
+		return src.WithoutPending()
+	}
+	return src
 }
 
 // AddChain defines --chain.
@@ -103,10 +112,10 @@ func (f *Flags) open(cmd *cobra.Command, extent snapshot.Extent) (*source.Source
 		warn(note)
 	}
 	src, err := open(cmd.Context(), o)
-	if err == nil && f.skipPending {
-		src = src.WithoutPending()
+	if err != nil {
+		return nil, err
 	}
-	return src, err
+	return Narrowed(cmd, src), nil
 }
 
 // Transaction reads the file that --transaction names, if it names one.

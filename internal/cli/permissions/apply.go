@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/publicchain"
@@ -71,6 +72,7 @@ func (a *application) addDelivery(cmd *cobra.Command) {
 	a.ram.add(cmd)
 	a.flags.AddWait(cmd)
 	a.flags.AddGuard(cmd, plan.ConsentKinds...)
+	connect.AddSkipPending(cmd)
 	set := cmd.Flags()
 	set.BoolVarP(&a.yes, "yes", "y", false, "do not ask before sending")
 	set.StringVar(&a.unsigned, "unsigned", "", "send nothing, and write the transactions unsigned into `FOLDER`")
@@ -175,7 +177,7 @@ func (a *application) connect(in *planInput) error {
 		return fmt.Errorf("the plan was made for the chain %s, and %s serves %s", publicchain.Name(in.saved.ChainID), s.Client.URL(), publicchain.Name(id))
 	}
 	a.session = s
-	a.target, err = in.target(src, s.Client)
+	a.target, err = in.target(connect.Narrowed(a.cmd, src), s.Client)
 	return err
 }
 

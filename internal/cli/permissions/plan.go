@@ -117,6 +117,7 @@ func planCommand() *cobra.Command {
 		},
 	}
 	addSourceFlags(cmd, &f.Flags)
+	connect.AddSkipPending(cmd)
 	f.add(cmd)
 	f.ram.add(cmd)
 	f.format.Add(cmd, &f.JSON)

@@ -61,6 +61,7 @@ func testCommand() *cobra.Command {
 		RunE:              f.run,
 	}
 	f.Add(cmd)
+	connect.AddSkipPending(cmd)
 	f.AddURL(cmd)
 	f.format.Add(cmd, &f.JSON)
 	cmd.Flags().Lookup("from").Usage = "read the accounts that the file does not define from `SOURCE`; repeatable (default stand-ins, for tests only)"

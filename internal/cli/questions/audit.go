@@ -65,7 +65,7 @@ could not be read or examined, and 0 if all was.`,
 	cmd.Flags().BoolVar(&f.all, "all", false, "print every finding, however many")
 	cmd.Flags().StringSliceVar(&f.rules, "rule", nil, "print all findings of these `RULES` and no others; the counts and the exit code still cover every rule")
 	_ = cmd.RegisterFlagCompletionFunc("rule", cobra.FixedCompletions(audit.RuleNames(), cobra.ShellCompDirectiveNoFileComp))
-	f.AddSkipPending(cmd)
+	connect.AddSkipPending(cmd)
 	return cmd
 }
 

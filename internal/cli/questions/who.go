@@ -48,7 +48,7 @@ answer depends on an account that cannot be read.`,
 	}
 	f.Add(cmd)
 	f.AddURL(cmd)
-	f.AddSkipPending(cmd)
+	connect.AddSkipPending(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.who.Action, "action", "", "ask who may send `CONTRACT::ACTION` as the account")
 	flags.StringVarP(&f.transaction, "transaction", "t", "", "ask who can sign the transaction in `FILE`, or - for standard input; its signatures count")
