@@ -35,5 +35,9 @@ func (p Pending) Withdrawal() string {
 	if p.Proposer == 0 {
 		return fmt.Sprintf("cancel it with `topi system canceldelay %s %s %s`", p.Approved[0].Actor, p.Approved[0].Permission, p.ID)
 	}
-	return fmt.Sprintf("withdraw the approvals of %s with `topi multisig invalidate ACCOUNT`", words.List(p.Approved))
+	account := "ACCOUNT"
+	if len(p.Approved) == 1 {
+		account = p.Approved[0].Actor.String()
+	}
+	return fmt.Sprintf("withdraw the approvals of %s with `topi multisig invalidate %s`", words.List(p.Approved), account)
 }

@@ -235,3 +235,28 @@ func TestCodeAndPrivilege(t *testing.T) {
 		}
 	}
 }
+
+func TestManyProposersAreNotSearchedInPassing(t *testing.T) {
+	chain, _ := busyChain(t)
+	if all, err := open(t, chain.URL()).PendingIfFew(); err != nil || len(all) != 3 {
+		t.Fatalf("with one proposer: %v, %v", all, err)
+	}
+	trx := antelope.Transaction{Expiration: antelope.NewTimePointSec(chain.Now().Add(time.Hour)), Actions: []antelope.Action{sketch.Action("bob::go", "bob@active")}}
+	for i := range limits.FewProposers {
+		name := fmt.Sprintf("p%c%c", 'a'+i/26, 'a'+i%26)
+		chain.CreateAccount(name)
+		id := proposals.ID{Proposer: antelope.MustName(name), Name: antelope.MustName("go")}
+		testkit.Must(chain.Push(as(name+"@active").Propose(id, sketch.Levels("bob@active"), trx)))
+	}
+	src := open(t, chain.URL())
+	if _, err := src.PendingIfFew(); !errors.Is(err, analysis.ErrCannotList) {
+		t.Errorf("asked for few: %v", err)
+	}
+	if _, err := src.InPassing().Pending(); !errors.Is(err, analysis.ErrCannotList) {
+		t.Errorf("in passing: %v", err)
+	}
+	testkit.Must(src.Pending())
+	if all, err := src.PendingIfFew(); err != nil || len(all) != 3 {
+		t.Errorf("once they have been searched: %v, %v", all, err)
+	}
+}

@@ -156,7 +156,7 @@ func (a *auditor) pendingEdits() {
 		if edit.Ready {
 			f.Severity, f.Message = Warning, fmt.Sprintf("%s would change the account, and needs nobody's consent any more.", words.Capital(edit.String()))
 		}
-		f.Message += " What it has gathered stays valid when keys are replaced."
+		f.Message += " The consent that it has stays valid when keys are replaced."
 		a.report.Findings = append(a.report.Findings, f)
 	}
 }

@@ -52,7 +52,7 @@ func (m Move) String() string {
 	case m.Link.Actor != 0:
 		deed = fmt.Sprintf("link the approving of proposals to %s", m.Link)
 	case m.Execute != "":
-		deed = fmt.Sprintf("see %s executed, which keeps what it has gathered", m.Execute)
+		deed = fmt.Sprintf("have %s executed, adding any approvals that it lacks", m.Execute)
 	case m.Forward != "":
 		deed = fmt.Sprintf("send %s, whose contract is privileged and may edit %s unchecked", m.Forward, m.As.Actor)
 	case m.Send != "":

@@ -271,3 +271,36 @@ var labelled = func() *source.Source {
 	}
 	return sketched.Source("").ForFile(&file)
 }()
+
+// waiting is a source with these pending transactions.
+type waiting struct {
+	analysis.Index
+	all []analysis.Pending
+	err error
+}
+
+func (w waiting) PendingIfFew() ([]analysis.Pending, error) { return w.all, w.err }
+
+func TestApprovalsThatOutliveAKey(t *testing.T) {
+	proposal := func(approver string, edit antelope.Action) []analysis.Pending {
+		return []analysis.Pending{{Proposer: name("bob"), Name: name("back"), Actions: []antelope.Action{edit}, Approved: sketch.Levels(approver)}}
+	}
+	rotation, takeBack := set("alice@owner", "B"), set("alice@owner", "A")
+	for _, tt := range []struct {
+		pending      waiting
+		edit         antelope.Action
+		alerts, says string
+	}{
+		{waiting{all: proposal("alice@owner", takeBack)}, rotation, "[] [old-approvals]", "bob/back has the consent of alice@owner"},
+		{waiting{all: proposal("bob@active", takeBack)}, rotation, "[] []", ""},
+		{waiting{all: proposal("alice@owner", rotation)}, rotation, "[] []", ""},
+		{waiting{all: proposal("alice@owner", takeBack)}, set("alice@owner", "A B"), "[] []", ""},
+		{waiting{err: analysis.ErrCannotList}, rotation, "[] [old-approvals]", "multisig invalidate"},
+	} {
+		w := sketched.World("alice@owner = A; bob")
+		tt.pending.Index, w.Index = w.Index, &tt.pending
+		if _, alerts, text := simulate(t, w, "", tt.edit); alerts != tt.alerts || !strings.Contains(text, tt.says) {
+			t.Errorf("got %s, want %s and %q", alerts, tt.alerts, tt.says)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/control"
+	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/rotation"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -107,6 +108,9 @@ func (t *Target) Text() ([]byte, error) {
 // addRotation adds to a plan what the search for the key met.
 func (t *Target) addRotation(p *plan.Plan) {
 	p.Notes = append(p.Notes, t.Rotation.Notes...)
+	if p.Impact != nil { // a rotation lists them itself, after a full search
+		p.Impact.Warnings = slices.DeleteFunc(p.Impact.Warnings, func(a impact.Alert) bool { return a.Kind == impact.OldApprovals })
+	}
 	if len(t.Rotation.Problems) > 0 {
 		// Any objection was to a change that lacks the accounts at fault.
 		obstacles := slices.DeleteFunc(p.Problems, func(x plan.Problem) bool { return !plan.IsObstacle(x) })
