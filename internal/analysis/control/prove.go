@@ -118,10 +118,11 @@ func (p prover) outsiders(allowed condition) (attackers []gate, found bool) {
 		if at, listed := p.people[person.Name]; listed {
 			insiders = append(insiders, at)
 		}
-		for _, key := range person.Keys {
-			if at, listed := p.gateOf(Signer{Key: key}); listed {
-				insiders = append(insiders, at)
-			}
+		if len(person.Keys) != 1 {
+			continue
+		}
+		if at, listed := p.gateOf(Signer{Key: person.Keys[0]}); listed { // a key that is nobody's
+			insiders = append(insiders, at)
 		}
 	}
 	c := p.without(allowed, insiders)

@@ -119,10 +119,10 @@ func (m remedies) offerOtherPermissions(level antelope.Level) {
 	if account == nil || m.eval.route == proposed {
 		return
 	}
-	offered := 0
+	offered, higher := 0, covering(account, level)
 	for _, p := range account.Permissions {
 		// With no action there is no minimum to hold a permission against, so only a higher one is sure to do.
-		if p.Name == level.Permission || m.eval.bare && account.Permission(level.Permission) != nil && !account.Covers(p.Name, level.Permission) {
+		if p.Name == level.Permission || m.eval.bare && len(higher) > 0 && !higher[p.Name] {
 			continue
 		}
 		c := m.unchanged()

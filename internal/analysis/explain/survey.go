@@ -6,6 +6,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // A survey lists everything that could count towards the declared levels. It
@@ -86,11 +87,12 @@ func (s *survey) nearMisses() map[antelope.PublicKey]nearMiss {
 		if account == nil {
 			continue
 		}
+		higher := covering(account, wanted)
 		for _, p := range account.Permissions {
 			if !s.eval.meter.spend(1 + len(p.Authority.Keys)) {
 				return s.misses
 			}
-			miss := nearMiss{antelope.Level{Actor: account.Name, Permission: p.Name}, wanted, account.Covers(p.Name, wanted.Permission)}
+			miss := nearMiss{antelope.Level{Actor: account.Name, Permission: p.Name}, wanted, higher[p.Name]}
 			for _, k := range p.Authority.Keys {
 				_, walked := s.holder[k.Key]
 				if old, ok := s.misses[k.Key]; !walked && (!ok || miss.holder == miss.wanted || miss.parent && !old.parent) {
@@ -100,6 +102,17 @@ func (s *survey) nearMisses() map[antelope.PublicKey]nearMiss {
 		}
 	}
 	return s.misses
+}
+
+// covering returns a level's permission and those above it, or none if it does not exist.
+func covering(account *authz.Account, level antelope.Level) map[antelope.Name]bool {
+	names := map[antelope.Name]bool{}
+	if level.Permission != 0 {
+		for _, above := range analysis.Declarable(account, level) {
+			names[above.Permission] = true
+		}
+	}
+	return names
 }
 
 // stranger reports whether none of the accounts involved has the key.
