@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash"
 	"io"
 
 	"github.com/topi-auth/topi/internal/testkit/snapshots"
@@ -59,9 +60,9 @@ func (r *run) exportFrom(kind, source string, accounts, more int) error {
 		if err != nil {
 			return err
 		} else if !bytes.Equal(digest, earlierDigest) {
-			return errors.New("the earlier binary exports other bytes")
+			return errors.New("the earlier binary exports something else")
 		}
-		figures += fmt.Sprintf("; the earlier one gives the same bytes in %.0f MiB", then.peak)
+		figures += fmt.Sprintf("; the earlier one gives the same in %.0f MiB", then.peak)
 	}
 	r.add(fmt.Sprintf("export of %d from %s", accounts, kind), all.peak-one.peak, "MiB more than for one account", under(128), "%s", figures)
 	return nil
@@ -69,33 +70,36 @@ func (r *run) exportFrom(kind, source string, accounts, more int) error {
 
 // exportAll wants every account in the file, whose digest it returns.
 func (r *run) exportAll(binary, source string, accounts int) (cost, []byte, error) {
-	digest, owners := sha256.New(), &lineCounter{start: []byte("    owner:")}
-	c, err := r.command(binary, longPatience, io.MultiWriter(digest, owners), "export", "--from", source)
-	if err == nil && owners.count != accounts {
-		err = fmt.Errorf("it has %d of %d accounts", owners.count, accounts)
+	file := &exportReader{digest: sha256.New()}
+	c, err := r.command(binary, longPatience, file, "export", "--from", source)
+	if err == nil && file.owners != accounts {
+		err = fmt.Errorf("it has %d of %d accounts", file.owners, accounts)
 	}
 	if err != nil {
 		return c, nil, fmt.Errorf("%s export --from %s: %w", binary, source, err)
 	}
-	return c, digest.Sum(nil), nil
+	return c, file.digest.Sum(nil), nil
 }
 
-// A lineCounter counts the lines with some start.
-type lineCounter struct {
-	start, line []byte
-	count       int
+// An exportReader counts the accounts of an export, and digests it without the comments that end its lines.
+type exportReader struct {
+	line   []byte
+	owners int
+	digest hash.Hash
 }
 
-func (c *lineCounter) Write(p []byte) (int, error) {
+func (e *exportReader) Write(p []byte) (int, error) {
 	for piece := range bytes.Lines(p) {
-		c.line = append(c.line, piece...)
+		e.line = append(e.line, piece...)
 		if !bytes.HasSuffix(piece, []byte("\n")) {
 			continue
 		}
-		if bytes.HasPrefix(c.line, c.start) {
-			c.count++
+		if bytes.HasPrefix(e.line, []byte("    owner:")) {
+			e.owners++
 		}
-		c.line = c.line[:0]
+		content, _, _ := bytes.Cut(e.line, []byte(" #"))
+		e.digest.Write(bytes.TrimRight(content, " \n"))
+		e.line = e.line[:0]
 	}
 	return len(p), nil
 }
