@@ -99,6 +99,12 @@ func SetsChangeLimit(d antelope.Dialect, a antelope.Action) bool {
 	return a.Account == d.System() && a.Name == LimitAuthChg
 }
 
+// Bars reports whether a change limit is known to keep a level from editing its account.
+func (w World) Bars(level antelope.Level) bool {
+	limit, err := w.ChangeLimit(level.Actor)
+	return err == nil && !limit.Allows(level.Permission)
+}
+
 // LiftAction spells the action that sets and lifts change limits.
 func (w World) LiftAction() string { return words.Target(w.Dialect.System(), LimitAuthChg) }
 

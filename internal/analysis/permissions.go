@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -34,17 +35,29 @@ func TopDown(account *authz.Account) []antelope.Level {
 // Declarable returns the permissions that cover a minimum, each before its parent.
 // For the zero minimum, which a link to eosio.any gives, that is all of them.
 func Declarable(account *authz.Account, minimum antelope.Level) []antelope.Level {
-	if minimum.Permission == 0 {
-		levels := TopDown(account)
-		slices.Reverse(levels)
-		return levels
+	return slices.Collect(EachDeclarable(account, minimum))
+}
+
+// EachDeclarable is [Declarable] for a caller that may stop before the top of a deep tree.
+func EachDeclarable(account *authz.Account, minimum antelope.Level) iter.Seq[antelope.Level] {
+	return func(yield func(antelope.Level) bool) {
+		if minimum.Permission == 0 {
+			for _, level := range slices.Backward(TopDown(account)) {
+				if !yield(level) {
+					return
+				}
+			}
+			return
+		}
+		p := account.Permission(minimum.Permission)
+		// The count ends a loop of parents, which only a damaged file can hold.
+		for count := 0; p != nil && count < len(account.Permissions); count++ {
+			if !yield(antelope.Level{Actor: account.Name, Permission: p.Name}) {
+				return
+			}
+			p = account.Permission(p.Parent)
+		}
 	}
-	var levels []antelope.Level
-	// The count ends a loop of parents, which only a damaged file can hold.
-	for p := account.Permission(minimum.Permission); p != nil && len(levels) < len(account.Permissions); p = account.Permission(p.Parent) {
-		levels = append(levels, antelope.Level{Actor: account.Name, Permission: p.Name})
-	}
-	return levels
 }
 
 // MustHave is an error unless a level exists. account is the level's, or nil.
@@ -92,10 +105,11 @@ func (w World) MayDeploy(account *authz.Account, permission antelope.Name) bool 
 // must declare the very level that it is for, so one below active needs a link.
 func (w World) MayApprove(level antelope.Level) bool {
 	account, _ := w.Account(level.Actor)
-	return account != nil && w.MaySend(account, level.Permission, w.Dialect.Msig(), approve)
+	return account != nil && w.MaySend(account, level.Permission, w.Dialect.Msig(), Approve)
 }
 
-var approve = antelope.MustName("approve")
+// Approve names the multisig contract's action that approves a proposal.
+var Approve = antelope.MustName("approve")
 
 // WithCode returns the authority with enough weight for a contract's code to act
 // alone, as cleos adds it. It reports false if no one weight reaches the threshold.

@@ -9,17 +9,13 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
-// Wrapper returns the account of the contract by which producers run a transaction as anyone.
-func Wrapper(d antelope.Dialect) antelope.Name {
-	return antelope.MustName(d.System().String() + ".wrap")
-}
-
 // RunsOthers reports whether a executes a proposal or a wrapped transaction. wrapper may be zero.
 func RunsOthers(d antelope.Dialect, wrapper antelope.Name, a antelope.Action) bool {
-	return a.Name == proposals.ExecAction && (a.Account == d.Msig() || a.Account == Wrapper(d) || a.Account == wrapper)
+	return a.Name == proposals.ExecAction && (a.Account == d.Msig() || a.Account == source.Wrapper(d) || a.Account == wrapper)
 }
 
 // carries reports whether a may propose, approve or execute other actions.

@@ -60,7 +60,7 @@ func (p *Printer) audited(r *audit.Report, count func(audit.Severity) int) {
 	if r.Stopped != "" && len(r.Unfinished) == 0 {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("There may be more to find: %s.", r.Stopped))
 	}
-	p.trusts(control.Caveats{Trusts: r.Trusts, Assumes: r.Assumes})
+	p.Caveats(control.Caveats{Trusts: r.Trusts, Assumes: r.Assumes})
 	p.unknown(r.Unknown, "there may be more to find")
 }
 
@@ -75,6 +75,10 @@ func (p *Printer) finding(indent string, f audit.Finding) {
 	p.line("%s%s %s %s", indent, paint(string(f.Severity)+":"), p.name(f.Permission), p.style.Dim("["+string(f.Rule)+"]"))
 	indent += "  "
 	p.prose(indent, f.Message)
+	p.witnessAndRemedy(indent, f)
+}
+
+func (p *Printer) witnessAndRemedy(indent string, f audit.Finding) {
 	label := func(word string) string { return indent + p.style.Dim(fmt.Sprintf("%-9s", word)) }
 	if w := f.Witness.Way; w != nil && w.Signers() > 0 && f.Rule != audit.ContractControl {
 		p.way(label("witness"), *w, f.Permission.Level, len(w.Keys) == 1)

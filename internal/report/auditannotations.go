@@ -44,9 +44,7 @@ func ConcludeAudit(d *annotate.Document, src *source.Source, o *audit.Overview) 
 // findingAnnotation returns a finding with no place.
 func findingAnnotation(src *source.Source, f audit.Finding) annotate.Annotation {
 	a := annotate.Annotation{Rule: string(f.Rule), Severity: severities[f.Severity], Title: f.Permission.String(), Message: f.Message}
-	// The text has a line for the title and, with no message, an empty one. The witness and the remedy follow.
-	f.Message = ""
-	a.Details = strings.SplitN(captured(src, func(p *Printer) { p.finding("", f) }), "\n", 3)[2]
+	a.Details = captured(src, func(p *Printer) { p.witnessAndRemedy("  ", f) })
 	return a
 }
 

@@ -48,7 +48,7 @@ func (p *Printer) Controllers(r *control.Controllers) {
 	if len(shown) < len(r.Sets) || r.More {
 		p.note("These are the %s smallest. --limit N lists up to N.", words.Number(len(shown)))
 	}
-	p.trusts(r.Caveats)
+	p.Caveats(r.Caveats)
 	if lacking := r.Lacking(); lacking != "" {
 		p.prose(p.style.Warn("unknown: "), fmt.Sprintf("There may be other sets, and smaller ones: %s.", lacking))
 	}

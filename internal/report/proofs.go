@@ -20,9 +20,6 @@ func (p *Printer) Proofs(file string, proofs *control.Proofs) {
 	p.Caveats(proofs.Caveats)
 }
 
-// Caveats prints what proofs take on trust.
-func (p *Printer) Caveats(c control.Caveats) { p.trusts(c) }
-
 // Proof prints the verdict on one invariant, with its counterexample.
 func (p *Printer) Proof(file string, proof control.Proof) {
 	name, message := term.Safe(proof.Name), term.Safe(proof.Message)
@@ -54,5 +51,5 @@ func (p *Printer) counterexample(indent string, proof control.Proof) {
 	if keys := proof.Route.Keys; len(keys) > 0 {
 		p.prose(indent+p.style.Dim("signed by "), words.And(words.Each(keys, p.key)))
 	}
-	p.route(indent, proof.Route)
+	p.steps(indent, proof.Route.Steps, proof.Route.Shortened, "")
 }

@@ -57,5 +57,5 @@ func (p *Printer) invariants(parts []Part) {
 		}
 		MergeCaveats(&caveats, proved.Caveats)
 	}
-	p.trusts(caveats)
+	p.Caveats(caveats)
 }

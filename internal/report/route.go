@@ -7,10 +7,7 @@ import (
 	"github.com/topi-auth/topi/internal/words"
 )
 
-// route prints the steps of a route, numbered.
-func (p *Printer) route(indent string, r *control.Route) { p.steps(indent, r.Steps, r.Shortened, "") }
-
-// steps prints nothing if there are none, and otherwise ends with last, if that is given.
+// steps prints a route, numbered. Unless it has no steps, it ends with last, if that is given.
 func (p *Printer) steps(indent string, steps []control.Move, shortened bool, last string) {
 	if shortened {
 		p.line("%sAfter earlier steps, which are too many to list:", indent)
@@ -24,8 +21,8 @@ func (p *Printer) steps(indent string, steps []control.Move, shortened bool, las
 	}
 }
 
-// trusts prints what an answer about control rests on.
-func (p *Printer) trusts(c control.Caveats) {
+// Caveats prints what an answer about control rests on.
+func (p *Printer) Caveats(c control.Caveats) {
 	for _, trust := range c.Trusts {
 		p.note("%s", trust)
 	}

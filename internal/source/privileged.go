@@ -51,7 +51,7 @@ func (s *Source) backendPrivileges() (p privileges) {
 		}
 	}
 	d := s.rules.Dialect
-	likely := []antelope.Name{d.System(), d.Msig(), antelope.MustName(d.System().String() + ".wrap")}
+	likely := []antelope.Name{d.System(), d.Msig(), Wrapper(d)}
 	if s.beneath != nil {
 		before, _ := s.beneath.Privileged()
 		likely = append(likely, before...)
@@ -62,4 +62,9 @@ func (s *Source) backendPrivileges() (p privileges) {
 		}
 	}
 	return p
+}
+
+// Wrapper returns the account of the contract by which producers run a transaction as anyone.
+func Wrapper(d antelope.Dialect) antelope.Name {
+	return antelope.MustName(d.System().String() + ".wrap")
 }

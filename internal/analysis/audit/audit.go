@@ -14,10 +14,10 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/control"
 )
 
-// examine adds a batch of accounts to the report. It is an error to name one that
+// examine fills an empty report with a batch of accounts. It is an error to name one that
 // does not exist. It returns the keys that control them.
 func (r *Report) examine(w analysis.World, names []antelope.Name) ([]KeyReach, error) {
-	own, first := w.Noting(), len(r.Findings)
+	own := w.Noting()
 	plains, others := sortOut(own, names)
 	b := newBatch(own, control.ReadWithPending(own, others))
 	var keys []KeyReach
@@ -34,7 +34,7 @@ func (r *Report) examine(w analysis.World, names []antelope.Name) ([]KeyReach, e
 	r.addGaps(b.graph.Gaps())
 	r.Trusts = b.graph.Trusts()
 	doubts := own.Doubts()
-	if doubts&analysis.Delays != 0 && !delaysMatter(w, names, r.Findings[first:]) {
+	if doubts&analysis.Delays != 0 && !delaysMatter(w, names, r.Findings) {
 		doubts &^= analysis.Delays
 	}
 	w.RestsOn(doubts)

@@ -18,7 +18,7 @@ func (p *permission) locked() {
 	case p.repairer == nil:
 	case p.graph.Everyone().Signs(p.ref.Level) != who.No:
 		w.RepairedBy = p.repairer.ref
-	case p.isBarred(p.repairer.Name):
+	case p.world.Bars(p.repairer.ref.Level):
 		repair = who.No
 	default: // only a contract can sign above it
 		repair = who.Unknown
@@ -51,11 +51,6 @@ func (p *permission) locked() {
 	if repair == who.Yes && remedy != "" {
 		f.remedyKind = Command
 	}
-}
-
-func (p *permission) isBarred(permission antelope.Name) bool {
-	limit, err := p.world.ChangeLimit(p.account.Name)
-	return err == nil && !limit.Allows(permission)
 }
 
 // resignation says how the permission was given up on purpose, if it was.

@@ -24,8 +24,6 @@ func (g *Graph) liesDeep(member antelope.Level) bool {
 	return hops >= depth
 }
 
-var approve = antelope.MustName("approve")
-
 type approvalKey struct {
 	level antelope.Level
 	room  int
@@ -50,7 +48,7 @@ func (g *Graph) approval(level antelope.Level, room int) gate {
 	}
 	account := g.account(level.Actor)
 	// Whoever may move the link of approve can let it approve. That matters where they could not rewrite it instead.
-	minimum, _ := g.world.Minimum(level.Actor, antelope.Action{Account: g.world.Dialect.Msig(), Name: approve}) // the account has been read
+	minimum, _ := g.world.Minimum(level.Actor, antelope.Action{Account: g.world.Dialect.Msig(), Name: analysis.Approve}) // the account has been read
 	if room < 1 || !account.Covers(minimum.Level.Permission, level.Permission) {
 		g.join(at, edge{other: g.both(at, edge{other: g.owns(minimum.Level), when: moving, move: &Move{Link: level}}, edge{other: g.signs(level)})})
 	}

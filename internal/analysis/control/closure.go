@@ -3,6 +3,7 @@ package control
 import (
 	"container/heap"
 	"slices"
+	"sync"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
@@ -94,7 +95,7 @@ func (g *Graph) Everyone() *Closure {
 	}
 	if g.everyone == nil {
 		g.everyone = with(0)
-		g.everyone.hope = once(func() *Closure { return with(doubted) })
+		g.everyone.hope = sync.OnceValue(func() *Closure { return with(doubted) })
 	}
 	return g.everyone
 }
@@ -112,7 +113,7 @@ func (g *Graph) EveryoneNow() *Closure {
 	}
 	if g.everyoneNow == nil {
 		g.everyoneNow = with(g.Everyone())
-		g.everyoneNow.hope = once(func() *Closure { return with(g.Everyone().hope()) })
+		g.everyoneNow.hope = sync.OnceValue(func() *Closure { return with(g.Everyone().hope()) })
 	}
 	return g.everyoneNow
 }
@@ -155,18 +156,8 @@ func (g *Graph) baseOf(allowed condition) *Closure {
 
 func (g *Graph) close(allowed condition, seeds []gate) *Closure {
 	c := g.start(allowed, g.baseOf(allowed), seeds)
-	c.hope = once(func() *Closure { return g.close(allowed|doubted, seeds) })
+	c.hope = sync.OnceValue(func() *Closure { return g.close(allowed|doubted, seeds) })
 	return c
-}
-
-func once(work func() *Closure) func() *Closure {
-	var c *Closure
-	return func() *Closure {
-		if c == nil {
-			c = work()
-		}
-		return c
-	}
 }
 
 func (g *Graph) start(allowed condition, base *Closure, seeds []gate) *Closure {

@@ -41,7 +41,7 @@ func (g *Graph) permits(m Move) bool {
 	case m.Create.Actor != 0:
 		action = d.Action(&antelope.UpdateAuth{Account: m.Create.Actor, Permission: m.Create.Permission, Parent: m.As.Permission}, m.As)
 	case m.Link.Actor != 0:
-		action = d.Action(&antelope.LinkAuth{Account: m.Link.Actor, Contract: d.Msig(), Action: approve, Permission: m.Link.Permission}, m.As)
+		action = d.Action(&antelope.LinkAuth{Account: m.Link.Actor, Contract: d.Msig(), Action: analysis.Approve, Permission: m.Link.Permission}, m.As)
 	case m.Deploy != 0:
 		action.Name = setCode
 	case m.Lift != 0:

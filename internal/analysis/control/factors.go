@@ -83,16 +83,9 @@ func (g *Graph) joinQuorums(meeting gate, p partial) {
 	// An authority that is still pending cannot be walked, so there it is taken to.
 	if len(p.members) > 0 && g.nodes[meeting].kind == signs {
 		g.joinQuorum(meeting, judged, p.keys, p.code, p.members, delays)
-	} else if slices.ContainsFunc(p.members, g.isBarred) {
+	} else if slices.ContainsFunc(p.members, func(m edge) bool { return g.world.Bars(g.nodes[m.other].level) }) {
 		g.joinQuorum(meeting, quorum, p.keys, p.code, p.members, delays)
 	}
-}
-
-// isBarred reports whether a change limit keeps a member's signers from rewriting it.
-func (g *Graph) isBarred(member edge) bool {
-	level := g.nodes[member.other].level
-	limit, err := g.world.ChangeLimit(level.Actor)
-	return err == nil && !limit.Allows(level.Permission)
 }
 
 // joinQuorum adds nothing if the factors fall short even all together.

@@ -49,7 +49,7 @@ func presentLimits(w analysis.World, key antelope.PublicKey, t Takeover) (remark
 		}
 	}
 	level := t.Permission.Level
-	if limit, err := w.ChangeLimit(level.Actor); err == nil && !limit.Allows(level.Permission) {
+	if w.Bars(level) {
 		if withstands(w, Signer{Key: key}, level, (*Graph).owns) {
 			remarks = append(remarks, fmt.Sprintf("The thief can act as %s, but its change limit keeps it from editing the account.", level))
 		} else if account, _ := w.Account(level.Actor); w.MayLift(account, level.Permission) {

@@ -56,7 +56,7 @@ func (k *comparison) dependants(names []antelope.Name) {
 		account, _ := k.after.Account(name) // a lock-out tells of a failure
 		for _, level := range analysis.TopDown(account) {
 			nearest, rests := k.resting[level]
-			if !rests || k.changed[level] != "" {
+			if !rests || k.changed[level] {
 				continue
 			}
 			c := Change{Permission: analysis.Ref{Level: level}, Effect: Indirect}
@@ -67,7 +67,7 @@ func (k *comparison) dependants(names []antelope.Name) {
 			}
 			// The first changed level on any path is the same before and after.
 			for _, l := range k.after.subject(level).Levels() {
-				if k.changed[l] != "" {
+				if k.changed[l] {
 					c.Through = append(c.Through, analysis.Ref{Level: l})
 				}
 			}

@@ -22,8 +22,10 @@ type comparison struct {
 
 	edits []edit
 	// changed holds the permissions that are created, edited or deleted, and resting those that depend on one.
-	changed map[antelope.Level]analysis.Change
+	changed map[antelope.Level]bool
 	resting map[antelope.Level]control.Signer
+	// unread names the unread accounts on which a permission depends afterwards.
+	unread func(antelope.Level) []antelope.Name
 
 	// What lock-outs have named already.
 	keyless, lost map[antelope.Level]bool
@@ -40,7 +42,7 @@ func compare(w analysis.World, o Outcome, unreadLimits map[antelope.Name]error, 
 	w = w.Noting()
 	k := &comparison{
 		Report: None(), hasWallet: len(wallet) > 0,
-		changed: map[antelope.Level]analysis.Change{}, keyless: map[antelope.Level]bool{}, lost: map[antelope.Level]bool{},
+		changed: map[antelope.Level]bool{}, keyless: map[antelope.Level]bool{}, lost: map[antelope.Level]bool{},
 		doubted: map[antelope.Name]bool{},
 	}
 	after := o.over(w)
@@ -58,6 +60,7 @@ func compare(w analysis.World, o Outcome, unreadLimits map[antelope.Name]error, 
 	dependants, short := w.Dependants(reaching)
 	all := append(slices.Clone(touched), without(dependants, touched)...)
 	k.before, k.after = newSide(w, all, wallet), newSide(after, all, wallet)
+	k.unread = k.after.graph.Unread()
 	k.resting = k.after.graph.RestingOn(k.changedSigners()...)
 
 	// Lock-outs come first, so that nothing else can use up the work that they need.
@@ -102,7 +105,7 @@ func (k *comparison) addEdit(e edit) {
 	k.edits = append(k.edits, e)
 	for _, d := range e.differences {
 		if p := d.Permission(); p != nil {
-			k.changed[antelope.Level{Actor: d.Account, Permission: p.Name}] = d.Change
+			k.changed[antelope.Level{Actor: d.Account, Permission: p.Name}] = true
 		}
 	}
 }
@@ -158,7 +161,6 @@ type side struct {
 	gaps  control.Gaps // as the graph was read
 	// wallet is what the user's keys can come to control, and walletNow what they can sign for.
 	wallet, walletNow *control.Closure
-	unread            func(antelope.Level) []antelope.Name
 
 	subjects map[antelope.Level]*who.Subject
 	far      analysis.World // with the one budget that the searches of far permissions share
@@ -167,7 +169,7 @@ type side struct {
 func newSide(w analysis.World, accounts []antelope.Name, wallet []antelope.PublicKey) *side {
 	g, keys := control.Read(w, accounts), control.KeySigners(wallet...)
 	return &side{
-		World: w, graph: g, gaps: g.Gaps(), wallet: g.Recovery(keys...), walletNow: g.Now(keys...), unread: g.Unread(),
+		World: w, graph: g, gaps: g.Gaps(), wallet: g.Recovery(keys...), walletNow: g.Now(keys...),
 		subjects: map[antelope.Level]*who.Subject{}, far: w.Limit(limits.ImpactWork),
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // LockoutKinds lists the kinds of alert that stop an edit.
@@ -23,10 +24,7 @@ func ParseConsent(text string, kinds []Kind) (Consent, error) {
 	kind, account, narrowed := strings.Cut(text, ":")
 	c := Consent{Kind: Kind(kind)}
 	if !slices.Contains(kinds, c.Kind) {
-		names := make([]string, len(kinds))
-		for i, k := range kinds {
-			names[i] = string(k)
-		}
+		names := words.Each(kinds, func(k Kind) string { return string(k) })
 		return Consent{}, fmt.Errorf("%q is not one of the kinds: %s", kind, strings.Join(names, ", "))
 	}
 	var err error

@@ -36,7 +36,7 @@ func (k *comparison) lockouts(name antelope.Name) {
 	for _, p := range account.TopDown() {
 		a.ref, a.parent = analysis.Ref{Level: antelope.Level{Actor: name, Permission: p.Name}}, antelope.Level{Actor: name, Permission: p.Parent}
 		_, rests := k.resting[a.ref.Level]
-		if a.involved = rests || k.changed[a.ref.Level] != ""; a.involved {
+		if a.involved = rests || k.changed[a.ref.Level]; a.involved {
 			k.restsOnUnread(a.ref)
 		}
 		a.locked(p.Authority)
@@ -232,7 +232,7 @@ func anyoneAfter(delaySec uint32) string {
 
 // restsOnUnread blocks on a permission that depends, as things are, on an account that cannot be read.
 func (k *comparison) restsOnUnread(p analysis.Ref) {
-	if names := k.after.unread(p.Level); len(names) > 0 {
+	if names := k.unread(p.Level); len(names) > 0 {
 		k.unreadable(p, names)
 	}
 }

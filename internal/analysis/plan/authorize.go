@@ -60,28 +60,12 @@ func (p *planner) declarable(d *draft, s Step) (iter.Seq[antelope.Level], error)
 		if activeCovers && !offer(active) {
 			return
 		}
-		for level := range covering(before, minimum.Level) {
+		for level := range analysis.EachDeclarable(before, minimum.Level) {
 			if level != active && !offer(level) {
 				return
 			}
 		}
 	}, nil
-}
-
-// covering is [analysis.Declarable], a permission at a time.
-func covering(account *authz.Account, minimum antelope.Level) iter.Seq[antelope.Level] {
-	if minimum.Permission == 0 {
-		return slices.Values(analysis.Declarable(account, minimum))
-	}
-	return func(yield func(antelope.Level) bool) {
-		p := account.Permission(minimum.Permission)
-		for range account.Permissions {
-			if p == nil || !yield(antelope.Level{Actor: account.Name, Permission: p.Name}) {
-				return
-			}
-			p = account.Permission(p.Parent)
-		}
-	}
 }
 
 // belowActive returns the permissions that active covers, in an account as it is before the draft.

@@ -249,11 +249,6 @@ func (s *Subject) Levels() []antelope.Level {
 	return levels
 }
 
-// RestsOnOthers reports whether the subject depends on a permission of another account.
-func (s *Subject) RestsOnOthers() bool {
-	return slices.ContainsFunc(s.Levels(), func(l antelope.Level) bool { return l.Actor != s.levels[0].Actor })
-}
-
 // Spent reports whether the subject's budget has run out.
 func (s *Subject) Spent() bool { return s.world.Budget.Spent() }
 

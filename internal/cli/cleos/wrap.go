@@ -9,7 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/send"
-	"github.com/topi-auth/topi/internal/rehearsal"
+	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
@@ -24,7 +24,7 @@ func wrapExec() *cobra.Command {
 		func(c *call) error {
 			executer := c.name(0)
 			trx, _ := c.transaction(1)
-			standard := rehearsal.Wrapper(c.dialect())
+			standard := source.Wrapper(c.dialect())
 			a := antelope.Action{Account: standard, Name: proposals.ExecAction, Authorization: c.authorization(0)}
 			if contractName != "" {
 				a.Account = parse(c, "--contract", contractName, antelope.ParseName)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 )
 
@@ -13,7 +14,7 @@ import (
 // ABI is consulted: one could not then hide what an action does.
 var (
 	ProposeAction    = antelope.MustName("propose")
-	ApproveAction    = antelope.MustName("approve")
+	ApproveAction    = analysis.Approve
 	UnapproveAction  = antelope.MustName("unapprove")
 	CancelAction     = antelope.MustName("cancel")
 	ExecAction       = antelope.MustName("exec")
