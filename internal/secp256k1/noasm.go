@@ -2,6 +2,8 @@
 
 package secp256k1
 
+const hasAssembly = false
+
 func hasADX() bool  { return false }
 func hasIFMA() bool { return false }
 
