@@ -16,6 +16,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -37,7 +38,7 @@ func Offer(s *store.Store, log *slog.Logger) (stop func(), err error) {
 	}
 	path, secret := filepath.Join(s.Dir(), accessFile), rand.Text()
 	_ = os.Remove(path) // left by a crash, if it is there
-	if err := os.WriteFile(path, fmt.Appendf(nil, "%s %s\n", ln.Addr(), secret), 0o600); err != nil {
+	if err := atomicfile.Private.Save(path, fmt.Appendf(nil, "%s %s\n", ln.Addr(), secret)); err != nil {
 		return nil, errors.Join(err, ln.Close())
 	}
 	ctx, cancel := context.WithCancel(context.Background())

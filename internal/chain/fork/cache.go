@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/privatefile"
+	"github.com/topi-auth/topi/internal/atomicfile"
 )
 
 // CacheDir is the user's folder for code: under $TOPI_HOME if that is set, and
@@ -44,6 +44,6 @@ func (c codeCache) load(hash antelope.Checksum256) []byte {
 
 func (c codeCache) save(hash antelope.Checksum256, code []byte) {
 	if c != "" && os.MkdirAll(string(c), 0o700) == nil {
-		_ = privatefile.Replace(c.path(hash), code)
+		_ = atomicfile.Private.Save(c.path(hash), code)
 	}
 }

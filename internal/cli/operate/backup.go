@@ -3,12 +3,12 @@ package operate
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
+	"io"
+	"io/fs"
 
-	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/chain/backup"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/term"
@@ -32,8 +32,8 @@ func backupCommand() *cobra.Command {
 		path, out := args[0], j.cmd.OutOrStdout()
 		var state backup.State
 		if path != "-" {
-			err = writeWhole(path, force, func(f *os.File) (err error) {
-				state, err = backup.Save(j.ctx, from, f, j.progress)
+			err = writeWhole(path, force, func(w io.Writer) (err error) {
+				state, err = backup.Save(j.ctx, from, w, j.progress)
 				return err
 			})
 		} else if term.IsTerminal(out) {
@@ -52,30 +52,15 @@ func backupCommand() *cobra.Command {
 }
 
 // writeWhole makes path appear complete and synced, or not at all.
-func writeWhole(path string, replace bool, write func(*os.File) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+func writeWhole(path string, replace bool, write func(io.Writer) error) error {
+	err := atomicfile.Options{Private: true, New: !replace}.SaveFrom(path, write)
+	switch {
+	case errors.Is(err, atomicfile.ErrNotOrdinary):
 		return fmt.Errorf("%s is not an ordinary file; name one, or \"-\" for standard output", path)
-	} else if err == nil && !replace {
+	case errors.Is(err, fs.ErrExist):
 		return fmt.Errorf("%s exists; choose another name, or replace it with --force", path)
 	}
-	f, err := os.CreateTemp(filepath.Dir(path), ".topi-backup-*")
-	if cause, ok := errors.AsType[*os.PathError](err); ok {
-		return fmt.Errorf("cannot write %s: %w", path, cause.Err)
-	} else if err != nil {
-		return err
-	}
-	defer os.Remove(f.Name())
-	if err := errors.Join(write(f), f.Sync(), f.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(f.Name(), path); err != nil {
-		return err
-	}
-	dir, err := vfs.Default.OpenDir(filepath.Dir(path)) // which can be synced on Windows too
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return err
 }
 
 func restoreCommand() *cobra.Command {
