@@ -5,11 +5,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf16"
+
+	"github.com/topi-auth/topi/internal/atomicfile"
 )
 
 // hidden reports whether a character could move the cursor, start an escape
@@ -66,9 +67,5 @@ func JSON[T any](w io.Writer, v T) error {
 
 // SaveJSON writes what [JSON] prints to a file.
 func SaveJSON[T any](path string, v T) error {
-	var text bytes.Buffer
-	if err := JSON(&text, v); err != nil {
-		return err
-	}
-	return os.WriteFile(path, text.Bytes(), 0o666)
+	return atomicfile.Output.SaveFrom(path, func(w io.Writer) error { return JSON(w, v) })
 }

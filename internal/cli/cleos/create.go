@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/atomicfile"
 )
 
 func createKey() *cobra.Command {
@@ -46,14 +46,11 @@ func createKey() *cobra.Command {
 
 // writeSecret never replaces a file: it could hold the only copy of another secret.
 func writeSecret(path, text string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	err := atomicfile.Options{Private: true, New: true}.Save(path, []byte(text))
 	if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s already exists, and is left as it is: name a new file", path)
-	} else if err != nil {
-		return err
 	}
-	_, err = f.WriteString(text)
-	return errors.Join(err, f.Sync(), f.Close())
+	return err
 }
 
 const authoritiesHelp = "OWNER and ACTIVE are each a public key, an actor@permission, or an authority as JSON\n" +

@@ -2,13 +2,13 @@ package cleos
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -275,7 +275,7 @@ func (c *call) saveCode(account antelope.Name, file string) error {
 	if len(wasm) == 0 {
 		return term.ExitWith(term.No, fmt.Errorf("%s has no WASM to save", account))
 	}
-	if err := os.WriteFile(file, wasm, 0o666); err != nil {
+	if err := atomicfile.Output.Save(file, wasm); err != nil {
 		return err
 	}
 	c.Notef("Saved the code in %s.", file)

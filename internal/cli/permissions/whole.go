@@ -1,14 +1,12 @@
 package permissions
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 
-	"github.com/topi-auth/topi/internal/privatefile"
+	"github.com/topi-auth/topi/internal/atomicfile"
 )
 
 // YAML that is cut short may still be valid, with fewer accounts or permissions,
@@ -31,27 +29,14 @@ func printWhole(w io.Writer, text io.WriterTo) error {
 	return err
 }
 
-// saveWhole replaces a file, or the one that a link leads to. It gives the new one no permission that the old one lacked.
+// saveWhole takes no pipe, whose reader could not tell that the text was cut short.
 func saveWhole(path string, text io.WriterTo) error {
-	target, mode := path, fs.FileMode(0o666)
-	old, err := os.Stat(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		err = nil
-	case err == nil && !old.Mode().IsRegular():
-		err = errors.New("it is not an ordinary file")
-	case err == nil:
-		mode = old.Mode().Perm()
-		target, err = filepath.EvalSymlinks(path)
-	}
-	if err == nil {
-		err = privatefile.ReplaceAs(target, mode, text)
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err // its path may be the temporary one
-	}
+	err := atomicfile.Options{}.SaveFrom(path, func(w io.Writer) error {
+		_, err := text.WriteTo(w)
+		return err
+	})
 	if err != nil {
-		return fmt.Errorf("--output: %s: %w", path, err)
+		return fmt.Errorf("--output: %w", err)
 	}
 	return nil
 }

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
@@ -86,7 +86,7 @@ func runGraph(cmd *cobra.Command, f *graphFlags, args []string) error {
 		return err
 	}
 	if f.output != "" {
-		return os.WriteFile(f.output, picture, 0o666)
+		return atomicfile.Output.Save(f.output, picture)
 	}
 	_, err = cmd.OutOrStdout().Write(picture)
 	return err

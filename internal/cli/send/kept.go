@@ -9,7 +9,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
-	"github.com/topi-auth/topi/internal/privatefile"
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -41,7 +41,7 @@ func (d *delivery) keep() string {
 		err = os.MkdirAll(filepath.Dir(path), 0o700)
 	}
 	if err == nil {
-		err = privatefile.Replace(path, append(text, '\n'))
+		err = atomicfile.Private.Save(path, append(text, '\n'))
 	}
 	where, argument := "is kept in "+path, path
 	if err != nil {

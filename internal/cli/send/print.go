@@ -5,71 +5,52 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/term"
 )
 
-// A resultFile is --json-file. It is opened before anything is sent, so that a
-// bad path costs nothing, and is left as it was if there is no result.
-type resultFile struct {
-	path    string
-	created bool
-}
-
-func reserve(path string) (*resultFile, error) {
-	if path == "" {
-		return &resultFile{}, nil
+// checkJSONFile is called before anything is sent, so that a bad path costs nothing.
+func (f *Flags) checkJSONFile() error {
+	if f.JSONFile == "" {
+		return nil
 	}
-	_, err := os.Lstat(path)
-	r := &resultFile{path, errors.Is(err, fs.ErrNotExist)}
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
-	if err != nil {
-		return nil, fmt.Errorf("--json-file: %w", err)
+	if err := atomicfile.Output.Check(f.JSONFile); err != nil {
+		return fmt.Errorf("--json-file: %w", err)
 	}
-	return r, f.Close()
-}
-
-func (r *resultFile) abandon() {
-	if r.created {
-		_ = os.Remove(r.path)
-	}
+	return nil
 }
 
 // printJSON saves v if a file was named, and prints it if show is set.
-func printJSON[T any](s *Session, save *resultFile, show bool, v T) (err error) {
+func printJSON[T any](s *Session, file string, show bool, v T) (err error) {
 	if show {
 		err = term.JSON(s.Out(), v)
 	}
-	if err == nil && save.path != "" {
-		save.created = false
-		err = term.SaveJSON(save.path, v)
+	if err == nil && file != "" {
+		err = term.SaveJSON(file, v)
 	}
 	return err
 }
 
 func (s *Session) printTransaction(f *Flags, trx *antelope.SignedTransaction) error {
-	save, err := reserve(f.JSONFile)
-	if err != nil {
+	if err := f.checkJSONFile(); err != nil {
 		return err
 	}
-	defer save.abandon()
 	switch {
 	case f.ReturnPacked && f.UnpackData:
 		return errors.New("--return-packed and --unpack-action-data cannot both be given")
 	case f.ReturnPacked:
 		compression, _ := f.compression()
-		return printJSON(s, save, true, trx.Pack(compression))
+		return printJSON(s, f.JSONFile, true, trx.Pack(compression))
 	case f.UnpackData:
-		return printJSON(s, save, true, s.Readable(trx))
+		return printJSON(s, f.JSONFile, true, s.Readable(trx))
 	}
-	return printJSON(s, save, true, trx)
+	return printJSON(s, f.JSONFile, true, trx)
 }
 
 // Readable returns trx with its actions' data as JSON, and notes any that is not.
@@ -86,11 +67,9 @@ func (s *Session) Readable(trx *antelope.SignedTransaction) *actiondata.Transact
 
 // printResult prints what deliver returns, and does not call it unless that can be saved.
 func (s *Session) printResult(f *Flags, deliver func() (result, error)) error {
-	save, err := reserve(f.JSONFile)
-	if err != nil {
+	if err := f.checkJSONFile(); err != nil {
 		return err
 	}
-	defer save.abandon()
 	r, err := deliver()
 	if r.trace == nil || err != nil && !f.JSON {
 		return err
@@ -98,7 +77,7 @@ func (s *Session) printResult(f *Flags, deliver func() (result, error)) error {
 	if !f.JSON {
 		s.PrintTrace(f, r.trace)
 	}
-	err = errors.Join(err, printJSON(s, save, f.JSON, r.trace.Reply))
+	err = errors.Join(err, printJSON(s, f.JSONFile, f.JSON, r.trace.Reply))
 	s.remark(r)
 	return err
 }

@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/privatefile"
 )
 
 func readFile(path string) ([]byte, error) {
@@ -21,12 +19,4 @@ func readFile(path string) ([]byte, error) {
 		return nil, fmt.Errorf("%s is larger than a wallet can be, %d MiB", path, limits.WalletBytes>>20)
 	}
 	return data, err
-}
-
-// replaceFile follows a symbolic link, and does not replace it.
-func replaceFile(path string, data []byte) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	return privatefile.Replace(path, data)
 }

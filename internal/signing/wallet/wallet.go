@@ -21,6 +21,7 @@ import (
 	"github.com/rogpeppe/go-internal/lockedfile"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/atomicfile"
 )
 
 // DefaultName is the wallet that commands use unless told otherwise.
@@ -153,7 +154,7 @@ func (w Wallet) save(keys []antelope.PrivateKey, passphrase string) error {
 	if err != nil {
 		return err
 	}
-	if err := replaceFile(w.Path, sealed); err != nil {
+	if err := atomicfile.Private.Save(w.Path, sealed); err != nil {
 		return fmt.Errorf("saving the wallet %s: %w", w.Name, err)
 	}
 	w.saveIndex(sealed, keys)
@@ -169,7 +170,7 @@ type index struct {
 // saveIndex may fail, as on a read-only disk: the wallet works without.
 func (w Wallet) saveIndex(sealed []byte, keys []antelope.PrivateKey) {
 	if text, err := json.MarshalIndent(index{formatVersion, sha256.Sum256(sealed), publicKeys(keys)}, "", "  "); err == nil {
-		_ = replaceFile(w.beside(".keys"), append(text, '\n'))
+		_ = atomicfile.Private.Save(w.beside(".keys"), append(text, '\n'))
 	}
 }
 

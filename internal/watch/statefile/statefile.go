@@ -18,7 +18,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/internal/privatefile"
+	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/watch"
 )
 
@@ -125,10 +125,10 @@ func (f *File) Save() error {
 		text, err = json.Marshal(envelope{Version, sha256.Sum256(content), content})
 	}
 	if err == nil {
-		err = privatefile.Replace(f.path, append(text, '\n'))
+		err = atomicfile.Private.Save(f.path, append(text, '\n'))
 	}
 	if err != nil {
-		return fmt.Errorf("saving the state in %s: %w", f.path, err)
+		return fmt.Errorf("saving the state: %w", err)
 	}
 	return nil
 }
