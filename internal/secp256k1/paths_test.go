@@ -9,6 +9,7 @@ func TestPaths(t *testing.T) {
 	for _, known := range []struct{ name, needs string }{
 		{"portable", ""},
 		{"adx", "MULX and ADX"},
+		{"avx2", "AVX2, FMA or ADX"},
 		{"ifma", "AVX-512 IFMA"},
 	} {
 		switch {

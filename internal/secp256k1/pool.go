@@ -6,7 +6,7 @@ import (
 )
 
 // Pool recovers the jobs of concurrent callers together, so that they fill the
-// lanes of the IFMA path. On other processors it only calls Recover.
+// lanes of a vector path. On processors without one it only calls Recover.
 //
 // It has no timer and no goroutine of its own. The caller who opens a batch
 // yields the processor, so that goroutines which are already runnable can join,
@@ -38,7 +38,7 @@ type share struct {
 
 // NewPool returns a pool ready for use.
 func NewPool() *Pool {
-	return &Pool{closed: !hasIFMA(), recover: Recover, yield: runtime.Gosched}
+	return &Pool{closed: len(vectorPaths()) == 0, recover: Recover, yield: runtime.Gosched}
 }
 
 // Recover is like the function Recover, and safe for concurrent use.

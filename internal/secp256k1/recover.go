@@ -1,13 +1,6 @@
-// Package secp256k1 recovers public keys from ECDSA signatures.
-//
-// It handles public data only and runs in variable time: never give it a secret.
-//
-// There are three paths, chosen at run time: portable Go, amd64 assembly with
-// MULX and ADX, and AVX-512 IFMA assembly that recovers eight keys at once. The
-// build tag purego leaves only the first. The assembly is generated from _asm.
 package secp256k1
 
-// lanes is the number of keys that the IFMA path recovers at once.
+// lanes is the number of keys in a full batch.
 const lanes = 8
 
 // Job is one signature and, once recovered, its key.
@@ -23,18 +16,7 @@ type Job struct {
 // Recover sets Key and OK in every job, by the fastest path for that many, and
 // does not allocate. A bad job does not affect the others. A high S is accepted.
 func Recover(jobs []Job) {
-	// A batch costs the same however full it is: more than one recovery on its
-	// own, and less than two.
-	batched := 0
-	if hasIFMA() {
-		batched = len(jobs)
-		if batched%lanes == 1 {
-			batched--
-		}
-	}
-	if batched > 0 {
-		recoverLanes(jobs[:batched])
-	}
+	batched := inLanes(jobs)
 	arith{adx: hasADX()}.recoverEach(jobs[batched:])
 }
 
@@ -51,10 +33,7 @@ func Paths() []Path {
 	if hasADX() {
 		paths = append(paths, Path{"adx", arith{adx: true}.recoverEach})
 	}
-	if hasIFMA() {
-		paths = append(paths, Path{"ifma", recoverLanes})
-	}
-	return paths
+	return append(paths, vectorPaths()...)
 }
 
 // OnCurve reports whether a compressed key is a point.

@@ -174,8 +174,8 @@ func TestEqualAndOppositePoints(t *testing.T) {
 	compareAll(t, want)
 }
 
-// lastAdditionDoubles returns a valid job in which the last addend of the IFMA
-// path, d·λG, equals the sum before it: the key is 2d·λG.
+// lastAdditionDoubles returns a valid job in which the last addend of the vector
+// paths, d·λG, equals the sum before it: the key is 2d·λG.
 func lastAdditionDoubles() Job {
 	rng := seeded()
 	b := fromBig(mulMod(randomInt(rng), big.NewInt(1), bigN))

@@ -2,7 +2,6 @@ package main
 
 import (
 	"log"
-	"math/big"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -77,21 +76,11 @@ func apply(instruction func(...Op), operands ...Op) Op {
 
 func broadcast(v uint64) Op { return apply(VPBROADCASTQ, constant(v)) }
 
-// biasTable emits the limbs of a multiple of p, each within 2^52 below
-// headroom·2^52. Adding it makes every limb of a loose value positive.
+// biasTable emits the bias, which makes every limb of a loose value positive.
 func biasTable() Mem {
-	p := new(big.Int).Lsh(big.NewInt(1), 256)
-	p.Sub(p, big.NewInt(wrap))
-	excess := new(big.Int)
-	for range 5 {
-		excess.Lsh(excess, 52).Add(excess, big.NewInt(headroom<<52))
-	}
-	excess.Mod(excess, p)
 	table := GLOBL("bias", RODATA|NOPTR)
-	for i := range 5 {
-		limb := new(big.Int).And(excess, big.NewInt(1<<52-1))
-		DATA(8*i, U64(headroom<<52-limb.Uint64()))
-		excess.Rsh(excess, 52)
+	for i, limb := range biasLimbs(5, 52, headroom) {
+		DATA(8*i, U64(limb))
 	}
 	return table
 }
@@ -112,12 +101,28 @@ func newIFMA(bias Mem, spills int) *ifma {
 		wrap256: broadcast(wrap), wrap260: broadcast(wrap << 4),
 	}
 	if spills > 0 {
-		base := GP64()
-		LEAQ(AllocLocal(spills*elementSize+vectorSize).Offset(vectorSize-1), base)
-		ANDQ(I8(-vectorSize), base)
-		f.scratch = Mem{Base: base}
+		f.scratch = alignedLocal(spills*elementSize, vectorSize)
 	}
 	return f
+}
+
+func (f *ifma) coordinates(name string) (x, y, z tight) {
+	p := pointer(name)
+	return tightAt(p), tightAt(p.Offset(elementSize)), tightAt(p.Offset(2 * elementSize))
+}
+
+func (f *ifma) laneMask(name string) Op {
+	mask, bits := K(), GP32()
+	Load(Param(name), bits)
+	KMOVW(bits, mask)
+	return mask
+}
+
+func (f *ifma) repeat(body func()) { repeat(body) }
+
+func (f *ifma) finish() {
+	VZEROUPPER()
+	RET()
 }
 
 // spill moves t from registers to the stack.
@@ -265,6 +270,3 @@ func (f *ifma) reduce(w wide) loose {
 	}
 	return loose{limbs: [5]Op(c[:5]), over: 9*w.products + 3}
 }
-
-func (f *ifma) mul(a, b tight) loose { return f.reduce(f.addProduct(wide{}, a, b)) }
-func (f *ifma) square(a tight) loose { return f.reduce(f.wideSquare(a)) }

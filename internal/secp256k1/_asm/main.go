@@ -5,6 +5,7 @@ package main
 import (
 	"flag"
 	"log"
+	"math/big"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -14,16 +15,18 @@ import (
 const wrap = 1<<32 + 977
 
 func main() {
-	set := flag.String("set", "", "which routines to write: adx or ifma")
+	set := flag.String("set", "", "which routines to write: adx, avx2 or ifma")
 	flag.Parse()
 	ConstraintExpr("!purego")
 	switch *set {
 	case "adx":
 		adxRoutines()
+	case "avx2":
+		avx2Routines()
 	case "ifma":
 		ifmaRoutines()
 	default:
-		log.Fatalf("-set is %q, want adx or ifma", *set)
+		log.Fatalf("-set is %q, want adx, avx2 or ifma", *set)
 	}
 	Generate()
 }
@@ -42,4 +45,31 @@ func repeat(body func()) {
 	body()
 	DECQ(n)
 	JNZ(LabelRef("loop"))
+}
+
+// alignedLocal returns size bytes of the stack, at a multiple of alignment.
+func alignedLocal(size, alignment int) Mem {
+	base := GP64()
+	LEAQ(AllocLocal(size+alignment).Offset(alignment-1), base)
+	ANDQ(I8(-alignment), base)
+	return Mem{Base: base}
+}
+
+// biasLimbs returns a multiple of p as count limbs in radix 2^bits, each within
+// 2^bits below units·2^bits.
+func biasLimbs(count int, bits uint, units int64) []uint64 {
+	p := new(big.Int).Lsh(big.NewInt(1), 256)
+	p.Sub(p, big.NewInt(wrap))
+	excess := new(big.Int)
+	for range count {
+		excess.Lsh(excess, bits).Add(excess, big.NewInt(units<<bits))
+	}
+	excess.Mod(excess, p)
+	bias := make([]uint64, count)
+	for i := range bias {
+		limb := new(big.Int).And(excess, big.NewInt(1<<bits-1))
+		bias[i] = uint64(units<<bits) - limb.Uint64()
+		excess.Rsh(excess, bits)
+	}
+	return bias
 }
