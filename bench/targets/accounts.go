@@ -18,7 +18,7 @@ type chain struct {
 func (r *run) accounts() (err error) {
 	few, many := &chain{accounts: size(r, 100_000, 250)}, &chain{accounts: size(r, 1_000_000, 2500)}
 	for _, c := range []*chain{few, many} {
-		if c.node, err = r.serveFresh(); err != nil {
+		if c.node, err = r.serveFresh(r.topi); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, c.discard()) }()
@@ -55,7 +55,7 @@ func (r *run) restart(c *chain) error {
 		return err
 	}
 	c.crash()
-	next, err := r.serve(c.dir)
+	next, err := r.serve(r.topi, c.dir)
 	if err == nil {
 		c.node, c.peak, c.slowest = next, max(c.peak, peak), max(c.slowest, next.startup)
 	}

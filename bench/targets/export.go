@@ -29,7 +29,7 @@ func (r *run) export() error {
 		if err != nil {
 			return err
 		}
-		server, err := r.serveFresh("--load", snapshot)
+		server, err := r.serveFresh(r.topi, "--load", snapshot)
 		if err != nil {
 			return err
 		}

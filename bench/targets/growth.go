@@ -183,7 +183,7 @@ func guardJob(r *run, d *drawing, path string) (job, error) {
 	if err := save(path, d.file(spareKey(0))); err != nil {
 		return job{}, err
 	}
-	server, err := r.serve("", "--impersonate", "--load", path)
+	server, err := r.serve(r.topi, "", "--impersonate", "--load", path)
 	if err != nil {
 		return job{}, err
 	}

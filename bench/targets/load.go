@@ -1,95 +1,109 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"log"
 	"time"
+
+	"github.com/topi-auth/topi/antelope"
 )
 
-// nodeos holds what Leap 4.0.6 did under the same load tool on two cores,
-// measured separately on a machine where libsecp256k1 took nodeosYardstick.
-var nodeos = []struct {
-	work string
-	rate float64
-	p99  time.Duration
-}{
-	{"single", 4450, 27 * time.Millisecond},
-	{"multisig", 3820, 30 * time.Millisecond},
-	{"transfer", 2570, 44 * time.Millisecond},
+// loads are those that the nodes take turns at.
+var loads = []traffic{
+	{work: "single", count: 20_000},
+	{work: "multisig", count: 20_000},
+	{work: "transfer", count: 20_000},
+	{work: "distinct", count: 100_000},
 }
 
-const nodeosYardstick = 38600 * time.Nanosecond
+// A contender is a program that takes its turn at a load, each time on a fresh chain.
+type contender struct {
+	name  string
+	start func() (*node, error)
+	// Bounds on topi's rate and p99, as multiples of this one's.
+	rateTarget, p99Target target
 
-// load runs each work against a fresh durable node.
+	rates, p99s []float64 // of each turn, a second and in milliseconds
+}
+
+// contenders are the topi under test, and those of -nodeos and -earlier.
+func (r *run) contenders() []*contender {
+	all := []*contender{{name: "topi", start: func() (*node, error) { return r.serveFresh(r.topi) }}}
+	if r.nodeos != "" {
+		all = append(all, &contender{name: "nodeos", start: r.startNodeos, rateTarget: atLeast(4), p99Target: atMost(1)})
+	}
+	if r.earlier != "" {
+		all = append(all, &contender{name: "the earlier topi", start: func() (*node, error) { return r.serveFresh(r.earlier) }})
+	}
+	return all
+}
+
+// load lets the contenders alternate, so that all meet the same machine.
 func (r *run) load() error {
-	for _, theirs := range nodeos {
-		runs := size(r, 3, 1)
-		rates, p99s, recoveries := make([]float64, runs), make([]time.Duration, runs), make([]time.Duration, runs)
-		for i := range runs {
-			var err error
-			if recoveries[i], err = r.yardstick(); err != nil {
-				return err
-			}
-			if rates[i], p99s[i], err = r.loadOnce(theirs.work); err != nil {
-				return err
+	if r.nodeos == "" {
+		r.omitted = append(r.omitted, "the ratios to nodeos: they need -nodeos and -token")
+	}
+	for _, t := range loads {
+		if !r.cases.MatchString(t.work) {
+			continue
+		}
+		t.count = size(r, t.count, 200)
+		all := r.contenders()
+		for range size(r, r.turns, 1) {
+			for _, c := range all {
+				if err := r.takeTurn(c, t); err != nil {
+					return fmt.Errorf("%s, on %s: %w", t.work, c.name, err)
+				}
 			}
 		}
-		recovery := median(recoveries)
-		slower := float64(recovery) / float64(nodeosYardstick)
-		rate, theirRate := median(rates), theirs.rate/slower
-		p99, theirP99 := median(p99s).Seconds()*1e3, theirs.p99.Seconds()*1e3*slower
-		r.add("load, "+theirs.work, rate/theirRate, "× nodeos's rate", atLeast(4),
-			"%.0f a second of %.0f, against %.0f (measured separately; scaled by libsecp256k1's %v)", rate, rates, theirRate, recovery)
-		r.add("load, "+theirs.work+", p99", p99/theirP99, "× nodeos's", atMost(1), "%.1f ms, against %.1f", p99, theirP99)
+		r.compare("load, "+t.work, all[0], all[1:])
 	}
 	return nil
 }
 
-func (r *run) loadOnce(work string) (rate float64, p99 time.Duration, err error) {
-	n, err := r.serveFresh()
+func (r *run) compare(measure string, ours *contender, others []*contender) {
+	rate, p99 := median(ours.rates), median(ours.p99s)
+	r.add(measure, rate/1e3, "thousand a second", target{}, "of %.0f, with a p99 of %.1f ms", ours.rates, p99)
+	for _, c := range others {
+		r.add(measure, rate/median(c.rates), "× the rate of "+c.name, c.rateTarget, "%.0f a second of %.0f", median(c.rates), c.rates)
+		r.add(measure, p99/median(c.p99s), "× the p99 of "+c.name, c.p99Target, "%.1f ms", median(c.p99s))
+	}
+}
+
+func (r *run) takeTurn(c *contender, t traffic) (err error) {
+	n, err := c.start()
 	if err != nil {
-		return 0, 0, err
+		return err
 	}
 	defer func() { err = errors.Join(err, n.discard()) }()
-	sent, err := r.send(n, traffic{work: work, count: size(r, 20_000, 200)})
-	return sent.PerSecond, sent.P99, err
-}
-
-// traffic is one run of the conformance load tool. A zero leaves the tool's default.
-type traffic struct {
-	work        string
-	count       int
-	accounts    int
-	connections int
-	rate        int // a second
-	duration    time.Duration
-}
-
-// figures is what the tool measured.
-type figures struct {
-	Transactions int
-	PerSecond    float64 `json:"per_second"`
-	Elapsed, P99 time.Duration
-}
-
-func (r *run) send(n *node, t traffic) (sent figures, err error) {
-	args := []string{"-json", "-url", n.URL(), "-work", t.work, "-for", t.duration.String()}
-	for name, value := range map[string]int{"n": t.count, "accounts": t.accounts, "c": t.connections, "rate": t.rate} {
-		if value != 0 {
-			args = append(args, fmt.Sprintf("-%s=%d", name, value))
+	if t.work == "transfer" && r.token != "" {
+		if err := r.deployToken(n); err != nil {
+			return err
 		}
 	}
-	out, err := r.output(r.scratch, r.loader, args...)
+	sent, err := r.send(n, t)
 	if err != nil {
-		return figures{}, err
+		return err
 	}
-	err = json.Unmarshal([]byte(out), &sent)
-	return sent, err
+	log.Printf("%s on %s: %.0f a second", t.work, c.name, sent.PerSecond)
+	c.rates = append(c.rates, sent.PerSecond)
+	c.p99s = append(c.p99s, sent.P99.Seconds()*1e3)
+	return nil
 }
 
-// populate creates the accounts that the work "spread" uses.
-func (r *run) populate(n *node, accounts int) error {
-	_, err := r.send(n, traffic{work: "populate", accounts: accounts, connections: 4})
-	return err
+// deployToken puts the contract of -token on eosio.token, which on topi replaces the built-in one.
+func (r *run) deployToken(n *node) error {
+	const account = "eosio.token"
+	send := func(args ...string) error {
+		_, err := r.command(r.topi, time.Minute, io.Discard, append(args, "--url", n.URL())...)
+		return err
+	}
+	if _, err := n.Account(r.ctx, antelope.MustName(account)); err != nil {
+		if err := send("create", "account", "eosio", account, developmentKey); err != nil {
+			return err
+		}
+	}
+	return send("set", "contract", account, r.token)
 }

@@ -1,5 +1,5 @@
-// Targets measures topi against each of its performance targets, with
-// libsecp256k1 in the same run, and prints a table. It needs Linux, and
+// Targets measures topi, with nodeos or libsecp256k1 as the yardstick in the
+// same run, and prints a table. It needs Linux, and
 // loads only the nodes that it starts itself, on loopback.
 //
 //	go run -C bench ./targets [-soak] [-only load,accounts]
@@ -32,13 +32,16 @@ type run struct {
 	scratch string
 	topi    string // the binary under test
 	earlier string // one to compare it with, or ""
+	nodeos  string // likewise
+	token   string // the folder of a token contract, or "" for the built-in one
 	keep    string // where generated files stay, or ""
 	loader  string // the conformance load tool
 	quick   bool
+	cases   *regexp.Regexp
+	turns   int // of each node at each load
 	rate    int // of the soak
 
 	// Of the growth of analyses.
-	cases     *regexp.Regexp
 	shapeSize int
 	patience  time.Duration
 
@@ -75,10 +78,13 @@ func main() {
 	soak := flag.Bool("soak", false, "add ten minutes of load")
 	flag.IntVar(&r.rate, "rate", 0, "pace the soak at `N` transactions a second (default: as fast as they go)")
 	flag.StringVar(&r.topi, "topi", "", "measure this `BINARY` (default: one built from the repository)")
-	flag.StringVar(&r.earlier, "earlier", "", "compare whole-chain and export with this `BINARY`")
+	flag.StringVar(&r.earlier, "earlier", "", "compare load, whole-chain and export with this `BINARY`")
+	flag.StringVar(&r.nodeos, "nodeos", "", "let this nodeos `BINARY` take turns with topi at each load")
+	flag.StringVar(&r.token, "token", "", "run the transfers on the WASM and ABI of eosio.token in this `FOLDER`, on every node")
+	flag.IntVar(&r.turns, "turns", 5, "give each node `N` turns at each load")
 	flag.BoolVar(&r.quick, "quick", false, "shrink every measure, to check that it runs; nothing is judged")
 	r.cases = regexp.MustCompile("")
-	flag.TextVar(r.cases, "cases", regexp.MustCompile(""), "of growth, run only the cases that match `REGEXP`, such as plan/ or /deep-tree")
+	flag.TextVar(r.cases, "cases", regexp.MustCompile(""), "of load and growth, run only the cases that match `REGEXP`, such as multisig, plan/ or /deep-tree")
 	flag.IntVar(&r.shapeSize, "size", 5000, "of growth, compare shapes of size `N` with those of a tenth")
 	flag.DurationVar(&r.patience, "patience", time.Minute, "of growth, fail a command that takes longer than `TIME`")
 	flag.StringVar(&r.keep, "keep", "", "leave the generated files in `FOLDER`, which must exist")
@@ -142,6 +148,12 @@ func (r *run) all(chosen []part) (err error) {
 }
 
 func (r *run) prepare() error {
+	if r.nodeos != "" && r.token == "" {
+		return errors.New("-nodeos needs -token, so that both nodes run the same contract")
+	}
+	if r.turns < 1 {
+		return errors.New("-turns must be at least 1")
+	}
 	root, err := r.output(".", "go", "list", "-m", "-f", "{{.Dir}}", "github.com/topi-auth/topi")
 	if err != nil {
 		return err

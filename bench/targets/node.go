@@ -16,7 +16,7 @@ import (
 
 const mebibyte = 1 << 20
 
-// node is a running topi serve.
+// node is a running topi serve or nodeos.
 type node struct {
 	*client.Client
 	cmd     *exec.Cmd
@@ -26,22 +26,22 @@ type node struct {
 
 var loopbackURL = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
 
-func (r *run) serveFresh(flags ...string) (*node, error) {
+func (r *run) serveFresh(binary string, flags ...string) (*node, error) {
 	dir, err := os.MkdirTemp(r.scratch, "chain")
 	if err != nil {
 		return nil, err
 	}
-	return r.serve(dir, flags...)
+	return r.serve(binary, dir, flags...)
 }
 
 // serve starts a node and waits for its reply to get_info.
-func (r *run) serve(dir string, flags ...string) (*node, error) {
+func (r *run) serve(binary, dir string, flags ...string) (*node, error) {
 	place := "--memory"
 	if dir != "" {
 		place = "--data=" + dir
 	}
 	args := append([]string{"serve", place, "--listen=127.0.0.1:0", "--log-level=warn"}, flags...)
-	n := &node{cmd: exec.CommandContext(r.ctx, r.topi, args...), dir: dir}
+	n := &node{cmd: exec.CommandContext(r.ctx, binary, args...), dir: dir}
 	n.cmd.Stderr = os.Stderr
 	banner, err := n.cmd.StdoutPipe()
 	if err != nil {
@@ -115,7 +115,7 @@ func (n *node) disk() (size float64, err error) {
 func (r *run) start() error {
 	times := make([]time.Duration, size(r, 21, 1))
 	for i := range times {
-		n, err := r.serve("")
+		n, err := r.serve(r.topi, "")
 		if err != nil {
 			return err
 		}

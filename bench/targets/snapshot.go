@@ -61,7 +61,7 @@ func (c *crowd) generate() error {
 }
 
 func (r *run) startFrom(c *crowd) error {
-	n, err := r.serveFresh("--load", c.path)
+	n, err := r.serveFresh(r.topi, "--load", c.path)
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,7 @@ const (
 // soak loads one node for ten minutes. An id is kept for up to 308 seconds
 // past its expiry, so nothing can level off before the sixth.
 func (r *run) soak() (err error) {
-	n, err := r.serveFresh("--keep-blocks=" + soakKeepBlocks)
+	n, err := r.serveFresh(r.topi, "--keep-blocks="+soakKeepBlocks)
 	if err != nil {
 		return err
 	}

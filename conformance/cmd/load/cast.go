@@ -95,5 +95,9 @@ func (c cast) signAll(count int, keys []wire.Key, nth func(int) wire.Action) wor
 	for i := range bodies {
 		bodies[i] = c.signAhead([]wire.Action{nth(i)}, keys...)
 	}
-	return work{count: count, body: func(i int) []byte { return bodies[i] }}
+	return signedAhead(bodies)
+}
+
+func signedAhead(bodies [][]byte) work {
+	return work{count: len(bodies), body: func(i int) []byte { return bodies[i] }}
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/topi-auth/topi/conformance/internal/node"
 )
 
-const workNames = "single, multisig, transfer, populate or spread"
+const workNames = "single, multisig, transfer, distinct, populate or spread"
 
 type options struct {
 	url         string
@@ -88,6 +88,8 @@ func (o options) prepare(ctx context.Context, c chain) (work, error) {
 		return newCast(c).multisig(ctx, o.count)
 	case "transfer":
 		return newCast(c).transfer(ctx, o.count)
+	case "distinct":
+		return distinct(ctx, c, o.count)
 	case "populate":
 		return populate(c, o.accounts), nil
 	case "spread":

@@ -32,7 +32,7 @@ func TestEveryWorkIsExecuted(t *testing.T) {
 	for _, c := range []struct {
 		work string
 		want int
-	}{{"single", 20}, {"multisig", 20}, {"transfer", 20}, {"populate", 2}, {"spread", 20}, {"spread", 20}} {
+	}{{"single", 20}, {"multisig", 20}, {"transfer", 20}, {"distinct", 20}, {"populate", 2}, {"spread", 20}, {"spread", 20}} {
 		f, err := measure(t, small(chain, c.work))
 		if err != nil || f.Transactions != c.want {
 			t.Errorf("%s: %+v, %v; want %d transactions", c.work, f, err, c.want)
