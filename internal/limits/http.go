@@ -61,6 +61,15 @@ const (
 	ReplyTimeout = 60 * time.Second
 	// IdleTimeout is how long a connection is kept between requests.
 	IdleTimeout = 2 * time.Minute
+	// PlainRequest is the largest request, with its headers, that is answered
+	// without net/http. Each open connection holds that much.
+	PlainRequest = 8 << 10
+	// PlainPatience is how long the rest of such a request is waited for, before
+	// net/http takes over and HeaderTimeout and RequestTimeout begin.
+	PlainPatience = 250 * time.Millisecond
+	// DeadlineSlack is how much sooner than ReplyTimeout or IdleTimeout a
+	// connection of such requests may time out.
+	DeadlineSlack = time.Second
 	// ShutdownGrace is how long requests under way may take after a signal.
 	ShutdownGrace = 10 * time.Second
 )

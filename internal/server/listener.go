@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/server/plainhttp"
 )
 
 // ParseListen reads the value of --listen.
@@ -40,23 +41,27 @@ func Serve(ctx context.Context, ln net.Listener, handler http.Handler, tlsConfig
 	}
 	srv.RegisterOnShutdown(conns.closeSilent)
 	ln = conns
+	drain := func(context.Context) error { return nil }
 	if tlsConfig != nil {
 		ln = tls.NewListener(ln, tlsConfig)
+	} else if handler, ok := handler.(plainhttp.Handler); ok {
+		plain := plainhttp.InFrontOf(srv, ln, handler)
+		ln, drain = plain, plain.Drain
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- srv.Serve(ln) }()
+	var failure error
 	select {
-	case err := <-failed:
-		return errors.Join(err, srv.Close())
+	case failure = <-failed:
 	case <-ctx.Done():
 	}
 	grace, cancel := context.WithTimeout(context.Background(), limits.ShutdownGrace)
 	defer cancel()
-	if srv.Shutdown(grace) != nil {
+	if errors.Join(srv.Shutdown(grace), drain(grace)) != nil {
 		log.Warn("closing connections whose requests did not finish in time")
-		return srv.Close()
+		return errors.Join(failure, srv.Close())
 	}
-	return nil
+	return failure
 }
 
 // connections is a listener that bounds how many are open. When it is full, a
@@ -107,8 +112,8 @@ func (l *connections) add(c *connection) (evict *connection) {
 }
 
 func (l *connections) track(conn net.Conn, state http.ConnState) {
-	if secure, ok := conn.(*tls.Conn); ok {
-		conn = secure.NetConn()
+	if wrapped, ok := conn.(interface{ NetConn() net.Conn }); ok { // by TLS, or by plainhttp
+		conn = wrapped.NetConn()
 	}
 	c := conn.(*connection)
 	c.moved.Store(l.tick.Add(1))

@@ -127,6 +127,13 @@ func (s *Server) find(path string) *route {
 	return s.missing
 }
 
+// TakesPlain implements plainhttp.Handler. A slow request, and any that may wait
+// for a fork's upstream, must end when its client hangs up.
+func (s *Server) TakesPlain(path string) bool {
+	r := s.routes[path]
+	return r != nil && r.lane != s.slow && r.mounted == nil && !s.ledger.Forked()
+}
+
 // ServeHTTP implements http.Handler.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	start := time.Now()

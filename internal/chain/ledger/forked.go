@@ -47,6 +47,9 @@ func (l *Ledger) startFork(last uint32) {
 	l.clock.set(l.chain.BlockTime(last + 1).Time())
 }
 
+// Forked reports whether the chain reads what it lacks from another.
+func (l *Ledger) Forked() bool { return l.fork != nil }
+
 func (f *forkState) enter(ctx context.Context) error {
 	if f == nil {
 		return nil
