@@ -70,7 +70,7 @@ func TestDuplicates(t *testing.T) {
 	n.advance(statusAfterExpirySec * time.Second)
 	equal(t, "status three minutes after expiry", status().BlockNum, trace.BlockNum)
 
-	n.advance(expiryPeriodSec * time.Second)
+	n.advance(2 * expiryPeriodSec * time.Second)
 	check(n.tick(t.Context()))
 	n.restart(true, -time.Hour)
 	n.expect(fault.ExpiredTx, d) // forgotten, so time must not go back
@@ -80,6 +80,38 @@ func TestDuplicates(t *testing.T) {
 			t.Errorf("id %x was not pruned", k)
 		}
 	}
+}
+
+func TestIDsArePrunedLittleByLittle(t *testing.T) {
+	const sent = 1000
+	n := newNode(t, Config{})
+	d := n.draft(ping("eosio@active"))
+	for range sent {
+		d.MaxNetUsageWords += 100
+		n.expect(nil, d)
+	}
+	left := func() (ids int) {
+		check(n.tick(t.Context()))
+		for k := range n.dump() {
+			if k[0] == prefixAccepted {
+				ids++
+			}
+		}
+		return ids
+	}
+	n.advance(d.Expiration.Time().Sub(n.Now()) + statusAfterExpirySec*time.Second)
+	before := left()
+	equal(t, "ids three minutes after expiry", before, sent)
+	const step = expiryPeriodSec / 16
+	for waited := 0; waited <= 2*expiryPeriodSec; waited += step {
+		n.advance(step * time.Second)
+		after := left()
+		if before-after > sent/8 {
+			t.Errorf("%d of %d ids went in a sixteenth of their period", before-after, sent)
+		}
+		before = after
+	}
+	equal(t, "ids at the end", before, 0)
 }
 
 func TestDuplicatesOfEveryExpiry(t *testing.T) {

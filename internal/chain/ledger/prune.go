@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
 )
@@ -33,8 +34,7 @@ func readPruned(r store.Reader) (p prunedBlocks, err error) {
 // prune deletes some of what is no longer needed, and reports whether more is left.
 func (w *writer) prune() (more bool, err error) {
 	head, budget := w.pending-1, limits.PrunedPerUpdate
-	oldest := uint32(w.chain.BlockTime(head)/secondMicros) - statusAfterExpirySec
-	if err := w.pruneBelow(&w.pruned.accepted, newKey(prefixAccepted).number(expiryPeriod(oldest)), &budget); err != nil {
+	if err := w.pruneBelow(&w.pruned.accepted, firstIDKept(w.chain.BlockTime(head)), &budget); err != nil {
 		return false, err
 	}
 	if w.keep > 0 {
@@ -46,6 +46,17 @@ func (w *writer) prune() (more bool, err error) {
 		w.seal() // or a clock set back could make a forgotten transaction valid again
 	}
 	return budget == 0, nil
+}
+
+// firstIDKept is the key below which accepted ids can go. A period's ids all
+// fall due at once, and deleting them at once would hold up transactions. So the
+// bound sweeps across them during the next period. Ids are hashes, and so each
+// block deletes about as many as one block once added.
+func firstIDKept(now antelope.TimePoint) key {
+	const periodMicros = expiryPeriodSec * secondMicros
+	swept := max(0, now-statusAfterExpirySec*secondMicros-periodMicros)
+	period, part := swept/periodMicros, swept%periodMicros
+	return newKey(prefixAccepted).number(uint32(period)).number(uint32(part << 32 / periodMicros))
 }
 
 func (w *writer) pruneBlocks(head uint32, budget *int) error {
