@@ -16,7 +16,7 @@ type (
 
 // kernel is the assembly of a vector path.
 type kernel[E any] struct {
-	width int // the number of lanes in E, at most lanes
+	width int // the number of lanes in E, which divides a batch
 
 	// Each of these does, in every lane, what the method of arith with its name does.
 	mul         func(z, x, y *E)

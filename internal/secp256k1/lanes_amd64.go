@@ -41,7 +41,7 @@ type solver[E any] struct {
 
 var inOrder = [lanes]uint32{0, 1, 2, 3, 4, 5, 6, 7}
 
-// recover recovers the jobs, as many at a time as there are lanes.
+// recover recovers the jobs, a batch at a time.
 func (k *kernel[E]) recover(jobs []Job) {
 	memory, ok := k.workspaces.Get().(*workspace[E])
 	if !ok {
@@ -57,38 +57,34 @@ func (k *kernel[E]) recover(jobs []Job) {
 			owners[n] = &jobs[i]
 			n++
 		}
-		if n == k.width || n > 0 && i == len(jobs)-1 {
+		if n == lanes || n > 0 && i == len(jobs)-1 {
 			w.solve(&batch, owners[:n])
 			n = 0
 		}
 	}
 }
 
-// solve finishes the equations of the jobs. The other lanes, and those whose R is
-// not on the curve, compute values that nobody reads.
+// solve finishes the equations of the jobs, which share their two inversions.
 func (w solver[E]) solve(batch *[lanes]equation, jobs []*Job) {
 	f, n := arith{adx: true}, len(jobs)
 	var inverses [lanes]uint256
 	for i := range n {
 		inverses[i] = batch[i].r
-		w.rows[i].y = batch[i].ySquare
 	}
 	divideAll(&inverses, n, &orderWrap, &order, montgomery)
-	w.roots()
-	var live [lanes]bool
 	for i := range n {
 		batch[i].setHalves(jobs[i], &inverses[i])
-		live[i] = f.chooseY(&batch[i], jobs[i], &w.rows[i].y)
-		w.rows[i] = batch[i].point
 	}
 
-	w.tabulate()
-	w.addUp(batch)
+	var sums [lanes]jacobian
+	var live [lanes]bool
+	for from := 0; from < n; from += w.width {
+		to := min(from+w.width, n)
+		w.sumEach(batch[from:from+w.width], jobs[from:to], sums[from:], live[from:])
+	}
 
-	w.mul(&w.q.x, &w.sum.z, &w.z)
-	w.scatter(&w.rows, &w.q)
 	for i := range n {
-		inverses[i] = canonical(&w.rows[i].x)
+		inverses[i] = canonical(&sums[i].z)
 		if inverses[i].isZero() {
 			if live[i] {
 				f.solve(&batch[i], jobs[i])
@@ -100,11 +96,37 @@ func (w solver[E]) solve(batch *[lanes]equation, jobs []*Job) {
 		mulADX(&x, &x, &y)
 		return canonical(&x)
 	})
-	w.scatter(&w.rows, &w.sum.affines)
 	for i := range n {
 		if live[i] {
-			f.finish(jobs[i], &w.rows[i], &inverses[i])
+			f.finish(jobs[i], &sums[i].affine, &inverses[i])
 		}
+	}
+}
+
+// sumEach works out the sums of one vector of equations, and whether each R is on
+// the curve. Lanes where it is not, or that have no job, compute values that
+// nobody reads.
+func (w solver[E]) sumEach(vector []equation, jobs []*Job, sums []jacobian, onCurve []bool) {
+	for i := range jobs {
+		w.rows[i].y = vector[i].ySquare
+	}
+	w.roots()
+	for i, job := range jobs {
+		onCurve[i] = arith{adx: true}.chooseY(&vector[i], job, &w.rows[i].y)
+		w.rows[i] = vector[i].point
+	}
+
+	w.tabulate()
+	w.addUp(vector)
+
+	w.scatter(&w.rows, &w.sum.affines)
+	for i := range jobs {
+		sums[i].affine = w.rows[i]
+	}
+	w.mul(&w.q.x, &w.sum.z, &w.z)
+	w.scatter(&w.rows, &w.q)
+	for i := range jobs {
+		sums[i].z = w.rows[i].x
 	}
 }
 
@@ -164,11 +186,11 @@ func (w solver[E]) tabulate() {
 }
 
 // addUp sets sum to the four multiples of each equation, in the table's frame.
-func (w solver[E]) addUp(batch *[lanes]equation) {
+func (w solver[E]) addUp(vector []equation) {
 	var terms [4]denseDigits
 	for term := range terms {
-		for lane := range w.width {
-			terms[term].set(lane, &batch[lane].halves[term])
+		for lane := range vector {
+			terms[term].set(lane, &vector[lane].halves[term])
 		}
 	}
 	generators := generatorMultiples()

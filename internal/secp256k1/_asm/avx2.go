@@ -12,7 +12,7 @@ import (
 func avx2Routines() {
 	table := &constants{values: map[[4]uint64]*value{}}
 	begin := func() *avx2 { return &avx2{doubles{constants: table}} }
-	vectorRoutines("4", func(int) vectorField[floats, floats, columns] { return begin() })
+	vectorRoutines("4", func(int) vectorField[floats, floats, terms] { return begin() })
 	TEXT("gather4", 0, "func(p, table, index *byte)")
 	avx2Gather(begin())
 	TEXT("scatter4", 0, "func(rows, p *byte)")

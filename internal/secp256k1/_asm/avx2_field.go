@@ -4,6 +4,7 @@ import (
 	"log"
 	"math"
 	"math/big"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -29,11 +30,14 @@ type floats struct {
 	limbs [limbs]exact
 }
 
-// columns lists the pairs of limbs whose products are to be added up. Column k
-// has those that are multiples of 2^(43k).
-type columns struct {
-	f     *avx2
-	pairs [2*limbs - 1][][2]exact
+// terms is a sum of products of limbs, in the order in which to work them out.
+type terms []term
+
+// term is a·b·2^shift. In column k, that is a multiple of 2^(43k).
+type term struct {
+	a, b   exact
+	shift  uint64
+	column int
 }
 
 // avx2 emits the arithmetic of one routine.
@@ -129,7 +133,7 @@ func (a floats) times(k exact) floats {
 	return a.f.each(func(i int) exact { return a.f.mul(a.limbs[i], k) })
 }
 
-func (a floats) shifted(n uint64) floats { return a.times(a.f.constant(math.Ldexp(1, int(n)))) }
+func (a floats) shifted(n uint64) floats { return a.times(a.f.powerOfTwo(n)) }
 func (f *avx2) negated(a floats) floats  { return a.times(f.constant(-1)) }
 
 func (f *avx2) negatedIn(mask Op, a floats) floats {
@@ -141,102 +145,110 @@ func (f *avx2) keep(a floats) floats       { return f.carryPast(keptBound, a) }
 func (f *avx2) spillLoose(a floats) floats { return a }
 
 // wrapping returns the factor that takes a multiple of 2^258 down six limbs, modulo p.
-func (f *avx2) wrapping(sign float64) exact { return f.constant(math.Ldexp(sign*wrap, -256)) }
+func (f *avx2) wrapping() exact { return f.constant(math.Ldexp(wrap, -256)) }
 
 // carryPast brings every limb to about half a unit, if one may pass so many.
 func (f *avx2) carryPast(units float64, a floats) floats {
 	if a.within(units) {
 		return a
 	}
-	var minusCarry [limbs]exact
+	var carries [limbs]exact
 	for i, limb := range a.limbs {
-		a.limbs[i], minusCarry[i] = f.split(limb, limbBits*(i+1))
+		a.limbs[i], carries[i] = f.split(limb, limbBits*(i+1))
 	}
 	return f.each(func(i int) exact {
 		if i == 0 {
-			return f.mulAdd(minusCarry[limbs-1], f.wrapping(-1), a.limbs[0])
+			return f.mulAdd(carries[limbs-1], f.wrapping(), a.limbs[0])
 		}
-		return f.sub(a.limbs[i], minusCarry[i-1])
+		return f.add(a.limbs[i], carries[i-1])
 	})
 }
 
-func (f *avx2) addProduct(w columns, a, b floats) columns {
-	w.f = f
-	for i, x := range a.limbs {
-		for j, y := range b.limbs {
-			w.pairs[i+j] = append(w.pairs[i+j], [2]exact{x, y})
-		}
-	}
-	return w
-}
-
-func (f *avx2) wideSquare(a floats) columns {
-	w := columns{f: f}
-	for i, x := range a.limbs {
-		w.pairs[2*i] = append(w.pairs[2*i], [2]exact{x, x})
-		if i == limbs-1 {
-			break
-		}
-		twice := f.mul(x, f.constant(2))
-		for j := i + 1; j < limbs; j++ {
-			w.pairs[i+j] = append(w.pairs[i+j], [2]exact{twice, a.limbs[j]})
-		}
-	}
-	return w
-}
-
-func (w columns) shifted(n uint64) columns {
-	scaled := map[*value]exact{}
-	for _, column := range w.pairs {
-		for i, pair := range column {
-			if scaled[pair[0].value].value == nil {
-				scaled[pair[0].value] = w.f.mul(pair[0], w.f.constant(math.Ldexp(1, int(n))))
+// eachPair visits the pairs of limbs in the order that measures best. Three limbs
+// of one factor stay in registers while those of the other go by, so that loads
+// are few and three columns are under way at once.
+func eachPair(visit func(i, j int)) {
+	const block = 3
+	for top := limbs - 1; top >= 0; top -= block {
+		for j := limbs - 1; j >= 0; j-- {
+			for i := top; i > top-block; i-- {
+				visit(i, j)
 			}
-			column[i][0] = scaled[pair[0].value]
 		}
+	}
+}
+
+func (f *avx2) addProduct(w terms, a, b floats) terms {
+	w = slices.Clone(w)
+	eachPair(func(i, j int) { w = append(w, term{a.limbs[i], b.limbs[j], 0, i + j}) })
+	return w
+}
+
+func (f *avx2) wideSquare(a floats) (w terms) {
+	eachPair(func(i, j int) {
+		if i == j {
+			w = append(w, term{a.limbs[i], a.limbs[j], 0, i + j})
+		} else if i < j {
+			w = append(w, term{a.limbs[i], a.limbs[j], 1, i + j})
+		}
+	})
+	return w
+}
+
+func (w terms) shifted(n uint64) terms {
+	w = slices.Clone(w)
+	for i := range w {
+		w[i].shift += n
 	}
 	return w
 }
 
 // addUp returns the twelve limbs of w: each has the low parts of its own column,
 // and the high parts of the column before.
-func (f *avx2) addUp(w columns) (t [2 * limbs]exact) {
+func (f *avx2) addUp(w terms) (t [2 * limbs]exact) {
 	accumulate := func(k int, x exact) {
 		if t[k].value != nil {
 			x = f.add(t[k], x)
 		}
 		t[k] = x
 	}
-	for k := len(w.pairs) - 1; k >= 0; k-- {
-		high := f.rounder(limbBits * (k + 1))
-		for _, pair := range w.pairs[k] {
-			var low exact
-			high, low = f.splitProduct(high, pair[0], pair[1])
-			accumulate(k, low)
+	var highs [len(t) - 1]rounder
+	for k := range highs {
+		highs[k] = f.rounder(limbBits * (k + 1))
+	}
+	for i, next := range w {
+		a, k := next.a, next.column
+		if next.shift > 0 {
+			a = f.mul(a, f.powerOfTwo(next.shift))
 		}
-		accumulate(k+1, f.total(high))
+		var low exact
+		highs[k], low = f.splitProduct(highs[k], a, next.b)
+		accumulate(k, low)
+		if !slices.ContainsFunc(w[i+1:], func(later term) bool { return later.column == k }) {
+			accumulate(k+1, f.total(highs[k]))
+		}
 	}
 	return t
 }
 
 // reduce folds limbs 6 to 11 into 0 to 5, and carries in the same step. The top
 // goes first, since its carry is folded with limb 6.
-func (f *avx2) reduce(w columns) floats {
+func (f *avx2) reduce(w terms) floats {
 	t := f.addUp(w)
-	fold := func(i int) (low, minusCarry exact) {
-		return f.splitSum(t[limbs+i], f.wrapping(1), t[i], limbBits*(i+1))
+	fold := func(i int) (low, carry exact) {
+		return f.splitSum(t[limbs+i], f.wrapping(), t[i], limbBits*(i+1))
 	}
-	top, minusCarry := fold(limbs - 1)
-	t[limbs] = f.sub(t[limbs], minusCarry)
+	top, carry := fold(limbs - 1)
+	t[limbs] = f.add(t[limbs], carry)
 	return f.each(func(i int) exact {
 		if i == limbs-1 {
-			return f.sub(top, minusCarry)
+			return f.add(top, carry)
 		}
 		low, next := fold(i)
 		if i > 0 {
-			low = f.sub(low, minusCarry)
+			low = f.add(low, carry)
 		}
-		minusCarry = next
+		carry = next
 		return low
 	})
 }

@@ -49,6 +49,8 @@ func (d *doubles) constant(x float64) exact {
 	return exact{d.constants.all(math.Float64bits(x)), unit, bound}
 }
 
+func (d *doubles) powerOfTwo(n uint64) exact { return d.constant(math.Ldexp(1, int(n))) }
+
 func (d *doubles) add(a, b exact) exact {
 	return proved(d.do(opAdd, a.value, b.value), min(a.unit, b.unit), boundSum(a.bound, b.bound))
 }
@@ -77,12 +79,12 @@ func (d *doubles) rounder(unit int) rounder {
 }
 
 // after returns r once the step v has added to it something within ±bound, and
-// minus the multiple of 2^unit that the step took that for.
+// the multiple of 2^unit that the step took that for.
 func (d *doubles) after(r rounder, v *value, bound *big.Rat) (rounder, exact) {
 	rounded := boundSum(bound, twoTo(r.unit-1))
 	next := rounder{v, r.unit, boundSum(r.bound, rounded)}
 	require("a rounded total", next.bound, r.unit+51)
-	return next, proved(d.do(opSub, r.value, v), r.unit, rounded)
+	return next, proved(d.do(opSub, v, r.value), r.unit, rounded)
 }
 
 // total returns all that was added to r.
@@ -92,27 +94,27 @@ func (d *doubles) total(r rounder) exact {
 
 // splitProduct adds the high part of a·b to r, and returns the low part.
 func (d *doubles) splitProduct(r rounder, a, b exact) (next rounder, low exact) {
-	next, minusHigh := d.after(r, d.do(opFused, a.value, b.value, r.value), boundProduct(a.bound, b.bound))
-	return next, proved(d.do(opFused, a.value, b.value, minusHigh.value), min(a.unit+b.unit, r.unit), twoTo(r.unit-1))
+	next, high := d.after(r, d.do(opFused, a.value, b.value, r.value), boundProduct(a.bound, b.bound))
+	return next, proved(d.do(opFusedSub, a.value, b.value, high.value), min(a.unit+b.unit, r.unit), twoTo(r.unit-1))
 }
 
-// split returns the parts of c = low - minusHigh, the latter a multiple of 2^unit.
-func (d *doubles) split(c exact, unit int) (low, minusHigh exact) {
+// split returns the parts of c = low + high, the latter a multiple of 2^unit.
+func (d *doubles) split(c exact, unit int) (low, high exact) {
 	r := d.rounder(unit)
-	_, minusHigh = d.after(r, d.do(opAdd, r.value, c.value), c.bound)
-	return proved(d.do(opAdd, c.value, minusHigh.value), min(c.unit, unit), twoTo(unit-1)), minusHigh
+	_, high = d.after(r, d.do(opAdd, r.value, c.value), c.bound)
+	return proved(d.do(opSub, c.value, high.value), min(c.unit, unit), twoTo(unit-1)), high
 }
 
 // splitSum is split for a·b + c. The high part comes from an estimate that is
 // off by at most one part in 2^53, and the low part makes up for that.
-func (d *doubles) splitSum(a, b, c exact, unit int) (low, minusHigh exact) {
+func (d *doubles) splitSum(a, b, c exact, unit int) (low, high exact) {
 	r := d.rounder(unit)
 	whole := boundSum(boundProduct(a.bound, b.bound), c.bound)
 	miss := boundProduct(whole, twoTo(-53))
 	estimate := d.do(opFused, a.value, b.value, c.value)
-	_, minusHigh = d.after(r, d.do(opAdd, r.value, estimate), boundSum(whole, miss))
+	_, high = d.after(r, d.do(opAdd, r.value, estimate), boundSum(whole, miss))
 
 	rest := boundSum(twoTo(unit-1), miss)
-	lowLessC := proved(d.do(opFused, a.value, b.value, minusHigh.value), min(a.unit+b.unit, unit), boundSum(rest, c.bound))
-	return proved(d.do(opAdd, lowLessC.value, c.value), min(lowLessC.unit, c.unit), rest), minusHigh
+	lowLessC := proved(d.do(opFusedSub, a.value, b.value, high.value), min(a.unit+b.unit, unit), boundSum(rest, c.bound))
+	return proved(d.do(opAdd, lowLessC.value, c.value), min(lowLessC.unit, c.unit), rest), high
 }

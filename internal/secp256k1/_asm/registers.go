@@ -34,11 +34,12 @@ func (v *value) nextUse() int {
 type operation int
 
 const (
-	opAdd   operation = iota // a + b
-	opSub                    // a - b
-	opMul                    // a·b
-	opFused                  // a·b + c, rounded once
-	opStore                  // a, to the result's home
+	opAdd      operation = iota // a + b
+	opSub                       // a - b
+	opMul                       // a·b
+	opFused                     // a·b + c, rounded once
+	opFusedSub                  // a·b - c, rounded once
+	opStore                     // a, to the result's home
 )
 
 type step struct {
@@ -52,13 +53,21 @@ type program struct {
 	steps []step
 }
 
+// do returns the result of a step, which is listed unless it already is.
 func (p *program) do(op operation, operands ...*value) *value {
+	for _, s := range p.steps {
+		if s.operation == op && slices.Equal(s.operands, operands) {
+			return s.result
+		}
+	}
 	result := new(value)
 	p.steps = append(p.steps, step{op, operands, result})
 	return result
 }
 
-func (p *program) store(v *value, to Op) { p.do(opStore, v).home = to }
+func (p *program) store(v *value, to Op) {
+	p.steps = append(p.steps, step{opStore, []*value{v}, &value{home: to}})
+}
 
 // flush emits the steps so far. Only what they store outlasts them.
 func (p *program) flush() {
@@ -90,12 +99,13 @@ func checkOverwrite(home Op, later []step) {
 type registers struct {
 	held    [len(ymm)]*value
 	current step
-	stack   Register // points to the aligned slots
-	slots   int
-	spilled map[int]*value
+	stack   Mem
+	spilled []*value // the last value in each slot of the stack
 }
 
 func (r *registers) holds(v *value) bool { return slices.Contains(r.held[:], v) }
+
+func (r *registers) reads(v *value) bool { return slices.Contains(r.current.operands, v) }
 
 // anywhere returns the register of v, or else its memory.
 func (r *registers) anywhere(v *value) Op {
@@ -116,8 +126,7 @@ func (r *registers) inRegister(v *value) Op {
 func (r *registers) take(v *value) Op {
 	best := -1
 	for i, old := range r.held {
-		busy := old != nil && slices.Contains(r.current.operands, old)
-		if !busy && (best < 0 || old.nextUse() > r.held[best].nextUse()) {
+		if !r.reads(old) && (best < 0 || old.nextUse() > r.held[best].nextUse()) {
 			best = i
 		}
 	}
@@ -131,19 +140,16 @@ func (r *registers) take(v *value) Op {
 
 // slotFor returns stack memory that no other live value has.
 func (r *registers) slotFor(v *value) Op {
-	if r.stack == nil {
-		r.stack, r.spilled = alignedLocal(0, ymmSize).Base, map[int]*value{}
+	if len(r.spilled) == 0 {
+		r.stack = alignedLocal(0, ymmSize)
 	}
-	slot := 0
-	for slot < r.slots && len(r.spilled[slot].uses) > 0 {
-		slot++
-	}
-	if slot == r.slots {
+	slot := slices.IndexFunc(r.spilled, func(old *value) bool { return len(old.uses) == 0 && !r.reads(old) })
+	if slot < 0 {
 		AllocLocal(ymmSize) // follows the last
-		r.slots++
+		slot, r.spilled = len(r.spilled), append(r.spilled, nil)
 	}
 	r.spilled[slot] = v
-	return Mem{Base: r.stack, Disp: slot * ymmSize}
+	return r.stack.Offset(slot * ymmSize)
 }
 
 // lastUse reports whether v is in a register that the current step may overwrite.
@@ -161,65 +167,50 @@ func (r *registers) destination() Op {
 	return ymm[i]
 }
 
-// pair places two operands, of which only the second may stay in memory. They
-// change places if that saves a load.
-func (r *registers) pair(a, b *value) (first, second Op, swapped bool) {
-	swapped = !r.holds(a) && (r.holds(b) || b.nextUse() < a.nextUse())
-	if swapped {
-		a, b = b, a
-	}
-	return r.inRegister(a), r.anywhere(b), swapped
-}
-
 func (r *registers) emit(s step) {
 	r.current = s
 	for _, v := range s.operands {
 		v.uses = v.uses[1:]
 	}
-	switch a := s.operands[0]; s.operation {
-	case opStore:
-		VMOVUPD(r.inRegister(a), s.result.home)
-		if a.home == nil {
-			a.home = s.result.home
-		}
-	case opSub:
-		x, y := r.inRegister(a), r.anywhere(s.operands[1])
-		VSUBPD(y, x, r.destination())
+	switch s.operation {
 	case opAdd:
-		x, y, _ := r.pair(a, s.operands[1])
-		VADDPD(y, x, r.destination())
+		r.plain(VADDPD)
+	case opSub:
+		r.plain(VSUBPD)
 	case opMul:
-		x, y, _ := r.pair(a, s.operands[1])
-		VMULPD(y, x, r.destination())
+		r.plain(VMULPD)
 	case opFused:
-		r.fused(a, s.operands[1], s.operands[2])
+		r.fused(VFMADD213PD, VFMADD231PD)
+	case opFusedSub:
+		r.fused(VFMSUB213PD, VFMSUB231PD)
+	case opStore:
+		v := s.operands[0]
+		VMOVUPD(r.inRegister(v), s.result.home)
+		if v.home == nil {
+			v.home = s.result.home
+		}
 	}
 }
 
-// fused emits a·b + c, which overwrites one of its operands, or a copy of it.
-func (r *registers) fused(a, b, c *value) {
-	cost := func(v *value) int {
-		switch {
-		case r.lastUse(v):
-			return 0
-		case !r.holds(v):
-			return 1 // the copy is a load that may be needed anyway
-		}
-		return 2
-	}
-	if cost(b) < cost(a) || cost(b) == cost(a) && b.nextUse() > a.nextUse() {
+// plain emits a step on two operands, of which the second may stay in memory.
+func (r *registers) plain(instruction func(...Op)) {
+	a, b := r.inRegister(r.current.operands[0]), r.anywhere(r.current.operands[1])
+	instruction(b, a, r.destination())
+}
+
+// fused emits a step on three operands, by the instruction that overwrites a
+// factor or by the one that overwrites the addend.
+func (r *registers) fused(overFactor, overAddend func(...Op)) {
+	a, b, c := r.current.operands[0], r.current.operands[1], r.current.operands[2]
+	r.inRegister(a)
+	r.inRegister(b)
+	if r.lastUse(b) {
 		a, b = b, a
 	}
-	if cost(c) <= cost(a) {
-		x, y, _ := r.pair(a, b)
-		VFMADD231PD(y, x, r.overwritable(c))
-		return
-	}
-	x, y, swapped := r.pair(b, c)
-	if swapped {
-		VFMADD132PD(y, x, r.overwritable(a))
+	if r.lastUse(a) && !r.lastUse(c) {
+		overFactor(r.anywhere(c), r.anywhere(b), r.overwritable(a))
 	} else {
-		VFMADD213PD(y, x, r.overwritable(a))
+		overAddend(r.anywhere(b), r.anywhere(a), r.overwritable(c))
 	}
 }
 
