@@ -46,6 +46,11 @@ const (
 	// given up for dead.
 	ClusterQuery = 5 * time.Second
 
+	// ClusterStandbyWait is how long a statement may take before a node asks
+	// whether a standby is the reason. It is far above a healthy commit, and
+	// below ClusterMaxLag so that a refusal can name the cause.
+	ClusterStandbyWait = time.Second
+
 	// ClusterBytesPerSecond is the slowest link that topi allows for: a large
 	// batch gets that much more time.
 	ClusterBytesPerSecond = 1 << 20
