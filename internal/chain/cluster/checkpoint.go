@@ -36,11 +36,20 @@ func (d *Database) newestCheckpoint(ctx context.Context) (c checkpoint, err erro
 	return c, err
 }
 
+var errReplaced = errors.New("the checkpoint was replaced while it was being read; try again")
+
 // loadCheckpoint replaces s with the newest checkpoint, if that is ahead of it.
 func (d *Database) loadCheckpoint(ctx context.Context, s *store.Store, progress Progress) (loaded bool, err error) {
 	c, err := d.newestCheckpoint(ctx)
 	if err != nil || c.at.Seq <= s.Seq() {
 		return false, err
+	}
+	now, err := d.confirmedChain(ctx) // c may be newer than the head that the caller saw confirmed
+	if err != nil {
+		return false, err
+	}
+	if c.at.Seq > now.head.Seq {
+		return false, errReplaced
 	}
 	return true, s.Load(c.at, func(yield func([]store.Write, error) bool) {
 		for part := 0; part < c.parts && yield(d.checkpointPart(ctx, c.id, part)); part++ {
@@ -55,7 +64,7 @@ func (d *Database) checkpointPart(ctx context.Context, id int64, part int) ([]st
 		SELECT (SELECT data FROM topi_checkpoint_parts WHERE checkpoint = id AND part = $2)
 		FROM topi_checkpoints WHERE id = $1 AND parts IS NOT NULL`, []any{id, part}, &data)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return nil, errors.New("the checkpoint was replaced while it was being read; try again")
+		return nil, errReplaced
 	} else if err != nil {
 		return nil, err
 	}
@@ -88,16 +97,13 @@ func (d *Database) upload(ctx context.Context, at store.Position, chunks iter.Se
 	return c, nil
 }
 
-// checkpointIfDue saves the state of s once the journal has grown enough, and
-// then trims what the checkpoint before makes needless. Keeping one interval
-// lets a node that is a little behind, or still loading, carry on.
-func (d *Database) checkpointIfDue(ctx context.Context, s *store.Store, term uint64, every int64) (made bool, err error) {
+// checkpointIfDue saves the state of s once the journal, of which that many
+// bytes are written, has grown enough. It then trims what the checkpoint before
+// makes needless. Keeping one interval lets a node that is a little behind, or
+// still loading, carry on.
+func (d *Database) checkpointIfDue(ctx context.Context, s *store.Store, term uint64, written, every int64) (made bool, err error) {
 	previous, err := d.newestCheckpoint(ctx)
-	if err != nil {
-		return false, err
-	}
-	now, err := d.chain(ctx)
-	if err != nil || now.term != term || now.written-previous.written < max(every, previous.bytes) {
+	if err != nil || written-previous.written < max(every, previous.bytes) {
 		return false, err
 	}
 	if _, err := d.exec(ctx, `DELETE FROM topi_checkpoints WHERE parts IS NULL`); err != nil {
@@ -147,26 +153,39 @@ func (d *Database) trim(ctx context.Context, seq uint64) error {
 // Restore makes chunks the chain of a database that holds none. It takes
 // effect all at once, after the last chunk.
 func (d *Database) Restore(ctx context.Context, chunks iter.Seq2[[]store.Write, error]) error {
-	occupied := fmt.Errorf("%s already holds a chain; restore into an empty database", d)
-	if now, err := d.chain(ctx); err != nil {
+	now, err := d.confirmedChain(ctx)
+	if err == nil && now.head.Seq > 0 {
+		err = errOccupied
+	}
+	if err != nil {
 		return fmt.Errorf("%s: %w", d, err)
-	} else if now.head.Seq > 0 {
-		return occupied
 	}
 	c, err := d.upload(ctx, store.Position{Seq: 1, Term: newTerm()}, chunks)
 	if err == nil {
-		var n int64
-		n, err = d.exec(ctx, `
-			WITH fence AS (
-				UPDATE topi_chain SET head = 1, head_term = $4, term = 0, expires = 'epoch' WHERE head = 0 RETURNING head)
-			UPDATE topi_checkpoints SET parts = $2, bytes = $3 FROM fence WHERE id = $1`,
-			whole, c.id, c.parts, c.bytes, c.at.Term)
-		if err == nil && n == 0 {
-			err = occupied
-		}
+		err = d.beginFrom(ctx, c)
 	}
-	if err != nil { // if this fails too, the first leader clears it away
-		_, _ = d.exec(context.WithoutCancel(ctx), `DELETE FROM topi_checkpoints WHERE id = $1 AND parts IS NULL`, c.id)
+	if err == nil {
+		return nil
 	}
+	// If this fails too, the first leader clears it away.
+	_, _ = d.exec(context.WithoutCancel(ctx), `DELETE FROM topi_checkpoints WHERE id = $1 AND parts IS NULL`, c.id)
 	return err
+}
+
+var errOccupied = errors.New("already holds a chain; restore into an empty database")
+
+// beginFrom makes an uploaded checkpoint the first batch.
+func (d *Database) beginFrom(ctx context.Context, c checkpoint) error {
+	n, err := d.exec(ctx, `
+		WITH fence AS (
+			UPDATE topi_chain SET head = 1, head_term = $4, term = 0, expires = 'epoch' WHERE head = 0 RETURNING head)
+		UPDATE topi_checkpoints SET parts = $2, bytes = $3 FROM fence WHERE id = $1`,
+		whole, c.id, c.parts, c.bytes, c.at.Term)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%s: %w; the restore may yet take effect, so verify the database before you repeat it", d, err)
+	case n == 0:
+		return fmt.Errorf("%s: %w", d, errOccupied)
+	}
+	return nil
 }

@@ -39,6 +39,7 @@ type testCluster struct {
 	topi     string
 	postgres *postgres
 	database string
+	standbys []string // the addresses that nodes try after that of postgres
 	nodes    []*process
 }
 
@@ -67,7 +68,8 @@ func (c *testCluster) add() *process {
 
 func (c *testCluster) start(p *process) {
 	p.cmd = exec.Command(c.topi, "serve", "--data", p.dir, "--listen", p.address)
-	p.cmd.Env = append(os.Environ(), "TOPI_POSTGRES="+url(p.link.address, c.database))
+	addresses := append([]string{p.link.address}, c.standbys...)
+	p.cmd.Env = append(os.Environ(), "TOPI_POSTGRES="+url(strings.Join(addresses, ","), c.database))
 	p.cmd.Stderr = logWriter{c.t, p.address}
 	out := testkit.Must(p.cmd.StdoutPipe())
 	check(c.t, p.cmd.Start())

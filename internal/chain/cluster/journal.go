@@ -12,21 +12,25 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 )
 
-// chain is the row of topi_chain.
+// chain is the row of topi_chain, and the settings of the server that gave it.
 type chain struct {
 	term    uint64
 	leader  string
 	vacant  bool // the lease has run out, by the database's clock
 	head    store.Position
 	written int64
+	durability
 }
 
-func (d *Database) chain(ctx context.Context) (c chain, err error) {
+func (d *Database) readChain(ctx context.Context, conn *pgx.Conn) (c chain, err error) {
 	var version int
 	var origin string
-	err = d.row(ctx, `
-		SELECT version, origin, term, leader, expires < clock_timestamp(), head, head_term, written FROM topi_chain`,
-		nil, &version, &origin, &c.term, &c.leader, &c.vacant, &c.head.Seq, &c.head.Term, &c.written)
+	err = conn.QueryRow(ctx, `
+		SELECT version, origin, term, leader, expires < clock_timestamp(), head, head_term, written,
+			current_setting('synchronous_standby_names'), current_setting('fsync')::boolean, current_setting('full_page_writes')::boolean
+		FROM topi_chain`).Scan(
+		&version, &origin, &c.term, &c.leader, &c.vacant, &c.head.Seq, &c.head.Term, &c.written,
+		&c.standbys, &c.fsync, &c.fullPageWrites)
 	if err != nil {
 		return c, err
 	}
@@ -34,6 +38,33 @@ func (d *Database) chain(ctx context.Context) (c chain, err error) {
 		return c, fatal{errors.New("now holds another chain")}
 	}
 	return c, checkVersion(version)
+}
+
+// unconfirmedChain reads the row as the primary has it. Its head must not be shown.
+func (d *Database) unconfirmedChain(ctx context.Context) (c chain, err error) {
+	err = d.run(ctx, limits.ClusterQuery, func(ctx context.Context, conn *pgx.Conn) error {
+		c, err = d.readChain(ctx, conn)
+		return err
+	})
+	return c, err
+}
+
+// confirmedChain reads the row, and waits until its head is confirmed.
+func (d *Database) confirmedChain(ctx context.Context) (c chain, err error) {
+	asked, waited := time.Now(), false
+	err = d.run(ctx, limits.ClusterQuery, func(ctx context.Context, conn *pgx.Conn) error {
+		c, err = d.readChain(ctx, conn)
+		justConfirmed := c.head == d.confirmed && age(d.confirmedAt) < d.patience/4
+		if err != nil || c.standbys == "" || justConfirmed {
+			return err
+		}
+		waited = true
+		return d.barrier(ctx, conn)
+	})
+	if err == nil && waited {
+		d.confirmed, d.confirmedAt = c.head, asked
+	}
+	return c, err
 }
 
 // acquire takes the lease if it is free, or still held under the caller's
@@ -95,26 +126,26 @@ type batch struct {
 	data     []byte
 }
 
-// batches returns the next few batches after seq.
-func (d *Database) batches(ctx context.Context, seq uint64) ([]batch, error) {
+// batches returns the next few batches after seq, and none after head.
+func (d *Database) batches(ctx context.Context, seq, head uint64) (all []batch, err error) {
 	const maxRows, maxBytes = 512, 8 << 20
-	ctx, cancel := context.WithTimeout(ctx, limits.ClusterQuery+d.slowRead)
-	defer cancel()
-	rows, _ := d.pool.Query(ctx, `
-		SELECT seq, term, prev_term, data FROM (
-			SELECT *, sum(length(data)) OVER (ORDER BY seq) - length(data) AS before
-			FROM topi_journal WHERE seq > $1 AND seq <= $1 + $2) AS next
-		WHERE before < $3 ORDER BY seq`, seq, maxRows, maxBytes)
-	all, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (b batch, err error) {
-		err = row.Scan(&b.at.Seq, &b.at.Term, &b.prevTerm, &b.data)
-		return b, err
+	err = d.run(ctx, limits.ClusterQuery+d.slowRead, func(ctx context.Context, conn *pgx.Conn) error {
+		rows, _ := conn.Query(ctx, `
+			SELECT seq, term, prev_term, data FROM (
+				SELECT *, sum(length(data)) OVER (ORDER BY seq) - length(data) AS before
+				FROM topi_journal WHERE seq > $1 AND seq <= $2) AS next
+			WHERE before < $3 ORDER BY seq`, seq, min(seq+maxRows, head), maxBytes)
+		all, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (b batch, err error) {
+			err = row.Scan(&b.at.Seq, &b.at.Term, &b.prevTerm, &b.data)
+			return b, err
+		})
+		if err == nil {
+			d.slowRead = 0
+		} else if ctx.Err() != nil { // perhaps the batch is just large
+			d.slowRead = min(2*d.slowRead+limits.ClusterQuery, transferTime(limits.ClusterBatchBytes))
+		}
+		return err
 	})
-	d.dropDeadConnections(ctx, err)
-	if err == nil {
-		d.slowRead = 0
-	} else if ctx.Err() != nil { // perhaps the batch is just large
-		d.slowRead = min(2*d.slowRead+limits.ClusterQuery, transferTime(limits.ClusterBatchBytes))
-	}
 	return all, err
 }
 
@@ -122,7 +153,7 @@ func (d *Database) batches(ctx context.Context, seq uint64) ([]batch, error) {
 // may be the last to hold. So the copy is never overwritten.
 var ErrDiverged = fatal{errors.New("has lost commits that this node holds, as after a restore or a failover to a standby that was behind")}
 
-// catchUp brings s to head or beyond.
+// catchUp brings s to head, which must be confirmed, or to a later checkpoint.
 func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Position, progress Progress) error {
 	if at := s.Position(); at.Seq > head.Seq || at.Seq == head.Seq && at != head {
 		return ErrDiverged
@@ -133,7 +164,7 @@ func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Posit
 		}
 	}
 	for s.Seq() < head.Seq {
-		next, err := d.batches(ctx, s.Seq())
+		next, err := d.batches(ctx, s.Seq(), head.Seq)
 		if err != nil {
 			return err
 		}
@@ -161,9 +192,9 @@ func (d *Database) catchUp(ctx context.Context, s *store.Store, head store.Posit
 	return nil
 }
 
-// CopyTo fills an empty store with all that is committed now.
+// CopyTo fills an empty store with all that is committed now, once it is confirmed.
 func (d *Database) CopyTo(ctx context.Context, s *store.Store, progress Progress) error {
-	c, err := d.chain(ctx)
+	c, err := d.confirmedChain(ctx)
 	if err == nil && c.head.Seq == 0 {
 		err = errNoChain
 	}

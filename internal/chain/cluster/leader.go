@@ -52,13 +52,18 @@ func (n *Node) lead(term uint64) {
 }
 
 func every(ctx context.Context, period time.Duration, do func()) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(period):
-			do()
-		}
+	for pause(ctx, period) {
+		do()
+	}
+}
+
+// pause waits that long, and reports false if ctx ends first.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
 	}
 }
 
@@ -86,7 +91,12 @@ func (r *reign) renew(ctx context.Context) {
 
 func (r *reign) checkpoint(ctx context.Context) {
 	n := r.node
-	made, err := n.db.checkpointIfDue(ctx, n.store, r.term, n.CheckpointBytes)
+	var made bool
+	c, err := n.db.unconfirmedChain(ctx)
+	if err == nil && c.term == r.term {
+		n.noteDurability(c.durability)
+		made, err = n.db.checkpointIfDue(ctx, n.store, r.term, c.written, n.CheckpointBytes)
+	}
 	if _, isFatal := errors.AsType[fatal](err); isFatal {
 		n.report(err)
 	} else if st, _ := n.observe(); err != nil && ctx.Err() == nil && st.problem == nil {
@@ -129,7 +139,7 @@ func (r *reign) append(last store.Position, data []byte) error {
 	for doubt := false; ; doubt = true {
 		ok, err := n.db.append(ctx, r.term, last, data)
 		switch {
-		case ok && err == nil:
+		case ok:
 			return nil
 		case err == nil && !doubt:
 			return store.ErrFollower

@@ -1,9 +1,3 @@
-// Package cluster keeps a store's journal in PostgreSQL, for several nodes.
-//
-// There is no consensus protocol here. One row in the database names the
-// leader's term and the journal's last batch, and an append is one statement
-// that succeeds only if it has both right. Clocks decide when a node may try
-// to take over, never whether a write is safe.
 package cluster
 
 import (
@@ -48,6 +42,8 @@ type Node struct {
 	status  status
 	changed chan struct{} // closed and replaced whenever status changes
 
+	durability atomic.Pointer[durability] // as last logged
+
 	forwarder  forwarder
 	complained atomic.Uint64 // the last term whose leader was out of reach
 }
@@ -57,7 +53,7 @@ type status struct {
 	leading  bool
 	term     uint64
 	leader   string          // empty when the lease has run out
-	asOf     time.Time       // the node holds all that was committed before this
+	asOf     time.Time       // the node holds all that was confirmed before this
 	reign    context.Context // ends when the node learns of another term
 	endReign context.CancelFunc
 	problem  error // why the last attempt to learn more failed
@@ -69,25 +65,34 @@ func Join(ctx context.Context, s *store.Store, o Options) (*Node, error) {
 	o.Lease = cmp.Or(o.Lease, limits.ClusterLease)
 	o.CheckpointBytes = cmp.Or(o.CheckpointBytes, limits.CheckpointBytes)
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
-	db, err := Connect(ctx, o.URL, true)
-	if err != nil {
-		return nil, err
-	}
-	if err := errors.Join(adopt(s, db), db.warnOfSettings(ctx, o.Log)); err != nil {
-		db.Close()
-		return nil, err
-	}
 	n := &Node{
-		Options: o, db: db, store: s, forwarder: newForwarder(),
+		Options: o, store: s, forwarder: newForwarder(),
 		done: make(chan struct{}), kick: make(chan struct{}, 1), changed: make(chan struct{}),
 	}
 	n.ctx, n.cancel = context.WithCancelCause(context.WithoutCancel(ctx))
+	if err := n.connect(ctx); err != nil {
+		n.cancel(err)
+		return nil, err
+	}
 	go n.run()
 	if err := n.AwaitChain(ctx); err != nil {
 		n.Close()
 		return nil, err
 	}
 	return n, nil
+}
+
+func (n *Node) connect(ctx context.Context) (err error) {
+	patience := min(limits.ClusterStandbyWait, n.MaxLag/2) // so that the reason is known before the node refuses to answer
+	n.db, err = connect(ctx, n.URL, true, patience, func() { n.report(errNoStandby) })
+	if err != nil {
+		return err
+	}
+	err = errors.Join(adopt(n.store, n.db), n.db.logOverrides(ctx, n.Log))
+	if err != nil {
+		n.db.Close()
+	}
+	return err
 }
 
 // AwaitChain blocks until the replica is up to date and either holds a chain or
@@ -138,16 +143,18 @@ func (n *Node) Lag() time.Duration { st, _ := n.observe(); return age(st.asOf) }
 func (n *Node) Ready() error { st, _ := n.observe(); return n.ready(st) }
 
 func (n *Node) ready(st status) error {
-	if n.Err() != nil {
+	const stale = "so its answers could be out of date"
+	switch {
+	case n.Err() != nil:
 		return errors.New("this node is stopping")
+	case age(st.asOf) <= n.MaxLag:
+		return nil
+	case errors.Is(st.problem, errNoStandby):
+		return fmt.Errorf("this node has waited over %v for a standby of its database, %s", n.MaxLag, stale)
+	case st.problem != nil: // the details name hosts and users, and are in the log
+		return fmt.Errorf("this node has not reached its database for over %v, %s", n.MaxLag, stale)
 	}
-	if age(st.asOf) > n.MaxLag {
-		if st.problem != nil { // the details name hosts and users, and are in the log
-			return fmt.Errorf("this node has not reached its database for over %v, so its answers could be out of date", n.MaxLag)
-		}
-		return fmt.Errorf("this node may be over %v behind, so its answers could be out of date", n.MaxLag)
-	}
-	return nil
+	return fmt.Errorf("this node may be over %v behind, %s", n.MaxLag, stale)
 }
 
 // age is the time since t by the monotonic clock or the wall clock, whichever
@@ -206,13 +213,27 @@ func (n *Node) report(err error) {
 		return
 	}
 	n.update(func(st *status) {
-		if err != nil && st.problem == nil {
-			n.Log.Warn("the database is out of reach", "error", err)
-		} else if err == nil && st.problem != nil {
-			n.Log.Info("the database is back")
-		}
+		n.logChange(st.problem, err)
 		st.problem = err
 	})
+}
+
+func (n *Node) logChange(before, now error) {
+	waited, waits := errors.Is(before, errNoStandby), errors.Is(now, errNoStandby)
+	switch {
+	case waits && !waited:
+		n.Log.Warn("waiting for a standby: the primary answers, but nothing counts until it is confirmed", "error", now)
+	case !waits && now != nil && (before == nil || waited):
+		n.Log.Warn("the database is out of reach", "error", now)
+	case now == nil && waited:
+		n.Log.Info("no longer waiting for a standby")
+	case now == nil && before != nil:
+		n.Log.Info("the database is back")
+	}
+}
+
+func (n *Node) noteDurability(now durability) {
+	now.logChanges(n.durability.Swap(&now), n.Log)
 }
 
 func (n *Node) run() {
@@ -228,13 +249,13 @@ func (n *Node) run() {
 		if won {
 			n.lead(term)
 		}
-		kick, pause := n.kick, limits.ClusterPoll
+		kick, wait := n.kick, limits.ClusterPoll
 		if err != nil {
-			kick, pause = nil, 4*limits.ClusterPoll
+			kick, wait = nil, 4*limits.ClusterPoll
 		}
 		select {
 		case <-kick:
-		case <-time.After(pause):
+		case <-time.After(wait):
 		case <-n.ctx.Done():
 		}
 	}
@@ -243,10 +264,11 @@ func (n *Node) run() {
 // follow applies what is new, and tries for the lead if it is free.
 func (n *Node) follow(term *uint64) (won bool, err error) {
 	asked := time.Now()
-	c, err := n.db.chain(n.ctx)
+	c, err := n.db.confirmedChain(n.ctx)
 	if err != nil {
 		return false, err
 	}
+	n.noteDurability(c.durability)
 	free := c.vacant || c.term == *term
 	if free {
 		c.leader = ""

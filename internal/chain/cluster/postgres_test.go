@@ -23,7 +23,8 @@ import (
 	"github.com/topi-auth/topi/internal/testkit"
 )
 
-// postgres is a server of the test's own, on loopback.
+// postgres is a server of the test's own, on loopback. The role topi owns its
+// databases and has no other rights, as on a managed server.
 type postgres struct {
 	t             *testing.T
 	bin, dir      string
@@ -53,10 +54,10 @@ func eventually(t *testing.T, what string, try func() error) {
 	}
 }
 
-func startPostgres(t *testing.T) *postgres {
+func newPostgres(t *testing.T) *postgres {
 	p := &postgres{t: t, address: freeAddress()}
 	if path, err := exec.LookPath("initdb"); err == nil {
-		p.bin = filepath.Dir(path)
+		p.bin = filepath.Dir(testkit.Must(filepath.EvalSymlinks(path))) // the other tools may have no links
 	} else if found, _ := filepath.Glob("/usr/lib/postgresql/*/bin"); len(found) > 0 {
 		p.bin = found[len(found)-1]
 	} else {
@@ -72,12 +73,53 @@ func startPostgres(t *testing.T) *postgres {
 			t.Fatal(err)
 		}
 	}
-	if out, err := p.command("initdb", "-D", "data", "-U", "topi", "-A", "trust", "--no-sync", "--no-locale", "-E", "UTF8").CombinedOutput(); err != nil {
-		t.Fatalf("initdb: %v\n%s", err, out)
-	}
 	t.Cleanup(p.crash)
-	p.start()
 	return p
+}
+
+// startPostgres sets synchronous_commit off, which a crash would show if topi
+// did not turn it on for itself.
+func startPostgres(t *testing.T) *postgres {
+	p := newPostgres(t)
+	p.tool("initdb", "-D", "data", "-U", "admin", "-A", "trust", "--no-sync", "--no-locale", "-E", "UTF8")
+	check(t, os.WriteFile(filepath.Join(p.dir, "data", "postgresql.conf"), []byte(`
+		synchronous_commit = off
+		shared_buffers = 32MB
+		max_connections = 200
+		wal_keep_size = 256MB
+		wal_retrieve_retry_interval = 100ms
+	`), 0o600))
+	p.start()
+	p.admin("CREATE ROLE topi LOGIN")
+	return p
+}
+
+// startStandby copies p, and follows it through the link that it returns.
+func (p *postgres) startStandby() (*postgres, *link) {
+	standby, l := newPostgres(p.t), p.newLink()
+	standby.tool("pg_basebackup", "-D", "data", "-d", adminURL(l.address, "postgres"), "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+	standby.start()
+	return standby, l
+}
+
+// set changes one of the server's settings, and reloads.
+func (p *postgres) set(name, value string) {
+	p.admin(fmt.Sprintf("ALTER SYSTEM SET %s = '%s'", name, value))
+	p.admin("SELECT pg_reload_conf()")
+	eventually(p.t, "the reload", func() error {
+		var now string
+		p.admin("SHOW "+name, &now)
+		if now != value {
+			return fmt.Errorf("%s is %s", name, now)
+		}
+		return nil
+	})
+}
+
+func (p *postgres) tool(name string, args ...string) {
+	if out, err := p.command(name, args...).CombinedOutput(); err != nil {
+		p.t.Fatalf("%s: %v\n%s", name, err, out)
+	}
 }
 
 func (p *postgres) command(name string, args ...string) *exec.Cmd {
@@ -86,16 +128,13 @@ func (p *postgres) command(name string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// start sets synchronous_commit off, which a crash would show if topi did not
-// turn it on for itself.
 func (p *postgres) start() {
 	_, port, _ := net.SplitHostPort(p.address)
-	p.server = p.command("postgres", "-D", "data", "-h", "127.0.0.1", "-p", port, "-k", "",
-		"-c", "synchronous_commit=off", "-c", "shared_buffers=32MB")
+	p.server = p.command("postgres", "-D", "data", "-h", "127.0.0.1", "-p", port, "-k", "")
 	if err := p.server.Start(); err != nil {
 		p.t.Fatal(err)
 	}
-	eventually(p.t, "PostgreSQL", func() error { return p.try("postgres", "SELECT 1") })
+	eventually(p.t, "PostgreSQL", func() error { return query(adminURL(p.address, "postgres"), "SELECT 1") })
 }
 
 // crash stops the server without a checkpoint, so that it must recover.
@@ -111,15 +150,19 @@ func url(address, database string) string {
 	return fmt.Sprintf("postgres://topi:hunter2@%s/%s?sslmode=disable", address, database)
 }
 
+func adminURL(address, database string) string {
+	return fmt.Sprintf("postgres://admin@%s/%s?sslmode=disable", address, database)
+}
+
 func (p *postgres) newDatabase() string {
 	name := fmt.Sprint("db", p.databaseCount.Add(1))
-	p.sql("postgres", "CREATE DATABASE "+name)
+	p.admin("CREATE DATABASE " + name + " OWNER topi")
 	return name
 }
 
-func (p *postgres) try(database, sql string, dest ...any) error {
+func query(url, sql string, dest ...any) error {
 	ctx := context.Background()
-	conn, err := pgx.Connect(ctx, url(p.address, database))
+	conn, err := pgx.Connect(ctx, url)
 	if err != nil {
 		return err
 	}
@@ -131,18 +174,30 @@ func (p *postgres) try(database, sql string, dest ...any) error {
 	return err
 }
 
+// try runs sql as topi, and does not wait for a standby.
+func (p *postgres) try(database, sql string, dest ...any) error {
+	return query(url(p.address, database)+"&synchronous_commit=local&statement_timeout=0", sql, dest...)
+}
+
 func (p *postgres) sql(database, sql string, dest ...any) {
 	if err := p.try(database, sql, dest...); err != nil {
 		panic(fmt.Errorf("%s: %w", sql, err))
 	}
 }
 
-// link is a loopback proxy between one node and the test's PostgreSQL.
+func (p *postgres) admin(sql string, dest ...any) {
+	if err := query(adminURL(p.address, "postgres"), sql, dest...); err != nil {
+		panic(fmt.Errorf("%s: %w", sql, err))
+	}
+}
+
+// link is a loopback proxy between a node or a standby and the test's PostgreSQL.
 type link struct {
 	address string
 	held    sync.RWMutex // locked while cut: bytes wait, as in a network that heals
 	// spoil, if set, sees what is about to pass and may break the connection instead.
-	spoil atomic.Pointer[func(toServer bool, data []byte) bool]
+	spoil   atomic.Pointer[func(toServer bool, data []byte) bool]
+	clients sync.Map // of net.Conn
 }
 
 func (p *postgres) newLink() *link {
@@ -155,16 +210,23 @@ func (p *postgres) newLink() *link {
 			if err != nil {
 				return
 			}
-			server, err := net.Dial("tcp", p.address)
-			if err != nil {
-				_ = client.Close()
-				continue
-			}
-			go l.pass(server, client, true)
-			go l.pass(client, server, false)
+			l.clients.Store(client, nil)
+			go l.connect(client, p.address)
 		}
 	}()
 	return l
+}
+
+func (l *link) connect(client net.Conn, address string) {
+	l.held.RLock() // a link that is cut does not even refuse
+	server, err := net.Dial("tcp", address)
+	l.held.RUnlock()
+	if err != nil {
+		_ = client.Close()
+		return
+	}
+	go l.pass(server, client, true)
+	l.pass(client, server, false)
 }
 
 func (l *link) pass(to, from io.ReadWriteCloser, toServer bool) {
@@ -181,6 +243,13 @@ func (l *link) pass(to, from io.ReadWriteCloser, toServer bool) {
 		if _, err := to.Write(buf[:n]); err != nil {
 			return
 		}
+	}
+}
+
+// drop breaks the connections that are open now.
+func (l *link) drop() {
+	for client := range l.clients.Range {
+		_ = client.(net.Conn).Close()
 	}
 }
 

@@ -69,6 +69,7 @@ type workload struct {
 
 	mu                          sync.Mutex
 	keys                        map[antelope.PublicKey]heldKey
+	shown                       map[antelope.PublicKey]antelope.Name // the keys that any node has shown
 	blocks                      map[uint32]antelope.Checksum256
 	history                     []porcupine.Operation
 	accepted, refused, repeated int
@@ -80,6 +81,7 @@ func startWorkload(t *testing.T, nodes []*process) *workload {
 	w := &workload{
 		t: t, nodes: nodes, payee: antelope.MustName("payee"), start: time.Now(),
 		keys:   map[antelope.PublicKey]heldKey{dev.Public(): {PrivateKey: dev, replaces: dev.Public()}},
+		shown:  map[antelope.PublicKey]antelope.Name{},
 		blocks: map[uint32]antelope.Checksum256{}, lastSentTo: map[*process]time.Time{},
 	}
 	eventually(t, "get_info", func() (err error) { w.info, err = nodes[0].Info(t.Context()); return err })
@@ -168,7 +170,8 @@ func (w *workload) activeKey(p *process, account antelope.Name) (key heldKey, er
 		return key, err
 	}
 	i := slices.IndexFunc(a.Permissions, func(p client.Permission) bool { return p.Name == antelope.Active })
-	w.locked(func() { key = w.keys[a.Permissions[i].Authority.Keys[0].Key] })
+	public := a.Permissions[i].Authority.Keys[0].Key
+	w.locked(func() { key, w.shown[public] = w.keys[public], account })
 	return key, nil
 }
 
@@ -257,8 +260,22 @@ func (w *workload) finish() {
 	if result := porcupine.CheckOperationsTimeout(rotations, w.history, time.Minute); result != porcupine.Ok {
 		w.t.Errorf("is the history linearizable? %s", result)
 	}
+	w.checkShownKeys()
 	for _, p := range w.nodes {
 		w.checkNode(p)
+	}
+}
+
+// checkShownKeys wants every key that a reader saw to come from an accepted rotation.
+func (w *workload) checkShownKeys() {
+	accepted := map[antelope.PublicKey]bool{antelope.DevelopmentKey().Public(): true}
+	for _, op := range w.history {
+		accepted[op.Input.(rotation).to] = op.Output.(bool)
+	}
+	for key, account := range w.shown {
+		if !accepted[key] {
+			w.t.Errorf("a node showed %s with the key %s, whose rotation was refused in the end", account, key)
+		}
 	}
 }
 
