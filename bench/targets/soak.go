@@ -15,10 +15,12 @@ const (
 	// levelled is the most by which the last fifth of the soak may exceed the
 	// fifth before it. Steady growth from nothing would give 1.25.
 	levelled = 1.1
+	// steady is the least that one round's rate may be, as a share of the median.
+	steady = 0.8
 )
 
-// soak loads one node for ten minutes. An id is kept for up to 308 seconds
-// past its expiry, so nothing can level off before the sixth.
+// soak loads one node for ten minutes. The first ids are deleted up to 308
+// seconds past their expiry, so nothing can level off before the sixth.
 func (r *run) soak() (err error) {
 	n, err := r.serveFresh(r.topi, "--keep-blocks="+soakKeepBlocks)
 	if err != nil {
@@ -30,7 +32,7 @@ func (r *run) soak() (err error) {
 	}
 	round := traffic{work: "spread", accounts: soakAccounts, count: 5_000_000, rate: r.rate, duration: size(r, 10*time.Second, 10*time.Millisecond)}
 	total, elapsed := 0, time.Duration(0)
-	memory, disk := make([]float64, soakRounds), make([]float64, soakRounds)
+	rates, memory, disk := make([]float64, soakRounds), make([]float64, soakRounds), make([]float64, soakRounds)
 	for i := range soakRounds {
 		sent, err := r.send(n, round)
 		if err == nil {
@@ -44,11 +46,14 @@ func (r *run) soak() (err error) {
 		}
 		total += sent.Transactions
 		elapsed += sent.Elapsed
-		if i%6 == 5 {
-			log.Printf("%.0f a second, %.0f MiB resident, %.0f MiB on disk", sent.PerSecond, memory[i], disk[i])
+		rates[i] = sent.PerSecond
+		if !r.quick {
+			log.Printf("%.0f a second, with a p99 of %.1f ms, %.0f MiB resident and %.0f MiB on disk", rates[i], sent.P99.Seconds()*1e3, memory[i], disk[i])
 		}
 	}
 	r.add("soak, load", float64(total)/1e6, "million transactions", target{}, "%.0f a second", float64(total)/elapsed.Seconds())
+	r.add("soak, slowest ten seconds", slices.Min(rates)/median(rates), "× the median", atLeast(steady),
+		"%.0f to %.0f a second, around %.0f", slices.Min(rates), slices.Max(rates), median(rates))
 	r.addGrowth("soak, memory", memory)
 	r.addGrowth("soak, disk", disk)
 
