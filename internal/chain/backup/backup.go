@@ -22,7 +22,7 @@ func Save(ctx context.Context, from Place, w io.Writer, progress Progress) (Stat
 	}
 	var state State
 	err = Encode(w, state.measure(ctx, chunks, "Saving", progress))
-	return state, err
+	return state, src.explain(ctx, err)
 }
 
 // Restore puts a backup into a directory or database that holds no chain. If
@@ -85,9 +85,9 @@ func IsDamage(err error) bool {
 	return inBackup || errors.Is(err, ledger.ErrCorrupt) || store.IsDamage(err)
 }
 
-// Verify reads every record of the chain at a place, and checks the indexes
-// against them. A running node or a backup is copied to a temporary directory
-// first.
+// Verify reads every block and record of the chain at a place, and checks the
+// indexes against the records. A running node or a backup is copied to a
+// temporary directory first.
 func Verify(ctx context.Context, at Place, progress Progress) (Report, error) {
 	var src source
 	defer src.close()
@@ -107,6 +107,9 @@ func Verify(ctx context.Context, at Place, progress Progress) (Report, error) {
 		err = src.store.Load(store.Position{Seq: 1}, chunks)
 	}
 	if err != nil {
+		return Report{}, src.explain(ctx, err)
+	}
+	if err := src.scrub(ctx); err != nil {
 		return Report{}, err
 	}
 	v, err := src.snapshot()

@@ -12,11 +12,14 @@ import (
 	"github.com/topi-auth/topi/internal/chain/store"
 )
 
-// Place is where a chain lives. Exactly one field is set.
+// Place is where a chain lives. Exactly one of the first three fields is set.
 type Place struct {
 	Dir      string    // a data directory, whether or not its node is running
 	Postgres string    // the URL of a database
 	Backup   io.Reader // a backup
+
+	// Salvage reads what is left in a damaged Dir, which may be an older or partial chain.
+	Salvage bool
 }
 
 // Progress is told how far a step has come. A total of 0 is unknown.
@@ -25,6 +28,7 @@ type Progress func(step string, done, total int64)
 // source holds what reading a Place has opened.
 type source struct {
 	store   *store.Store // nil if the chain comes as a backup
+	inUse   string       // the directory of the node that sends it, if one does
 	cleanup []func()
 }
 
@@ -42,7 +46,7 @@ func (s *source) open(ctx context.Context, p Place, progress Progress) (_ Chunks
 	case p.Postgres != "":
 		err = s.fetch(ctx, p.Postgres, progress)
 	default:
-		err = s.openStore(store.Options{Dir: p.Dir, ReadOnly: true, Replica: store.IsReplica(p.Dir)})
+		err = s.openStore(store.Options{Dir: p.Dir, ReadOnly: true, Salvage: p.Salvage, Replica: store.IsReplica(p.Dir)})
 		if errors.Is(err, store.ErrInUse) {
 			return s.ask(ctx, p.Dir)
 		} else if err == nil && s.store.Seq() == 0 {
@@ -73,12 +77,42 @@ func (s *source) ask(ctx context.Context, dir string) (Chunks, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.inUse = dir
 	s.cleanup = append(s.cleanup, func() { _ = conn.Close() })
 	chunks, err := Decode(conn)
 	if err != nil {
-		return nil, fmt.Errorf("asking the node that uses %s: %w", dir, err)
+		return nil, s.explain(ctx, &DamageError{Cause: err})
 	}
 	return chunks, nil
+}
+
+// scrub checks every block of a directory's tables. A scan skips some, and a
+// running node may answer from its cache.
+func (s *source) scrub(ctx context.Context) error {
+	switch {
+	case s.inUse != "":
+		return store.ScrubInUse(ctx, s.inUse)
+	case s.store != nil:
+		return s.store.Scrub(ctx)
+	}
+	return nil
+}
+
+// explain gives a failure to read a directory its cause. Pebble names neither
+// the file nor a remedy, and a node that cannot go on just ends its backup.
+func (s *source) explain(ctx context.Context, err error) error {
+	_, inBackup := errors.AsType[*DamageError](err)
+	cut := s.inUse != "" && inBackup
+	if !cut && !store.IsDamage(err) {
+		return err
+	}
+	if found := s.scrub(ctx); store.IsDamage(found) {
+		return found
+	}
+	if cut {
+		return fmt.Errorf("the node that uses %s did not send its whole chain; see its log, or stop it and try again", s.inUse)
+	}
+	return err
 }
 
 func (s *source) openStore(o store.Options) error {

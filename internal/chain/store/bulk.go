@@ -143,23 +143,19 @@ func (list closers) Close() (err error) {
 func (s *Store) ingest(ctx context.Context, b *Bulk) error {
 	at := Position{Seq: 1}
 	b.Set(positionKey, at.encode())
-	dir := s.files.PathJoin(s.dir, fillingDir)
-	if err := s.files.MkdirAll(dir, 0o700); err != nil {
+	files, err := s.newBulkFiles()
+	if err != nil {
 		return err
 	}
-	files := &bulkFiles{
-		fs: s.files, dir: dir,
-		options: s.pebbleOptions(Options{FS: s.files}, false).MakeWriterOptions(0, s.db.TableFormat()),
-	}
 	defer files.remove()
-	if err := errors.Join(b.copyTo(ctx, files), files.end()); err != nil {
+	if err := b.copyTo(ctx, files); err != nil {
 		return err
 	}
 	b.closeSorters()
 
 	s.applying.Lock()
-	err := s.unlessStopped(func() error {
-		if err := s.db.Ingest(context.WithoutCancel(ctx), files.paths); err != nil {
+	err = s.unlessStopped(func() error {
+		if err := s.ingestMarked(files); err != nil {
 			return err
 		}
 		s.publish(at)
@@ -203,15 +199,37 @@ type bulkFiles struct {
 	bytes   int // given to it so far
 }
 
+func (s *Store) newBulkFiles() (*bulkFiles, error) {
+	dir := s.files.PathJoin(s.dir, fillingDir)
+	options := s.writingOptions(Options{FS: s.files}, false).MakeWriterOptions(0, s.db.TableFormat())
+	return &bulkFiles{fs: s.files, dir: dir, options: options}, s.files.MkdirAll(dir, 0o700)
+}
+
+// begin starts a file, unless one is open.
+func (f *bulkFiles) begin() error {
+	if f.open != nil {
+		return nil
+	}
+	path := f.fs.PathJoin(f.dir, fmt.Sprint(len(f.paths), tableSuffix))
+	file, err := f.fs.Create(path, vfs.WriteCategoryUnspecified)
+	if err != nil {
+		return err
+	}
+	f.paths = append(f.paths, path)
+	f.open, f.bytes = sstable.NewWriter(objstorageprovider.NewFileWritable(file), f.options), 0
+	return nil
+}
+
+func (f *bulkFiles) delete(key []byte) error {
+	if err := f.begin(); err != nil {
+		return err
+	}
+	return f.open.Delete(key)
+}
+
 func (f *bulkFiles) set(key, value []byte) error {
-	if f.open == nil {
-		path := f.fs.PathJoin(f.dir, fmt.Sprintf("%d.sst", len(f.paths)))
-		file, err := f.fs.Create(path, vfs.WriteCategoryUnspecified)
-		if err != nil {
-			return err
-		}
-		f.paths = append(f.paths, path)
-		f.open, f.bytes = sstable.NewWriter(objstorageprovider.NewFileWritable(file), f.options), 0
+	if err := f.begin(); err != nil {
+		return err
 	}
 	f.bytes += len(key) + len(value)
 	if err := f.open.Set(key, value); err != nil || f.bytes < bulkFileBytes {
@@ -231,4 +249,7 @@ func (f *bulkFiles) end() error {
 }
 
 // remove clears away what Pebble has not taken. What stays goes when the store is next opened.
-func (f *bulkFiles) remove() { _ = f.fs.RemoveAll(f.dir) }
+func (f *bulkFiles) remove() {
+	_ = f.end()
+	_ = f.fs.RemoveAll(f.dir)
+}

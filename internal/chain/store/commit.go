@@ -212,7 +212,8 @@ func (s *Store) apply(at Position, writes []Write) error {
 	return nil
 }
 
-// write commits writes, and the position unless it is nil, atomically.
+// write commits writes, and the position unless it is nil, atomically. The
+// caller holds applying.
 func (s *Store) write(writes []Write, at *Position, opts *pebble.WriteOptions) error {
 	if err := s.Err(); err != nil {
 		return err
@@ -237,7 +238,7 @@ func (s *Store) write(writes []Write, at *Position, opts *pebble.WriteOptions) e
 			return s.stop(err)
 		}
 	}
-	if err := b.Commit(opts); err != nil {
+	if err := s.commitMarked(b, opts); err != nil {
 		return s.stop(err)
 	}
 	return s.Err()
@@ -247,11 +248,11 @@ func (s *Store) write(writes []Write, at *Position, opts *pebble.WriteOptions) e
 func (s *Store) stop(cause error) error {
 	remedy := "free some space or repair the disk, then restart"
 	if IsDamage(cause) {
-		remedy = "restore a backup into a new directory"
+		remedy = damageRemedy(s.replicated)
 	}
 	err := fmt.Errorf("%w: %w; %s", ErrStopped, cause, remedy)
 	if s.failure.CompareAndSwap(nil, &err) {
-		s.log.Error("writes have stopped", "cause", cause)
+		s.log.Error("writes have stopped", "cause", cause, "remedy", remedy)
 		close(s.stopped)
 		go func() { // the caller may be inside the database, under any lock
 			s.mu.Lock()

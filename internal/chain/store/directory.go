@@ -11,21 +11,13 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
-// FormatVersion is the version of the data directory that this code writes.
-const FormatVersion = 1
-
 // A data directory holds these, and whatever else its node puts beside them.
 const (
-	formatFile = "FORMAT"
-	formatTemp = "FORMAT.tmp"
-	lockFile   = "LOCK"
-	dbDir      = "db"
-)
-
-// The format file is one line: "topi data 1" or "topi replica 1".
-const (
-	kindData    = "data"
-	kindReplica = "replica"
+	formatFile  = "FORMAT"
+	formatTemp  = "FORMAT.tmp"
+	lockFile    = "LOCK"
+	witnessFile = "ACKNOWLEDGED"
+	dbDir       = "db"
 )
 
 // harmless names what may lie in a directory that still counts as empty: our
@@ -42,119 +34,126 @@ var (
 
 // IsReplica reports whether dir is the local copy of a PostgreSQL journal.
 func IsReplica(dir string) bool {
-	kind, err := readFormat(vfs.Default, dir)
-	return err == nil && kind == kindReplica
+	d, _ := survey(vfs.Default, dir) // Open says what is wrong
+	return d.replica
 }
 
+// A directory is what the files beside a database say of it. The format file
+// comes last when one is made, so a database missing beside it is a loss, and
+// never a new chain.
+type directory struct {
+	format
+	witnessed *testimony // nil if there is none
+}
+
+// fresh reports whether the directory is empty, or was left half made.
+func (d directory) fresh() bool { return d.version == 0 }
+
 // claim checks that the directory is ours or empty, and locks it. Nothing is
-// written to a directory that it refuses. A fresh one gets its format file
-// under a temporary name, which finishFormat changes once the database exists:
-// so a database missing beside a format file is a loss, never a new chain.
-func claim(o Options) (lock io.Closer, fresh bool, err error) {
-	want := kindData
-	if o.Replica {
-		want = kindReplica
-	}
-	if _, err := inspect(o, want); err != nil {
-		return nil, false, err
+// written to a directory that it refuses.
+func claim(o Options) (lock io.Closer, d directory, err error) {
+	if _, err := inspect(o); err != nil {
+		return nil, d, err
 	}
 	if err := makeDir(o.FS, o.Dir); err != nil {
-		return nil, false, err
+		return nil, d, err
 	}
 	lock, err = o.FS.Lock(o.FS.PathJoin(o.Dir, lockFile))
 	if _, cannotOpen := errors.AsType[*fs.PathError](err); cannotOpen {
-		return nil, false, err
+		return nil, d, err
 	} else if err != nil {
-		return nil, false, ErrInUse
+		return nil, d, ErrInUse
 	}
-	fresh, err = inspect(o, want) // again, now that nobody else can change it
-	if err == nil && fresh {
-		err = writeFormat(o.FS, o.Dir, want)
-	}
+	d, err = inspect(o) // again, now that nobody else can change it
 	if err != nil {
-		return nil, false, errors.Join(err, lock.Close())
+		return nil, d, errors.Join(err, lock.Close())
 	}
-	return lock, fresh, nil
+	return lock, d, nil
 }
 
-func inspect(o Options, want string) (fresh bool, err error) {
-	kind, err := readFormat(o.FS, o.Dir)
+// inspect refuses a directory that is not of the kind that o asks for.
+func inspect(o Options) (directory, error) {
+	d, err := survey(o.FS, o.Dir)
 	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		if o.ReadOnly {
-			return false, ErrNoStore
-		}
-		return true, checkEmpty(o.FS, o.Dir)
-	case err != nil:
-		return false, err
-	case kind == want:
-		return false, nil
-	case kind == kindReplica:
-		return false, ErrReplica
+	case o.Salvage && IsDamage(err):
+		return d, nil
+	case o.ReadOnly && (errors.Is(err, errForeign) || err == nil && d.fresh()):
+		return d, ErrNoStore
+	case err != nil || d.fresh() || d.replica == o.Replica:
+		return d, err
+	case d.replica:
+		return d, ErrReplica
 	}
-	return false, ErrNotReplica
+	return d, ErrNotReplica
 }
 
+// survey reads the files beside the database. Beside an error it returns what it has learnt.
+func survey(files vfs.FS, dir string) (d directory, err error) {
+	if d.witnessed, err = readWitness(files, dir); err != nil {
+		return d, err
+	}
+	d.replica = d.witnessed != nil && d.witnessed.replica
+
+	text, err := readStart(files, files.PathJoin(dir, formatFile), 256)
+	if errors.Is(err, fs.ErrNotExist) {
+		return d, checkEmpty(files, dir)
+	} else if err != nil {
+		return d, err
+	}
+	stated, err := parseFormat(string(text))
+	switch {
+	case errors.Is(err, errNewer):
+		return d, err
+	case err != nil && holdsStore(files, dir):
+		return d, damaged("%w", err)
+	case err != nil:
+		return d, fmt.Errorf("is not topi's: %w", err)
+	case d.witnessed != nil && stated.replica != d.replica:
+		return directory{}, damaged("its %s and %s files belong to different directories", formatFile, witnessFile)
+	}
+	d.format = stated
+	return d, nil
+}
+
+var errForeign = errors.New("is not topi's; choose an empty or new directory")
+
+// checkEmpty accepts a directory without a format file only if it never had one.
 func checkEmpty(files vfs.FS, dir string) error {
 	names, err := files.List(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
+	begun := slices.Contains(names, formatTemp)
+	if !begun && holdsStore(files, dir) {
+		return damaged("it has lost its %s file", formatFile)
+	}
 	slices.Sort(names)
 	for _, name := range names {
-		begun := name == dbDir && slices.Contains(names, formatTemp)
-		if !begun && !slices.Contains(harmless, name) {
-			return fmt.Errorf("is not empty (it holds %q) and is not topi's; choose an empty or new directory", name)
+		ours := begun && (name == dbDir || name == witnessFile || name == fillingDir)
+		if !ours && !slices.Contains(harmless, name) {
+			return fmt.Errorf("is not empty (it holds %q) and %w", name, errForeign)
 		}
 	}
 	return nil
 }
 
-func readFormat(files vfs.FS, dir string) (kind string, err error) {
-	f, err := files.Open(files.PathJoin(dir, formatFile))
+// holdsStore reports whether a store has left any file that no other program would.
+func holdsStore(files vfs.FS, dir string) bool {
+	if _, err := files.Stat(files.PathJoin(dir, witnessFile)); err == nil {
+		return true
+	}
+	names, _ := files.List(files.PathJoin(dir, dbDir)) // no folder, no such files
+	return slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, markerPrefix) })
+}
+
+// readStart returns at most the first n bytes of a file.
+func readStart(files vfs.FS, path string, n int) ([]byte, error) {
+	f, err := files.Open(path)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer f.Close()
-	text, err := io.ReadAll(io.LimitReader(f, 256))
-	if err != nil {
-		return "", err
-	}
-	return parseFormat(string(text))
-}
-
-func parseFormat(text string) (kind string, err error) {
-	var version uint
-	_, err = fmt.Sscanf(strings.TrimSpace(text), "topi %s %d", &kind, &version)
-	switch {
-	case err == nil && version > FormatVersion:
-		return "", fmt.Errorf("has format version %d, and this topi reads up to %d; use a newer topi", version, FormatVersion)
-	case err != nil || version == 0 || kind != kindData && kind != kindReplica:
-		return "", fmt.Errorf("is not topi's: its %s file reads %q", formatFile, text)
-	}
-	return kind, nil
-}
-
-func writeFormat(files vfs.FS, dir, kind string) error {
-	f, err := files.Create(files.PathJoin(dir, formatTemp), vfs.WriteCategoryUnspecified)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(f, "topi %s %d\n", kind, FormatVersion)
-	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
-		return err
-	}
-	return syncDir(files, dir)
-}
-
-func finishFormat(files vfs.FS, dir string) error {
-	if err := syncDir(files, dir); err != nil {
-		return err
-	}
-	if err := files.Rename(files.PathJoin(dir, formatTemp), files.PathJoin(dir, formatFile)); err != nil {
-		return err
-	}
-	return syncDir(files, dir)
+	return io.ReadAll(io.LimitReader(f, int64(n)))
 }
 
 // makeDir creates dir and its parents so that they survive a power cut.

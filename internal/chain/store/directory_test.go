@@ -33,8 +33,8 @@ func TestDirectoryRefusals(t *testing.T) {
 		options    Options
 		want       string
 	}{
-		{"FORMAT", "topi data 2\n", Options{}, "format version 2"},
-		{"FORMAT", "topi other 2\n", Options{}, "format version 2"},
+		{"FORMAT", "topi data 3 " + formatChecksum([]string{"topi", "data", "3"}), Options{}, "has format version 3"},
+		{"FORMAT", "topi other 3\n", Options{}, "format version 3, use a newer topi"},
 		{"FORMAT", "hello", Options{}, "is not topi's"},
 		{"FORMAT", "topi replica 1\r\n", Options{}, "a copy of a chain kept in PostgreSQL"},
 		{"FORMAT", "topi data 1\n", Options{Replica: true}, "a chain of its own"},
@@ -88,9 +88,14 @@ func TestReadOnlyNeedsNoSpace(t *testing.T) {
 
 func FuzzFormatFile(f *testing.F) {
 	f.Add("topi data 1\n")
+	f.Add(format{true, FormatVersion}.String())
 	f.Fuzz(func(t *testing.T, text string) {
-		if kind, err := parseFormat(text); err == nil && kind != kindData && kind != kindReplica {
-			t.Errorf("accepted %q", text)
+		got, err := parseFormat(text)
+		if err != nil {
+			return
+		}
+		if again, err := parseFormat(got.String()); err != nil || again != got || got.version > FormatVersion || !strings.Contains(got.String(), strings.Fields(text)[1]) {
+			t.Errorf("%q reads as %q", text, got)
 		}
 	})
 }

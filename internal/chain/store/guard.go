@@ -6,6 +6,13 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
+// How the names of Pebble's files start and end.
+const (
+	markerPrefix  = "marker."
+	optionsPrefix = "OPTIONS-"
+	tableSuffix   = ".sst"
+)
+
 // guardFS keeps write errors from Pebble, which answers them by ending the
 // process or by retrying without end. The first one stops the store, and the
 // goroutine that met it never returns: to the files it is as if the process
@@ -37,9 +44,19 @@ func (g guardFS) file(open func() (vfs.File, error)) (f vfs.File, _ error) {
 // marker, and only then syncs. A power cut could keep a later step without an
 // earlier one, and the database would not open.
 func (g guardFS) beforeMarker(name string) {
-	if strings.HasPrefix(g.PathBase(name), "marker.") {
+	if strings.HasPrefix(g.PathBase(name), markerPrefix) {
 		g.do(func() error { return syncDir(g.FS, g.PathDir(name)) })
 	}
+}
+
+// Open shows Pebble an empty file in place of the options that it saved. They
+// have no checksum and never differ in what it compares, so reading them could
+// only turn harmless damage into a refusal.
+func (g guardFS) Open(name string, opts ...vfs.OpenOption) (vfs.File, error) {
+	if strings.HasPrefix(g.PathBase(name), optionsPrefix) {
+		return vfs.NewMemFile(nil), nil
+	}
+	return g.FS.Open(name, opts...)
 }
 
 func (g guardFS) Create(name string, c vfs.DiskWriteCategory) (vfs.File, error) {

@@ -30,6 +30,12 @@ func (p Position) encode() []byte {
 	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, p.Seq), p.Term)
 }
 
+const positionBytes = 16
+
+func parsePosition(b []byte) Position {
+	return Position{binary.BigEndian.Uint64(b), binary.BigEndian.Uint64(b[8:])}
+}
+
 // Position is the last durable batch.
 func (s *Store) Position() Position { return *s.position.Load() }
 
@@ -93,7 +99,7 @@ func (s *Store) Load(at Position, chunks iter.Seq2[[]Write, error]) error {
 		b := s.db.NewBatch()
 		defer b.Close()
 		return errors.Join(b.Set(loadingKey, nil, nil), b.Delete(positionKey, nil),
-			b.DeleteRange([]byte{0}, reserved, nil), b.Commit(pebble.NoSync))
+			b.DeleteRange([]byte{0}, reserved, nil), s.commitMarked(b, s.syncing))
 	})
 	if err != nil {
 		return err
@@ -110,7 +116,7 @@ func (s *Store) Load(at Position, chunks iter.Seq2[[]Write, error]) error {
 		if err := s.write([]Write{{Key: string(loadingKey)}}, &at, pebble.NoSync); err != nil {
 			return err
 		}
-		if err := s.db.Flush(); err != nil {
+		if err := s.flush(); err != nil {
 			return err
 		}
 		s.publish(at)
@@ -133,6 +139,8 @@ func (s *Store) Origin() (string, error) {
 
 // SetOrigin records which journal a replica copies.
 func (s *Store) SetOrigin(origin string) error {
+	s.applying.Lock()
+	defer s.applying.Unlock()
 	return s.unlessStopped(func() error {
 		return s.write([]Write{{string(originKey), []byte(origin)}}, nil, s.syncing)
 	})

@@ -1,27 +1,18 @@
-// Package store keeps ordered keys and values, on Pebble.
-//
-// One writer at a time changes an Overlay inside Store.Update. Its writes join
-// a batch, and one sync makes the whole batch durable while the next fills.
-// Everyone else reads a Snapshot, which holds durable batches only.
-//
-// A replica is a store whose batches are made durable by a Journal, and whose
-// directory is only a copy that can be rebuilt. A store with a base holds only
-// what has changed, and reads the rest from there.
 package store
 
 import (
 	"cmp"
-	"encoding/binary"
+	"context"
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"log/slog"
 	"sync"
 	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/topi-auth/topi/internal/limits"
 )
 
 // Why an update was not run, or its batch not acknowledged.
@@ -40,23 +31,20 @@ func Unavailable(err error) bool {
 		errors.Is(err, ErrFollower) || errors.Is(err, ErrUnknownOutcome)
 }
 
-// ErrDamaged says that stored bytes are not what was written.
-var ErrDamaged = errors.New("damaged")
-
-// IsDamage reports whether err says that stored data is bad.
-func IsDamage(err error) bool { return errors.Is(err, ErrDamaged) || pebble.IsCorruptionError(err) }
-
 // The store's own keys.
 var (
 	positionKey = []byte("\xffposition") // the last batch
 	originKey   = []byte("\xfforigin")   // which journal a replica copies
 	loadingKey  = []byte("\xffloading")  // present while Load is under way
+	runPrefix   = []byte("\xffrun")      // and a run: the mark before its first, and the files that it adopted
+	trailPrefix = []byte("\xfftrail")    // and a mark; the highest of all keys
 )
 
 // Options configure Open. The zero value is a store in memory.
 type Options struct {
 	Dir      string // empty: in memory
 	ReadOnly bool   // change no file, and refuse with ErrNoStore rather than start a store
+	Salvage  bool   // with ReadOnly: open what is left of a damaged directory, which may be older or partial
 	Replica  bool   // take no updates until Lead, and leave durability to the Journal
 	Log      *slog.Logger
 
@@ -80,6 +68,12 @@ type Store struct {
 	readOnly   bool
 	syncing    *pebble.WriteOptions
 
+	witness atomic.Pointer[witness] // nil in memory, and if read-only
+	stamp   atomic.Pointer[runID]   // for new tables: the newest run that is sure to outlast a crash
+
+	scrubbing sync.WaitGroup
+	endScrub  context.CancelFunc
+
 	mu           sync.Mutex // held by the single writer
 	wake, idle   sync.Cond  // a batch has opened; the batch in flight has ended
 	overlay      *Overlay
@@ -90,6 +84,7 @@ type Store struct {
 	drained      chan struct{} // closed when commitLoop has ended
 
 	applying  sync.Mutex        // held while a batch goes into the database
+	last      mark              // the last write; zero in memory
 	written   map[string]uint64 // since the first Save: the last batch to write each key
 	position  atomic.Pointer[Position]
 	current   atomic.Pointer[Snapshot]
@@ -123,46 +118,54 @@ func Open(o Options) (*Store, error) {
 	if memory || o.Replica {
 		s.syncing = pebble.NoSync
 	}
-	lock, fresh, err := claim(o)
+	s.files = o.FS
+	lock, found, err := claim(o)
 	if err == nil {
-		s.lock, s.files = lock, o.FS
-		if err = s.unlessStopped(func() error { return s.start(o, fresh) }); err != nil {
-			err = errors.Join(err, s.lock.Close())
+		s.lock = lock
+		if err = s.unlessStopped(func() error { return s.start(o, found) }); err != nil {
+			err = errors.Join(err, s.release())
 		}
 	}
 	if err != nil {
-		return nil, fmt.Errorf("data directory %s: %w", o.Dir, err)
+		return nil, inDirectory(o.Dir, o.Replica, err)
 	}
 	go s.commitLoop()
+	ctx, cancel := context.WithCancel(context.Background())
+	s.endScrub = cancel
+	if s.witness.Load() != nil {
+		s.scrubbing.Go(func() { s.scrubLoop(ctx, limits.ScrubDelay) })
+	}
 	return s, nil
 }
 
-func (s *Store) start(o Options, fresh bool) error {
-	if !o.ReadOnly {
-		_ = o.FS.RemoveAll(o.FS.PathJoin(o.Dir, fillingDir)) // left by a crash, if it is there
+func (s *Store) start(o Options, found directory) error {
+	var err error
+	switch {
+	case s.dir == "":
+		s.db, err = pebble.Open(s.dbPath(), s.pebbleOptions(o, true))
+	case o.ReadOnly:
+		s.db, _, err = s.examine(o, found)
+	default:
+		err = s.startRun(o, found)
 	}
-	path := o.FS.PathJoin(o.Dir, dbDir)
-	db, err := pebble.Open(path, s.pebbleOptions(o, fresh))
-	if _, missing := o.FS.Stat(path); errors.Is(err, pebble.ErrDBDoesNotExist) || err != nil && !fresh && errors.Is(missing, fs.ErrNotExist) {
-		return fmt.Errorf("is %w: it has lost its database (%s); restore a backup into a new directory", ErrDamaged, dbDir)
+	var at Position
+	if err == nil {
+		at, err = readPosition(s.db, o.Replica)
 	}
 	if err != nil {
+		if s.db != nil && s.Err() == nil {
+			err = errors.Join(err, s.db.Close())
+		}
 		return err
 	}
-	at, err := readPosition(db, o.Replica)
-	if err == nil && fresh {
-		err = finishFormat(o.FS, o.Dir)
-	}
-	if err != nil {
-		return errors.Join(err, db.Close())
-	}
 	s.mu.Lock()
-	s.db = db
 	s.overlay = s.newOverlay(1)
 	s.mu.Unlock()
 	s.publish(at)
 	return nil
 }
+
+func (s *Store) dbPath() string { return s.files.PathJoin(s.dir, dbDir) }
 
 func readPosition(db *pebble.DB, replica bool) (Position, error) {
 	loading, err := get(db, loadingKey)
@@ -170,16 +173,16 @@ func readPosition(db *pebble.DB, replica bool) (Position, error) {
 		return Position{}, err
 	}
 	if loading != nil && !replica {
-		return Position{}, errors.New("holds a restore that did not finish; remove the directory and restore again")
+		return Position{}, errUnfinished
 	}
 	at, err := get(db, positionKey)
 	if err != nil || at == nil {
 		return Position{}, err
 	}
-	if len(at) != 16 {
-		return Position{}, fmt.Errorf("is %w: its position reads %x", ErrDamaged, at)
+	if len(at) != positionBytes {
+		return Position{}, damaged("its position reads %x", at)
 	}
-	return Position{binary.BigEndian.Uint64(at), binary.BigEndian.Uint64(at[8:])}, nil
+	return parsePosition(at), nil
 }
 
 // Dir is the store's directory, or empty for a store in memory.
@@ -225,14 +228,24 @@ func (s *Store) Close() error {
 	if again {
 		return nil
 	}
+	s.endScrub()
 	err := s.unlessStopped(func() error {
+		s.scrubbing.Wait()
 		<-s.drained
 		s.mu.Lock()
 		s.overlay.closeSpare()
 		s.mu.Unlock()
 		s.current.Swap(nil).Close()
 		s.snapshots.Wait()
-		return s.db.Close()
+		return errors.Join(s.flush(), s.db.Close())
 	})
-	return errors.Join(err, s.lock.Close())
+	return errors.Join(err, s.release())
+}
+
+// release lets go of the directory.
+func (s *Store) release() error {
+	if w := s.witness.Load(); w != nil {
+		return errors.Join(w.Close(), s.lock.Close())
+	}
+	return s.lock.Close()
 }

@@ -13,6 +13,7 @@ import (
 // remedies says what to type after an error of the chain's packages, which know no command line.
 var remedies = map[error]string{
 	ledger.ErrNotNew:      "use --memory or another directory",
+	ledger.ErrCorrupt:     "restore an earlier backup into a new directory with topi restore",
 	store.ErrInUse:        "stop that one, or choose another directory with --data",
 	store.ErrReplica:      "start with --postgres, or move the chain with topi backup and topi restore",
 	store.ErrNotReplica:   "choose another directory with --data, or move the chain with topi backup and topi restore",
@@ -25,6 +26,9 @@ var remedies = map[error]string{
 
 // advised adds the remedy to an error that has one.
 func advised(err error) error {
+	if damage, ok := errors.AsType[*store.DamageError](err); ok && !damage.Replica {
+		return fmt.Errorf("%w with topi restore; if there is none, topi backup --salvage saves what is left", err)
+	}
 	for cause, remedy := range remedies {
 		if errors.Is(err, cause) {
 			return fmt.Errorf("%w; %s", err, remedy)

@@ -10,12 +10,13 @@ import (
 
 	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/chain/backup"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/term"
 )
 
 func backupCommand() *cobra.Command {
-	var force bool
+	var force, salvage bool
 	cmd := command(&cobra.Command{
 		Use:   "backup FILE",
 		Short: "Save a chain to a file, even while its node runs",
@@ -29,6 +30,10 @@ func backupCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if salvage && from.Dir == "" {
+			return errors.New("--salvage reads a data directory; name one with --data")
+		}
+		from.Salvage = salvage
 		path, out := args[0], j.cmd.OutOrStdout()
 		var state backup.State
 		if path != "-" {
@@ -42,12 +47,19 @@ func backupCommand() *cobra.Command {
 			state, err = backup.Save(j.ctx, from, out, j.progress)
 			path, out = "standard output", j.cmd.ErrOrStderr()
 		}
-		if err == nil {
-			j.report(out, fmt.Sprintf("Saved the chain in %s to %s", name, term.Safe(path)), state)
+		if err != nil {
+			return err
 		}
-		return err
+		if !salvage {
+			j.report(out, fmt.Sprintf("Saved the chain in %s to %s", name, term.Safe(path)), state)
+			return nil
+		}
+		j.report(out, fmt.Sprintf("Saved what is left of the chain in %s to %s", name, term.Safe(path)), state)
+		connect.Warner(j.cmd)("it may lack acknowledged transactions, key revocations among them; check it with topi verify, and compare its last block with your records")
+		return nil
 	})
 	cmd.Flags().BoolVar(&force, "force", false, "replace FILE if it exists")
+	cmd.Flags().BoolVar(&salvage, "salvage", false, "save what is left of a damaged directory, which may be an older or partial chain")
 	return cmd
 }
 
