@@ -72,7 +72,7 @@ func BenchmarkRecover(b *testing.B) {
 // BenchmarkRecoverByCount measures the path that topi picks for so many signatures.
 func BenchmarkRecoverByCount(b *testing.B) {
 	jobs := signed()
-	for _, n := range []int{1, 2, 3, 8} {
+	for _, n := range []int{1, 2, 3, 4, 8} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) { race(b, jobs, n, secp256k1.Recover) })
 	}
 }

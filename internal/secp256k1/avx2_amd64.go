@@ -18,8 +18,8 @@ type (
 )
 
 var avx2 = kernel[element4]{
-	width: 4,
-	mul:   mul4, square: square4, scale: scale4,
+	width: 4, fewest: 3, // two are a tie
+	mul: mul4, square: square4, scale: scale4,
 	double: double4, addDistinct: addDistinct4, addSameZ: addSameZ4,
 	gather: gather4, scatter: scatter4,
 }

@@ -18,8 +18,8 @@ type (
 )
 
 var ifma = kernel[element8]{
-	width: 8,
-	mul:   mul8, square: square8, scale: scale8,
+	width: 8, fewest: 2,
+	mul: mul8, square: square8, scale: scale8,
 	double: double8, addDistinct: addDistinct8, addSameZ: addSameZ8,
 	gather: gather8, scatter: scatter8,
 }

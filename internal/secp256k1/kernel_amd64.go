@@ -18,6 +18,10 @@ type (
 type kernel[E any] struct {
 	width int // the number of lanes in E, which divides a batch
 
+	// A vector costs the same however full it is. It takes this many jobs to be
+	// quicker than recovering each alone.
+	fewest int
+
 	// Each of these does, in every lane, what the method of arith with its name does.
 	mul         func(z, x, y *E)
 	square      func(z, x *E, n int)
@@ -56,12 +60,11 @@ func inLanes(jobs []Job) int {
 	return 0
 }
 
-// recoverMost leaves out a job that would be alone in its vector. A vector costs
-// the same however full it is: more than one recovery, and at most about two.
+// recoverMost leaves out the last jobs if they are too few for a vector.
 func (k *kernel[E]) recoverMost(jobs []Job) int {
 	n := len(jobs)
-	if n%k.width == 1 {
-		n--
+	if left := n % k.width; left < k.fewest {
+		n -= left
 	}
 	if n > 0 {
 		k.recover(jobs[:n])

@@ -14,6 +14,26 @@ type tested[E any] struct {
 	lane func(t *testing.T, x *E, lane int) element
 }
 
+func TestFewJobsStayOutOfTheLanes(t *testing.T) {
+	if hasADX() {
+		expectInLanes(t, plainKernel(), []int{0, 0, 2, 3, 4, 5, 6, 7, 8, 8, 10, 11})
+	}
+	if hasAVX2() {
+		expectInLanes(t, &avx2, []int{0, 0, 0, 3, 4, 4, 4, 7, 8, 8, 8, 11})
+	}
+}
+
+// expectInLanes takes, for each number of jobs, how many the kernel should recover.
+func expectInLanes[E any](t *testing.T, k *kernel[E], want []int) {
+	for n := range want {
+		jobs := validJobs(n)
+		if got := k.recoverMost(jobs); got != want[n] {
+			t.Errorf("%d lanes take %d of %d jobs, want %d", k.width, got, n, want[n])
+		}
+		expectKeys(t, jobs, want[n], want[n])
+	}
+}
+
 // TestKernels covers those that the processor can run; TestPaths names the others.
 func TestKernels(t *testing.T) {
 	if hasAVX2() {

@@ -96,9 +96,12 @@ func compare(t *testing.T, path Path, want []Job) {
 	}
 }
 
+// standIns run the code of a path that the processor may lack.
+var standIns []Path
+
 func compareAll(t *testing.T, want []Job) {
 	t.Helper()
-	for _, path := range append(Paths(), Path{"Recover", Recover}, Path{"Pool", NewPool().Recover}) {
+	for _, path := range slices.Concat(Paths(), standIns, []Path{{"Recover", Recover}, {"Pool", NewPool().Recover}}) {
 		compare(t, path, want)
 	}
 }

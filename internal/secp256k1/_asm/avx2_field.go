@@ -169,9 +169,9 @@ func (f *avx2) carryPast(units float64, a floats) floats {
 // are few and three columns are under way at once.
 func eachPair(visit func(i, j int)) {
 	const block = 3
-	for top := limbs - 1; top >= 0; top -= block {
-		for j := limbs - 1; j >= 0; j-- {
-			for i := top; i > top-block; i-- {
+	for from := 0; from < limbs; from += block {
+		for j := range limbs {
+			for i := from; i < from+block; i++ {
 				visit(i, j)
 			}
 		}
