@@ -1,6 +1,7 @@
 package permissions
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -35,8 +36,8 @@ func saveWhole(path string, text io.WriterTo) error {
 		_, err := text.WriteTo(w)
 		return err
 	})
-	if err != nil {
-		return fmt.Errorf("--output: %w", err)
+	if unsaved, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("--output: %s: %w", path, unsaved.Err)
 	}
-	return nil
+	return err
 }
