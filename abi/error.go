@@ -56,11 +56,11 @@ func (f *failure) from(typ string) error {
 	return &Error{Path: show(typ) + strings.Join(f.steps, ""), Err: f.err}
 }
 
-// show makes a name from an ABI short, and safe to print.
+// show makes a name from an ABI one short word that is safe to print.
 func show(name string) string {
 	if len(name) > 64 {
 		name = name[:64] + "..."
 	}
 	quoted := strconv.Quote(name)
-	return quoted[1 : len(quoted)-1]
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], " ", `\x20`)
 }

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/oneline"
 )
 
 // A Client talks to one node. It is safe for concurrent use.
@@ -81,7 +82,7 @@ func (c *Client) Call(ctx context.Context, path string, request, reply any) erro
 	}
 	resp, text, err := c.post(ctx, path, body) //nolint:bodyclose // post has read and closed it
 	if err != nil {
-		return fmt.Errorf("calling %s%s: %w", c.URL(), path, err)
+		return fmt.Errorf("calling %s%s: %w", c.URL(), path, oneline.Error(err))
 	}
 	if resp.StatusCode/100 != 2 {
 		return readError(path, resp, text)
@@ -90,7 +91,7 @@ func (c *Client) Call(ctx context.Context, path string, request, reply any) erro
 		return fmt.Errorf("%s%s answered null", c.URL(), path)
 	}
 	if err := json.Unmarshal(text, reply); err != nil {
-		return fmt.Errorf("reading the reply of %s%s: %w", c.URL(), path, err)
+		return fmt.Errorf("reading the reply of %s%s: %w", c.URL(), path, oneline.Error(err))
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/oneline"
 )
 
 var (
@@ -38,6 +39,7 @@ type Error struct {
 	RetryAfter time.Duration
 }
 
+// Error returns one line, in which the node's control characters are spelt out.
 func (e *Error) Error() string {
 	if e.Name == "" {
 		return fmt.Sprintf("%s answered HTTP %d %s", e.Path, e.Status, http.StatusText(e.Status))
@@ -46,7 +48,7 @@ func (e *Error) Error() string {
 	if len(e.Details) > 0 {
 		message = e.Details[0]
 	}
-	return fmt.Sprintf("%s (%d %s)", message, e.Code, e.Name)
+	return fmt.Sprintf("%s (%d %s)", oneline.Text(message), e.Code, oneline.Name(e.Name))
 }
 
 // Is reports whether the refusal means [ErrNoAccount] or [ErrUnsupported], or has

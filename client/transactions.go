@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/nodejson"
+	"github.com/topi-auth/topi/internal/oneline"
 )
 
 // A Receipt says what became of a transaction and what it cost.
@@ -85,7 +86,7 @@ func readTrace(path string, text json.RawMessage) (*Trace, error) {
 		}
 	}
 	if err := json.Unmarshal(text, &reply); err != nil {
-		return nil, fmt.Errorf("reading the reply of %s: %w", path, err)
+		return nil, fmt.Errorf("reading the reply of %s: %w", path, oneline.Error(err))
 	}
 	p := &reply.Processed
 	p.Reply = text

@@ -26,7 +26,7 @@ const module = "github.com/topi-auth/topi/"
 // layers lists the parts of topi from the bottom up. A part is a folder at the
 // root or in internal, and may import only those of an earlier layer.
 var layers = [][]string{
-	{"limits", "fault", "nodejson", "atomicfile", "secret", "version"},
+	{"limits", "fault", "nodejson", "atomicfile", "oneline", "secret", "version"},
 	{"secp256k1", "input", "spool", "term"},
 	{"antelope"},
 	{"words", "wireabi"},
@@ -47,7 +47,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "atomicfile", "secret", "version", "secp256k1", "input", "spool", "term", "words", "parameters", "publicchain", "ram", "wireabi", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "atomicfile", "oneline", "secret", "version", "secp256k1", "input", "spool", "term", "words", "parameters", "publicchain", "ram", "wireabi", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir        string
