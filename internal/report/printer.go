@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -37,8 +35,6 @@ func New(w io.Writer, src *source.Source) *Printer {
 // Err returns the first error in writing.
 func (p *Printer) Err() error { return p.err }
 
-const width = 100
-
 func (p *Printer) write(text string) {
 	if p.err == nil {
 		_, p.err = io.WriteString(p.out, text)
@@ -50,41 +46,6 @@ func (p *Printer) line(format string, args ...any) { p.write(fmt.Sprintf(format,
 func (p *Printer) heading(format string, args ...any) {
 	p.line("\n%s", p.style.Bold(fmt.Sprintf(format, args...)))
 }
-
-// visible is the width of text without its colours.
-func visible(text string) int {
-	n := 0
-	for text != "" {
-		plain, rest, _ := strings.Cut(text, "\x1b[")
-		n += utf8.RuneCountInString(plain)
-		_, text, _ = strings.Cut(rest, "m")
-	}
-	return n
-}
-
-// flow prints pieces after a lead, never breaking one, with later lines indented as deep.
-func (p *Printer) flow(lead string, pieces []string) {
-	margin := visible(lead)
-	var out strings.Builder
-	out.WriteString(lead)
-	at := margin
-	for i, piece := range pieces {
-		n := visible(piece)
-		if i > 0 && at+1+n > width {
-			out.WriteString("\n" + strings.Repeat(" ", margin))
-			at = margin
-		} else if i > 0 {
-			out.WriteByte(' ')
-			at++
-		}
-		out.WriteString(piece)
-		at += n
-	}
-	p.write(out.String() + "\n")
-}
-
-// prose prints wrapped text.
-func (p *Printer) prose(lead, text string) { p.flow(lead, strings.Fields(text)) }
 
 func (p *Printer) note(format string, args ...any) {
 	p.prose(p.style.Dim("note: "), fmt.Sprintf(format, args...))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/topi-auth/topi/internal/oneline"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
@@ -21,7 +22,11 @@ func (p *Printer) Verdict(r *rehearsal.Report) {
 	for _, line := range Verdicts(r) {
 		lead := map[Tone]string{Plain: p.style.Name("▸ "), Grave: p.style.Warn("! "), Bad: p.style.Bad("✗ "), Unsure: p.style.Warn("? ")}[line.Tone]
 		pieces := words.Each(strings.Fields(term.Safe(line.Outcome)), p.style.Bold)
-		p.flow(lead, append(pieces, strings.Fields(term.Safe(line.Gist))...))
+		quoting := 0
+		if line.Quotes {
+			quoting = len(pieces)
+		}
+		p.flowQuoting(lead, append(pieces, strings.Fields(term.Safe(line.Gist))...), quoting)
 		if line.Advice != "" {
 			p.prose("  ", term.Safe(line.Advice))
 		}
@@ -157,7 +162,7 @@ func (p *Printer) field(f Field) string {
 		text = p.value(f.Was) + " → " + text
 	}
 	if f.Name != "" {
-		text = term.Safe(f.Name) + ": " + text
+		text = oneline.Name(f.Name) + ": " + text
 	}
 	return text
 }

@@ -1,7 +1,7 @@
 package report
 
 import (
-	"bytes"
+	"encoding/hex"
 	"fmt"
 	"math/big"
 	"slices"
@@ -33,6 +33,8 @@ const (
 type Verdict struct {
 	Tone                  Tone
 	Outcome, Gist, Advice string
+	// Quotes is set if Outcome gives a failure, which may be in a contract's words.
+	Quotes bool
 }
 
 // Verdicts has one for the report's own result and one for each later one, each
@@ -63,7 +65,7 @@ func Verdicts(r *rehearsal.Report) []Verdict {
 }
 
 func verdict(subject, runs string, r *rehearsal.Result) Verdict {
-	v := Verdict{Tone: Plain, Outcome: runs, Advice: r.Advice}
+	v := Verdict{Tone: Plain, Outcome: runs, Advice: r.Advice, Quotes: r.Outcome != rehearsal.Executes}
 	if rehearsal.ChangesControl(r) {
 		v.Tone = Grave
 	}
@@ -366,11 +368,20 @@ func fieldsOf(data []byte) (all []Field) {
 	for _, f := range actiondata.Fields(data) {
 		value := string(f.Value)
 		if f.Name == "" {
-			value = strings.Trim(value, `"`)
+			value = bare(f.Value)
 		}
 		all = append(all, Field{Name: f.Name, Value: value})
 	}
 	return all
+}
+
+// bare takes the quotes off data that is hexadecimal. Other text keeps them, as it starts a line.
+func bare(value []byte) string {
+	digits := strings.Trim(string(value), `"`)
+	if _, err := hex.DecodeString(digits); err == nil {
+		return digits
+	}
+	return string(value)
 }
 
 // RowFields lists all of a row that is added or erased, and what differs in one that changes.
@@ -380,7 +391,7 @@ func RowFields(r rehearsal.Row) []Field {
 	}
 	before, after := fieldsOf(r.Before), fieldsOf(r.After)
 	if !slices.EqualFunc(before, after, func(a, b Field) bool { return a.Name == b.Name }) {
-		return []Field{{Value: string(bytes.Trim(r.After, `"`)), Was: string(bytes.Trim(r.Before, `"`))}}
+		return []Field{{Value: bare(r.After), Was: bare(r.Before)}}
 	}
 	for i := range after {
 		after[i].Was = before[i].Value

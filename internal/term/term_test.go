@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/topi-auth/topi/internal/oneline"
 )
 
 const hostile = "a\x1b[2J\r\n\u009b\u202eé"
@@ -19,7 +21,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	if err := errors.Join(JSON(&out, hostile), json.Unmarshal([]byte(out.String()), &back)); err != nil || back != hostile {
 		t.Errorf("JSON came back as %q, %v", back, err)
 	}
-	if strings.ContainsFunc(strings.TrimSpace(out.String()), hidden) {
+	if strings.ContainsFunc(strings.TrimSpace(out.String()), oneline.Hidden) {
 		t.Errorf("JSON gave %q", &out)
 	}
 }

@@ -5,40 +5,31 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf16"
 
 	"github.com/topi-auth/topi/internal/atomicfile"
+	"github.com/topi-auth/topi/internal/oneline"
 )
 
-// hidden reports whether a character could move the cursor, start an escape
-// sequence or reorder the text around it.
-func hidden(r rune) bool {
-	return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
-}
+// Safe returns others' text fit for one line of a terminal, with control characters spelt out.
+func Safe(text string) string { return oneline.Text(text) }
 
-// Safe returns users' text fit for one line of a terminal, with control characters spelt out.
-func Safe(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if hidden(r) {
-			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			out.WriteRune(r)
-		}
-	}
-	return out.String()
-}
-
-// SafeLines is like [Safe] but keeps line breaks.
+// SafeLines is like [Safe] but keeps line breaks, so they must be our own.
 func SafeLines(text string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		lines[i] = Safe(strings.ReplaceAll(line, "\t", "    "))
 	}
 	return strings.Join(lines, "\n")
+}
+
+// Quote returns others' text as lines that each start with mark, and so cannot pass for ours.
+func Quote(mark, text string) (lines []string) {
+	for line := range strings.Lines(text) {
+		lines = append(lines, mark+" "+Safe(strings.TrimSuffix(line, "\n")))
+	}
+	return lines
 }
 
 // JSON prints v indented. Characters that a terminal would obey are escaped,
@@ -53,7 +44,7 @@ func JSON[T any](w io.Writer, v T) error {
 	}
 	out := make([]byte, 0, buf.Len())
 	for _, r := range buf.String() {
-		if r < 0x7f || !hidden(r) {
+		if r < 0x7f || !oneline.Hidden(r) {
 			out = append(out, string(r)...)
 			continue
 		}

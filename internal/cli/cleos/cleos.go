@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/cli/send"
+	"github.com/topi-auth/topi/internal/term"
 )
 
 // Commands returns the top-level commands.
@@ -92,7 +93,7 @@ func command(usage, help string, run func(*call) error, examples ...string) *cob
 			return err
 		}
 		c.Codec.Dialect = c.namedDialect
-		c.Codec.Warn = func(note string) { c.Notef("warning: %s", note) }
+		c.Codec.Warn = func(note string) { c.Notef("warning: %s", term.Safe(note)) }
 		return run(c)
 	}, examples...)
 }

@@ -71,7 +71,7 @@ func unpackActionData() *cobra.Command {
 				return err
 			}
 			if caveat := c.Codec.Caveat(a, text); caveat != "" {
-				c.Notef("note: %s", caveat)
+				c.Notef("note: %s", term.Safe(caveat))
 			}
 			return term.JSON(c.Out(), text)
 		},

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/oneline"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/term"
@@ -118,7 +119,7 @@ func (d *delivery) send(ctx context.Context) (result, error) {
 		return d.findEarlier(ctx, fmt.Errorf("sending it again ended in: %w", err))
 	case answer == duplicate:
 		return result{}, term.ExitWith(term.No, fmt.Errorf("the node has this transaction from before (%d %s)\nIt has already been accepted. %s",
-			said.Code, said.Name, report.Duplicate))
+			said.Code, oneline.Name(said.Name), report.Duplicate))
 	case answer == refused:
 		return result{trace: trace}, d.refusal(said)
 	case answer == undelivered:

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/atomicfile"
+	"github.com/topi-auth/topi/internal/oneline"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -59,7 +60,7 @@ func (s *Session) Readable(trx *antelope.SignedTransaction) *actiondata.Transact
 	readable := s.Codec.DecodeTransaction(trx, d)
 	for _, a := range slices.Concat(readable.ContextFreeActions, readable.Actions) {
 		if a.Caveat != "" {
-			s.Notef("note: %s::%s: %s", a.Account, a.Name, a.Caveat)
+			s.Notef("note: %s::%s: %s", a.Account, a.Name, term.Safe(a.Caveat))
 		}
 	}
 	return readable
@@ -88,7 +89,7 @@ func (s *Session) PrintTrace(f *Flags, trace *client.Trace) {
 	if receipt == nil {
 		receipt = &client.Receipt{Status: "executed"}
 	}
-	status := term.Safe(receipt.Status)
+	status := oneline.Name(receipt.Status)
 	if f.DryRun || f.ReadOnly {
 		status = "simulated"
 	}
@@ -115,8 +116,8 @@ func (s *Session) printActions(actions []client.ActionTrace) {
 		} else if len(a.ReturnHex) > 0 {
 			fmt.Fprintf(w, "=>%46s%s\n", "return value (hex): ", a.ReturnHex)
 		}
-		for line := range strings.Lines(a.Console) {
-			fmt.Fprintln(w, ">>", term.Safe(strings.TrimSuffix(line, "\n")))
+		for _, line := range term.Quote(">>", a.Console) {
+			fmt.Fprintln(w, line)
 		}
 		s.printActions(a.Inline)
 	}

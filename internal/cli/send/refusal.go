@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/fault"
+	"github.com/topi-auth/topi/internal/oneline"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
@@ -66,7 +67,7 @@ func (s *Session) wouldRefuse(trx *antelope.SignedTransaction, signed keys, refu
 // refusal explains a node's refusal. The explanation is worked out here, so that
 // it is as good against nodeos; where there is none, the node's words are given.
 func (d *delivery) refusal(e *client.Error) error {
-	details := e.Details
+	details := term.Quote(">", strings.Join(e.Details, "\n"))
 	switch kind := fault.Kind(e.Code); {
 	case d.topi && (kind == fault.Database || kind == fault.ContractTableQuery): // a fork's, which is no verdict
 		return errors.New("the chain could not read what the transaction needs, so nothing was run\n" + strings.Join(details, "\n"))
@@ -75,7 +76,7 @@ func (d *delivery) refusal(e *client.Error) error {
 	case family(kind) == fault.Authorization:
 		details = d.explainAuthorization(kind, details)
 	}
-	lines := append([]string{fmt.Sprintf("the chain refused the transaction: %s (%d %s)", e.What, e.Code, e.Name)}, details...)
+	lines := append([]string{fmt.Sprintf("the chain refused the transaction: %s (%d %s)", term.Safe(e.What), e.Code, oneline.Name(e.Name))}, details...)
 	if remedy := d.remedy(e); remedy != "" {
 		lines = append(lines, remedy)
 	}
