@@ -1,5 +1,7 @@
 package wasm
 
+import "github.com/topi-auth/topi/internal/chain/wasm/prepare"
+
 // What host functions cost, in units of one WASM instruction. Each is near its
 // time in nanoseconds on a present-day core, except that what stays in memory
 // or on disk after the action is dearer.
@@ -11,10 +13,15 @@ const (
 	// costInterpreted is for an instruction of a module too hard to compile.
 	costInterpreted = 16
 
-	costPerRun       = 2000
-	costPerPage      = 4000
-	costPerGrownPage = 40_000
-	costPerCall      = 50
+	costPerRun  = 2000
+	costPerPage = 4000
+	costPerCall = 50
+
+	// A memory that has grown has been copied, and the next action needs a new instance.
+	costPerGrownPage = 80_000
+	costPerMovedPage = 24_000
+	costPerInstance  = 40_000
+	costPerPart      = 100
 
 	// copiedBytesPerUnit applies to every range of memory that a host function
 	// is given.
@@ -49,3 +56,16 @@ const (
 	costBLSPairing = 600_000
 	costPerBLSPair = 300_000
 )
+
+// loadCost is added for each load, and each call of the host. The larger the memory, the slower
+// the cache that holds it, until a read at random waits for the main memory.
+func loadCost(pages int) int64 { return int64(min(pages*3/2, 128)) }
+
+// runCost is for giving an action a fresh instance, whose memory came to have so many pages.
+func runCost(m *prepare.Module, pages int) int64 {
+	cost := costPerRun + m.Pages*costPerPage
+	if pages > m.Pages {
+		cost += (pages-m.Pages)*costPerGrownPage + m.Pages*costPerMovedPage + costPerInstance + m.Parts*costPerPart
+	}
+	return int64(cost)
+}

@@ -112,7 +112,7 @@ func TestEndlessWorkIsStopped(t *testing.T) {
 }
 
 func TestWorkIsCountedByInstruction(t *testing.T) {
-	const rounds, instructionsPerRound = 300_000, 6
+	const rounds, instructionsPerRound = 300_000, 7
 	code := w.Module{Apply: w.Call(1, w.I32(rounds)), Functions: []w.Function{{
 		Signature: "i", Body: w.DoWhile(w.SetLocal(0, w.Local(0), w.I32(1), w.Sub32), w.Local(0)),
 	}}}.Bytes()

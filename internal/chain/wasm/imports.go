@@ -154,7 +154,7 @@ func (f hostFunction) bind(name string) api.GoFunc {
 			r.call.Calling(name)
 		}
 		r.permit(f.needs)
-		r.spend(costPerCall)
+		r.spend(costPerCall + r.loadCost())
 		result := f.call(r, stack)
 		if returns {
 			stack[0] = result

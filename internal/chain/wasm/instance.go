@@ -75,11 +75,13 @@ func (in *instance) close() {
 	_ = in.module.Close(context.Background()) // it holds nothing but memory
 }
 
-func (in *instance) pages() int {
-	if in.memory == nil {
+func (in *instance) pages() int { return pagesOf(in.memory) }
+
+func pagesOf(memory api.Memory) int {
+	if memory == nil {
 		return 0
 	}
-	return int(in.memory.Size()) / prepare.PageSize
+	return int(memory.Size()) / prepare.PageSize
 }
 
 func (in *instance) apply(host contracts.Host) error {
@@ -89,7 +91,7 @@ func (in *instance) apply(host contracts.Host) error {
 
 	memory := r.all()
 	clear(memory[copy(memory, in.program.module.Data):])
-	in.fuel.Set(fuelPortion)
+	in.fuel.Set(prepare.Fill(fuelPortion))
 	arguments := []uint64{uint64(r.call.Receiver), uint64(r.call.Action.Account), uint64(r.call.Action.Name)}
 	trap := in.entry.CallWithStack(in.ctx, arguments)
 
@@ -100,8 +102,7 @@ func (in *instance) apply(host contracts.Host) error {
 		reason, _, _ := strings.Cut(strings.TrimPrefix(trap.Error(), "wasm error: "), "\n")
 		return fault.WASMExecution.Errorf("contract %s trapped: %s", r.call.Receiver, reason)
 	}
-	first := in.program.module.Pages
-	return r.meter.Spend(r.burnt(in.fuel.Get()) + int64(costPerRun+first*costPerPage+(in.pages()-first)*costPerGrownPage))
+	return r.meter.Spend(r.burnt(in.fuel.Get()) + runCost(in.program.module, in.pages()))
 }
 
 // checkpoint is prepare.Checkpoint.
@@ -110,11 +111,16 @@ func checkpoint(r *run, a args) uint64 {
 		r.failf(fault.WASMExecution, "contract %s nests calls more than %d deep", r.call.Receiver, limits.WASMCallDepth)
 	}
 	r.spend(r.burnt(a[0]))
-	return fuelPortion
+	return prepare.Fill(fuelPortion)
 }
 
-// burnt is the work that brought a portion of fuel down to left.
-func (r *run) burnt(left uint64) int64 { return (fuelPortion - int64(left)) * r.price }
+// burnt is the work that brought a portion of fuel down to this value.
+func (r *run) burnt(fuel uint64) int64 {
+	left, loads := prepare.Gauge(fuel)
+	return (fuelPortion-left)*r.price + loads*r.loadCost()
+}
+
+func (r *run) loadCost() int64 { return loadCost(pagesOf(r.memory)) }
 
 // check stops the contract if err is not nil. A panic is the only way out of
 // WASM code; wazero recovers it.

@@ -24,6 +24,7 @@ const (
 	opGlobalGet    = 0x23
 	opGlobalSet    = 0x24
 	opFirstLoad    = 0x28
+	opFirstStore   = 0x36
 	opLastStore    = 0x3e
 	opMemorySize   = 0x3f
 	opMemoryGrow   = 0x40
@@ -41,8 +42,9 @@ const (
 	emptyBlock = 0x40
 )
 
-// growCost is the price of memory.grow, which leaves the compiled code.
-const growCost = 100
+// longFunction is the size in bytes from which fuel is also tested on leaving.
+// Without that, every open frame could run the rest of its function untested.
+const longFunction = 4096
 
 func instruction(b []byte, op byte, index int) []byte { return appendUnsigned(append(b, op), index) }
 
@@ -50,7 +52,8 @@ func instruction(b []byte, op byte, index int) []byte { return appendUnsigned(ap
 //
 // The body is cut into stretches at every place a branch can land, and each
 // stretch pays on entry for all its instructions. Only calls and loops can
-// repeat a stretch, so fuel is tested only where those begin.
+// repeat a stretch, so fuel is tested only where those begin, and where a long
+// function ends.
 //
 // An added local holds how many more frames may be opened. It is handed to each
 // callee in a global, so nothing has to be undone on return.
@@ -60,7 +63,9 @@ type function struct {
 	nesting int
 	out     []byte
 	stretch []byte
-	cost    int
+	long    bool
+	// What the stretch pays.
+	cost, accesses int
 
 	// The function's shape, for effort.
 	edges, loops int
@@ -74,25 +79,47 @@ func (p *parser) readCode() {
 		p.failf("there is code for a function that is not declared")
 		return
 	}
+	if p.out[sectionCode].count == 0 {
+		p.distance = distanceCost(p.end - p.pos)
+	}
 	f := function{parser: p, nesting: 1}
 	p.sized("a function", func() {
 		start := p.pos
 		f.readLocals(p.functions[index].Params)
 		f.enter()
-		for f.nesting > 0 && p.err == nil {
-			f.readInstruction()
-		}
+		f.readBody(p.functions[index].Results)
 		p.module.Effort += f.effort(p.pos - start)
 	})
 	p.out[sectionCode].add(appendSized(nil, f.out))
 }
+
+func (f *function) readBody(results string) {
+	f.long = f.end-f.pos >= longFunction
+	if f.long {
+		// The body becomes a block, so a branch out of it lands on the last test.
+		result := byte(emptyBlock)
+		if results != "" {
+			result = results[0]
+		}
+		f.out = append(f.out, opBlock, result)
+	}
+	for f.nesting > 0 && f.err == nil {
+		f.readInstruction()
+	}
+	if f.long {
+		f.out = append(f.checkpointIf(f.outOfFuel(f.out)), opEnd)
+	}
+}
+
+// variables counts what the compiler must keep track of across branches.
+func (f *function) variables() int { return f.locals + 1 + f.globalBytes/4 }
 
 // effort estimates the time to compile the function. Each term was fitted to the
 // shape of code that makes it grow: long bodies, many branches, variables that
 // merge at many branches, and variables that live through many loops.
 func (f *function) effort(size int) float64 {
 	length, edges := float64(size), float64(f.edges)
-	variables := float64(f.locals + 1 + f.globalBytes/4)
+	variables := float64(f.variables())
 	loops, nested := float64(f.loops), variables*float64(f.deepestLoop)
 	return length*min(1+length/16384, 8) + edges*edges/32 +
 		variables*(1+edges/4+edges*variables/96+loops*loops/64) + nested*nested/128
@@ -115,7 +142,7 @@ func (f *function) readLocals(params string) {
 		f.failf("a function's parameters and locals take %d bytes; the limit is %d", size, limits.WASMLocalBytes)
 	}
 	f.out = append(append(appendUnsigned(f.out, groups+1), f.code[start:f.pos]...), 1, I32)
-	f.cost = 1 + f.locals/4
+	f.cost = 1 + f.locals/4 + f.distance
 }
 
 // enter stops at a checkpoint if the call is too deep or fuel has run out.
@@ -144,37 +171,62 @@ func (f *function) handOverDepth() {
 
 func (f *function) endStretch() {
 	if f.cost > 0 {
-		b := appendSigned(append(instruction(f.out, opGlobalGet, f.fuelGlobal()), opI64Const), f.cost)
+		b := append(instruction(f.out, opGlobalGet, f.fuelGlobal()), opI64Const)
+		b = appendSigned(b, int64(f.cost)<<accessBits-int64(f.accesses))
 		f.out = instruction(append(b, opI64Sub), opGlobalSet, f.fuelGlobal())
 	}
 	f.out = append(f.out, f.stretch...)
-	f.stretch, f.cost = f.stretch[:0], 0
+	f.stretch, f.cost, f.accesses = f.stretch[:0], 0, 0
 }
 
 func (f *function) readInstruction() {
 	start := f.pos
 	op := f.byte()
 	if op != opBlock && op != opElse && op != opEnd {
-		f.cost++
+		f.cost += 1 + int(surcharge[op])
 	}
-	if op == opCall {
+	switch {
+	case op == opCall:
 		f.readCall()
+		return
+	case op == opReturn && f.long:
+		f.stretch = instruction(f.stretch, opBr, f.nesting-1)
 		return
 	}
 	f.readOperands(op)
 	f.stretch = append(f.stretch, f.code[start:f.pos]...)
 	switch op {
-	case opIf, opElse, opEnd:
+	case opIf:
 		f.endStretch()
+	case opElse:
+		f.endStretch()
+		f.cost = f.distance
+	case opEnd:
+		f.endBlock()
+		f.cost += f.landingCost()
 	case opLoop:
 		f.endStretch()
 		f.out = f.checkpointIf(f.outOfFuel(f.out))
+		f.cost = f.landingCost()
 	}
 }
+
+// endBlock ends the stretch. Ends often come in a row, so one that is alone leaves a small cost to the next.
+func (f *function) endBlock() {
+	const small = 8
+	if len(f.stretch) == 1 && f.cost < small && f.nesting > 0 {
+		f.out, f.stretch = append(f.out, opEnd), f.stretch[:0]
+		return
+	}
+	f.endStretch()
+}
+
+func (f *function) landingCost() int { return 1 + f.distance + mergeCost(f.variables()) }
 
 func (f *function) readCall() {
 	callee := f.index(len(f.functions), "function")
 	if callee >= len(f.module.Imports) {
+		f.cost += callCost
 		f.handOverDepth()
 	}
 	f.stretch = instruction(f.stretch, opCall, f.renumber(callee))
@@ -221,14 +273,12 @@ func (f *function) readOperands(op byte) {
 		f.index(f.globals, "global")
 	case opMemorySize, opMemoryGrow:
 		f.index(f.parser.out[sectionMemory].count, "memory")
-		if op == opMemoryGrow {
-			f.cost += growCost
-		}
 	default:
 		switch {
 		case op >= opFirstLoad && op <= opLastStore:
 			f.index(4, "alignment")
 			f.u32()
+			f.accesses += accessWeight(op)
 		case f.constant(op), op >= opI32Eqz && op <= opLastNumeric:
 		default:
 			f.failf("instruction 0x%02x %s", op, notVersion1)

@@ -18,8 +18,8 @@ const (
 	// Entry is the exported function that resets the globals, then runs the
 	// start function and apply, with apply's parameters.
 	Entry = "run"
-	// Fuel is the exported i64 global that each instruction lowers by one. The
-	// host sets it before a call.
+	// Fuel is the exported i64 global that counts work. The host sets it before
+	// a call, with [Fill], and reads it with [Gauge].
 	Fuel = "fuel"
 	// HostModule and Checkpoint name the imported function that is called when
 	// fuel or depth has run out. It takes the fuel and the number of frames
@@ -60,6 +60,8 @@ type Module struct {
 	HasMemory bool
 	Pages     int
 	Data      []byte
+	// Parts counts the entries of its sections and its table, which make an instance slower to start.
+	Parts int
 	// Effort estimates the microseconds that compiling Code would take.
 	Effort float64
 }

@@ -93,7 +93,7 @@ func (r *reader) sized(what string, read func()) {
 func appendUnsigned(b []byte, n int) []byte { return binary.AppendUvarint(b, uint64(n)) }
 
 // appendSigned adds n, which is not negative, as a signed LEB128 number.
-func appendSigned(b []byte, n int) []byte {
+func appendSigned(b []byte, n int64) []byte {
 	for ; n >= 0x40; n >>= 7 {
 		b = append(b, byte(n)|0x80)
 	}

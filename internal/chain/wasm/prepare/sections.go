@@ -45,6 +45,7 @@ type parser struct {
 	globalBytes  int
 	resetGlobals []byte // code that gives each mutable global its first value
 	tableSize    int
+	distance     int // the cost of jumping about in this much code
 	apply, start int // function indexes, or -1
 }
 
@@ -76,6 +77,7 @@ func (p *parser) sections() {
 			for n := p.atMost(limits.WASMSectionEntries, "entries in a section"); n > 0 && p.err == nil; n-- {
 				start := p.pos
 				entry[id]()
+				p.module.Parts++
 				if id <= sectionTable || id == sectionGlobal {
 					p.out[id].add(p.code[start:p.pos])
 				}
@@ -253,11 +255,12 @@ func (p *parser) segment(targets, size int, what string) (offset, length int) {
 
 func (p *parser) readElement() {
 	offset, length := p.segment(p.out[sectionTable].count, p.tableSize, "table entries")
-	entry := appendUnsigned(append(appendSigned([]byte{0, opI32Const}, offset), opEnd), length)
+	entry := appendUnsigned(append(appendSigned([]byte{0, opI32Const}, int64(offset)), opEnd), length)
 	for range length {
 		entry = appendUnsigned(entry, p.renumber(p.index(len(p.functions), "function")))
 	}
 	p.out[sectionElement].add(entry)
+	p.module.Parts += length
 }
 
 func (p *parser) readData() {
