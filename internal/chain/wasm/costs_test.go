@@ -38,7 +38,7 @@ func TestWhatCanBeSlowCountsMore(t *testing.T) {
 		"a division":                {step: w.Seq(w.I32(1), w.I32(1), w.Div32, w.Drop), want: 4 + 6},
 		"a root":                    {step: w.Seq(f64(2), w.Code{0x9f}, w.Drop), want: 3 + 15},
 		"a call":                    {step: w.Call(3), want: 2 + 4},
-		"a call in much code":       {otherCode: 200 << 10, step: w.Call(3), want: 2 + 4 + 2},
+		"a call in much code":       {otherCode: 200 << 10, step: w.Call(3), want: 2 + 4 + 2*2},
 		"an indirect call":          {step: w.CallIndirect(3), want: 3 + 16},
 		"a br_table":                {step: w.Seq(block, w.I32(0), w.Code{0x0e, 0, 0}, endBlock), want: 3 + 8},
 		"a row of ends":             {step: w.Seq(times(20, block), times(20, endBlock)), want: 20},

@@ -142,7 +142,7 @@ func (f *function) readLocals(params string) {
 		f.failf("a function's parameters and locals take %d bytes; the limit is %d", size, limits.WASMLocalBytes)
 	}
 	f.out = append(append(appendUnsigned(f.out, groups+1), f.code[start:f.pos]...), 1, I32)
-	f.cost = 1 + f.locals/4 + f.distance
+	f.cost = 1 + f.locals/4 + 2*f.distance // the way back is as far
 }
 
 // enter stops at a checkpoint if the call is too deep or fuel has run out.
