@@ -168,7 +168,7 @@ func TestANodesTextStaysText(t *testing.T) {
 	defer w.file.Close()
 	_ = w.once(t.Context())
 	text := asText(alertsIn(line.String())[0], term.Style{})
-	wantIn(t, text, `\x1b[2J\u202e all is well`)
+	wantIn(t, text, `\x1b[2J\u202e\nall is well`)
 	if strings.ContainsAny(text+line.String(), "\x1b\u202e") {
 		t.Errorf("it printed %q and %q", text, &line)
 	}
