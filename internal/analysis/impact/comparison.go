@@ -21,6 +21,8 @@ type comparison struct {
 	hasWallet     bool
 
 	edits []edit
+	// otherwise holds the accounts whose change can reach others by something else than a permission.
+	otherwise []antelope.Name
 	// changed holds the permissions that are created, edited or deleted, and resting those that depend on one.
 	changed map[antelope.Level]bool
 	resting map[antelope.Level]control.Signer
@@ -56,7 +58,8 @@ func compare(w analysis.World, o Outcome, unreadLimits map[antelope.Name]error, 
 		}
 		k.addEdit(edit{old, account, analysis.Differences(old, account)})
 	}
-	touched, reaching := k.touched(w.Dialect, o)
+	k.otherwise = k.reachingOtherwise(after, o)
+	touched, reaching := k.touched()
 	dependants, short := w.Dependants(reaching)
 	all := append(slices.Clone(touched), without(dependants, touched)...)
 	k.before, k.after = newSide(w, all, wallet), newSide(after, all, wallet)
@@ -111,23 +114,32 @@ func (k *comparison) addEdit(e edit) {
 }
 
 // touched returns the accounts that change, and those of them whose change can reach others.
-func (k *comparison) touched(d antelope.Dialect, o Outcome) (touched, reaching []antelope.Name) {
+func (k *comparison) touched() (touched, reaching []antelope.Name) {
 	for _, e := range k.edits {
 		if len(e.differences) > 0 || e.old.Privileged != e.now.Privileged {
 			touched = append(touched, e.now.Name)
 		}
-		if slices.ContainsFunc(e.differences, func(diff analysis.Difference) bool { return !diff.OfLink() || control.Bears(d, diff.Link()) }) {
+		if slices.ContainsFunc(e.differences, func(d analysis.Difference) bool { return !d.OfLink() }) {
 			reaching = append(reaching, e.now.Name)
 		}
 	}
-	others := slices.Collect(maps.Keys(o.Limits))
+	return append(touched, without(k.otherwise, touched)...), append(reaching, k.otherwise...)
+}
+
+// reachingOtherwise returns the accounts that change a link that bears on control, set a change limit or remove their code.
+func (k *comparison) reachingOtherwise(w analysis.World, o Outcome) []antelope.Name {
+	names := slices.Collect(maps.Keys(o.Limits))
 	for name, has := range o.HasCode {
 		if !has {
-			others = append(others, name)
+			names = append(names, name)
 		}
 	}
-	others = analysis.Distinct(others)
-	return append(touched, without(others, touched)...), append(reaching, others...)
+	for _, e := range k.edits {
+		if slices.ContainsFunc(e.differences, func(d analysis.Difference) bool { return d.OfLink() && control.Bears(w.Dialect, d.Link()) }) {
+			names = append(names, e.now.Name)
+		}
+	}
+	return analysis.Distinct(names)
 }
 
 func without(names, left []antelope.Name) []antelope.Name {

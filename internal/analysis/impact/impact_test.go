@@ -204,6 +204,30 @@ func TestDependantsThatCannotBeFound(t *testing.T) {
 	}
 }
 
+func TestAFailedSearchBlocksWhatEditsNoPermission(t *testing.T) {
+	const world = "eosio; t; app@owner = null; app@active = A; vault@owner = app@eosio.code; vault@active = app@eosio.code"
+	for _, tt := range []struct {
+		name   string
+		action antelope.Action
+		blocks bool
+	}{
+		{"a link of setcode", link("app@owner", "eosio", "setcode"), true},
+		{"a change limit", sketched.SetLimit("app bars ops"), true},
+		{"removed code", sketch.Native(&antelope.SetCode{Account: name("app")}, "app@active"), true},
+		{"an ordinary link", link("app@owner", "t", "pay"), false},
+		{"an ordinary link to the system contract", link("app@owner", "eosio", "claimrewards"), false},
+	} {
+		for _, actions := range [][]antelope.Action{{tt.action}, {set("app@added", "B"), tt.action}} {
+			w := sketched.Limited(sketched.World(world), "")
+			w.Index = searched{w.Index, nil, errors.New("HTTP 500")}
+			r, alerts, text := simulate(t, w, "", actions...)
+			if r.Blocked() != tt.blocks || tt.blocks && !strings.Contains(text, "depend on these failed: HTTP 500") {
+				t.Errorf("%s, in %d actions: got %s", tt.name, len(actions), alerts)
+			}
+		}
+	}
+}
+
 func TestTimeLockWhereNothingCanBeDelayed(t *testing.T) {
 	src := (&sketched.Chain{Accounts: sketch.Accounts("alice@owner = A; bob@active = A"), Rules: authz.Rules{NoDelays: true}}).World()
 	for authority, want := range map[string]string{

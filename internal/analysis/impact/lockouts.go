@@ -283,9 +283,10 @@ func (k *comparison) unfinished(accounts []antelope.Name) {
 }
 
 // unseen records why the search for dependent accounts fell short. A source
-// that offers no such search is only noted, or no edit could pass on it.
+// that offers no such search is only noted, or no edit could pass on it. So is
+// a failure where the change only adds permissions, which takes nothing from others.
 func (k *comparison) unseen(err error) {
-	onlyAdds := !slices.ContainsFunc(k.Changes, func(c Change) bool { return c.Effect != Created })
+	onlyAdds := len(k.otherwise) == 0 && !slices.ContainsFunc(k.Changes, func(c Change) bool { return c.Effect != Created })
 	switch {
 	case onlyAdds || errors.Is(err, analysis.ErrCannotList):
 		k.Unseen = err.Error()
