@@ -137,9 +137,20 @@ func (g *Graph) openCode(running gate) {
 
 var setCode = (*antelope.SetCode)(nil).ActionName()
 
-// Bears reports whether a link says who may set its account's code or change limit, and so bears on who controls others.
-func Bears(d antelope.Dialect, l authz.Link) bool {
-	return l.Contract == d.System() && (l.Action == 0 || l.Action == setCode || l.Action == analysis.LimitAuthChg)
+// Bears reports whether a link bears on who controls other accounts. It does if it says who
+// may set its account's code or change limit, approve a proposal, or call a privileged contract.
+func Bears(w analysis.World, l authz.Link) bool {
+	switch l.Contract {
+	case w.Dialect.System():
+		return l.Action == 0 || l.Action == setCode || l.Action == analysis.LimitAuthChg
+	case w.Dialect.Msig():
+		return l.Action == 0 || l.Action == analysis.Approve
+	}
+	if !isOpaque(w.Dialect, l) {
+		return false
+	}
+	contract, err := w.Account(l.Contract)
+	return contract != nil && contract.Privileged || err != nil && w.Complete()
 }
 
 // sends returns a gate of sending an action as an account.

@@ -41,8 +41,7 @@ func (g *Graph) isPrivileged(a *account) bool {
 
 // isOpaque reports whether topi does not know what a link's actions do with a
 // contract's privilege. It knows the system and multisig contracts.
-func (g *Graph) isOpaque(l authz.Link) bool {
-	d := g.world.Dialect
+func isOpaque(d antelope.Dialect, l authz.Link) bool {
 	return l.Contract != d.System() && l.Contract != d.Msig() && !slices.Contains(routine, l.Action.String())
 }
 
@@ -63,7 +62,7 @@ func (g *Graph) linked(a *account, l authz.Link, move *Move) (edges []edge) {
 // contract. That contract sees only that the account agreed, and may edit it unchecked.
 func (g *Graph) joinForwarders(owningActive gate, a *account) {
 	for _, l := range a.Links {
-		if !g.isOpaque(l) || l.Permission == antelope.Owner || l.Permission == antelope.Active {
+		if !isOpaque(g.world.Dialect, l) || l.Permission == antelope.Owner || l.Permission == antelope.Active {
 			continue
 		}
 		// Saved accounts seldom include the contracts that they are linked to.
@@ -101,7 +100,7 @@ func (g *Graph) privilegeOf(a *account) gate {
 		active := g.signs(antelope.Level{Actor: a.name, Permission: antelope.Active})
 		g.join(a.privilege, edge{other: active, when: moving | feared, move: &Move{Send: words.Target(a.name, 0)}})
 		for _, l := range a.Links {
-			if l.Contract == a.name && g.isOpaque(l) {
+			if l.Contract == a.name && isOpaque(d, l) {
 				for _, e := range g.linked(a, l, &Move{Send: l.Target()}) {
 					g.join(a.privilege, e)
 				}

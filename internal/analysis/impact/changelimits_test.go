@@ -2,6 +2,7 @@ package impact_test
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -75,5 +76,32 @@ func TestAChangeLimitRefuses(t *testing.T) {
 	_, _, err := impact.OfEdits(sketched.Limited(sketched.World("a"), "a allows owner"), []antelope.Action{set("a@active", "B")}, nil, nil)
 	if refusal, ok := errors.AsType[*authz.Refusal](err); !ok || refusal.Name != "eosio_assert_message_exception" {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestLinksThatReachDependants(t *testing.T) {
+	const (
+		approver = "eosio.msig; bob@owner = null; bob@active = A; bob@owner -> eosio::limitauthchg; vault@owner = 2: bob@active 1h"
+		relayer  = "root; bob@open = 10s; bob@owner -> eosio::limitauthchg; vault@owner = bob@active"
+	)
+	for _, c := range []struct {
+		world string
+		link  antelope.Action
+		want  string
+	}{
+		{approver, link("bob@owner", "eosio.msig", "approve"), "[owner-locked:vault]"},
+		{approver, link("bob@owner", "eosio.msig", ""), "[owner-locked:vault]"},
+		{approver, link("bob@owner", "eosio.msig", "propose"), "[]"},
+		{relayer, link("bob@open", "root", "relay"), "[no-signature:bob no-signature:vault]"},
+	} {
+		chain := sketched.New(c.world)
+		chain.Rules.NoDelays = true
+		if root := chain.Accounts[name("root")]; root != nil {
+			root.Privileged = true
+		}
+		r, _, _ := simulate(t, sketched.Limited(chain.World(), "bob allows owner"), "", as("owner", c.link))
+		if got := fmt.Sprint(impact.ConsentsTo(r.Lockouts)); got != c.want {
+			t.Errorf("%s: got %s, want %s", r.Links[0].Contract, got, c.want)
+		}
 	}
 }

@@ -135,7 +135,7 @@ func (k *comparison) reachingOtherwise(w analysis.World, o Outcome) []antelope.N
 		}
 	}
 	for _, e := range k.edits {
-		if slices.ContainsFunc(e.differences, func(d analysis.Difference) bool { return d.OfLink() && control.Bears(w.Dialect, d.Link()) }) {
+		if slices.ContainsFunc(e.differences, func(d analysis.Difference) bool { return d.OfLink() && control.Bears(w, d.Link()) }) {
 			names = append(names, e.now.Name)
 		}
 	}

@@ -13,13 +13,21 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/audit"
 )
 
-// Edits reports whether any of the actions creates an account or edits a
-// permission, a link or a change limit. One whose data cannot be read counts.
+// Edits reports whether any of the actions creates an account, removes code, or edits
+// a permission, a link or a change limit. One whose data cannot be read counts.
 func Edits(d antelope.Dialect, actions []antelope.Action) bool {
-	return slices.ContainsFunc(actions, func(a antelope.Action) bool { return IsNativeEdit(d, a) || analysis.SetsChangeLimit(d, a) })
+	return slices.ContainsFunc(actions, func(a antelope.Action) bool {
+		return IsNativeEdit(d, a) || analysis.SetsChangeLimit(d, a) || removesCode(d, a)
+	})
 }
 
-// IsNativeEdit is [Edits] for one action, without change limits, which are a contract's.
+func removesCode(d antelope.Dialect, a antelope.Action) bool {
+	native, _ := d.Native(a)
+	set, ok := native.(*antelope.SetCode)
+	return ok && len(set.Code) == 0
+}
+
+// IsNativeEdit is [Edits] for one action, without code and without change limits, which are a contract's.
 func IsNativeEdit(d antelope.Dialect, a antelope.Action) bool {
 	native, err := d.Native(a)
 	_, creates := native.(*antelope.NewAccount)
