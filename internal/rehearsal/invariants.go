@@ -3,10 +3,7 @@ package rehearsal
 import (
 	"slices"
 
-	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
-	"github.com/topi-auth/topi/internal/source"
-	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 // Invariants holds the verdicts on a policy in the state that a transaction leaves.
@@ -56,14 +53,11 @@ func LeavesBroken(r *Report) bool {
 }
 
 // prove decides the policy on the stages before and after a subject.
-func (r *rehearsal) prove(before, after stage, sub subject, actions []*Action, result *Result) {
+func (r *rehearsal) prove(before, after stage, result *Result) {
 	if len(r.Policy.Invariants) == 0 {
 		return
 	}
-	// A proposal's approvals are a route already, and must not hide that it is the cause.
-	w := before.world
-	w.Index = withoutProposals{w.Index, executed(sub, actions)}
-	was, is := control.Prove(w, r.Policy), control.Prove(after.world, r.Policy)
+	was, is := control.Prove(before.world, r.Policy), control.Prove(after.world, r.Policy)
 
 	result.invariants = &Invariants{Caveats: is.Caveats}
 	for i, proof := range is.Results {
@@ -75,45 +69,10 @@ func (r *rehearsal) prove(before, after stage, sub subject, actions []*Action, r
 	}
 }
 
-// executed names the proposals that a subject is, or executes.
-func executed(sub subject, actions []*Action) (ids []proposals.ID) {
-	if sub.proposal != nil {
-		ids = append(ids, sub.proposal.ID)
-	}
-	for a := range inOrder(actions) {
-		if a.Proposal != nil && a.Name == proposals.ExecAction {
-			ids = append(ids, *a.Proposal)
-		}
-	}
-	return ids
-}
-
-type withoutProposals struct {
-	analysis.Index
-	ids []proposals.ID
-}
-
-func (w withoutProposals) Pending() ([]analysis.Pending, error) {
-	all, err := w.Index.Pending()
-	return slices.DeleteFunc(slices.Clone(all), func(p analysis.Pending) bool {
-		return slices.Contains(w.ids, proposals.ID{Proposer: p.Proposer, Name: p.Name})
-	}), err
-}
-
 // leave completes the stage that a subject leaves, whose world has its accounts already.
-func (r *rehearsal) leave(before stage, after *stage, sub subject, actions []*Action, result *Result) {
+func (r *rehearsal) leave(before stage, after *stage, result *Result) {
 	after.partial = before.partial || !result.Ran || result.Outcome == Unknown || result.Unchecked != ""
 	if after.copy != nil && after.copy != before.copy {
 		after.world.Index = pendingOf{after.world.Index, r.src.Beside(after.copy.View())}
-	} else {
-		after.world.Index = withoutProposals{after.world.Index, executed(sub, actions)}
 	}
 }
-
-// pendingOf has the pending transactions of the state that a run left.
-type pendingOf struct {
-	analysis.Index
-	state *source.Source
-}
-
-func (p pendingOf) Pending() ([]analysis.Pending, error) { return p.state.Pending() }

@@ -121,11 +121,12 @@ func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
 	result.leaveUnchecked(o.open(t.actions))
 	result.written = writesEdit(r.dialect, r.Wrapper, t.actions)
 
+	before := s.executing(sub, t.actions)
 	var next stage
 	if result.Ran {
-		next = r.compare(s, t.copy, sub, result)
+		next = r.compare(before, t.copy, sub, result)
 	} else {
-		next = r.read(s, t.actions, sub, result)
+		next = r.read(before, t.actions, sub, result)
 	}
 	next.codec, next.find = s.codec.Clone(), o.lookUp
 	if !r.ControlOnly {
@@ -133,8 +134,8 @@ func (r *rehearsal) play(s stage, sub subject, result *Result) []*Action {
 		r.risks(s, sub, t)
 	}
 	r.passing(next.world, t.actions, result)
-	r.leave(s, &next, sub, t.actions, result)
-	r.prove(s, next, sub, t.actions, result)
+	r.leave(before, &next, result)
+	r.prove(before, next, result)
 	if r.meddles(t.actions) {
 		r.asWritten(s, sub, result, t.actions, o.waiting)
 	}

@@ -95,10 +95,11 @@ func (r *rehearsal) asWritten(s stage, sub subject, shown *Result, actions []*Ac
 	tree, o := unrun(&sub.trx.Transaction), r.opener(s.find, false)
 	later.leaveUnchecked(o.open(tree))
 	later.written, later.proposed = writesEdit(r.dialect, r.Wrapper, tree), sub.onlyProposed
+	s = s.executing(sub, tree)
 	next := r.read(s, tree, sub, &later.Result)
-	r.leave(s, &next, sub, tree, &later.Result)
+	r.leave(s, &next, &later.Result)
 	if exceeds(&later.Result, shown) {
-		r.prove(s, next, sub, tree, &later.Result)
+		r.prove(s, next, &later.Result)
 		r.report.Later = append(r.report.Later, later)
 	}
 	next.codec, next.find = s.codec.Clone(), o.lookUp
