@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/report"
@@ -106,7 +107,8 @@ func (a *application) conclude(p *plan.Plan) error {
 			return err
 		}
 		printer := report.New(a.cmd.OutOrStdout(), a.target.Source)
-		showAftermath(a.cmd, printer, a.in, a.target, r.Outliving(src.World()), true)
+		approvals := r.Outliving(connect.Narrowed(a.cmd, src).World())
+		showAftermath(a.cmd, printer, a.in, a.target, approvals, true)
 		return printer.Err()
 	}
 	tone := style.Good
