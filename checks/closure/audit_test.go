@@ -103,11 +103,7 @@ func (a auditing) isQuorum(authority antelope.Authority) bool {
 	return heaviest+free < authority.Threshold
 }
 
-// quorum takes a finding of privilege or of a pending edit on the permission in place of its own.
 func (a auditing) quorum(level antelope.Level) error {
-	if a.finds(audit.Privilege, level) || a.finds(audit.PendingEdit, level) {
-		return nil
-	}
 	if !a.isQuorum(a.accounts[level.Actor].Permission(level.Permission).Authority) {
 		return nil
 	}

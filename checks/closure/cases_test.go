@@ -16,6 +16,9 @@ var cases = []struct{ name, least, world string }{
 	{"keys that cannot exist", "[]", "ann@owner = null off eosio.null@active eosio.null@eosio.code"},
 	{"a cycle", "[{A}]", "ann@owner = bob@owner; bob@owner = ann@owner A"},
 	{"a chain beyond the depth", "[{A}]", "depth 2; ann@owner = bob@ops; bob@ops = cat@ops; cat@ops = dan@ops; dan@ops = A"},
+	{"a member that a failing branch meets first is rewritten", "[{A}]", "ann@owner = bob@ops; bob@ops = cat@cold dan@pay; cat@cold = 2: dan@pay null; dan@pay = A"},
+	{"a limit keeps a member that a failing branch meets first", "[]",
+		"ann@owner = cat@cold dan@pay; cat@cold = 2: dan@pay null; dan@pay = A; limit dan allows owner"},
 
 	{"a wait beside a key", "[{A}]", "ann@owner = 2: A 2s"},
 	{"a wait beside a key needs a delay", "[]", "no delays; ann@owner = 2: A 2s"},
@@ -40,6 +43,8 @@ var cases = []struct{ name, least, world string }{
 	{"privileged code", "[{A}]", "ann; privileged root; root@active = A"},
 	{"setpriv", "[{A}]", "ann; eosio@ops = A; eosio@ops -> eosio::setpriv"},
 	{"the wrap contract", "[{A}]", "ann; eosio.wrap@ops = A; eosio.wrap@ops -> eosio.wrap::exec"},
+	{"a weak quorum that may call the wrap contract", "[{A}]",
+		"ann; eosio.wrap@ops = 2: bob@active cat@active; bob@owner = A; cat@owner = A; eosio.wrap@ops -> eosio.wrap::exec"},
 	{"a link to a privileged contract", "[{A}]", "ann@owner = bob@active; bob@ops = A; bob@ops -> root::relay; relay root"},
 
 	{"a limit is lifted", "[{A}]", "ann@owner = bob@ops; bob@ops = null; bob@active = A; limit bob bars active"},
@@ -66,6 +71,8 @@ var cases = []struct{ name, least, world string }{
 		"ann@owner = bob@eosio.code; bob@eosio.any -> eosio::setcode; proposed as bob@owner by bob@owner | bob@ops = A"},
 	{"an edit gives away a limited member", "[{A C}]",
 		"ann@owner = 2: bob@active C; limit bob allows owner; bob@owner -> eosio::limitauthchg; proposed as bob@owner by bob@owner | bob@active = A"},
+	{"an edit gives a weak quorum to its one key", "[{A}]",
+		"ann@owner = 2: bob@active cat@active; bob@owner = A; cat@owner = A; proposed as ann@owner by ann@owner | ann@owner = A"},
 	{"an approved link", "[{A}]", "ann@owner = ann@eosio.code; ann@ops = A; proposed as ann@owner by ann@owner | ann@ops -> eosio::setcode"},
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
+	"github.com/topi-auth/topi/internal/testkit/sketch"
 	"github.com/topi-auth/topi/internal/testkit/sketched"
 )
 
@@ -20,7 +21,7 @@ func run(t *testing.T, src analysis.World, o audit.Options) (*audit.Report, stri
 	var found []string
 	for _, f := range r.Findings {
 		w := f.Witness
-		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Steps == nil && w.Path == nil && w.Link == nil && w.Authority == nil && w.Lower == (analysis.Ref{}) {
+		if f.Message == "" || f.Remedy == "" || w.Way == nil && w.Steps == nil && w.Path == nil && w.Link == nil && w.Pending == nil && w.Authority == nil && w.Lower == (analysis.Ref{}) {
 			t.Errorf("a finding lacks its message, witness or remedy: %+v", f)
 		}
 		found = append(found, fmt.Sprintf("%s %s %s", f.Severity, f.Rule, f.Permission))
@@ -79,6 +80,7 @@ func TestRules(t *testing.T) {
 		{"a@owner = 2: b@active c@active; b@owner = eosio@active; c@owner = eosio@active; eosio", "", ""},
 		{"a@active = 2: b@active c@active; b@owner = a@owner; c@owner = a@owner", "", ""},
 		{"a@active = 2: b@active c@active a@eosio.code*2; b@owner = S; c@owner = S", "error weak-quorum a@active; info contract-control a@active", ""},
+		{"a@active = a@ops; a@ops = 2: b@active c@active; b@owner = S; c@owner = S", "error escalation a@active; error weak-quorum a@ops", ""},
 		{"a@owner = b@active; b@owner = a@hot; a@hot = H", "error escalation a@owner", "lower a@hot could come to"},
 		{"a@owner = b@active; b@owner = H; a@hot = H", "warning escalation a@owner", "A key that satisfies the lower a@hot could also come to"},
 		{"a@owner = 2: b@active c@active; b@owner = A; c@owner = B; a@active = 2: A B", "warning escalation a@owner", "could also come to"},
@@ -106,6 +108,40 @@ func TestRules(t *testing.T) {
 			t.Errorf("%s:\n got %s (complete %v)\nwant %s", tt.world, got, r.Complete, tt.want)
 		} else if tt.says != "" && !strings.Contains(r.Findings[0].Message, tt.says) {
 			t.Errorf("%s: %q does not say %q", tt.world, r.Findings[0].Message, tt.says)
+		}
+	}
+}
+
+// delaying is a source in which one edit waits to run.
+type delaying struct {
+	analysis.Index
+	edit antelope.Action
+}
+
+func (d delaying) Pending() ([]analysis.Pending, error) {
+	return []analysis.Pending{{Actions: []antelope.Action{d.edit}, Approved: d.edit.Authorization}}, nil
+}
+
+func TestRulesBesideAPendingEdit(t *testing.T) {
+	const weak = "a@active = 2: b@active c@active; b@owner = S; c@owner = S"
+	for _, tt := range []struct{ world, edited, authority, want string }{
+		{"a@owner = 2: b@active c@active; b@owner = A; c; a@active = 2: A B", "c@active", "B", "warning escalation a@owner"},
+		{"a@owner = 2: b@active c@active; b@owner = A; c; a@active = 2: A B", "c@active", "C", ""},
+		{weak, "a@active", "S", "error weak-quorum a@active; warning pending-edit a@active"},
+		{weak, "a@owner", "S", "error weak-quorum a@active; warning pending-edit a@owner"},
+		{weak + "; d; a@active = 3: b@active c@active d@active", "a@active", "S", "warning weak-quorum a@active; warning pending-edit a@active"},
+		{"a@active = 2: b@active c@active; b@owner = S; c", "c@active", "S", "error weak-quorum a@active"},
+		{"a@active = 2: b@active c@active; b@owner = a@active; c@owner = a@active", "a@active", "S", "warning pending-edit a@active"},
+	} {
+		w, level := sketched.World(tt.world), antelope.MustLevel(tt.edited)
+		edit := &antelope.UpdateAuth{Account: level.Actor, Permission: level.Permission, Authority: sketch.Authority(tt.authority)}
+		if level.Permission != antelope.Owner {
+			edit.Parent = antelope.Owner
+		}
+		w.Index = delaying{w.Index, sketch.Native(edit, level.Actor.String()+"@owner")}
+		r, got := run(t, w, audit.Options{Accounts: []antelope.Name{antelope.MustName("a")}})
+		if got != tt.want || !r.Complete {
+			t.Errorf("%s, and %s to become %s:\n got %s (complete %v)\nwant %s", tt.world, level, tt.authority, got, r.Complete, tt.want)
 		}
 	}
 }

@@ -51,10 +51,11 @@ type permission struct {
 	repairer  *permission
 	mayRepair who.Verdict
 
-	near    bool         // package who may search it
-	opened  *who.Subject // see subject
-	sampled bool         // not all of its ways or contracts were tried
-	gaveUp  bool         // authz would not finish a walk
+	near    bool           // package who may search it
+	opened  *who.Subject   // see subject
+	apart   *control.Graph // see ownGraph
+	sampled bool           // not all of its ways or contracts were tried
+	gaveUp  bool           // authz would not finish a walk
 }
 
 // permissions returns the account's, each before its children.

@@ -98,7 +98,6 @@ func (p *permission) climbsBelow(lower, higher antelope.Level) bool {
 
 // climbsTogether finds a way of this permission whose signers could come to sign for a higher one.
 func (p *permission) climbsTogether(higher *permission, ways []who.Way) bool {
-	var own *control.Graph // the batch's would make a key that many accounts list cost them all, for each way
 	for _, way := range ways {
 		signers := control.KeySigners(way.Keys...)
 		for _, contract := range way.Contracts {
@@ -106,10 +105,7 @@ func (p *permission) climbsTogether(higher *permission, ways []who.Way) bool {
 		}
 		g := p.graph
 		if len(signers) > 1 {
-			if own == nil {
-				own = control.Read(p.world.Limit(limits.AuditClimbWork), []antelope.Name{p.account.Name})
-			}
-			g = own
+			g = p.ownGraph()
 		} else if !p.survey.Reaches(signers[0], higher.ref.Level) {
 			continue
 		}
@@ -118,10 +114,18 @@ func (p *permission) climbsTogether(higher *permission, ways []who.Way) bool {
 			return true
 		}
 	}
-	if own != nil && own.Gaps().Stopped != "" {
+	if p.apart != nil && p.apart.Gaps().Stopped != "" {
 		p.sampled = true
 	}
 	return false
+}
+
+// ownGraph has only the permission's account. In the batch's, a key that many accounts list would cost them all, for each way.
+func (p *permission) ownGraph() *control.Graph {
+	if p.apart == nil {
+		p.apart = p.graph.Apart(p.world.Limit(limits.AuditClimbWork), p.account.Name)
+	}
+	return p.apart
 }
 
 // delegatedLike finds a higher permission with the very same delegates.

@@ -22,7 +22,7 @@ func (p *permission) weakQuorum() {
 		return
 	}
 	const remedy = "Give each member an owner of its own, or count the members that one signer could take as one."
-	attack, whoever := p.graph.Attack(share.Signer), p.whoever(share.Signer)
+	attack, whoever := share.Closure, p.whoever(share.Signer)
 	if !share.Whole {
 		if w, ok := p.witnessOf(share.Members[0], attack, share.Signer); ok {
 			f := p.find(WeakQuorum, Warning, w, fmt.Sprintf("%s could come to fill %d of its places, among them %s.",

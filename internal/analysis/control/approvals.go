@@ -3,6 +3,7 @@ package control
 import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/limits"
 )
 
 // This file is about members that may not approve a proposal, as a permission
@@ -22,6 +23,32 @@ func (g *Graph) liesDeep(member antelope.Level) bool {
 		hops++
 	}
 	return hops >= depth
+}
+
+// branchesMeet reports whether a check of an authority may come to one permission by two
+// of its members. A node remembers that it was satisfied in a branch that fails, and then calls its keys unused.
+func (g *Graph) branchesMeet(a *antelope.Authority) bool {
+	if len(a.Accounts) < 2 {
+		return false
+	}
+	var members []antelope.Level
+	for _, f := range a.Accounts {
+		members = append(members, f.Level)
+	}
+	named, distinct := len(members), 0
+	follow := func(level antelope.Level) []antelope.Level {
+		next := g.world.Delegates(level)
+		named += len(next)
+		return next
+	}
+	for layer := range analysis.Outwards(members, g.world.Rules().AuthorityDepth, follow) {
+		distinct += len(layer)
+		if distinct > len(members)+limits.NearFactors { // a hub is not walked for each authority that names it
+			return true
+		}
+		g.world.Budget.Spend(lookSteps * int64(len(layer)))
+	}
+	return named > distinct
 }
 
 type approvalKey struct {

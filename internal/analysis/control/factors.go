@@ -2,6 +2,7 @@ package control
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
@@ -33,11 +34,12 @@ func (g *Graph) joinFactors(meeting gate, a *antelope.Authority) {
 	for _, f := range a.Keys {
 		add(&p.keys, g.key(f.Key), f.Weight)
 	}
+	branchesMeet := sync.OnceValue(func() bool { return g.branchesMeet(a) })
 	for _, f := range a.Accounts {
 		if f.Level.Permission == g.world.Dialect.Code() {
 			g.trusted = append(g.trusted, f.Level.Actor)
 			add(&p.code, g.runs(f.Level.Actor), f.Weight)
-		} else if uint32(f.Weight) >= a.Threshold && !g.mayApprove(f.Level) && g.liesDeep(f.Level) {
+		} else if uint32(f.Weight) >= a.Threshold && !g.mayApprove(f.Level) && (g.liesDeep(f.Level) || branchesMeet()) {
 			p.members = append(p.members, edge{other: g.signs(f.Level), weight: uint32(f.Weight), factor: true})
 		} else {
 			add(&p.members, g.signs(f.Level), f.Weight)

@@ -31,9 +31,11 @@ type Graph struct {
 	parties   []gate
 	holders   map[antelope.PublicKey][]string // the people who have each key; they are parties in its place
 	people    map[string]gate
-	pending   *pendingEdits
 	unopened  []gate // signs and runs that have no inputs yet
 	room      int    // accounts that may still be read
+
+	pending      *pendingEdits
+	transactions map[*analysis.Pending]*transaction // those that have gates
 
 	hasJudged, hasDoubts bool
 	unlistedPrivilege    bool // privilege was searched for, and the source cannot list all
@@ -103,10 +105,19 @@ func ReadWithPending(w analysis.World, accounts []antelope.Name) *Graph {
 	return g
 }
 
+// Apart is [Read] for one account, with the pending edits that this graph counts.
+func (g *Graph) Apart(w analysis.World, account antelope.Name) *Graph {
+	own := newGraph(w, 1)
+	own.pending = g.pending
+	own.include([]antelope.Name{account})
+	own.finish()
+	return own
+}
+
 func newGraph(w analysis.World, asked int) *Graph {
 	const gatesEach = 7 // for an account with two keys
 	g := &Graph{
-		world: w, room: asked + limits.ControlAccounts, pending: &pendingEdits{},
+		world: w, room: asked + limits.ControlAccounts, pending: &pendingEdits{}, transactions: map[*analysis.Pending]*transaction{},
 		accounts: make(map[antelope.Name]*account, asked), levels: make(map[antelope.Level]gate, 2*asked),
 		keys: make(map[antelope.PublicKey]gate, asked), waits: map[uint32]gate{}, people: map[string]gate{}, approvals: map[approvalKey]gate{},
 		bases: map[condition]*Closure{}, closures: map[closureKey]*Closure{},
@@ -130,7 +141,7 @@ func (g *Graph) include(names []antelope.Name) {
 		}
 		g.privilegeOf(a)
 		for _, edit := range g.pending.of[name] {
-			g.executes(edit.transaction)
+			g.executes(edit.Pending)
 		}
 	}
 }

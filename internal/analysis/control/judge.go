@@ -162,9 +162,10 @@ func (s *seizure) Account(name antelope.Name) (*authz.Account, error) {
 		}
 	}
 	for _, edit := range s.graph.pending.of[name] {
-		if update, ok := edit.data.(*antelope.UpdateAuth); ok && s.executing && edit.ready != 0 && s.holds(edit.ready) {
+		t := s.graph.transactions[edit.Pending]
+		if update, ok := edit.data.(*antelope.UpdateAuth); ok && s.executing && t != nil && s.holds(t.ready) {
 			set(update.Permission, update.Authority)
-			s.executed = append(s.executed, s.graph.executes(edit.transaction))
+			s.executed = append(s.executed, s.graph.executes(edit.Pending))
 		}
 	}
 	for _, signing := range s.graph.accounts[name].opened() {

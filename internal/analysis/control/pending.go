@@ -13,20 +13,21 @@ import (
 // This file is about pending transactions. An approval is checked when it is
 // given, and a delayed transaction when it is sent, so both outlive the key.
 
-// pendingEdits holds the edits of pending transactions, by the account that they change.
+// pendingEdits holds the edits of pending transactions, by the account that they change. Graphs may share it.
 type pendingEdits struct {
 	of       map[antelope.Name][]pendingEdit
 	unlisted error // why the source has none, if it cannot search for them
 }
 
 type pendingEdit struct {
-	*transaction
+	*analysis.Pending
 	data antelope.Native
 }
 
+// A transaction is a pending one as one graph has it.
 type transaction struct {
-	analysis.Pending
-	ready    gate // zero until it is needed
+	*analysis.Pending
+	ready    gate
 	approved map[approvalKey]gate
 	counts   bool // some approval that it has is one that it needs
 }
@@ -41,7 +42,6 @@ func (g *Graph) readPending() {
 	}
 	g.pending.of = map[antelope.Name][]pendingEdit{}
 	for _, p := range all {
-		t := &transaction{Pending: p}
 		for _, action := range p.Actions {
 			data, _ := g.world.Dialect.Native(action) // what cannot be read cannot run
 			account := analysis.Edited(data)
@@ -49,7 +49,7 @@ func (g *Graph) readPending() {
 				account = code.Account
 			}
 			if account != 0 {
-				g.pending.of[account] = append(g.pending.of[account], pendingEdit{t, data})
+				g.pending.of[account] = append(g.pending.of[account], pendingEdit{&p, data})
 			}
 		}
 	}
@@ -68,11 +68,12 @@ type PendingEdit struct {
 func (g *Graph) PendingEdits(account antelope.Name) (all []PendingEdit) {
 	var last *transaction
 	for _, edit := range g.pending.of[account] {
-		if edit.transaction == last || !edit.counts {
+		t := g.transactions[edit.Pending]
+		if t == nil || t == last || !t.counts {
 			continue
 		}
-		last = edit.transaction
-		found := PendingEdit{edit.Pending, antelope.Active, g.Attack().reaches(edit.ready)}
+		last = t
+		found := PendingEdit{*t.Pending, antelope.Active, g.Attack().reaches(t.ready)}
 		switch data := edit.data.(type) {
 		case *antelope.UpdateAuth:
 			found.Permission = data.Permission
@@ -96,11 +97,13 @@ func (g *Graph) mayRun(p analysis.Pending) bool {
 }
 
 // executes returns the edge of running a pending transaction.
-func (g *Graph) executes(t *transaction) edge {
-	if t.ready == 0 {
-		declared := g.world.Levels(t.Actions)
-		t.ready, t.approved = g.add(node{need: uint64(len(declared))}), map[approvalKey]gate{}
-		if g.mayRun(t.Pending) {
+func (g *Graph) executes(p *analysis.Pending) edge {
+	t := g.transactions[p]
+	if t == nil {
+		declared := g.world.Levels(p.Actions)
+		t = &transaction{Pending: p, ready: g.add(node{need: uint64(len(declared))}), approved: map[approvalKey]gate{}}
+		g.transactions[p] = t
+		if g.mayRun(*p) {
 			for _, level := range declared {
 				g.join(t.ready, edge{other: g.approves(t, level, g.world.Rules().AuthorityDepth)})
 			}
@@ -151,7 +154,7 @@ func (g *Graph) joinPendingAuthorities(signing gate) {
 		if update, ok := edit.data.(*antelope.UpdateAuth); ok && update.Permission == level.Permission {
 			meeting := g.add(node{level: level, governor: g.nodes[signing].governor})
 			g.joinFactors(meeting, &update.Authority)
-			g.join(signing, edge{other: g.both(signing, g.executes(edit.transaction), edge{other: meeting})})
+			g.join(signing, edge{other: g.both(signing, g.executes(edit.Pending), edge{other: meeting})})
 		}
 	}
 }
@@ -171,7 +174,7 @@ func (g *Graph) joinPendingCode(running gate) {
 	for _, edit := range g.pending.of[g.nodes[running].level.Actor] {
 		if _, ok := edit.data.(*antelope.SetCode); ok && edit.Proposer != 0 {
 			author := g.signs(antelope.Level{Actor: edit.Proposer, Permission: antelope.Active})
-			g.join(running, edge{other: g.both(running, edge{other: author}, g.executes(edit.transaction))})
+			g.join(running, edge{other: g.both(running, edge{other: author}, g.executes(edit.Pending))})
 		}
 	}
 }
@@ -206,7 +209,7 @@ func (g *Graph) joinPendingLinks(sending gate, a *account, contract, action ante
 			declarable = []antelope.Level{minimum}
 		}
 		for _, level := range declarable {
-			g.join(sending, edge{other: g.both(sending, g.executes(edit.transaction), edge{other: g.signs(level)})})
+			g.join(sending, edge{other: g.both(sending, g.executes(edit.Pending), edge{other: g.signs(level)})})
 		}
 	}
 }

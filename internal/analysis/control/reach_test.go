@@ -51,11 +51,12 @@ func TestReverse(t *testing.T) {
 		"a@ci = A; a@ci -> eosio::setcode; a@active = B a@eosio.code; b@owner = a@eosio.code": "alone a@ci; takes a@active (a@ci deploys); takes b@owner (a@ci deploys)",
 		"a@owner = A; b@owner = A; c@owner = 2: a@active b@active 1h": "alone a@owner; alone b@owner; takes a@owner; takes b@owner; " +
 			"takes c@owner (a@owner rewrites a@active) (b@owner rewrites b@active)",
-		"a@ci = A; a@active = B a@eosio.code":        "alone a@ci",
-		"a@pay = A; b@owner = a@gone":                "alone a@pay; takes b@owner (a@pay creates a@gone)",
-		"a@pay = A; b@owner = a@eosio.gone":          "alone a@pay",
-		"eosio@ops = A; eosio@ops -> eosio::setpriv": "alone eosio@ops; takes eosio@ops and all (eosio@ops sends eosio::setpriv)",
-		"eosio@ops = A; eosio@ops -> eosio::setram":  "alone eosio@ops",
+		"a@ops = b@cold c@pay; b@cold = 2: c@pay null; c@pay = A": "alone c@pay; idle a@ops; idle b@cold; takes a@ops (c@pay rewrites c@pay)",
+		"a@ci = A; a@active = B a@eosio.code":                     "alone a@ci",
+		"a@pay = A; b@owner = a@gone":                             "alone a@pay; takes b@owner (a@pay creates a@gone)",
+		"a@pay = A; b@owner = a@eosio.gone":                       "alone a@pay",
+		"eosio@ops = A; eosio@ops -> eosio::setpriv":              "alone eosio@ops; takes eosio@ops and all (eosio@ops sends eosio::setpriv)",
+		"eosio@ops = A; eosio@ops -> eosio::setram":               "alone eosio@ops",
 	} {
 		r, err := control.Reverse(sketched.World(world), sketch.Key("A"))
 		if err != nil {

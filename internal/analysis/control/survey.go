@@ -13,17 +13,19 @@ import (
 type Survey struct {
 	graph *Graph
 	soles *soles
+	sure  *soles // the same by the moves that are sure to work; nil until needed
 	code  *soles // the contracts that can act alone as things are; nil until needed
 	keys  *set   // all that are parties; nil until needed
 }
 
 // Survey works that out. A permission that nobody can hold is no signer.
 func (g *Graph) Survey() *Survey {
-	live := g.EveryoneNow()
-	return &Survey{graph: g, soles: g.Attack().solesOf(func(at gate) bool {
-		n := &g.nodes[at]
-		return n.kind == party || (n.kind == signs || n.kind == runs) && !n.governor && live.reaches(at)
-	})}
+	return &Survey{graph: g, soles: g.Attack().solesOf(g.isSigner)}
+}
+
+func (g *Graph) isSigner(at gate) bool {
+	n := &g.nodes[at]
+	return n.kind == party || (n.kind == signs || n.kind == runs) && !n.governor && g.EveryoneNow().reaches(at)
 }
 
 // Reaches reports whether one signer could come to sign for a level that not just anyone can.
@@ -42,6 +44,8 @@ func (s *Survey) ReachesPrivilege(level antelope.Level) bool {
 // A Share is one signer's hold on several factors of a quorum.
 type Share struct {
 	Signer Signer
+	// Closure is the signer's, in which that comes about.
+	Closure *Closure
 	// Members are the factors that are permissions or code, and Places counts those and the signer's own.
 	Members []antelope.Level
 	Places  int
@@ -51,29 +55,50 @@ type Share struct {
 
 // Share finds a signer who could come to fill several places in a permission's own
 // quorum, and has no other title to the permission. It prefers one who could fill
-// it all, and then a key.
+// it all, and then a key. A pending edit or a privileged contract may help to fill
+// a place, and is no title: the quorum would be as weak without it.
 func (s *Survey) Share(level antelope.Level) (Share, bool) {
-	g := s.graph
-	at := g.levels[level]
+	at := s.graph.levels[level]
 	places := s.places(at)
 	if len(places) < 2 || s.soles.holds(at) {
 		return Share{}, false
 	}
-	several := s.soles.inSeveral(places)
-	parent := antelope.Level{Actor: level.Actor, Permission: g.accounts[level.Actor].Permission(level.Permission).Parent}
-	for signer := range s.keysFirst(several.intersection(s.soles.byQuorum[at])) {
-		if attack := g.Attack(g.signerOf(signer)); attack.reaches(at) && attack.Rewrites(parent) != who.Yes {
-			share := s.share(signer, places)
+	share, found := s.shareBy(s.soles, at, places)
+	if share.Whole || s.soles.inSeveral(places).intersection(s.soles.of[at]) == nil {
+		return share, found
+	}
+	if s.sure == nil {
+		s.sure = s.graph.baseOf(moving).solesOf(s.graph.isSigner)
+	}
+	if sure, ok := s.shareBy(s.sure, at, places); sure.Whole || !found {
+		return sure, ok
+	}
+	return share, true
+}
+
+// shareBy is Share by the moves that some soles allow.
+func (s *Survey) shareBy(by *soles, at gate, places []edge) (Share, bool) {
+	several := by.inSeveral(places)
+	for signer := range s.keysFirst(several.intersection(by.byQuorum[at])) {
+		if share := by.share(signer, places); share.Closure.reaches(at) && !share.Closure.hadFromAbove(at) {
 			share.Whole = true
 			return share, true
 		}
 	}
-	for signer := range s.keysFirst(several.minus(s.soles.of[at])) {
-		if share := s.share(signer, places); share.Places > 1 {
+	for signer := range s.keysFirst(several.minus(by.of[at])) {
+		if share := by.share(signer, places); share.Places > 1 {
 			return share, true
 		}
 	}
 	return Share{}, false
+}
+
+// hadFromAbove reports whether the signers could rewrite a level's parent before they came to sign for the level.
+func (c *Closure) hadFromAbove(signing gate) bool {
+	level := c.graph.nodes[signing].level
+	level.Permission = c.graph.accounts[level.Actor].Permission(level.Permission).Parent
+	parent, read := c.graph.levels[level]
+	return read && c.heldBefore(parent+1, c.stateOf(signing).since)
 }
 
 // places returns the factors of a level that fall short of its threshold alone, but for waits.
@@ -95,10 +120,11 @@ func (s *Survey) places(signing gate) (places []edge) {
 	return places
 }
 
-func (s *Survey) share(signer gate, places []edge) Share {
+func (s *soles) share(signer gate, places []edge) Share {
 	share := Share{Signer: s.graph.signerOf(signer)}
+	share.Closure = s.graph.closureOf(s.allowed, []Signer{share.Signer})
 	for _, place := range places {
-		if !s.soles.of[place.other].has(signer) || !s.graph.Attack(share.Signer).reaches(place.other) {
+		if !s.of[place.other].has(signer) || !share.Closure.reaches(place.other) {
 			continue
 		}
 		share.Places++
