@@ -244,12 +244,13 @@ func (n *Node) run() {
 			n.cancel(err)
 			return
 		}
+		applied := n.store.Seq()
 		won, err := n.follow(&term)
 		n.report(err)
 		if won {
 			n.lead(term)
 		}
-		kick, wait := n.kick, limits.ClusterPoll
+		kick, wait := n.kick, n.pollPeriod(n.store.Seq() > applied)
 		if err != nil {
 			kick, wait = nil, 4*limits.ClusterPoll
 		}
@@ -259,6 +260,16 @@ func (n *Node) run() {
 		case <-n.ctx.Done():
 		}
 	}
+}
+
+// pollPeriod is shorter where standbys are required, to make up for the time
+// that a barrier adds to a follower's lag. But while batches keep coming each
+// look costs a barrier, and more of those would slow the leader.
+func (n *Node) pollPeriod(foundBatches bool) time.Duration {
+	if d := n.durability.Load(); d != nil && d.standbys != "" && !foundBatches {
+		return limits.ClusterPoll / 2
+	}
+	return limits.ClusterPoll
 }
 
 // follow applies what is new, and tries for the lead if it is free.
