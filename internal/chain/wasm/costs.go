@@ -18,7 +18,7 @@ const (
 	costPerCall = 50
 
 	// A memory that has grown has been copied, and the next action needs a new instance.
-	costPerGrownPage = 80_000
+	costPerGrownPage = 100_000
 	costPerMovedPage = 24_000
 	costPerInstance  = 40_000
 	costPerPart      = 100

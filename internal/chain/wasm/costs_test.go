@@ -69,7 +69,7 @@ func TestGrowingPaysForANewInstance(t *testing.T) {
 	small := counted(t, e, w.Module{Apply: grow})
 	large := counted(t, e, w.Module{Pages: 100, Apply: grow})
 	crowded := counted(t, e, w.Module{Apply: grow, Functions: make([]w.Function, 1000)})
-	if small != 122 || large-small != 2800 || crowded-small != 400 {
+	if small != 142 || large-small != 2800 || crowded-small != 400 {
 		t.Errorf("counted %d, %d and %d µs", small, large, crowded)
 	}
 }
