@@ -1,9 +1,14 @@
 package send_test
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/topi-auth/topi/internal/testkit/wasmtest"
+)
 
 func TestAFailedSearchStopsOnlyWhatReachesOtherAccounts(t *testing.T) {
 	n := newAPINode(t, "ann")
+	n.chain.Deploy("ann", wasmtest.Forwarder(), nil)
 	n.set(func() {
 		n.intercept = func(endpoint string, pass func() reply) reply {
 			if endpoint == "get_accounts_by_authorizers" {
