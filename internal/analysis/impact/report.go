@@ -30,7 +30,7 @@ func (r *Report) Blocked() bool { return len(r.Lockouts) > 0 }
 
 // Empty reports whether there is nothing to tell.
 func (r *Report) Empty() bool {
-	return len(r.Changes)+len(r.Links)+len(r.Lockouts)+len(r.Warnings)+len(r.Findings) == 0
+	return len(r.Changes)+len(r.Links)+len(r.Lockouts)+len(r.Warnings)+len(r.Findings) == 0 && r.Unseen == ""
 }
 
 // An Effect says how a permission changes.
