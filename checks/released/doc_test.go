@@ -34,8 +34,8 @@
 //
 // Each format has a fixture that is never rewritten. The saved plan's is
 // testdata/given/v1.plan, which the story saved-plan applies. The others lie
-// in the testdata of their packages: backup (with the data directory), cluster,
-// wallet and permfile.
+// in the testdata of their packages: backup (with data directories of formats 1
+// and 2), cluster, wallet and permfile.
 //
 // # At a release
 //

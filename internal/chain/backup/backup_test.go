@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -124,21 +125,30 @@ func TestVerifyFindsDamage(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	})
-	t.Run("a flipped bit on disk", func(t *testing.T) {
-		_, at, stop := running(t)
-		stop()
-		check(t, testkit.Must(store.Open(store.Options{Dir: at.Dir})).Close()) // opening it turns the log into a table
-		table := testkit.Must(filepath.Glob(filepath.Join(at.Dir, "db", "*.sst")))[0]
-		data := testkit.Must(os.ReadFile(table))
-		data[100] ^= 1
-		check(t, os.WriteFile(table, data, 0o600))
-		if _, err := Verify(t.Context(), at, quiet); !IsDamage(err) {
-			t.Errorf("got %v", err)
-		}
-		if _, err := Save(t.Context(), at, io.Discard, quiet); err == nil {
-			t.Error("the damaged chain was saved")
-		}
-	})
+	for _, node := range []string{"running", "stopped"} {
+		t.Run("a flipped bit under a node that is "+node, func(t *testing.T) {
+			_, from, _ := running(t)
+			file, _ := save(t, from)
+			at := Place{Dir: t.TempDir()}
+			testkit.Must(Restore(t.Context(), bytes.NewReader(file), at, quiet)) // which leaves it all in tables
+			if node == "running" {
+				s := testkit.Must(store.Open(store.Options{Dir: at.Dir}))
+				defer s.Close()
+				defer testkit.Must(Offer(s, slog.New(slog.DiscardHandler)))()
+				save(t, at) // and now it is in the node's cache
+			}
+			table := slices.Max(testkit.Must(filepath.Glob(filepath.Join(at.Dir, "db", "*.sst"))))
+			data := testkit.Must(os.ReadFile(table))
+			data[100] ^= 1
+			check(t, os.WriteFile(table, data, 0o600))
+			if _, err := Verify(t.Context(), at, quiet); !IsDamage(err) || !strings.Contains(err.Error(), "restore a backup") {
+				t.Errorf("got %v", err)
+			}
+			if _, err := Save(t.Context(), at, io.Discard, quiet); node == "stopped" && !IsDamage(err) {
+				t.Errorf("saving gave %v", err)
+			}
+		})
+	}
 }
 
 func TestOnlyTheOwnerGetsABackup(t *testing.T) {

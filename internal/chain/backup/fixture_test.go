@@ -3,6 +3,7 @@ package backup
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -18,17 +19,16 @@ import (
 	"github.com/topi-auth/topi/internal/testkit/testchain/act"
 )
 
-// testdata holds a data directory and a backup of format version 1, which every
-// later topi must read. They were written by
+// testdata holds one chain as a backup of format 1, and as a data directory of
+// each format. Every later topi must read them. A change that fails this test
+// needs a new format version and a migration, with a fixture beside the others:
 //
 //	go test ./internal/chain/backup -run Fixture -write-fixture
-//
-// A change that fails this test needs a new format version and a migration,
-// with a fixture of its own beside this one.
-var writeFixture = flag.Bool("write-fixture", false, "write testdata/v1 and testdata/v1.topi")
+var writeFixture = flag.Bool("write-fixture", false, "write the data directory of the present format, if testdata lacks it")
+
+func fixtureDir(version int) string { return filepath.Join("testdata", fmt.Sprint("v", version)) }
 
 var (
-	fixtureDir  = filepath.Join("testdata", "v1")
 	fixtureFile = filepath.Join("testdata", "v1.topi")
 	fixtureTime = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 
@@ -44,10 +44,10 @@ func openAt(t *testing.T, dir string, after time.Duration) *testchain.Chain {
 }
 
 // makeFixture leaves some of the chain in a table and the rest in the log, as a
-// node does.
+// node does that is killed.
 func makeFixture(t *testing.T) {
-	check(t, errors.Join(os.RemoveAll(fixtureDir), os.RemoveAll(fixtureFile)))
-	c := openAt(t, fixtureDir, 0)
+	dir := t.TempDir()
+	c := openAt(t, dir, 0)
 	send := func(delaySec uint32, actions ...antelope.Action) {
 		testkit.Must(c.Submit(t.Context(), testkit.Must(c.Request(ledger.Commit, antelope.Transaction{DelaySec: delaySec, Actions: actions}))))
 	}
@@ -58,26 +58,29 @@ func makeFixture(t *testing.T) {
 		sketch.Native(&antelope.LinkAuth{Account: alice, Contract: antelope.EOSIO.Token(), Permission: pay}, "alice@active"),
 	)
 	check(t, c.Close())
-	c = openAt(t, fixtureDir, 10*time.Second)
+	c = openAt(t, dir, 10*time.Second)
 	send(0, act.Transfer("alice", "bob", "0.0005 SYS", "now"))
 	send(3600, act.Transfer("alice", "bob", "0.0002 SYS", "later"))
+	check(t, os.CopyFS(fixtureDir(store.FormatVersion), os.DirFS(dir))) // which replaces no file
 	check(t, c.Close())
-
-	file, _ := save(t, Place{Dir: fixtureDir})
-	check(t, os.WriteFile(fixtureFile, file, 0o644))
 }
 
-func TestFixturesOfVersion1(t *testing.T) {
+func TestFixturesOfEveryVersion(t *testing.T) {
 	if *writeFixture {
 		makeFixture(t)
 	}
-	copied, restored := t.TempDir(), t.TempDir()
-	check(t, os.CopyFS(copied, os.DirFS(fixtureDir)))
+	restored := t.TempDir()
+	dirs := []string{restored}
+	for version := 1; version <= store.FormatVersion; version++ {
+		copied := t.TempDir()
+		check(t, os.CopyFS(copied, os.DirFS(fixtureDir(version))))
+		dirs = append(dirs, copied)
+	}
 	file := testkit.Must(os.Open(fixtureFile))
 	defer file.Close()
 	want := testkit.Must(Restore(t.Context(), file, Place{Dir: restored}, quiet))
 
-	for _, dir := range []string{copied, restored} {
+	for _, dir := range dirs {
 		if got := testkit.Must(Verify(t.Context(), Place{Dir: dir}, quiet)).State; got != want {
 			t.Errorf("the directory holds %v, and the backup %v", got, want)
 		}
