@@ -96,10 +96,17 @@ func TestFlippedBitsInFormatOne(t *testing.T) {
 	}
 }
 
-func TestBadRecordInAKilledLogOfFormatOne(t *testing.T) {
-	sc := formatOneScene(t, trailerBytes)
-	sc.files[formatOneLog][30] ^= 1
-	if reported, err := judge(t, sc, sc.files); !reported || err != nil {
-		t.Errorf("reported %v, %v", reported, err)
+func TestWhatNoCrashLeavesInFormatOne(t *testing.T) {
+	for name, harm := range map[string]func(image){
+		"a bad record before a good one": func(files image) { files[formatOneLog][30] ^= 1 },
+		"no log":                         func(files image) { delete(files, formatOneLog) },
+		"an empty manifest":              func(files image) { files["db/MANIFEST-000006"] = nil },
+		"no format file":                 func(files image) { delete(files, "FORMAT") },
+	} {
+		sc := formatOneScene(t, trailerBytes)
+		harm(sc.files)
+		if reported, err := judge(t, sc, sc.files); !reported || err != nil {
+			t.Errorf("%s: reported %v, %v", name, reported, err)
+		}
 	}
 }

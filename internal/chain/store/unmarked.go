@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"strconv"
+	"strings"
 
 	"github.com/cockroachdb/pebble/v2"
 	records "github.com/cockroachdb/pebble/v2/record"
@@ -12,30 +14,51 @@ import (
 )
 
 // checkUnmarked looks for the damage that shows in a database of format 1, which
-// has neither marks nor a witness: a bad record where no crash would leave one.
+// has neither marks nor a witness: whatever no crash would leave.
 func (s *Store) checkUnmarked(at Position) error {
+	current, err := pebble.Peek(s.dbPath(), s.files)
+	if err != nil {
+		return err
+	}
 	logs, err := s.logs()
-	if err != nil || len(logs) == 0 {
-		return err
-	}
-	newest := logs[len(logs)-1]
-	data, err := readLog(newest)
 	if err != nil {
 		return err
 	}
-	end, whole, err := readableEnd(newest)
+	closed := false
+	if len(logs) > 0 {
+		closed, err = checkUnmarkedLog(logs[len(logs)-1], at)
+	} else if fileNumber(current.OptionsFilename) > fileNumber(current.ManifestFilename) {
+		// A start makes its log before it saves its options, and deletes the old logs only under a newer manifest.
+		err = damaged("its database has lost its log")
+	}
 	if err != nil {
 		return err
+	}
+	return s.checkManifest(current.ManifestFilename, closed)
+}
+
+// fileNumber returns the number that ends a name such as MANIFEST-000006, or zero.
+func fileNumber(path string) uint64 {
+	n, _ := strconv.ParseUint(path[strings.LastIndexByte(path, '-')+1:], 10, 64)
+	return n
+}
+
+// checkUnmarkedLog refuses a bad record that is not the log's last, and reports whether the log was closed.
+func checkUnmarkedLog(log wal.LogicalLog, at Position) (closed bool, _ error) {
+	data, err := readLog(log)
+	if err != nil {
+		return false, err
+	}
+	end, whole, err := readableEnd(log)
+	if err != nil {
+		return false, err
 	}
 	unread := data[min(end, int64(len(data))):]
-	closed := bytes.Contains(unread, logTrailer(newest))
-	switch {
-	case !whole && (closed || holdsBatch(unread, at.Seq+2)):
-		return brokenRecords(logName(newest))
-	case closed:
-		return s.checkManifestEnd()
+	closed = bytes.Contains(unread, logTrailer(log))
+	if !whole && (closed || holdsBatch(unread, at.Seq+2)) {
+		return closed, brokenRecords(logName(log))
 	}
-	return nil
+	return closed, nil
 }
 
 // readableEnd returns how far a log's records can be read, and whether the log ends properly there.
@@ -75,29 +98,27 @@ func holdsBatch(part []byte, seq uint64) bool {
 	return false
 }
 
-// checkManifestEnd refuses a manifest that cannot be read to its end.
-func (s *Store) checkManifestEnd() error {
-	found, err := pebble.Peek(s.dbPath(), s.files)
-	if err != nil {
-		return err
-	}
-	f, err := s.files.Open(found.ManifestFilename)
+// checkManifest refuses a manifest without a record, or with a bad one after a clean stop.
+func (s *Store) checkManifest(path string, closed bool) error {
+	f, err := s.files.Open(path)
 	if err != nil {
 		return err
 	}
 	defer f.Close()
-	for r := records.NewReader(f, 0); ; {
+	r := records.NewReader(f, 0)
+	for read := 0; ; read++ {
 		edit, err := r.Next()
 		if err == nil {
 			_, err = io.Copy(io.Discard, edit)
 		}
 		switch {
-		case errors.Is(err, io.EOF):
-			return nil
-		case endsLog(err):
-			return brokenRecords(s.files.PathBase(found.ManifestFilename))
-		case err != nil:
+		case err == nil:
+			continue
+		case !errors.Is(err, io.EOF) && !endsLog(err):
 			return err
+		case read == 0, closed && endsLog(err):
+			return brokenRecords(s.files.PathBase(path))
 		}
+		return nil
 	}
 }
