@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/atomicfile"
 	"github.com/topi-auth/topi/internal/chain/backup"
+	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/term"
@@ -47,7 +48,9 @@ func backupCommand() *cobra.Command {
 			state, err = backup.Save(j.ctx, from, out, j.progress)
 			path, out = "standard output", j.cmd.ErrOrStderr()
 		}
-		if err != nil {
+		if damage, ok := errors.AsType[*store.DamageError](err); ok && salvage {
+			return fmt.Errorf("%s cannot be salvaged, as it %w; only a backup can replace it", name, damage.Unwrap())
+		} else if err != nil {
 			return err
 		}
 		if !salvage {
