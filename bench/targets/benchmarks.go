@@ -65,9 +65,9 @@ func (r *run) yardstick() (time.Duration, error) {
 
 func (r *run) recovery() error {
 	batches := atLeast(3)
-	if !strings.Contains(procField("/proc/cpuinfo", "flags"), "avx512ifma") {
+	if !strings.Contains(procField("/proc/cpuinfo", "flags"), "avx2") {
 		batches = target{}
-		r.omitted = append(r.omitted, "the target for batches: this processor has no AVX-512 IFMA")
+		r.omitted = append(r.omitted, "the target for batches: this processor has no AVX2")
 	}
 	for _, c := range []struct {
 		measure, count string

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"slices"
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
@@ -64,12 +65,21 @@ func (r *run) load() error {
 }
 
 func (r *run) compare(measure string, ours *contender, others []*contender) {
-	rate, p99 := median(ours.rates), median(ours.p99s)
-	r.add(measure, rate/1e3, "thousand a second", target{}, "of %.0f, with a p99 of %.1f ms", ours.rates, p99)
+	r.add(measure, median(ours.rates)/1e3, "thousand a second", target{}, "of %.0f, with a p99 of %.1f ms", ours.rates, median(ours.p99s))
 	for _, c := range others {
-		r.add(measure, rate/median(c.rates), "× the rate of "+c.name, c.rateTarget, "%.0f a second of %.0f", median(c.rates), c.rates)
-		r.add(measure, p99/median(c.p99s), "× the p99 of "+c.name, c.p99Target, "%.1f ms", median(c.p99s))
+		rates, p99s := ratios(ours.rates, c.rates), ratios(ours.p99s, c.p99s)
+		r.add(measure, median(rates), "× the rate of "+c.name, c.rateTarget, "%.1f to %.1f; it took %.0f a second", slices.Min(rates), slices.Max(rates), median(c.rates))
+		r.add(measure, median(p99s), "× the p99 of "+c.name, c.p99Target, "its own was %.1f ms", median(c.p99s))
 	}
+}
+
+// ratios divides turn by turn, since a machine's speed drifts from one to the next.
+func ratios(ours, theirs []float64) []float64 {
+	each := make([]float64, len(ours))
+	for i := range ours {
+		each[i] = ours[i] / theirs[i]
+	}
+	return each
 }
 
 func (r *run) takeTurn(c *contender, t traffic) (err error) {
