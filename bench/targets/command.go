@@ -20,7 +20,7 @@ type cost struct {
 	peak      float64 // MiB resident
 }
 
-// command runs a binary of topi, which must exit 0 within patience. It has a home of its own, and so no wallet.
+// command runs a binary of topi or its load tool, which must exit 0 within patience. It has a home of its own, and so no wallet.
 func (r *run) command(binary string, patience time.Duration, out io.Writer, args ...string) (cost, error) {
 	ctx, stop := context.WithTimeout(r.ctx, patience)
 	defer stop()

@@ -32,7 +32,8 @@ func (r *run) soak() (err error) {
 	}
 	round := traffic{work: "spread", accounts: soakAccounts, count: 5_000_000, rate: r.rate, duration: size(r, 10*time.Second, 10*time.Millisecond)}
 	total, elapsed := 0, time.Duration(0)
-	rates, memory, disk := make([]float64, soakRounds), make([]float64, soakRounds), make([]float64, soakRounds)
+	var rounds []figures
+	memory, disk := make([]float64, soakRounds), make([]float64, soakRounds)
 	for i := range soakRounds {
 		sent, err := r.send(n, round)
 		if err == nil {
@@ -46,14 +47,13 @@ func (r *run) soak() (err error) {
 		}
 		total += sent.Transactions
 		elapsed += sent.Elapsed
-		rates[i] = sent.PerSecond
+		rounds = append(rounds, sent)
 		if !r.quick {
-			log.Printf("%.0f a second, with a p99 of %.1f ms, %.0f MiB resident and %.0f MiB on disk", rates[i], sent.P99.Seconds()*1e3, memory[i], disk[i])
+			log.Printf("%.0f a second, with a p99 of %.1f ms, %.0f MiB resident and %.0f MiB on disk", sent.PerSecond, sent.P99.Seconds()*1e3, memory[i], disk[i])
 		}
 	}
 	r.add("soak, load", float64(total)/1e6, "million transactions", target{}, "%.0f a second", float64(total)/elapsed.Seconds())
-	r.add("soak, slowest ten seconds", slices.Min(rates)/median(rates), "× the median", atLeast(steady),
-		"%.0f to %.0f a second, around %.0f", slices.Min(rates), slices.Max(rates), median(rates))
+	r.addSteadiness(rounds)
 	r.addGrowth("soak, memory", memory)
 	r.addGrowth("soak, disk", disk)
 
@@ -69,6 +69,22 @@ func (r *run) soak() (err error) {
 	}
 	r.add("soak, pruning", float64(verified.Records)/float64(total), "records a transaction", under(1), "%d are left; each transaction wrote two", verified.Records)
 	return nil
+}
+
+// addSteadiness gives the slowest round twice. The load tool does the same work for
+// every transaction, so its time for each tells how fast the machine was in that round.
+func (r *run) addSteadiness(rounds []figures) {
+	var rates, efforts, corrected []float64
+	for _, round := range rounds {
+		effort := round.cpu.Seconds() * 1e6 / float64(round.Transactions)
+		rates = append(rates, round.PerSecond)
+		efforts = append(efforts, effort)
+		corrected = append(corrected, round.PerSecond*effort)
+	}
+	r.add("soak, slowest ten seconds", slices.Min(rates)/median(rates), "× the median", atLeast(steady),
+		"%.0f to %.0f a second, around %.0f", slices.Min(rates), slices.Max(rates), median(rates))
+	r.add("soak, the same on a steady machine", slices.Min(corrected)/median(corrected), "× the median", atLeast(steady),
+		"the load tool took %.0f to %.0f µs a transaction", slices.Min(efforts), slices.Max(efforts))
 }
 
 func (r *run) addGrowth(measure string, samples []float64) {

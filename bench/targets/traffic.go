@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"time"
@@ -21,6 +22,8 @@ type figures struct {
 	Transactions int
 	PerSecond    float64 `json:"per_second"`
 	Elapsed, P99 time.Duration
+
+	cpu time.Duration // that the tool itself took
 }
 
 func (r *run) send(n *node, t traffic) (sent figures, err error) {
@@ -30,11 +33,13 @@ func (r *run) send(n *node, t traffic) (sent figures, err error) {
 			args = append(args, fmt.Sprintf("-%s=%d", name, value))
 		}
 	}
-	out, err := r.output(r.scratch, r.loader, args...)
+	var out bytes.Buffer
+	took, err := r.command(r.loader, time.Hour, &out, args...)
 	if err != nil {
 		return figures{}, err
 	}
-	err = json.Unmarshal([]byte(out), &sent)
+	sent.cpu = took.cpu
+	err = json.Unmarshal(out.Bytes(), &sent)
 	return sent, err
 }
 
