@@ -94,7 +94,7 @@ var (
 	quantity = regexp.MustCompile(`(\d+(?:,\d{3})*)(?: (\w+))?`)
 	units    = map[string]int64{
 		"KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "Mi": 1 << 20, "million": 1e6, "billion": 1e9,
-		"ms": 1e6, "s": 1e9, "minutes": 60e9, "hour": 3600e9, "days": 86400e9,
+		"ms": 1e6, "s": 1e9, "minute": 60e9, "minutes": 60e9, "hour": 3600e9, "hours": 3600e9, "days": 86400e9,
 	}
 )
 

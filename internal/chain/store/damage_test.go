@@ -156,6 +156,27 @@ func judge(t *testing.T, sc *scene, files image) (reported bool, _ error) {
 	return true, nil
 }
 
+// A file system in memory lists a folder in another order each time.
+func TestTwoMarkersOfOneNumberGiveOneVerdict(t *testing.T) {
+	t.Parallel()
+	sc := stage(t)[0]
+	for _, name := range sc.files.names() {
+		marker, _, isMarker := strings.Cut(name, "MANIFEST-")
+		if !isMarker || !strings.Contains(marker, "marker.") {
+			continue
+		}
+		files := maps.Clone(sc.files)
+		files[marker+"MANIFEST-999999"] = nil
+		for range 20 {
+			if _, err := judge(t, sc, files); err != nil {
+				t.Fatal(err)
+			}
+		}
+		return
+	}
+	t.Fatalf("no marker among %v", sc.files.names())
+}
+
 func TestDamageIsNeverSilent(t *testing.T) {
 	t.Parallel()
 	scenes := stage(t)

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -57,6 +58,14 @@ func (g guardFS) Open(name string, opts ...vfs.OpenOption) (vfs.File, error) {
 		return vfs.NewMemFile(nil), nil
 	}
 	return g.FS.Open(name, opts...)
+}
+
+// List sorts the names. Of two markers with one number Pebble takes the first that
+// is listed, and the manifest that was examined must be the one that is then opened.
+func (g guardFS) List(dir string) ([]string, error) {
+	names, err := g.FS.List(dir)
+	slices.Sort(names)
+	return names, err
 }
 
 func (g guardFS) Create(name string, c vfs.DiskWriteCategory) (vfs.File, error) {

@@ -16,7 +16,7 @@ import (
 // checkUnmarked looks for the damage that shows in a database of format 1, which
 // has neither marks nor a witness: whatever no crash would leave.
 func (s *Store) checkUnmarked(at Position) error {
-	current, err := pebble.Peek(s.dbPath(), s.files)
+	current, err := pebble.Peek(s.dbPath(), guardFS{s.files, s})
 	if err != nil {
 		return err
 	}

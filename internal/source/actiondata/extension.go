@@ -21,8 +21,8 @@ type extension struct {
 	assumed  bool     // the chain's ABI was not at hand
 }
 
-// extensionType is a name that no compiler gives to a struct.
-const extensionType = "after the native fields"
+// extensionType is a name that no compiler gives to a struct, and that an error spells as it is.
+const extensionType = "after-the-native-fields"
 
 // plainName is what an added field must be called, so that it cannot be shown as a look-alike of a native one.
 var plainName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[a-z0-9_]+$`) })
