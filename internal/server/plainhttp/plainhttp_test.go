@@ -38,7 +38,7 @@ func (e *echo) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		e.during(r)
 	}
 	body, err := io.ReadAll(r.Body)
-	text := fmt.Sprintln(r.Method, r.URL, r.Host, r.Header, r.ContentLength, body, err)
+	text := fmt.Sprintln(r.Method, r.URL, r.Host, r.Header, r.ContentLength, string(body), err)
 	if r.URL.Path == "/large" {
 		text = strings.Repeat(text, limits.SmallCall)
 	}
@@ -93,6 +93,7 @@ func transcript(conn net.Conn) (all []string) {
 			return all
 		}
 		body, _ := io.ReadAll(r.Body)
+		_ = r.Body.Close()
 		_, undated := http.ParseTime(r.Header.Get("Date"))
 		r.Header.Del("Date")
 		all = append(all, fmt.Sprintln(r.Status, r.Header, undated == nil, r.Close, string(body)))
