@@ -154,7 +154,12 @@ func (p *printer) hex(prefix string, data []byte) error {
 	return nil
 }
 
-func printName(p *printer) error { return quote(p, p.in.Name()) }
+func printName(p *printer) error {
+	if p.onName != nil {
+		p.onName(p.in.Len())
+	}
+	return quote(p, p.in.Name())
+}
 
 // checkSymbol lets through the empty ticker, which rows hold before they are set.
 func checkSymbol(s antelope.Symbol) error {

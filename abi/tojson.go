@@ -10,16 +10,20 @@ import (
 // keys spelled as the dialect's nodes spell them. On an error it returns dst as
 // it was, and an [*Error] if the data is at fault.
 func (a *ABI) AppendJSON(dst []byte, typ string, data []byte, dialect antelope.Dialect) ([]byte, error) {
-	n, err := a.lookup(typ)
-	if err != nil {
+	p := &printer{out: dst, dialect: dialect}
+	if err := p.print(a, typ, data); err != nil {
 		return dst, err
 	}
-	room := min(limits.ABIJSONBytes, limits.ABIExpansionFree+limits.ABIExpansion*min(len(data), limits.ABIJSONBytes/limits.ABIExpansion))
-	p := &printer{in: *antelope.NewDecoder(data), out: dst, room: room, end: len(dst) + room, dialect: dialect}
-	if f := p.value(n, 2); f != nil {
-		return dst, f.from(typ)
-	}
 	return p.out, nil
+}
+
+// NameOffsets reads data as a value of type typ, and returns where each name in it starts.
+func (a *ABI) NameOffsets(typ string, data []byte) (offsets []int, err error) {
+	p := &printer{onName: func(left int) { offsets = append(offsets, len(data)-left) }}
+	if err := p.print(a, typ, data); err != nil {
+		return nil, err
+	}
+	return offsets, nil
 }
 
 // A printer turns binary into JSON. Every value takes at least one byte of
@@ -29,6 +33,21 @@ type printer struct {
 	out       []byte
 	room, end int // how much may be added to out, and its length then
 	dialect   antelope.Dialect
+	onName    func(left int) // if set, is told how many bytes are left before each name
+}
+
+func (p *printer) print(a *ABI, typ string, data []byte) error {
+	n, err := a.lookup(typ)
+	if err != nil {
+		return err
+	}
+	p.in = *antelope.NewDecoder(data)
+	p.room = min(limits.ABIJSONBytes, limits.ABIExpansionFree+limits.ABIExpansion*min(len(data), limits.ABIJSONBytes/limits.ABIExpansion))
+	p.end = len(p.out) + p.room
+	if f := p.value(n, 2); f != nil {
+		return f.from(typ)
+	}
+	return nil
 }
 
 // value prints one value. Depth is counted as nodeos counts it.

@@ -104,12 +104,16 @@ type SignedTransaction struct {
 
 // Digest returns what each key signs on the given chain.
 func (t SignedTransaction) Digest(chainID Checksum256) Checksum256 {
+	return sha256.Sum256(t.AppendPreimage(make([]byte, 0, typicalSize), chainID))
+}
+
+// AppendPreimage adds to b the bytes whose SHA-256 is the digest, for a signer that does its own hashing.
+func (t SignedTransaction) AppendPreimage(b []byte, chainID Checksum256) []byte {
 	var dataHash Checksum256
 	if len(t.ContextFreeData) > 0 {
 		dataHash = sha256.Sum256(appendList(nil, t.ContextFreeData, Bytes.Append))
 	}
-	b := append(make([]byte, 0, typicalSize), chainID[:]...)
-	return sha256.Sum256(append(t.Append(b), dataHash[:]...))
+	return append(t.Append(append(b, chainID[:]...)), dataHash[:]...)
 }
 
 // Keys returns the keys that signed for the given chain; see [RecoverKeys].

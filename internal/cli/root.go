@@ -16,9 +16,11 @@ import (
 	"github.com/topi-auth/topi/internal/cli/operate"
 	"github.com/topi-auth/topi/internal/cli/permissions"
 	"github.com/topi-auth/topi/internal/cli/questions"
+	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/cli/ui"
 	"github.com/topi-auth/topi/internal/cli/watch"
 	"github.com/topi-auth/topi/internal/secret"
+	"github.com/topi-auth/topi/internal/signing/esr"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/version"
@@ -42,7 +44,7 @@ type section struct {
 // Run runs one command line and returns the exit code.
 func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRoot(args)
-	args = cleos.Respell(root, args, stderr)
+	args = cleos.Respell(root, send.RespellWait(args), stderr)
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args in place of nil
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -68,6 +70,8 @@ func advice(err error) string {
 		return ": make one with 'topi wallet create -n " + missing.Name + "'"
 	case errors.Is(err, explain.ErrNoChainID):
 		return ": give --chain-id"
+	case errors.Is(err, esr.ErrNoSigner):
+		return ": give --signer ACCOUNT[@PERMISSION]"
 	}
 	return ""
 }

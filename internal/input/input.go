@@ -64,14 +64,12 @@ func read(path string, r io.Reader) ([]byte, error) {
 }
 
 // File is [Raw] followed by [Text].
-func File(path string, stdin io.Reader) ([]byte, error) { return tidied(path, stdin, Text) }
-
-func tidied(path string, stdin io.Reader, tidy func([]byte) ([]byte, error)) ([]byte, error) {
+func File(path string, stdin io.Reader) ([]byte, error) {
 	data, err := Raw(path, stdin)
 	if err != nil {
 		return nil, err
 	}
-	if data, err = tidy(data); err != nil {
+	if data, err = Text(data); err != nil {
 		return nil, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	return data, nil

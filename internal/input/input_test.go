@@ -46,7 +46,7 @@ func TestHoweverItWasSaved(t *testing.T) {
 		forms[name], _ = e.NewEncoder().String(clean)
 	}
 	for name, text := range forms {
-		got, err := input.JSONFile("-", strings.NewReader(text))
+		got, err := input.JSON([]byte(text))
 		if err != nil || compact(t, got) != compact(t, []byte(clean)) {
 			t.Errorf("%s: %q, %v", name, got, err)
 		}
@@ -62,7 +62,7 @@ func TestErrorsNameThePlace(t *testing.T) {
 		"{}\n}":               "line 2, column 1: expected a JSON object or array, found '}'",
 		"{\n\"a\": \"\xe9\"}": "line 2, column 7: byte 0xe9 is not UTF-8",
 	} {
-		if _, err := input.JSONFile("-", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := input.JSON([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v; want %q", text, err, want)
 		}
 	}

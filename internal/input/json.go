@@ -123,9 +123,6 @@ func JSON(data []byte) ([]byte, error) {
 	return values[0].JSON, nil
 }
 
-// JSONFile is [Raw] followed by [JSON].
-func JSONFile(path string, stdin io.Reader) ([]byte, error) { return tidied(path, stdin, JSON) }
-
 // JSONError words an error of package json by its place in the text, without Go's names.
 func JSONError(err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {

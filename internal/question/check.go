@@ -24,6 +24,7 @@ type Check struct {
 	Permission  string          `json:"permission"`
 	Action      string          `json:"action"`
 	Transaction json.RawMessage `json:"transaction"`
+	Signer      string          `json:"signer"` // of a signing request
 	ChainID     string          `json:"chain_id"`
 	Keys        []string        `json:"keys"`
 	Approved    []string        `json:"approved"`
@@ -71,7 +72,7 @@ func (c Check) Run(src *source.Source, o Options) (*explain.Report, error) {
 	exact := true
 	var notes []string
 	if len(c.Transaction) > 0 {
-		t, err := ReadTransaction(src, c.Transaction)
+		t, err := readResolved(src, c.Transaction, c.Signer)
 		if err != nil {
 			return nil, err
 		}

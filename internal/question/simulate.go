@@ -6,17 +6,17 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
-// A Simulation is the input of "topi simulate". It takes one of its fields.
+// A Simulation is the input of "topi simulate". It takes Transaction or Proposal.
 type Simulation struct {
 	Transaction json.RawMessage `json:"transaction"`
 	Proposal    string          `json:"proposal"` // PROPOSER/NAME
+	Signer      string          `json:"signer"`   // of a signing request
 }
 
 // Run rehearses. An error means bad input, or that the proposal cannot be read.
@@ -26,7 +26,7 @@ func (s Simulation) Run(src *source.Source, o rehearsal.Options) (*rehearsal.Rep
 		return nil, errors.New("give either a transaction or a proposal")
 	}
 	if text == "" {
-		t, err := ReadTransaction(src, s.Transaction)
+		t, err := ReadTransaction(src, s.Transaction, s.Signer)
 		if err != nil {
 			return nil, err
 		}
@@ -50,8 +50,8 @@ func (t *Transaction) Rehearse(src *source.Source, o rehearsal.Options) *rehears
 	}
 	r := rehearsal.Transaction(src, t.SignedTransaction, o)
 	r.Notes = append(r.Notes, t.Notes...)
-	if id := src.ID(); t.ChainID != id && t.ChainID != (antelope.Checksum256{}) && id != (antelope.Checksum256{}) {
-		r.Notes = append(r.Notes, fmt.Sprintf("It says that it is for the chain %s, but it was rehearsed on %s.", publicchain.Name(t.ChainID), publicchain.Name(id)))
+	if t.Request == nil && t.isForAnother(src.ID()) {
+		r.Notes = append(r.Notes, fmt.Sprintf("It says that it is for the chain %s, but it was rehearsed on %s.", publicchain.Name(t.ChainID), publicchain.Name(src.ID())))
 	}
 	return r
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/signing/esr"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
 	"github.com/topi-auth/topi/internal/words"
@@ -21,15 +22,27 @@ type Transaction struct {
 	// Notes say what its JSON had that is not in its bytes.
 	Notes []string
 
+	Request *esr.Request // the signing request that it was read from, if any
+	// Unresolved is why the request gives no transaction for this chain, such as that
+	// its signer is not filled in. The transaction is then not exact either.
+	Unresolved error
+
 	unpacked error // why it is not exact
 }
 
 // ReadTransaction reads a transaction's JSON as any client writes it. Action
 // data that is not packed is packed by the source's ABI; only a signed
-// transaction cannot do without that.
-func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
-	t := &Transaction{Exact: true}
+// transaction cannot do without that. It also reads a signing request, as signer's wallet would.
+func ReadTransaction(src *source.Source, text []byte, signer string) (*Transaction, error) {
 	codec := actiondata.OfSource(src)
+	if esr.In(text) {
+		t, err := ReadRequest(text, signer, src.ID(), codec)
+		if err == nil && t.Request.Maker != 0 {
+			t.Notes = append(t.Notes, makerNote(src, t.Request))
+		}
+		return t, err
+	}
+	t := &Transaction{Exact: true}
 	codec.Warn = func(note string) { t.Notes = append(t.Notes, words.Sentence(words.Capital(note))) }
 	var err error
 	t.SignedTransaction, err = antelope.UnmarshalTransactionByABI(text, func(contract, action antelope.Name, arguments []byte) ([]byte, error) {
@@ -61,4 +74,19 @@ func ReadTransaction(src *source.Source, text []byte) (*Transaction, error) {
 		t.ChainID = cmp.Or(named.Snake, named.Camel)
 	}
 	return t, nil
+}
+
+// readResolved is [ReadTransaction] for a question about who must sign, which cannot leave the signer open.
+func readResolved(src *source.Source, text []byte, signer string) (*Transaction, error) {
+	t, err := ReadTransaction(src, text, signer)
+	if err != nil {
+		return nil, err
+	}
+	return t, t.Unresolved
+}
+
+// isForAnother reports whether the transaction names a chain, and the one at hand is known to be another.
+func (t *Transaction) isForAnother(atHand antelope.Checksum256) bool {
+	none := antelope.Checksum256{}
+	return t.ChainID != atHand && t.ChainID != none && atHand != none
 }

@@ -19,6 +19,7 @@ type Who struct {
 	Permission  string          `json:"permission"`
 	Action      string          `json:"action"`
 	Transaction json.RawMessage `json:"transaction"`
+	Signer      string          `json:"signer"` // of a signing request
 	ChainID     string          `json:"chain_id"`
 	Have        []string        `json:"have"`
 	Limit       int             `json:"limit"`
@@ -78,7 +79,7 @@ func (w Who) readSubject() (q who.Query, err error) {
 }
 
 func (w Who) readTransaction(src *source.Source) (who.Query, error) {
-	t, err := ReadTransaction(src, w.Transaction)
+	t, err := readResolved(src, w.Transaction, w.Signer)
 	if err != nil {
 		return who.Query{}, err
 	}

@@ -1,4 +1,3 @@
-// Package signing chooses the keys to sign with. The packages below it hold them.
 package signing
 
 import (

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
@@ -24,6 +25,21 @@ func (n *node) configuration(stated remote.Configuration, d antelope.Dialect) pa
 		return global.Known
 	}
 	return parameters.Known{}
+}
+
+// Lifetime returns how far ahead a transaction may expire, or zero if there is no node that tells.
+func (s *Source) Lifetime() time.Duration {
+	if s.node == nil {
+		return 0
+	}
+	stated, _ := remote.Parameters().Answer(s.node.remote)
+	if !plausible(stated.Known) {
+		stated, _ = remote.GlobalParameters(s.rules.Dialect).Answer(s.node.remote)
+	}
+	if !plausible(stated.Known) {
+		return 0
+	}
+	return time.Duration(stated.Chain.Lifetime) * time.Second
 }
 
 // plausible reports whether there is a depth that a chain could run with.

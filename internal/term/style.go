@@ -46,3 +46,16 @@ func (s Style) Bold(text string) string { return s.paint("1", text) }
 
 // Dim marks what matters less.
 func (s Style) Dim(text string) string { return s.paint("2", text) }
+
+// WhiteOnBlack fixes both colours whatever the theme, for a picture that a camera reads.
+func (s Style) WhiteOnBlack(text string) string { return s.paint("38;5;231;48;5;16", text) }
+
+// Width returns the columns of a terminal, or 0 for any other writer.
+func Width(w io.Writer) int {
+	f, ok := w.(*os.File)
+	if !ok {
+		return 0
+	}
+	width, _, _ := term.GetSize(int(f.Fd()))
+	return max(width, 0)
+}

@@ -4,6 +4,7 @@ package argument
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +12,8 @@ import (
 	"github.com/topi-auth/topi/abi"
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/signing/esr"
 )
 
 // IsJSON reports whether an argument is JSON itself rather than a file's name.
@@ -23,16 +26,31 @@ func IsJSON(arg string) bool {
 // ReadJSON gives use the JSON that an argument is, or names as a file or as "-"
 // for standard input. Errors from use are put down to that file.
 func ReadJSON(cmd *cobra.Command, arg string, use func(text []byte) error) error {
+	return read(cmd, arg, IsJSON(arg), input.JSON, use)
+}
+
+// IsRequest reports whether an argument is a signing request's link itself.
+func IsRequest(arg string) bool {
+	_, noFile := os.Stat(arg)
+	return noFile != nil && esr.In([]byte(arg))
+}
+
+// ReadTransaction is [ReadJSON] for a transaction, which may also be a signing request.
+func ReadTransaction(cmd *cobra.Command, arg string, use func(text []byte) error) error {
+	return read(cmd, arg, IsJSON(arg) || IsRequest(arg), question.TransactionText, use)
+}
+
+func read(cmd *cobra.Command, arg string, inPlace bool, tidy func([]byte) ([]byte, error), use func(text []byte) error) error {
 	data, where := []byte(strings.Trim(arg, " \t\r\n'")), ""
-	if !IsJSON(arg) {
+	if !inPlace {
 		var err error
 		if data, err = input.Raw(arg, cmd.InOrStdin()); err != nil {
 			return err
 		}
 		where = input.Name(arg) + ": "
 	}
-	text, err := input.JSON(data)
-	if err != nil {
+	text, err := tidy(data)
+	if err != nil && !esr.In(data) {
 		if clean, notText := input.Text(data); notText == nil {
 			if strict, ok := strictJSON(clean); ok {
 				text, err = strict, nil
@@ -46,6 +64,11 @@ func ReadJSON(cmd *cobra.Command, arg string, use func(text []byte) error) error
 		return fmt.Errorf("%s%w", where, err)
 	}
 	return nil
+}
+
+// AddSigner defines --signer.
+func AddSigner(cmd *cobra.Command, signer *string) {
+	cmd.Flags().StringVar(signer, "signer", "", "read a signing request as the wallet of `ACCOUNT[@PERMISSION]` would")
 }
 
 // ReadABI reads a .abi file, or a saved reply of get_abi.

@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/publicchain"
+	"github.com/topi-auth/topi/internal/signing/esr"
 	"github.com/topi-auth/topi/internal/term"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -28,6 +29,8 @@ type call struct {
 	args  []string
 	flags *send.Flags // nil unless the command is transacting
 	err   error
+
+	request *esr.Request // the signing request that a transaction was read from, if any
 }
 
 // arg returns "" for an optional argument that was left out.
@@ -41,7 +44,7 @@ func (c *call) arg(i int) string {
 // read parses argument i, and names it in any error.
 func read[T any](c *call, i int, from func(string) (T, error)) T {
 	names, _ := parameters(c.cmd)
-	return parse(c, names[i], c.arg(i), from)
+	return parse(c, names[min(i, len(names)-1)], c.arg(i), from)
 }
 
 // parse is read for any text, such as a flag's, which an error calls what.
@@ -186,23 +189,6 @@ func (c *call) level(i int) antelope.Level {
 		}
 		return levels[0], nil
 	})
-}
-
-// transaction reads a transaction in any form, and tells whether it was packed.
-func (c *call) transaction(i int) (trx *antelope.SignedTransaction, packed bool) {
-	read(c, i, func(arg string) (struct{}, error) {
-		return struct{}{}, argument.ReadJSON(c.cmd, arg, func(text []byte) (err error) {
-			var form struct {
-				Packed string `json:"packed_trx"`
-			}
-			packed = json.Unmarshal(text, &form) == nil && form.Packed != ""
-			if trx, err = antelope.UnmarshalTransactionByABI(text, c.Codec.Pack); err != nil {
-				return err
-			}
-			return c.Codec.CheckTwins(text)
-		})
-	})
-	return trx, packed
 }
 
 // actionData reads an action's arguments as JSON, a file or hexadecimal.

@@ -2,11 +2,14 @@
 package cleos
 
 import (
+	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/term"
 )
@@ -22,17 +25,17 @@ func Commands() []*cobra.Command {
 			group("account", "Change an account's permissions", setAccountPermission()),
 			group("action", "Change which permission an action needs", setActionPermission()),
 			setContract(), setCode(), setABI()),
-		group("push", "Send an action or a transaction", pushAction(), pushTransaction()),
+		group("push", "Send an action or a transaction", pushAction(), takingRequests(pushTransaction())),
 		transfer(),
-		sign(),
+		takingRequests(sign()),
 		group("multisig", "Propose, review, approve and execute proposals",
-			propose(), proposeTransaction(), review(), approve(), unapprove(), invalidate(), cancel(), execute()),
+			propose(), takingRequests(proposeTransaction()), review(), approve(), unapprove(), invalidate(), cancel(), execute()),
 		group("wallet", "Keep private keys, encrypted", walletCommands()...),
 		group("convert", "Pack and unpack transactions and action data",
-			packTransaction(), unpackTransaction(), packActionData(), unpackActionData()),
+			takingRequests(packTransaction()), takingRequests(unpackTransaction()), packActionData(), unpackActionData()),
 		group("system", "Buy resources, list producers, and cancel a delayed transaction",
 			systemNewAccount(), buyRAM(), delegateBandwidth(), listProducers(), cancelDelay()),
-		group("wrap", "Act as any account, with the producers' authority", wrapExec()),
+		group("wrap", "Act as any account, with the producers' authority", takingRequests(wrapExec())),
 	}
 	for _, cmd := range commands {
 		send.AddNodeFlags(cmd)
@@ -70,7 +73,8 @@ func group(name, short string, commands ...*cobra.Command) *cobra.Command {
 }
 
 // local returns a command that needs no node, and whose arguments are those in
-// its usage line, with optional ones in brackets. Each example follows "topi".
+// its usage line, with optional ones in brackets and "..." after one that may be
+// repeated. Each example follows "topi".
 func local(usage, help string, run func(*call) error, examples ...string) *cobra.Command {
 	short, _, _ := strings.Cut(help, "\n")
 	return &cobra.Command{
@@ -109,7 +113,7 @@ func transacting(usage, help, defaultPermission string, run func(*call) error, e
 // parameters returns the names in a command's usage line, and how many are required.
 func parameters(cmd *cobra.Command) (names []string, required int) {
 	for _, word := range strings.Fields(cmd.Use)[1:] {
-		names = append(names, strings.Trim(word, "[]"))
+		names = append(names, strings.Trim(word, "[]."))
 		if !strings.HasPrefix(word, "[") {
 			required++
 		}
@@ -122,8 +126,11 @@ func checkArguments(cmd *cobra.Command, args []string) error {
 	switch {
 	case len(args) < required:
 		return fmt.Errorf("too few arguments\nUsage: %s\nExample:\n%s", cmd.UseLine(), cmd.Example)
-	case len(args) > len(names):
+	case len(args) > len(names) && (!strings.HasSuffix(cmd.Use, "...") || slices.ContainsFunc(args, isPieceOfJSON)):
 		return fmt.Errorf("too many arguments: put quotes around JSON, and around anything with a space in it\nUsage: %s", cmd.UseLine())
 	}
 	return nil
 }
+
+// isPieceOfJSON recognises the start of JSON that a shell has split at a space.
+func isPieceOfJSON(arg string) bool { return argument.IsJSON(arg) && !json.Valid([]byte(arg)) }

@@ -12,7 +12,7 @@ import (
 func packTransaction() *cobra.Command {
 	cmd := command("pack_transaction TRANSACTION", "Turn a transaction into the packed form that nodes take.\n\nAn action's data given as JSON is packed by its contract's ABI.",
 		func(c *call) error {
-			trx, _ := c.transaction(0)
+			trx, _ := c.transactionFor(0, anyChain)
 			if c.err != nil {
 				return c.err
 			}
@@ -28,7 +28,7 @@ func unpackTransaction() *cobra.Command {
 	var data bool
 	cmd := command("unpack_transaction TRANSACTION", "Turn a packed transaction into plain JSON.",
 		func(c *call) error {
-			trx, _ := c.transaction(0)
+			trx, _ := c.transactionFor(0, anyChain)
 			if c.err != nil {
 				return c.err
 			}

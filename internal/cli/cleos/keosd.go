@@ -1,63 +1,93 @@
 package cleos
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/cli/prompt"
+	"github.com/topi-auth/topi/internal/signing/keosd"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 )
 
-// keosdCommands stand in for those that open and close keosd's wallets. Scripts
-// have them between other lines, so they succeed, answer as cleos does, and say
-// why they are not needed.
+// A switchOfKeosd is a command that opens or closes keosd's wallets.
+type switchOfKeosd struct {
+	name, done string // done is cleos's answer, with %s for a wallet's name
+	pass       func(*call, *keosd.Daemon, wallet.Wallet) error
+}
+
+// keosdCommands are passed on to a keosd that --wallet-url names. topi's own wallets
+// need none of them. Scripts have them between other lines, so they always succeed.
 func keosdCommands() []*cobra.Command {
-	say := func(line string) func(*call, wallet.Wallet) error {
-		return func(c *call, _ wallet.Wallet) error {
-			_, err := fmt.Fprintln(c.Out(), line)
-			return err
-		}
-	}
 	return []*cobra.Command{
-		keosdCommand("open", func(c *call, w wallet.Wallet) error { return c.confirm("Opened", w) }),
-		keosdCommand("lock", func(c *call, w wallet.Wallet) error { return c.confirm("Locked", w) }),
-		keosdCommand("unlock", (*call).unlock),
-		keosdCommand("lock_all", say("Locked All Wallets")),
-		keosdCommand("stop", say("OK")),
+		switchOfKeosd{"open", "Opened: %s", func(c *call, d *keosd.Daemon, w wallet.Wallet) error { return d.Open(c.Context(), w.Name) }}.command(),
+		switchOfKeosd{"lock", "Locked: %s", func(c *call, d *keosd.Daemon, w wallet.Wallet) error { return d.Lock(c.Context(), w.Name) }}.command(),
+		switchOfKeosd{"unlock", "Unlocked: %s", (*call).unlockKeosd}.command(),
+		switchOfKeosd{"lock_all", "Locked All Wallets", func(c *call, d *keosd.Daemon, _ wallet.Wallet) error { return d.LockAll(c.Context()) }}.command(),
+		switchOfKeosd{"stop", "OK", func(*call, *keosd.Daemon, wallet.Wallet) error { return errors.New("topi stops no keosd") }}.command(),
 	}
 }
 
-func keosdCommand(name string, run func(*call, wallet.Wallet) error) *cobra.Command {
-	cmd := walletCommand(name, "Not needed: a wallet is open only while a command signs.", func(c *call, w wallet.Wallet) error {
-		c.Notef("topi keeps no wallet open. A command that signs asks for the passphrase, or reads --password-file or TOPI_WALLET_PASSWORD.")
-		return run(c, w)
-	})
+func (s switchOfKeosd) command() *cobra.Command {
+	cmd := walletCommand(s.name, "For the keosd at --wallet-url. topi's own wallet is open only while a command signs.", s.run)
 	cmd.Hidden, cmd.Example = true, ""
 	return cmd
 }
 
-func (c *call) confirm(done string, w wallet.Wallet) error {
-	if !w.Exists() {
-		c.Notef("note: %v", w.Missing())
+func (s switchOfKeosd) run(c *call, w wallet.Wallet) error {
+	var err error
+	if daemon := c.Keosd(); daemon != nil {
+		if err = s.pass(c, daemon, w); err != nil {
+			err = fmt.Errorf("warning: %s is as it was: %w", daemon, err)
+		}
+	} else {
+		err = s.standIn(c, w)
+	}
+	if err != nil {
+		c.Notef("%v", err)
 		return nil
 	}
-	_, err := fmt.Fprintf(c.Out(), "%s: %s\n", done, w.Name)
+	_, err = fmt.Fprintln(c.Out(), strings.Replace(s.done, "%s", w.Name, 1))
 	return err
 }
 
-// unlock tries the passphrase if one is at hand, and never asks for it.
-func (c *call) unlock(w wallet.Wallet) error {
-	passphrase, err := c.pipedPassphrase()
-	if passphrase == "" && err == nil {
-		passphrase, err = prompt.GivenPassphrase(c.cmd)
+func (s switchOfKeosd) standIn(c *call, w wallet.Wallet) error {
+	c.Notef("topi keeps no wallet open. A command that signs asks for the passphrase, or reads --password-file or TOPI_WALLET_PASSWORD.")
+	if strings.Contains(s.done, "%s") && !w.Exists() {
+		return fmt.Errorf("note: %w", w.Missing())
 	}
-	if passphrase != "" && w.Exists() {
+	if s.name != "unlock" {
+		return nil
+	}
+	passphrase, err := c.passphraseAtHand()
+	if passphrase != "" {
 		_, err = w.Open(passphrase)
 	}
 	if err != nil {
-		c.Notef("warning: %v", err)
-		return nil
+		return fmt.Errorf("warning: %w", err)
 	}
-	return c.confirm("Unlocked", w)
+	return nil
+}
+
+// passphraseAtHand returns "" rather than ask.
+func (c *call) passphraseAtHand() (string, error) {
+	if passphrase, err := c.pipedPassphrase(); passphrase != "" || err != nil {
+		return passphrase, err
+	}
+	return prompt.GivenPassphrase(c.cmd)
+}
+
+// unlockKeosd never passes on TOPI_WALLET_PASSWORD, which is that of topi's own wallet.
+func (c *call) unlockKeosd(daemon *keosd.Daemon, w wallet.Wallet) error {
+	read := c.keosdPassword
+	if inline, _ := c.cmd.Flags().GetString("password"); inline != "" || c.cmd.Flags().Changed("password-file") {
+		read = c.passphraseAtHand
+	}
+	password, err := read()
+	if err != nil {
+		return err
+	}
+	return daemon.Unlock(c.Context(), w.Name, password)
 }

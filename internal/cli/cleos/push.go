@@ -38,18 +38,21 @@ func pushAction() *cobra.Command {
 func pushTransaction() *cobra.Command {
 	var readOnly, drop bool
 	var signatures []string
-	cmd := transacting("transaction TRANSACTION",
-		"Send a transaction, adding the signatures that it still needs.\n\n"+
-			"TRANSACTION is JSON, a file or -, plain or packed. Its signatures are kept. If it has\n"+
-			"none, it gets a new expiration and reference block. The result is printed as JSON.",
+	cmd := transacting("transaction TRANSACTION...",
+		"Send a transaction, adding the signatures that it still needs.\n\n"+transactionHelp+"\n"+
+			"Its signatures are kept. If it has none, it gets a new expiration and reference block. Copies\n"+
+			"that were signed apart are merged, and surplus signatures left out. The result is printed as JSON.",
 		"",
 		func(c *call) error {
-			trx, _ := c.transaction(0)
+			trx, _ := c.copies()
 			if c.err != nil {
 				return c.err
 			}
 			if c.flags.Permissions != nil {
 				c.Notef("note: -p has no effect, since the transaction's actions declare their own authorizations")
+			}
+			if c.request != nil { // a link cannot be read by eye
+				c.flags.ShowAll, c.flags.KeepHeader = true, c.request.FixesHeader()
 			}
 			for _, text := range signatures {
 				signature, err := antelope.ParseSignature(strings.TrimSpace(text))
@@ -60,10 +63,10 @@ func pushTransaction() *cobra.Command {
 					trx.Signatures = append(trx.Signatures, signature)
 				}
 			}
-			c.flags.JSON, c.flags.ReadOnly, c.flags.DropUnneeded = true, readOnly, drop
+			c.flags.JSON, c.flags.ReadOnly, c.flags.DropUnneeded = true, readOnly, drop || len(c.args) > 1
 			return c.RunTransaction(c.flags, trx)
 		},
-		"push transaction signed.json", "push transaction unsigned.json --dry-run")
+		"push transaction signed.json", "push transaction from-alice.json from-bob.json from-carol.json", "push transaction unsigned.json --dry-run")
 	cmd.Flags().StringArrayVar(&signatures, "signature", nil, "add a `SIGNATURE` made elsewhere; repeatable")
 	cmd.Flags().BoolVar(&drop, "drop-unneeded", false, "leave out signatures that the chain would refuse as surplus")
 	cmd.Flags().BoolVar(&readOnly, "read", false, readHelp)

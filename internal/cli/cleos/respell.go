@@ -16,7 +16,6 @@ const notTraced = "requests are not printed"
 
 // idleFlags are cleos's global flags that change nothing here, each with the reason.
 var idleFlags = map[string]string{
-	"--wallet-url":     "topi signs with its own wallet, not keosd's",
 	"-n":               "certificates are always verified",
 	"--no-verify":      "certificates are always verified",
 	"--print-request":  notTraced,
@@ -70,10 +69,8 @@ func leadingFlags(args []string) (global, idle, rest []string) {
 			if long := map[string]string{"-u": "--url", "-r": "--header"}[name]; long != "" {
 				name = long
 			}
-			if idleFlags[name] == "" {
-				global = append(global, name+"="+value)
-			}
-		case "-v", "--verbose", "--no-auto-keosd":
+			global = append(global, name+"="+value)
+		case "-v", "--verbose", "--no-auto-keosd", "--ssh-agent":
 			global = append(global, args[0])
 		default:
 			if idleFlags[name] == "" {

@@ -20,7 +20,7 @@ func respell(line string) string {
 
 func TestRespell(t *testing.T) {
 	for line, want := range map[string]string{
-		"-r A:b --wallet-url x -u y get info":   "get info --header=A:b --url=y",
+		"-r A:b --wallet-url x -u y get info":   "get info --header=A:b --wallet-url=x --url=y",
 		"wallet unlock --password":              "wallet unlock --password=",
 		"wallet remove_key --password -n ci K":  "wallet remove_key --password= -n ci K",
 		"sign t.json -k -c eos":                 "sign t.json --private-key=- -c eos",

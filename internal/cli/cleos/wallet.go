@@ -141,49 +141,6 @@ func (c *call) askNewPassphrase() (string, error) {
 	return passphrase, err
 }
 
-func walletImport() *cobra.Command {
-	var value string
-	cmd := walletCommand("import", "Put private keys in a wallet.\n\nThey are read from a prompt, or from standard input, one to a line.",
-		func(c *call, w wallet.Wallet) error {
-			if !w.Exists() {
-				return w.Missing()
-			}
-			if c.arg(0) != "" {
-				value = c.arg(0)
-			}
-			keys, err := prompt.PrivateKeys(c.cmd, value)
-			if err != nil {
-				return err
-			}
-			var report strings.Builder
-			err = c.updateWallet(w, func(held privateKeys) (privateKeys, error) {
-				has := map[antelope.PublicKey]bool{}
-				for _, k := range held {
-					has[k.Public()] = true
-				}
-				for _, k := range keys {
-					if has[k.Public()] {
-						fmt.Fprintln(&report, "already in the wallet:", spell(k.Public()))
-						continue
-					}
-					held, has[k.Public()] = append(held, k), true
-					fmt.Fprintln(&report, "imported private key for:", spell(k.Public()))
-				}
-				return held, nil
-			})
-			if err == nil {
-				fmt.Fprint(c.Out(), report.String())
-			}
-			return err
-		},
-		"wallet import", "wallet import < key.txt")
-	// In cleos the flag's value is optional, so here it may arrive as an argument.
-	cmd.Args = cobra.MaximumNArgs(1)
-	cmd.Flags().StringVar(&value, "private-key", "-", "take this `KEY`, which leaves it in the shell's history")
-	cmd.Flags().Lookup("private-key").NoOptDefVal = "-"
-	return cmd
-}
-
 func walletCreateKey() *cobra.Command {
 	return walletCommand("create_key [TYPE]", "Make a key in a wallet, and print its public half.\n\nTYPE is K1 (the default) or R1 or, for Wire, EM or ED.",
 		func(c *call, w wallet.Wallet) error {
@@ -255,19 +212,19 @@ func allWallets() ([]wallet.Wallet, error) {
 }
 
 func walletKeys() *cobra.Command {
-	return local("keys", "List the public keys in all wallets.",
+	return local("keys", "List the public keys in all wallets, and those of a keosd or an ssh-agent that a flag names.",
 		func(c *call) error {
 			wallets, err := allWallets()
 			if err != nil {
 				return err
 			}
-			keys, err := wallet.NewRing(wallets, c.passphrase).PublicKeys()
+			keys, err := c.KeysBeside(wallet.NewRing(wallets, c.passphrase))
 			if err != nil {
 				return err
 			}
 			return term.JSON(c.Out(), words.Each(keys, spell))
 		},
-		"wallet keys")
+		"wallet keys", "wallet keys --ssh-agent")
 }
 
 func walletList() *cobra.Command {

@@ -18,8 +18,8 @@ func wrapExec() *cobra.Command {
 	var contractName string
 	cmd := transacting("exec EXECUTER TRANSACTION",
 		"Run a transaction through the wrap contract, without its own authorizations.\n\n"+
-			"TRANSACTION is JSON, a file or -. The contract's own authority is needed, which on a public\n"+
-			"chain is the producers', so this is usually printed with -s -d and then proposed.",
+			transactionHelp+"\nThe contract's own authority is needed, which on a public chain is the producers', so this\n"+
+			"is usually printed with -s -d and then proposed.",
 		"EXECUTER@active and the contract's active",
 		func(c *call) error {
 			executer := c.name(0)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/chain/snapshot"
-	"github.com/topi-auth/topi/internal/input"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
@@ -118,13 +118,17 @@ func (f *Flags) open(cmd *cobra.Command, extent snapshot.Extent) (*source.Source
 	return Narrowed(cmd, src), nil
 }
 
-// Transaction reads the file that --transaction names, if it names one.
-func (f *Flags) Transaction(cmd *cobra.Command, path string) ([]byte, error) {
+// Transaction reads what --transaction gives, if anything.
+func (f *Flags) Transaction(cmd *cobra.Command, path string) (text []byte, err error) {
 	switch {
 	case path == "":
 		return nil, nil
 	case path == "-" && slices.Contains(f.From, "-"):
 		return nil, errors.New("standard input can give the accounts or the transaction, not both")
 	}
-	return input.JSONFile(path, cmd.InOrStdin())
+	err = argument.ReadTransaction(cmd, path, func(read []byte) error {
+		text = read
+		return nil
+	})
+	return text, err
 }

@@ -70,6 +70,7 @@ func applyCommand() *cobra.Command {
 // addDelivery defines the flags that say how a plan is carried out.
 func (a *application) addDelivery(cmd *cobra.Command) {
 	a.ram.add(cmd)
+	a.flags.AddRequest(cmd)
 	a.flags.AddWait(cmd)
 	a.flags.AddGuard(cmd, plan.ConsentKinds...)
 	connect.AddSkipPending(cmd)
@@ -79,8 +80,10 @@ func (a *application) addDelivery(cmd *cobra.Command) {
 	set.StringVar(&a.propose, "propose", "", "make a multisig proposal with this `NAME` instead")
 	set.StringVar(&a.proposer, "proposer", "", "propose as `ACCOUNT[@PERMISSION]` (default the first -p)")
 	set.Uint32Var(&a.flags.DelaySec, "delay-sec", 0, "delay the transaction by this many `SECONDS`, to meet a wait")
-	set.Uint32VarP(&a.flags.Expiration, "expiration", "x", 0, "expire after this many `SECONDS` (default 30; unsigned, an hour; proposed, a week)")
-	cmd.MarkFlagsMutuallyExclusive("unsigned", "propose")
+	set.Uint32VarP(&a.flags.Expiration, "expiration", "x", 0, "expire after this many `SECONDS` (default 30; unsigned or requested, an hour; proposed, a week)")
+	for _, other := range []string{"propose", "request", "relay"} {
+		cmd.MarkFlagsMutuallyExclusive("unsigned", other)
+	}
 }
 
 func (a *application) run(in *planInput) error {
@@ -197,7 +200,7 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 			return nil, err
 		}
 	}
-	if impossible || a.unsigned != "" {
+	if impossible || a.unsigned != "" || a.flags.Requests() {
 		return p, nil
 	}
 	ring, err := a.session.Ring()
@@ -209,7 +212,7 @@ func (a *application) makePlan(in *planInput, o plan.Options) (*plan.Plan, error
 			ring.Add(permfile.ThrowawayKey(k.Name))
 		}
 	}
-	if o.Wallet, err = ring.PublicKeys(); err != nil {
+	if o.Wallet, err = a.session.WalletKeys(); err != nil {
 		return nil, err
 	}
 	if in.saved == nil && a.propose == "" {

@@ -29,7 +29,11 @@ func transactionOf(actions ...antelope.Action) *antelope.SignedTransaction {
 	return &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: actions}}
 }
 
-func (a *application) sendAll(p *plan.Plan) error {
+// stopIfKeysLack asks of every transaction before the first is sent.
+func (a *application) stopIfKeysLack(p *plan.Plan) error {
+	if a.flags.Requests() {
+		return nil
+	}
 	held, err := a.session.WalletKeys()
 	if err != nil {
 		return err
@@ -37,7 +41,8 @@ func (a *application) sendAll(p *plan.Plan) error {
 	for i, t := range p.Transactions {
 		chooser := signing.Chooser{Checker: plan.Before(t), Actions: t.Actions(), Delay: time.Duration(a.flags.DelaySec) * time.Second}
 		if err := chooser.Suffice(held); err != nil {
-			advice := "Import a key with 'topi wallet import', meet a wait with --delay-sec, or gather the signers with --propose or --unsigned"
+			advice := "Import a key with 'topi wallet import', sign in a wallet app with --request, meet a wait with --delay-sec,\n" +
+				"or gather the signers with --propose or --unsigned"
 			if r := a.target.Rotation; r != nil {
 				advice = strings.TrimSpace(advice + "\n" + leaveOut(r, beyondWallet(chooser, held)))
 			}
@@ -45,13 +50,20 @@ func (a *application) sendAll(p *plan.Plan) error {
 				i+1, len(p.Transactions), err, advice))
 		}
 	}
+	return nil
+}
+
+func (a *application) sendAll(p *plan.Plan) error {
+	if err := a.stopIfKeysLack(p); err != nil {
+		return err
+	}
 	if err := a.confirm(fmt.Sprintf("Send %s to %s?", summary(p), a.session.Client.URL())); err != nil {
 		return err
 	}
 	for i, t := range p.Transactions {
 		trx := transactionOf(t.Actions()...)
 		flags := a.flags
-		if flags.Wait == send.WaitNone && i+1 < len(p.Transactions) {
+		if flags.Wait == send.WaitNone && i+1 < len(p.Transactions) && !flags.HandsOver() {
 			flags.Wait = send.WaitBlock // the next one rests on it
 		}
 		err := a.unchanged(p, i)
@@ -63,6 +75,10 @@ func (a *application) sendAll(p *plan.Plan) error {
 		}
 		if err != nil {
 			return err
+		}
+		if a.onlyRequested() {
+			a.sayWhatRemains(p, "the wallet app has sent it")
+			return nil
 		}
 		if trx.DelaySec > 0 {
 			a.say("Transaction %d of %d will run in %d s: %s", i+1, len(p.Transactions), trx.DelaySec, trx.ID())
@@ -80,6 +96,9 @@ func (a *application) sendAll(p *plan.Plan) error {
 	}
 	return a.conclude(p)
 }
+
+// onlyRequested reports whether a transaction is left to a wallet app, with no word of what becomes of it.
+func (a *application) onlyRequested() bool { return a.flags.HandsOver() && !a.flags.Wait.Asked() }
 
 // beyondWallet returns the accounts whose own actions the keys cannot authorize.
 func beyondWallet(all signing.Chooser, held []antelope.PublicKey) (accounts []antelope.Name) {
@@ -206,12 +225,16 @@ func (a *application) proposal(o plan.Options) (func(*plan.Plan) error, error) {
 		proposed := antelope.Transaction{Expiration: expiration, DelaySec: a.flags.DelaySec, Actions: p.Transactions[0].Actions()}
 		action, err := a.session.Propose([]antelope.Level{proposer}, id, nil, proposed)
 		if err == nil {
-			err = a.broadcast(&send.Flags{Wait: a.flags.Wait}, transactionOf(action))
+			err = a.broadcast(&send.Flags{Wait: a.flags.Wait, Request: a.flags.Request, Relay: a.flags.Relay}, transactionOf(action))
 		}
 		if err != nil {
 			return err
 		}
-		a.say("Proposed transaction 1 of %d. It expires at %s UTC.", len(p.Transactions), expiration)
+		done := "Proposed"
+		if a.onlyRequested() {
+			done = "The request proposes"
+		}
+		a.say("%s transaction 1 of %d. It expires at %s UTC.", done, len(p.Transactions), expiration)
 		a.say("  topi multisig review %s %s\n  topi multisig approve %[1]s %[2]s ACCOUNT@PERMISSION\n  topi multisig exec %[1]s %[2]s -p ACCOUNT", id.Proposer, id.Name)
 		a.sayWhatRemains(p, "it is executed")
 		return nil
@@ -233,11 +256,14 @@ func (a *application) writeUnsigned(p *plan.Plan) error {
 		}
 	}
 	flags := a.flags
-	flags.Expiration = cmp.Or(flags.Expiration, limits.TransactionLifetimeSec)
+	flags.DontBroadcast = true
 	for i, t := range p.Transactions {
 		trx := transactionOf(t.Actions()...)
 		path := filepath.Join(a.unsigned, fmt.Sprintf("%s%d.json", prefix, i+1))
 		if err := a.session.Prepare(&flags, trx); err != nil {
+			return err
+		}
+		if err := a.session.CheckExpiry(trx); err != nil {
 			return err
 		}
 		if err := term.SaveJSON(path, trx); err != nil {
@@ -245,7 +271,7 @@ func (a *application) writeUnsigned(p *plan.Plan) error {
 		}
 		a.say("Wrote %s, which expires at %s UTC.", term.Safe(path), trx.Expiration)
 	}
-	a.say("Each signer runs 'topi sign FILE', and the last 'topi push transaction FILE'.")
+	a.say("Each signer runs 'topi sign FILE', and the last 'topi push transaction FILE', naming every signed copy.")
 	if len(p.Transactions) > 1 {
 		a.say("Send each transaction before signing the next.")
 	}

@@ -114,8 +114,12 @@ func PrivateKeys(cmd *cobra.Command, value string) ([]antelope.PrivateKey, error
 	if err != nil {
 		return nil, err
 	}
-	var keys []antelope.PrivateKey
-	for i, line := range strings.Split(value, "\n") {
+	return ParsePrivateKeys([]byte(value))
+}
+
+// ParsePrivateKeys reads keys, one to a line.
+func ParsePrivateKeys(text []byte) (keys []antelope.PrivateKey, _ error) {
+	for i, line := range strings.Split(string(text), "\n") {
 		line = strings.TrimSpace(line)
 		if line == "" || strings.HasPrefix(line, "#") || strings.HasPrefix(line, "Public key:") {
 			continue

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/analysis/explain"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report"
@@ -36,7 +37,8 @@ func (f *checkFlags) add(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.code, "code", nil, "check it as an inline action that `CONTRACT` sends")
 	flags.StringVar((*string)(&f.check.Delay), "delay", "", "delay it by `TIME`, such as 90s, 1h or 7d")
 	flags.StringVar(&f.check.Action, "action", "", "hold the permission against the minimum for `CONTRACT::ACTION`")
-	flags.StringVarP(&f.transaction, "transaction", "t", "", "check the transaction in `FILE`, or - for standard input")
+	flags.StringVarP(&f.transaction, "transaction", "t", "", "check the transaction in `FILE`, in an esr: link, or with - on standard input")
+	argument.AddSigner(cmd, &f.check.Signer)
 	flags.StringVar(&f.check.ChainID, "chain-id", "", "read signatures under `ID`, or a public chain's name such as eos or wax (default: the node's)")
 }
 

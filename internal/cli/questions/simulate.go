@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/internal/rehearsal"
 	"github.com/topi-auth/topi/internal/rehearsal/demo"
 	"github.com/topi-auth/topi/internal/report"
+	"github.com/topi-auth/topi/internal/signing/esr"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/term"
@@ -24,6 +24,7 @@ import (
 type simulateFlags struct {
 	connect.Flags
 	expect     []string
+	signer     string
 	invariants connect.Invariants
 	all, demo  bool
 }
@@ -35,13 +36,15 @@ func simulateCommand() *cobra.Command {
 		Short: "Run a transaction or a proposal on a copy of the chain, and show what it does",
 		Long: `Simulate runs the real contracts on a copy of a node's chain or of a snapshot, and
 sends nothing. It needs no signatures. TRANSACTION is JSON, a file or -, plain or
-packed. A proposal is run as its approvals, its time lock and exec.
+packed, or a signing request's esr: link. A proposal is run as its approvals, its
+time lock and exec.
 
 It exits with 0 if it executes; with 1 if it fails, locks someone out, sets other
 code than --expect-code or leaves one of --invariants broken; and with 2 for bad
 input, or if any of that is unknown.`,
 		Example: `  topi simulate --demo
   topi simulate pay.json --from https://eos.example.com
+  topi simulate esr://gmNgZGBY… --signer alice --from https://eos.example.com
   topi simulate alice/upgrade --expect-code build/app.wasm
   topi simulate alice/upgrade --invariants permissions.yaml
   topi simulate alice/upgrade --from snapshot.bin.zst --json`,
@@ -51,6 +54,7 @@ input, or if any of that is unknown.`,
 	f.Add(cmd)
 	f.AddURL(cmd)
 	f.invariants.Add(cmd)
+	argument.AddSigner(cmd, &f.signer)
 	cmd.Flags().StringArrayVar(&f.expect, "expect-code", nil, "require the code that it sets to be the build in `[ACCOUNT=]FILE`; repeatable")
 	cmd.Flags().BoolVar(&f.all, "all", false, "show every row and way to sign, and long values in full")
 	cmd.Flags().BoolVar(&f.demo, "demo", false, "rehearse "+demo.Proposal+", or what is named, on a small chain that is made up for the purpose")
@@ -82,7 +86,7 @@ func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
 	if src, err = f.invariants.Use(cmd, src, &o); err != nil {
 		return err
 	}
-	r, err := q.Run(src, o)
+	r, err := rehearse(cmd, q, src, o)
 	if errors.Is(err, proposals.ErrNotFound) {
 		return fmt.Errorf("%w; nor is there a file %s", err, args[0])
 	} else if err != nil {
@@ -103,6 +107,21 @@ func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
 	return connect.RehearsalExit(r)
 }
 
+// rehearse also says how to name the signer of a request that leaves it open.
+func rehearse(cmd *cobra.Command, q question.Simulation, src *source.Source, o rehearsal.Options) (*rehearsal.Report, error) {
+	if q.Proposal != "" {
+		return q.Run(src, o)
+	}
+	t, err := question.ReadTransaction(src, q.Transaction, q.Signer)
+	if err != nil {
+		return nil, err
+	}
+	if errors.Is(t.Unresolved, esr.ErrNoSigner) {
+		connect.Warner(cmd)("to run this request as your account, add --signer ACCOUNT[@PERMISSION]")
+	}
+	return t.Rehearse(src, o), nil
+}
+
 func (f *simulateFlags) open(cmd *cobra.Command) (src *source.Source, done func(), err error) {
 	if f.demo {
 		return demo.Open(cmd.Context())
@@ -119,16 +138,11 @@ func (f *simulateFlags) subject(cmd *cobra.Command, args []string) (q question.S
 	text := strings.Join(args, "/")
 	_, noFile := os.Stat(text)
 	_, notID := proposals.ParseID(text)
-	switch {
-	case len(args) == 2, noFile != nil && notID == nil && !strings.HasSuffix(text, ".json"):
+	if len(args) == 2 || noFile != nil && notID == nil && !strings.HasSuffix(text, ".json") && !argument.IsRequest(text) {
 		return question.Simulation{Proposal: text}, notID
-	case text == "-" && slices.Contains(f.From, "-"):
-		return q, errors.New("standard input can give the chain or the transaction, not both")
 	}
-	err = argument.ReadJSON(cmd, text, func(text []byte) error {
-		q.Transaction = text
-		return nil
-	})
+	q.Signer = f.signer
+	q.Transaction, err = f.Transaction(cmd, text)
 	return q, err
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
@@ -51,7 +52,8 @@ answer depends on an account that cannot be read.`,
 	connect.AddSkipPending(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.who.Action, "action", "", "ask who may send `CONTRACT::ACTION` as the account")
-	flags.StringVarP(&f.transaction, "transaction", "t", "", "ask who can sign the transaction in `FILE`, or - for standard input; its signatures count")
+	flags.StringVarP(&f.transaction, "transaction", "t", "", "ask who can sign the transaction in `FILE`, in an esr: link, or with - on standard input; its signatures count")
+	argument.AddSigner(cmd, &f.who.Signer)
 	flags.StringVar(&f.who.ChainID, "chain-id", "", "read signatures under `ID`, or a public chain's name such as eos or wax (default: the node's)")
 	flags.StringArrayVar(&f.who.Have, "have", nil, "count `KEY` as signed, and list who must still sign; repeatable")
 	flags.IntVar(&f.who.Limit, "limit", limits.WhoWays, "stop after `N` ways; if given, all of them are printed")

@@ -51,6 +51,9 @@ func (s *Session) broadcast(f *Flags, trx *antelope.SignedTransaction) (result, 
 	}
 	ctx, stop := term.Interruptible(s.Context())
 	defer stop()
+	if f.HandsOver() {
+		return d.request(ctx)
+	}
 	r, err := d.send(ctx)
 	if err == nil && s.ifAccepted != "" {
 		r.remark = strings.TrimSpace(r.remark + "\n" + s.ifAccepted)
@@ -109,7 +112,7 @@ func (d *delivery) send(ctx context.Context) (result, error) {
 	err = connect.NoAnswer(d.Client, err)
 	said, _ := errors.AsType[*client.Error](err)
 	// A node calls a transaction that is in a block a duplicate, and later expired.
-	sentBefore := d.again || !d.fresh && d.flags.Wait.asked() && (answer == duplicate || errors.Is(err, fault.ExpiredTx))
+	sentBefore := d.again || !d.fresh && d.flags.Wait.Asked() && (answer == duplicate || errors.Is(err, fault.ExpiredTx))
 	switch {
 	case answer == accepted:
 		return d.confirm(ctx, trace)

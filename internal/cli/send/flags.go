@@ -8,6 +8,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
+	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
 
@@ -23,6 +24,7 @@ type Flags struct {
 	RefBlock    string
 	MaxCPUMS    uint8
 	MaxNetBytes uint32
+	KeepHeader  bool // others sign the same bytes, so none of those apply
 
 	// What the guard shows, and what it knows. No flag sets these three.
 	ShowAll  bool          // the whole rehearsal, and not only what it does to control
@@ -34,6 +36,8 @@ type Flags struct {
 	SkipSign     bool
 	SignWith     string // a public key or a JSON array of them
 	DropUnneeded bool   // remove signatures that the chain would call irrelevant
+	Request      bool   // a wallet app signs, from a link
+	Relay        string // where that app answers; without one, it also sends
 
 	// What becomes of the transaction.
 	Wait              Wait
@@ -54,7 +58,11 @@ type Flags struct {
 	UnpackData   bool
 }
 
-const defaultExpiration = 30
+// How many seconds a transaction lasts, unless -x says.
+const (
+	defaultExpiration = 30
+	travelExpiration  = limits.TransactionLifetimeSec // if it goes to other people, or to a wallet app
+)
 
 // Add defines the flags on cmd. The text says what -p defaults to, if anything.
 func (f *Flags) Add(cmd *cobra.Command, defaultPermission string) {
@@ -67,10 +75,11 @@ func (f *Flags) Add(cmd *cobra.Command, defaultPermission string) {
 	set.BoolVarP(&f.JSON, "json", "j", false, "print the result as JSON")
 	set.BoolVarP(&f.DontBroadcast, "dont-broadcast", "d", false, "print the transaction and do not send it")
 	set.BoolVarP(&f.SkipSign, "skip-sign", "s", false, "do not sign")
-	set.Uint32VarP(&f.Expiration, "expiration", "x", defaultExpiration, "expire after this many `SECONDS`")
+	set.Uint32VarP(&f.Expiration, "expiration", "x", 0, "expire after this many `SECONDS` (default 30; with -d or --request, an hour)")
 	set.BoolVarP(&f.ForceUnique, "force-unique", "f", false, "add a nonce, so that a repeat is not a duplicate")
 	set.Uint32Var(&f.DelaySec, "delay-sec", 0, "run after this many `SECONDS`")
 	set.BoolVar(&f.DryRun, "dry-run", false, "run it on the node, unsigned, and keep nothing")
+	f.AddRequest(cmd)
 	f.AddWait(cmd)
 	f.AddGuard(cmd)
 	set.StringVar(&f.SignWith, "sign-with", "", "sign with these public `KEYS`, one or a JSON array, in place of those needed")

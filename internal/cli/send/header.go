@@ -9,15 +9,16 @@ import (
 	"time"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // Prepare fills in the header. A signed transaction is left as it is, since any
 // change would void its signatures. [Session.Sign] starts the expiry afresh.
 func (s *Session) Prepare(f *Flags, trx *antelope.SignedTransaction) error {
-	if len(trx.Signatures) > 0 {
+	if len(trx.Signatures) > 0 || f.KeepHeader {
 		for _, name := range []string{"expiration", "force-unique", "delay-sec", "ref-block", "max-cpu-usage-ms", "max-net-usage"} {
 			if s.cmd.Flags().Changed(name) {
-				return fmt.Errorf("--%s would change the transaction and void the signatures it has", name)
+				return fmt.Errorf("--%s would change the transaction and void the signatures %s", name, words.Plural(min(len(trx.Signatures), 1), "it has", "that others give it"))
 			}
 		}
 		return nil
@@ -56,7 +57,12 @@ func (s *Session) stamp(f *Flags, trx *antelope.SignedTransaction) error {
 	if f.RefBlock == "" {
 		trx.SetReferenceBlock(info.LastIrreversibleBlockID)
 	}
-	if trx.Expiration, err = s.After(time.Duration(cmp.Or(f.Expiration, defaultExpiration)) * time.Second); err != nil {
+	seconds := cmp.Or(f.Expiration, defaultExpiration)
+	if f.Expiration == 0 && (f.DontBroadcast || f.Requests()) {
+		lifetime, _ := s.lifetime()
+		seconds = min(travelExpiration, uint32(lifetime/time.Second))
+	}
+	if trx.Expiration, err = s.After(time.Duration(seconds) * time.Second); err != nil {
 		return fmt.Errorf("-x: %w", err)
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/signing"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -19,6 +20,9 @@ func (s *Session) RunTransaction(f *Flags, trx *antelope.SignedTransaction) erro
 	if _, err := f.compression(); err != nil {
 		return err
 	}
+	if err := f.checkRequest(); err != nil {
+		return err
+	}
 	if err := s.Prepare(f, trx); err != nil {
 		return err
 	}
@@ -29,7 +33,7 @@ func (s *Session) RunTransaction(f *Flags, trx *antelope.SignedTransaction) erro
 	switch {
 	case err == nil:
 		return s.Finish(f, trx)
-	case s.isKept(trx) && !f.DontBroadcast && !f.DryRun && !f.ReadOnly:
+	case s.isKept(trx) && !f.DontBroadcast && !f.DryRun && !f.ReadOnly && !f.Requests():
 		return s.printResult(f, func() (result, error) { return s.notSentAgain(f, trx, err) })
 	}
 	return err
@@ -38,7 +42,10 @@ func (s *Session) RunTransaction(f *Flags, trx *antelope.SignedTransaction) erro
 // Finish sends a guarded and signed transaction and prints its trace or, with
 // -d, prints the transaction.
 func (s *Session) Finish(f *Flags, trx *antelope.SignedTransaction) error {
-	if f.DontBroadcast {
+	switch {
+	case f.DontBroadcast && f.HandsOver():
+		return s.handOver(f, trx, false)
+	case f.DontBroadcast:
 		return s.printTransaction(f, trx)
 	}
 	return s.printResult(f, func() (result, error) { return s.broadcast(f, trx) })
@@ -56,6 +63,13 @@ func (s *Session) Propose(authorization []antelope.Level, id proposals.ID, reque
 			return antelope.Action{}, fmt.Errorf("whom to ask cannot be worked out: %w", err)
 		}
 		s.Notef("Asking %s.", words.Commas(requested))
+	}
+	for _, level := range requested {
+		approval := signing.Chooser{Checker: src.World().Checker, Actions: []antelope.Action{{Authorization: []antelope.Level{level}}}}
+		if needsSeveralKeys(src.World(), approval) {
+			s.Notef("note: the one approval of %s needs several signatures in one transaction, since a key cannot approve by itself.\n"+
+				"The first signer adds -d to 'topi multisig approve', and the others sign that file within the hour.", level)
+		}
 	}
 	return proposals.Builder{Dialect: src.Rules().Dialect, Authorization: authorization}.Propose(id, requested, trx), nil
 }

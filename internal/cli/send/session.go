@@ -26,7 +26,6 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
-	"github.com/topi-auth/topi/internal/cli/prompt"
 	"github.com/topi-auth/topi/internal/signing/wallet"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/source/actiondata"
@@ -42,8 +41,8 @@ func AddNodeFlags(cmd *cobra.Command) {
 	f.String("password-file", "", "read the wallet's passphrase from `FILE` (default $TOPI_WALLET_PASSWORD, else ask)")
 	f.BoolP("verbose", "v", false, "")
 	_ = f.MarkHidden("verbose") // cleos's way to see all of a console, which topi always shows
-	f.String("wallet-url", "", "")
-	_ = f.MarkDeprecated("wallet-url", "topi signs with its own wallet, not keosd's")
+	f.String(walletURL, "", "also sign with the keys of the keosd at `URL`, which is http:// or unix://")
+	f.Bool(sshAgent, false, "also sign with the P-256 keys of the ssh-agent, as R1 keys")
 }
 
 // A Session is one command's dealings with a node and the wallets. It contacts
@@ -54,6 +53,7 @@ type Session struct {
 
 	cmd       *cobra.Command
 	ring      *wallet.Ring
+	outside   []holder              // nil until they have been asked for their keys
 	offline   *antelope.Checksum256 // the chain id, if the user gave it
 	info      *client.Info
 	source    *source.Source
@@ -211,30 +211,6 @@ func (s *Session) Proposal(id proposals.ID) (*proposals.Proposal, error) {
 	p, err := proposals.Reader{Client: s.Client, Dialect: d}.Get(s.Context(), id)
 	s.proposals[id] = p
 	return p, err
-}
-
-// Ring returns the keys of every wallet, and the development key on a
-// development chain.
-func (s *Session) Ring() (*wallet.Ring, error) {
-	if s.ring != nil {
-		return s.ring, nil
-	}
-	dir, err := wallet.Dir()
-	var wallets []wallet.Wallet
-	if err == nil { // with no home folder there are no wallets
-		if wallets, err = wallet.List(dir); err != nil {
-			return nil, err
-		}
-	}
-	development, err := s.Development()
-	if err != nil {
-		return nil, err
-	}
-	s.ring = wallet.NewRing(wallets, func(w wallet.Wallet) (string, error) { return prompt.Passphrase(s.cmd, w) })
-	if development {
-		s.ring.Add(antelope.DevelopmentKey())
-	}
-	return s.ring, nil
 }
 
 // Development reports whether the node is a development chain on this machine.

@@ -21,6 +21,7 @@ type keys = []antelope.PublicKey
 // once the wallets are open.
 func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	switch {
+	case f.Requests(): // which no flag below goes with
 	case f.SkipSign || f.ReadOnly || f.DryRun && f.SignWith == "":
 		return s.addNone(f, trx)
 	case f.SignWith != "":
@@ -28,7 +29,7 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 		if err != nil {
 			return fmt.Errorf("--sign-with: %w", err)
 		}
-		return s.SignWith(trx, chosen)
+		return s.SignWith(f, trx, chosen)
 	}
 	c, signed, err := s.chooser(trx)
 	if err != nil {
@@ -36,6 +37,9 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	}
 	if err := c.Checker.Declared(&trx.Transaction); err != nil {
 		return s.wouldRefuse(trx, signed, err)
+	}
+	if f.Requests() {
+		return s.signByRequest(f, c, trx, signed)
 	}
 	if _, err := c.Used(signed); err == nil || s.source.Impersonates() && !f.DontBroadcast {
 		return s.addNone(f, trx)
@@ -53,7 +57,7 @@ func (s *Session) Sign(f *Flags, trx *antelope.SignedTransaction) error {
 	} else if err != nil {
 		return fmt.Errorf("the keys to sign with cannot be worked out: %w\nName them with --sign-with", err)
 	}
-	if err := s.SignWith(trx, chosen); err != nil {
+	if err := s.SignWith(f, trx, chosen); err != nil {
 		return err
 	}
 	return s.dropUnneeded(f, trx)
@@ -67,35 +71,34 @@ func (s *Session) addNone(f *Flags, trx *antelope.SignedTransaction) error {
 	return s.dropUnneeded(f, trx)
 }
 
-// WalletKeys returns every key that the session can sign with.
-func (s *Session) WalletKeys() ([]antelope.PublicKey, error) {
-	ring, err := s.Ring()
-	if err != nil {
-		return nil, err
-	}
-	return ring.PublicKeys()
-}
-
 // SignWith signs with exactly these keys, unless they have signed already.
-func (s *Session) SignWith(trx *antelope.SignedTransaction, chosen []antelope.PublicKey) error {
+func (s *Session) SignWith(f *Flags, trx *antelope.SignedTransaction, chosen []antelope.PublicKey) error {
 	id, err := s.ChainID()
 	if err != nil {
 		return err
 	}
-	ring, err := s.Ring()
-	if err != nil {
+	if err := s.checkExpiry(f, trx); err != nil {
 		return err
 	}
-	private := make([]antelope.PrivateKey, len(chosen))
-	for i, key := range chosen {
-		if private[i], err = ring.PrivateKey(key); err != nil {
-			return err
-		}
+	shares, err := s.share(chosen)
+	if err != nil {
+		return err
 	}
 	if err := s.restartExpiry(trx); err != nil {
 		return err
 	}
-	return trx.Sign(id, private...)
+	for _, h := range shares {
+		if _, err := signing.Add(s.Context(), h, signing.Job{ChainID: id, Transaction: trx, Keys: h.keys}); err != nil {
+			return err
+		}
+	}
+	signed, err := trx.Keys(id)
+	for _, key := range chosen {
+		if err == nil && !slices.Contains(signed, key) {
+			err = fmt.Errorf("the signature of %s was asked for and not given", key)
+		}
+	}
+	return err
 }
 
 // chooser also returns the keys that have signed, in the signatures' order.
@@ -142,16 +145,22 @@ func (s *Session) dropUnneeded(f *Flags, trx *antelope.SignedTransaction) error 
 	return nil
 }
 
+const proposeAdvice = "To give them longer, save it with -s -d -x 604800 and run 'topi multisig propose_trx NAME auto FILE PROPOSER'"
+
 // cannotSign says what the wallets lack.
 func (s *Session) cannotSign(f *Flags, c signing.Chooser, trx *antelope.SignedTransaction, signed, held, helpful keys) error {
-	advice := "Import a key with 'topi wallet import'"
+	advice := "Import a key with 'topi wallet import', name its holder with --wallet-url or --ssh-agent, or add --request to sign in a wallet app"
 	switch {
 	case needsWebAuthn(s.source.World(), c, signed):
 		advice = webAuthnAdvice
+	case len(helpful) > 0 && len(signed) > 0:
+		advice = "Others must sign too. Add yours with 'topi sign FILE', and pass on what that prints"
 	case len(helpful) > 0:
-		advice += ", or add -d -x 3600 to print it partly signed for the next signer"
+		advice = "Others must sign too. Add -d to print it with your signature, for them to add theirs within the hour.\n" + proposeAdvice
 	case f.DontBroadcast && s.cmd.Flags().Lookup("skip-sign") != nil:
-		advice += ", or add -s to print it unsigned"
+		advice += ".\nAdd -s to print it unsigned"
+	case len(signed) == 0 && needsSeveralKeys(s.source.World(), c):
+		advice += ".\nSeveral must sign. Add -s -d to print it for each to run 'topi sign FILE' within the hour.\n" + proposeAdvice
 	}
 	mentioned := helpful
 	if len(signed) == 0 { // else it is too late to declare another permission
@@ -187,7 +196,8 @@ func (s *Session) stillNeeds(trx *antelope.SignedTransaction) {
 		if report := s.check(trx, nil); report != nil {
 			s.Notef("%s", report.Brief())
 		}
-		s.Notef("Partly signed, with %s. The next signer runs 'topi sign FILE', or 'topi push transaction FILE' to finish.\nIt expires at %s UTC.",
+		s.Notef("Partly signed, with %s. The next signer runs 'topi sign FILE', or 'topi push transaction FILE' to finish.\n"+
+			"Copies that were signed apart are merged by naming them all. It expires at %s UTC.",
 			words.Count(len(signed), "signature"), trx.Expiration)
 	}
 }

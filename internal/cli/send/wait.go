@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -25,12 +27,13 @@ const (
 	WaitFinal Wait = "final"
 )
 
-func (w Wait) asked() bool { return w == WaitBlock || w == WaitFinal }
+// Asked reports whether the flag names something to wait for.
+func (w Wait) Asked() bool { return w == WaitBlock || w == WaitFinal }
 
 // AddWait defines --wait alone.
 func (f *Flags) AddWait(cmd *cobra.Command) {
-	cmd.Flags().Func("wait", "wait for `STAGE`: none, block or final (default block for an edit, else none)", func(text string) error {
-		if f.Wait = Wait(text); f.Wait != WaitNone && !f.Wait.asked() {
+	cmd.Flags().Func("wait", "wait for `STAGE`: none, block or final; alone it means block (default block for an edit that topi sends, else none)", func(text string) error {
+		if f.Wait = Wait(text); f.Wait != WaitNone && !f.Wait.Asked() {
 			return errors.New("it is none, block or final")
 		}
 		return nil
@@ -39,12 +42,23 @@ func (f *Flags) AddWait(cmd *cobra.Command) {
 	_ = cmd.RegisterFlagCompletionFunc("wait", cobra.FixedCompletions(stages, cobra.ShellCompDirectiveNoFileComp))
 }
 
+// RespellWait gives its value to a --wait that stands alone. The flag's own parser cannot take both forms.
+func RespellWait(args []string) []string {
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && args[i] != "--"; i++ {
+		if args[i] == "--wait" && (i+1 == len(args) || strings.HasPrefix(args[i+1], "-")) {
+			args[i] += "=" + string(WaitBlock)
+		}
+	}
+	return args
+}
+
 // confirm follows a transaction that the node has run, if it is to be followed.
 func (d *delivery) confirm(ctx context.Context, trace *client.Trace) (result, error) {
 	switch wait := d.flags.Wait; {
 	case d.topi: // its answer is final
 		return result{trace: trace}, nil
-	case wait.asked(), wait == "" && (d.edits || d.again):
+	case wait.Asked(), wait == "" && (d.edits || d.again):
 		return d.follow(ctx, d.head, trace)
 	case d.flags.nodeRetries():
 		return result{trace: trace}, nil
@@ -57,7 +71,7 @@ func (d *delivery) settle(ctx context.Context, answer error) (result, error) {
 	if ctx.Err() != nil {
 		return result{}, d.unknown(errInterrupted)
 	}
-	if d.flags.Wait == WaitNone || d.topi && !d.flags.Wait.asked() && !d.topiHasIt(ctx) {
+	if d.flags.Wait == WaitNone || d.topi && !d.flags.Wait.Asked() && !d.topiHasIt(ctx) {
 		return result{}, d.unknown(answer)
 	}
 	d.Notef("The answer leaves open whether the transaction ran: %v\n%s\nReading blocks to find out.", answer, d.keep())
@@ -86,8 +100,7 @@ var errInterrupted = errors.New("the command was interrupted")
 
 // follow waits for the transaction's block. trace is nil if the node gave none.
 func (d *delivery) follow(ctx context.Context, head *client.Info, trace *client.Trace) (result, error) {
-	watch := inclusion.Watch{Node: d.Client, Transaction: &d.trx.Transaction, Head: head, Final: d.flags.Wait == WaitFinal, Waiting: d.narrator()}
-	status, err := watch.Wait(ctx)
+	status, err := d.watch(head).Wait(ctx)
 	if errors.Is(err, context.Canceled) {
 		err = errInterrupted
 	}
@@ -99,7 +112,16 @@ func (d *delivery) follow(ctx context.Context, head *client.Info, trace *client.
 	case err != nil:
 		return result{}, d.unknown(fmt.Errorf("it %s, and %w", d.standing(status), err))
 	}
-	trace, err = withOutcome(trace, d.trx.ID(), status)
+	return d.arrived(trace, status)
+}
+
+func (d *delivery) watch(head *client.Info) inclusion.Watch {
+	return inclusion.Watch{Node: d.Client, Transaction: &d.trx.Transaction, Head: head, Final: d.flags.Wait == WaitFinal, Waiting: d.narrator()}
+}
+
+// arrived is the result of a transaction that has come as far as was asked.
+func (d *delivery) arrived(trace *client.Trace, status inclusion.Status) (result, error) {
+	trace, err := withOutcome(trace, d.trx.ID(), status)
 	if status.Stage == inclusion.Final {
 		return result{trace, fmt.Sprintf("The transaction is in block %d, which is final.", status.Block.Num)}, err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/source"
 )
 
@@ -61,7 +62,7 @@ func queryText(raw string) ([]byte, error) {
 			fields[name], _ = json.Marshal(values) // strings always marshal
 			continue
 		case "transaction":
-			fields[name], err = input.JSON([]byte(values[0]))
+			fields[name], err = question.TransactionText([]byte(values[0]))
 		case "limit", "depth":
 			var n int
 			if n, err = strconv.Atoi(values[0]); err != nil {

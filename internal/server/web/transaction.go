@@ -6,7 +6,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/explain"
-	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/words"
@@ -44,11 +43,11 @@ func transaction(v *visit) error {
 }
 
 func (v *visit) inspect(p *transactionPage) error {
-	text, err := input.JSON([]byte(p.Text))
+	text, err := question.TransactionText([]byte(p.Text))
 	if err != nil {
 		return err
 	}
-	t, err := question.ReadTransaction(v.Source, text)
+	t, err := question.ReadTransaction(v.Source, text, "")
 	if err != nil {
 		return err
 	}

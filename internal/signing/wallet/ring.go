@@ -1,14 +1,16 @@
 package wallet
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/signing"
 )
 
-// A Ring is every key that one command can sign with. It opens a wallet only
+// A Ring is the [signing.Holder] of the keys that topi has itself. It opens a wallet only
 // when it must, and then once.
 type Ring struct {
 	passphrase func(Wallet) (string, error)
@@ -31,7 +33,7 @@ func (r *Ring) Add(keys ...antelope.PrivateKey) {
 }
 
 // PublicKeys returns every key on the ring, in order of value. It is never nil.
-func (r *Ring) PublicKeys() ([]antelope.PublicKey, error) {
+func (r *Ring) PublicKeys(context.Context) ([]antelope.PublicKey, error) {
 	all := []antelope.PublicKey{}
 	for _, w := range slices.Clone(r.closed) {
 		listed, ok := w.PublicKeys()
@@ -45,6 +47,24 @@ func (r *Ring) PublicKeys() ([]antelope.PublicKey, error) {
 	all = slices.AppendSeq(all, maps.Keys(r.open))
 	slices.SortFunc(all, antelope.PublicKey.Compare)
 	return slices.Compact(all), nil
+}
+
+func (r *Ring) String() string { return "the wallet" }
+
+// Sign implements [signing.Signer].
+func (r *Ring) Sign(_ context.Context, job signing.Job) (signatures []antelope.Signature, _ error) {
+	for _, public := range job.Keys {
+		key, err := r.PrivateKey(public)
+		if err != nil {
+			return nil, err
+		}
+		signature, err := key.Sign(job.Digest())
+		if err != nil {
+			return nil, err
+		}
+		signatures = append(signatures, signature)
+	}
+	return signatures, nil
 }
 
 // PrivateKey returns the other half of a public key.

@@ -117,7 +117,7 @@ func TestRingAsksOnlyWhenItMust(t *testing.T) {
 		return NewRing([]Wallet{w}, func(Wallet) (string, error) { asked++; return "pw", nil })
 	}
 	r := ring()
-	keys, err := r.PublicKeys()
+	keys, err := r.PublicKeys(t.Context())
 	if _, missing := r.PrivateKey(b); err != nil || !slices.Equal(keys, []antelope.PublicKey{a}) || missing == nil || asked != 0 {
 		t.Fatalf("got %v, %v, %v after asking %d times", keys, err, missing, asked)
 	}
@@ -130,7 +130,7 @@ func TestRingAsksOnlyWhenItMust(t *testing.T) {
 	// A wallet restored over this one is not described by the old list.
 	restored, _ := os.ReadFile(create(t, "b").Path)
 	check(t, os.WriteFile(w.Path, restored, 0o600))
-	if keys, err := ring().PublicKeys(); err != nil || !slices.Equal(keys, []antelope.PublicKey{b}) || asked != 2 {
+	if keys, err := ring().PublicKeys(t.Context()); err != nil || !slices.Equal(keys, []antelope.PublicKey{b}) || asked != 2 {
 		t.Fatalf("got %v, %v after asking %d times", keys, err, asked)
 	}
 

@@ -185,13 +185,9 @@ func (n *native) sorted(data []byte) ([]byte, error) {
 // unpackNative shows the node's fields and then those that the chain's ABI adds.
 // If that lacks what follows, unlisted has what the standard contract would make of it.
 func (c *Codec) unpackNative(n *native, data []byte, spelling antelope.Dialect) (text json.RawMessage, unlisted []Field, err error) {
-	if text, err = n.abi.AppendJSON(nil, n.typ, data, spelling); err != nil {
-		return nil, nil, err
-	}
-	own, _ := n.abi.AppendBinary(nil, n.typ, text)
-	rest, exact := bytes.CutPrefix(data, own)
-	if own == nil || !exact || len(rest) == 0 {
-		return text, nil, nil
+	text, rest, err := n.cut(data, spelling)
+	if len(rest) == 0 {
+		return text, nil, err
 	}
 	added := c.extension(n).unpack(rest, spelling)
 	if added == nil {
@@ -199,4 +195,16 @@ func (c *Codec) unpackNative(n *native, data []byte, spelling antelope.Dialect) 
 	}
 	fields, _ := members(text)
 	return Object(append(fields, added...)), nil, nil
+}
+
+// cut returns the JSON of the node's own fields, and any bytes that are known to follow them.
+func (n *native) cut(data []byte, spelling antelope.Dialect) (text json.RawMessage, rest []byte, err error) {
+	if text, err = n.abi.AppendJSON(nil, n.typ, data, spelling); err != nil {
+		return nil, nil, err
+	}
+	own, _ := n.abi.AppendBinary(nil, n.typ, text)
+	if rest, exact := bytes.CutPrefix(data, own); own != nil && exact {
+		return text, rest, nil
+	}
+	return text, nil, nil
 }

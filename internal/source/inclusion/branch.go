@@ -10,7 +10,8 @@ import (
 // A block is what is remembered of one.
 type block struct {
 	client.BlockHeader
-	receipt *client.Receipt // nil unless it holds the transaction
+	receipt *client.Receipt       // nil unless it holds the transaction
+	akin    *antelope.Transaction // set if it holds that in a changed form
 }
 
 // A branch is consecutive blocks, each of which names the one before it.

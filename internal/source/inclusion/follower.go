@@ -109,10 +109,24 @@ func (f *follower) block(ctx context.Context, num uint32) (block, error) {
 	b := block{BlockHeader: reply.BlockHeader}
 	for _, t := range reply.Transactions {
 		if t.ID == f.id {
-			b.receipt = &t.Receipt
+			b.receipt, b.akin = &t.Receipt, nil
+			break
+		}
+		if akin := f.akin(num, t); akin != nil {
+			b.receipt, b.akin = &t.Receipt, akin
 		}
 	}
 	return b, nil
+}
+
+func (f *follower) akin(num uint32, t client.BlockTransaction) *antelope.Transaction {
+	if f.Akin == nil || f.Head == nil || num <= f.Head.HeadBlockNum || t.Packed == nil {
+		return nil
+	}
+	if other, err := t.Packed.Unpack(); err == nil && f.Akin(&other.Transaction) {
+		return &other.Transaction
+	}
+	return nil
 }
 
 // reference finds the block that the transaction refers to, by the low 16 bits of
@@ -161,7 +175,7 @@ func (f *follower) judge(ctx context.Context, info *client.Info) error {
 }
 
 func (f *follower) judgeHolder(ctx context.Context, info *client.Info, holder *block) error {
-	f.status = Status{Stage: Unshown, Block: holder.BlockHeader, Receipt: *holder.receipt}
+	f.status = Status{Stage: Unshown, Block: holder.BlockHeader, Receipt: *holder.receipt, Akin: holder.akin}
 	if f.shownIn != holder.ID {
 		f.shownIn, f.shown = holder.ID, 0
 	}

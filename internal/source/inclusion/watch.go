@@ -28,6 +28,9 @@ type Watch struct {
 	// one that is likely to be in an earlier block.
 	Head  *client.Info
 	Final bool // wait until its block is irreversible
+	// Akin, which may be nil, recognises a changed form of the transaction. One that
+	// is in a block after Head counts in its place.
+	Akin func(*antelope.Transaction) bool
 	// Waiting, which may be nil, is called after each look that settles nothing.
 	Waiting func(Status)
 }
@@ -50,6 +53,7 @@ type Status struct {
 	Stage   Stage
 	Block   client.BlockHeader
 	Receipt client.Receipt
+	Akin    *antelope.Transaction // what the block holds in the transaction's place, if anything
 }
 
 // Wait returns once the transaction has expired or has come as far as was asked.
