@@ -79,7 +79,7 @@ func (files image) copyTo(disk *vfs.MemFS) *vfs.MemFS {
 		_ = disk.MkdirAll(path.Dir(dataDir+"/"+name), 0o700)
 		if !strings.HasSuffix(name, "/") {
 			f := testkit.Must(disk.Create(path.Join(dataDir, name), vfs.WriteCategoryUnspecified))
-			testkit.Must(f.Write(data))
+			testkit.Must(f.Write(slices.Clone(data))) // which a file of Pebble's may change
 			_ = f.Close()
 		}
 	}

@@ -39,7 +39,7 @@ func TestPowerCutBeforeTheWitnessIsSynced(t *testing.T) {
 	for n := range batches {
 		cut := disk.CrashClone(vfs.CrashCloneCfg{})
 		f := testkit.Must(cut.Create("data/"+witnessFile, vfs.WriteCategoryUnspecified))
-		testkit.Must(f.Write(lagging))
+		testkit.Must(f.Write(bytes.Clone(lagging)))
 		flip(t, cut, log, fmt.Appendf(nil, "key %02d", n))
 		again, err := Open(Options{Dir: "data", FS: cut, ReadOnly: true})
 		if err == nil {
