@@ -1,15 +1,8 @@
 #!/usr/bin/env bash
-# topi works without assembly and builds for other systems, and the assembly is
-# what its generator writes.
+# topi works without assembly, and the assembly is what its generator writes.
 set -euo pipefail
 
 go test -tags purego ./internal/secp256k1 ./internal/chain/curves
-
-# Without optimization or debug information, which saves a third of the time.
-for target in linux/arm64 darwin/arm64 windows/amd64; do
-	echo "building for $target"
-	CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -gcflags='all=-N -l -dwarf=false' -ldflags=-s -o /dev/null ./cmd/topi
-done
 
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT

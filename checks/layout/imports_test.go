@@ -50,16 +50,17 @@ var layers = [][]string{
 var leaves = []string{"limits", "fault", "nodejson", "atomicfile", "oneline", "secret", "version", "secp256k1", "input", "spool", "term", "words", "parameters", "publicchain", "ram", "wireabi", "testkit"}
 
 type goPackage struct {
-	ImportPath, Dir        string
-	GoFiles, Imports, Deps []string
+	ImportPath, Dir                string
+	GoFiles, SFiles, Imports, Deps []string
+	ImportMap                      map[string]string
 }
 
-// product lists the packages that topi is built from.
-func product(t *testing.T) (packages []goPackage) {
+// list runs go list at the root, with some more variables.
+func list(t *testing.T, environment []string, args ...string) (packages []goPackage) {
 	t.Helper()
-	list := exec.Command("go", "list", "-json=ImportPath,Dir,GoFiles,Imports,Deps", "./...")
-	list.Dir = testkit.Root(t)
-	out, err := list.Output()
+	cmd := exec.Command("go", append([]string{"list", "-json=ImportPath,Dir,GoFiles,SFiles,Imports,Deps,ImportMap"}, args...)...)
+	cmd.Dir, cmd.Env, cmd.Stderr = testkit.Root(t), append(os.Environ(), environment...), t.Output()
+	out, err := cmd.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,6 +69,15 @@ func product(t *testing.T) (packages []goPackage) {
 		if err := decoder.Decode(&p); err != nil {
 			t.Fatal(err)
 		}
+		packages = append(packages, p)
+	}
+	return packages
+}
+
+// product lists the packages that topi is built from.
+func product(t *testing.T) (packages []goPackage) {
+	t.Helper()
+	for _, p := range list(t, nil, "./...") {
 		// go test repeats a result unless a file that the test itself looked at has changed.
 		if _, err := os.ReadDir(p.Dir); err != nil {
 			t.Fatal(err)
