@@ -3,6 +3,7 @@
 package live
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -15,11 +16,14 @@ import (
 var (
 	nodeosPath = flag.String("nodeos", os.Getenv("LIVE_NODEOS"), "the `path` of nodeos (default $LIVE_NODEOS)")
 	cleosPath  = flag.String("cleos", os.Getenv("LIVE_CLEOS"), "the `path` of cleos, with keosd beside it (default $LIVE_CLEOS)")
+	keosdAlone = flag.String("keosd", os.Getenv("LIVE_KEOSD"), "the `path` of keosd, if it is not beside cleos (default $LIVE_KEOSD)")
 	contracts  = flag.String("contracts", os.Getenv("LIVE_CONTRACTS"), "the `folder` of built system contracts (default $LIVE_CONTRACTS)")
 	topiPath   = flag.String("topi", os.Getenv("LIVE_TOPI"), "the `path` of topi (default $LIVE_TOPI, else it is built)")
 
 	// scratch holds all that the programs write.
 	scratch string
+	// lacking names the inputs without which only keosd's tests can run.
+	lacking error
 )
 
 func TestMain(m *testing.M) {
@@ -33,8 +37,8 @@ func TestMain(m *testing.M) {
 }
 
 func runSuite(m *testing.M) (code int, err error) {
-	if err := findInputs(); err != nil {
-		return 0, fmt.Errorf("%w\nSee conformance/live/README.md", err)
+	if lacking = findInputs(); lacking != nil && *keosdAlone == "" {
+		return 0, fmt.Errorf("%w\nSee conformance/live/README.md", lacking)
 	}
 	scratch, err = os.MkdirTemp("", "topi-live-")
 	if err != nil {
@@ -84,5 +88,6 @@ func findInputs() error {
 	return errors.Join(missing...)
 }
 
-func keosdPath() string           { return filepath.Join(filepath.Dir(*cleosPath), "keosd") }
+func keosdPath() string { return cmp.Or(*keosdAlone, filepath.Join(filepath.Dir(*cleosPath), "keosd")) }
+
 func contract(name string) string { return filepath.Join(*contracts, name) }

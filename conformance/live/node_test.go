@@ -43,17 +43,24 @@ func (n node) topi(t *testing.T, labels ...string) program {
 
 // keosd starts the wallet server, and returns a cleos that knows no other.
 var keosd = shared("keosd", func(t *testing.T) program {
-	home := filepath.Join(scratch, "keosd")
-	socket := filepath.Join(home, "keosd.sock")
-	startServer(t, "keosd", "unix", socket, keosdPath(), "--data-dir", home, "--config-dir", home, "--wallet-dir", home,
-		"--unix-socket-path", socket, "--unlock-timeout", "86400", "--http-max-response-time-ms", "-1")
-	cleos := program{path: *cleosPath, args: []string{"--no-auto-keosd", "--wallet-url", "unix://" + socket}}
+	_, walletURL := startKeosd(t, "keosd")
+	cleos := program{path: *cleosPath, args: []string{"--no-auto-keosd", "--wallet-url", walletURL}}
 	cleos.must(t, "wallet", "create", "--to-console")
 	for _, secret := range []string{devSecret, secretKey(producersKey)} {
 		cleos.must(t, "wallet", "import", "--private-key", secret)
 	}
 	return cleos
 })
+
+// startKeosd returns the folder of its wallets and the URL of its socket.
+func startKeosd(t *testing.T, name string, args ...string) (home, url string) {
+	t.Helper()
+	home = filepath.Join(scratch, name)
+	socket := filepath.Join(home, "keosd.sock")
+	startServer(t, name, "unix", socket, keosdPath(), append(args, "--data-dir", home, "--config-dir", home, "--wallet-dir", home,
+		"--unix-socket-path", socket, "--unlock-timeout", "86400", "--http-max-response-time-ms", "-1")...)
+	return home, "unix://" + socket
+}
 
 var httpClient = &http.Client{Timeout: patience, Transport: &http.Transport{DisableKeepAlives: true}}
 

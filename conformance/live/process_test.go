@@ -163,6 +163,9 @@ func shared[T any](what string, create func(*testing.T) T) func(*testing.T) T {
 	)
 	return func(t *testing.T) T {
 		t.Helper()
+		if lacking != nil {
+			t.Fatal(lacking)
+		}
 		once.Do(func() { value = new(create(t)) })
 		if value == nil {
 			t.Fatalf("an earlier test failed to set up %s", what)

@@ -45,10 +45,12 @@ func TestMain(m *testing.M) {
 //	snapshot FILE …     write a snapshot of nodeos, and set $SNAPSHOT_CHAIN; see snapshotCmd
 //
 // Set TOPI_UPDATE=1 to rewrite the files that stories compare with.
-func TestScripts(t *testing.T) {
+func TestScripts(t *testing.T) { testscript.Run(t, stories(t, "script")) }
+
+func stories(t *testing.T, folder string) testscript.Params {
 	root := testkit.Root(t)
-	testscript.Run(t, testscript.Params{
-		Dir:           filepath.Join("testdata", "script"),
+	return testscript.Params{
+		Dir:           filepath.Join("testdata", folder),
 		UpdateScripts: os.Getenv("TOPI_UPDATE") != "",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("TOPI_HOME", filepath.Join(env.WorkDir, ".topi"))
@@ -61,7 +63,7 @@ func TestScripts(t *testing.T) {
 			"key": keyCmd, "expand": expandCmd, "capture": captureCmd, "post": postCmd, "forwarder": forwarderCmd,
 			"snapshot": snapshotCmd,
 		},
-	})
+	}
 }
 
 var listening = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)

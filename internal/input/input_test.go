@@ -55,7 +55,7 @@ func TestHoweverItWasSaved(t *testing.T) {
 
 func TestErrorsNameThePlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                    "standard input: it holds no JSON",
+		"":                    "it holds no JSON",
 		"{\n \"é\" 1}":        "line 2, column 6: invalid character '1'",
 		"{\n\"a\": [":         "line 2, column 7: the JSON ends too early",
 		"{}\n[]":              "line 2, column 1: a second JSON value",

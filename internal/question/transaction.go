@@ -37,7 +37,7 @@ func ReadTransaction(src *source.Source, text []byte, signer string) (*Transacti
 	codec := actiondata.OfSource(src)
 	if esr.In(text) {
 		t, err := ReadRequest(text, signer, src.ID(), codec)
-		if err == nil && t.Request.Maker != 0 {
+		if err == nil && t.Request.IsSigned() {
 			t.Notes = append(t.Notes, makerNote(src, t.Request))
 		}
 		return t, err

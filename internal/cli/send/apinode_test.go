@@ -43,6 +43,9 @@ type apiNode struct {
 	// intercept may answer in the node's place. pass does what the node would.
 	intercept func(endpoint string, pass func() reply) reply
 
+	// walletApp is given each signing request that a command prints.
+	walletApp func(link string)
+
 	block     int
 	relayed   []relayed
 	accounts  map[string]reply // the last answer to each get_account
@@ -217,13 +220,23 @@ func (n *apiNode) topi(line string) ending {
 	connect.AddHeaderFlag(root)
 	root.AddCommand(append(cleos.Commands(), permissions.Commands()...)...)
 	root.SetArgs(args)
-	root.SetOut(&stdout)
-	root.SetErr(&stderr)
+	root.SetOut(io.MultiWriter(&stdout, screen{n}))
+	root.SetErr(io.MultiWriter(&stderr, screen{n}))
 	code, err := term.Status(root.ExecuteContext(ctx))
 	if err != nil {
 		stderr.WriteString(err.Error())
 	}
 	return ending{n.t, line, code, stdout.String(), stderr.String()}
+}
+
+// A screen shows links to the wallet app.
+type screen struct{ *apiNode }
+
+func (s screen) Write(line []byte) (int, error) {
+	if bytes.HasPrefix(line, []byte("esr:")) && s.walletApp != nil {
+		s.walletApp(string(line))
+	}
+	return len(line), nil
 }
 
 // want requires an exit code, and patterns in what was printed. One that starts with "!" must not match.

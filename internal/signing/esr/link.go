@@ -24,7 +24,7 @@ var (
 // scheme, since what followed them would be taken for a host and put in lower case.
 func (r *Request) Link() string {
 	payload := r.appendPayload(nil)
-	if r.Maker != 0 {
+	if r.IsSigned() {
 		payload = r.MakerSignature.Append(r.Maker.Append(payload))
 	}
 	small := bytes.NewBuffer([]byte{r.Version | deflated})

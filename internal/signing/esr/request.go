@@ -100,6 +100,9 @@ func (r *Request) Cosignatures() ([]antelope.Signature, error) {
 	return signatures, nil
 }
 
+// IsSigned reports whether the request has a maker's signature.
+func (r *Request) IsSigned() bool { return r.MakerSignature != antelope.Signature{} }
+
 // MakerKey returns the key that signed the request itself.
 func (r *Request) MakerKey() (antelope.PublicKey, error) {
 	return r.MakerSignature.Recover(r.digest())
