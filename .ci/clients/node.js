@@ -6,8 +6,13 @@ import {after} from 'node:test'
 // The development key that every Antelope tutorial uses.
 export const devKey = '5KQwrPbwdL6PhXujxW37FSSQZ1JiwsST4cqQzDeyXtP79zkvFD3'
 
+const listening = /(http:\/\/127\.0\.0\.1:\d+)\s/
+
 // start returns the node's URL, and stops the node when the file's tests end.
-export async function start(...flags) {
+export const start = async (...flags) => (await serve(flags, listening)).url
+
+// serve is start that also returns the banner, once that matches a pattern.
+export async function serve(flags, pattern) {
     if (!process.env.TOPI) throw new Error('set TOPI to a built topi binary')
     const node = spawn(process.env.TOPI, ['serve', '--memory', '--listen', '127.0.0.1:0', ...flags])
     after(async () => {
@@ -15,16 +20,15 @@ export async function start(...flags) {
         await once(node, 'exit')
     })
     return new Promise((resolve, reject) => {
-        let output = ''
-        const read = (chunk) => {
-            output += chunk
-            const url = output.match(/(http:\/\/127\.0\.0\.1:\d+)\s/)
-            if (url) resolve(url[1])
-        }
-        node.stdout.on('data', read)
-        node.stderr.on('data', read)
+        let banner = ''
+        let log = ''
+        node.stdout.on('data', (chunk) => {
+            banner += chunk
+            if (pattern.test(banner)) resolve({url: banner.match(listening)[1], banner})
+        })
+        node.stderr.on('data', (chunk) => (log += chunk))
         node.on('error', reject)
-        node.on('exit', (code) => reject(new Error(`topi serve exited with ${code}: ${output}`)))
+        node.on('exit', (code) => reject(new Error(`topi serve exited with ${code}: ${log}`)))
     })
 }
 

@@ -29,7 +29,7 @@ var layers = [][]string{
 	{"limits", "fault", "nodejson", "atomicfile", "oneline", "secret", "version"},
 	{"secp256k1", "input", "spool", "term"},
 	{"antelope"},
-	{"words", "wireabi"},
+	{"words", "wireabi", "devkeys"},
 	{"abi", "authz"},
 	{"parameters", "ram"},
 	{"publicchain", "client"},
@@ -47,7 +47,7 @@ var layers = [][]string{
 }
 
 // leaves are used from everywhere, so the picture leaves them out.
-var leaves = []string{"limits", "fault", "nodejson", "atomicfile", "oneline", "secret", "version", "secp256k1", "input", "spool", "term", "words", "parameters", "publicchain", "ram", "wireabi", "testkit"}
+var leaves = []string{"limits", "fault", "nodejson", "atomicfile", "oneline", "secret", "version", "secp256k1", "input", "spool", "term", "words", "parameters", "publicchain", "devkeys", "ram", "wireabi", "testkit"}
 
 type goPackage struct {
 	ImportPath, Dir                string

@@ -39,7 +39,7 @@ func (s *Server) addDevelopmentRoutes() {
 
 func (s *Server) admitDeveloper(r *http.Request) error {
 	if !s.ledger.Development() || !s.onLoopback(r) {
-		return refuse(http.StatusForbidden, "%s is served only by a node started with --memory or --fork that listens on loopback, "+
+		return refuse(http.StatusForbidden, "%s is served only by a node started with --memory or --fork, or with --dev and no --data, that listens on loopback, "+
 			"is in no cluster, and is called as localhost or 127.0.0.1", developmentPath)
 	}
 	return nil

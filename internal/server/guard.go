@@ -30,13 +30,18 @@ func (s *Server) onLoopback(r *http.Request) bool {
 // hostName leaves out the port.
 func hostName(host string) string { return (&url.URL{Host: strings.TrimSpace(host)}).Hostname() }
 
+func isLocalOrigin(origin string) bool {
+	u, err := url.Parse(origin)
+	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && origin == u.Scheme+"://"+u.Host && source.IsLoopback(u.Hostname())
+}
+
 // crossOrigin opens the reply to an allowed web app, and answers its preflight.
 //
 // A browser sends a plain POST without asking first, so hiding the reply is not
 // enough on loopback, where the system key is usually the public one: there a
 // page from elsewhere may not send transactions either.
 func (s *Server) crossOrigin(h http.Header, r *http.Request, writes bool) error {
-	if len(s.options.Origins) > 0 {
+	if len(s.options.Origins) > 0 || s.options.LocalOrigins {
 		h.Add("Vary", "Origin")
 	}
 	origin := r.Header.Get("Origin")
@@ -45,6 +50,7 @@ func (s *Server) crossOrigin(h http.Header, r *http.Request, writes bool) error 
 		return nil
 	case slices.Contains(s.options.Origins, "*"):
 		origin = "*"
+	case s.options.LocalOrigins && isLocalOrigin(origin):
 	case !slices.Contains(s.options.Origins, origin):
 		scheme, host, _ := strings.Cut(origin, "://")
 		foreignPage := origin == "null" || (scheme == "http" || scheme == "https") && host != r.Host

@@ -32,6 +32,8 @@ type Options struct {
 	Hosts []string
 	// Origins are the web apps that may call the API; "*" is all.
 	Origins []string
+	// LocalOrigins adds those that are served from loopback, on any port.
+	LocalOrigins bool
 
 	// Alive fails /healthz and /readyz: the node needs a restart.
 	Alive func() error

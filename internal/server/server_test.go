@@ -72,6 +72,23 @@ func TestOrigins(t *testing.T) {
 	wantHeader(t, start(t, ledger.Genesis{}, Options{Origins: []string{"*"}}).Post("get_info", "", "Origin", other), allow, "*")
 }
 
+func TestLocalOrigins(t *testing.T) {
+	const allow = "Access-Control-Allow-Origin"
+	n := start(t, ledger.Genesis{}, Options{LocalOrigins: true})
+	for _, origin := range []string{"http://localhost", "http://localhost:5173", "https://localhost:3000", "http://127.0.0.1:8080", "http://[::1]:4200"} {
+		reply := n.Do("OPTIONS", "send_transaction", "", "Origin", origin).Want(t, 204)
+		wantHeader(t, reply, allow, origin)
+		wantHeader(t, reply, "Vary", "Origin")
+	}
+	for _, origin := range []string{
+		"null", "https://other.example", "http://localhost.example", "http://127.0.0.1.example:5173",
+		"http://localhost@other.example", "http://other.example@localhost", "http://192.168.1.2:5173",
+	} {
+		wantHeader(t, n.Post("get_info", "", "Origin", origin).Want(t, 200), allow, "")
+		n.Post("send_transaction", "", "Origin", origin).Want(t, 403)
+	}
+}
+
 // serve calls the handler directly, with a body whose length is not declared.
 func (n *node) serve(ctx context.Context, path, body string) testchain.Reply {
 	w := httptest.NewRecorder()

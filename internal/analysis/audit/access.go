@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/devkeys"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -42,29 +42,39 @@ func (p *permission) noSignature() {
 
 const breakTheRoute = "Guard the permission of the first step as closely as this one, or stop resting on it."
 
-var developmentKey = sync.OnceValue(func() antelope.PublicKey { return antelope.DevelopmentKey().Public() })
-
 func (p *permission) knownKey() {
 	const remedy = "Replace the key with one from `topi create key`, unless this is a development chain."
-	key := control.Signer{Key: developmentKey()}
-	_, rests := p.onKnownKey[p.ref.Level]
-	w, signs := p.witness(p.graph.Now(key), key)
-	message := "The development key can sign for it%s, and its private key is published."
-	if !signs && p.firstIn(p.graph.Attack(key)) {
-		w, signs = p.witness(p.graph.Attack(key), key)
-		message = "The development key could come to sign for it%s, and its private key is published."
+	restsOn, rests := p.onKnownKey[p.ref.Level]
+	w, signs := p.witness(p.knownNow, p.knownKeys...)
+	verb := "can"
+	if !signs && p.firstIn(p.knownAttack()) {
+		w, signs = p.witness(p.knownAttack(), p.knownKeys...)
+		verb = "could come to"
 	}
-	switch {
-	case !signs || len(w.Way.Keys) == 0:
+	if !signs || len(w.Way.Keys) == 0 {
 		if rests {
-			p.find(KnownKey, Warning, Witness{Authority: &p.Authority},
-				"It depends on the development key, whose private key is published, so anyone can supply that part.", remedy)
+			message := fmt.Sprintf("It depends on %s, whose private key is published, so anyone can supply that part.", knownKeyName(restsOn.Key))
+			p.find(KnownKey, Warning, Witness{Authority: &p.Authority}, message, remedy)
 		}
-	case !p.general() && len(p.world.CoveredLinks(p.account, p.ref.Level)) == 0:
-		p.find(KnownKey, Warning, w, fmt.Sprintf(message, p.through(*w.Way))+" No action is known to be linked to it.", remedy)
-	default:
-		p.find(KnownKey, Error, w, fmt.Sprintf(message, p.through(*w.Way)), remedy)
+		return
 	}
+	published := words.Plural(len(w.Way.Keys), "its private key is", "their private keys are")
+	holders := words.Capital(words.And(words.Each(w.Way.Keys, knownKeyName)))
+	message := fmt.Sprintf("%s %s sign for it%s, and %s published.", holders, verb, p.through(*w.Way), published)
+	if !p.general() && len(p.world.CoveredLinks(p.account, p.ref.Level)) == 0 {
+		p.find(KnownKey, Warning, w, message+" No action is known to be linked to it.", remedy)
+		return
+	}
+	p.find(KnownKey, Error, w, message, remedy)
+}
+
+func knownKeyName(key antelope.PublicKey) string {
+	for _, a := range devkeys.Accounts() {
+		if a.Key == key {
+			return "the throw-away key " + a.KeyName()
+		}
+	}
+	return "the development key"
 }
 
 func (p *permission) contractControl() {

@@ -99,6 +99,9 @@ func TestRules(t *testing.T) {
 
 		{"a@active = dev", "error known-key a@active", ""},
 		{"a@active = b@active; b@active = dev", "error known-key a@active", ""},
+		{"a@active = dev-erin", "error known-key a@active", "The throw-away key dev-erin can sign"},
+		{"a@active = 2: dev dev-bob", "error known-key a@active", "their private keys are published"},
+		{"a@active = 2: dev-alice A", "warning known-key a@active", "depends on the throw-away key dev-alice"},
 		{"a@active = 2: dev A", "warning known-key a@active", ""},
 		{"a@test = dev", "warning known-key a@test", ""},
 		{"a@test = dev; a@test -> t::pay", "error known-key a@test", ""},

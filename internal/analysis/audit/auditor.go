@@ -2,12 +2,14 @@ package audit
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/devkeys"
 	"github.com/topi-auth/topi/internal/limits"
 )
 
@@ -18,14 +20,21 @@ type batch struct {
 	live   *control.Closure // what someone can sign for, as things are
 	survey *control.Survey
 
-	onKnownKey map[antelope.Level]control.Signer
-	heights    map[antelope.Level]int
+	// Anyone holds all the published keys, so they count together.
+	knownKeys   []control.Signer
+	knownNow    *control.Closure
+	knownAttack func() *control.Closure
+	onKnownKey  map[antelope.Level]control.Signer
+
+	heights map[antelope.Level]int
 }
 
 func newBatch(w analysis.World, g *control.Graph) *batch {
+	known := control.KeySigners(devkeys.Published()...)
 	return &batch{
-		world: w, graph: g, live: g.EveryoneNow(), survey: g.Survey(),
-		onKnownKey: g.RestingOn(control.Signer{Key: developmentKey()}), heights: map[antelope.Level]int{},
+		world: w, graph: g, live: g.EveryoneNow(), survey: g.Survey(), heights: map[antelope.Level]int{},
+		knownKeys: known, knownNow: g.Now(known...), onKnownKey: g.RestingOn(known...),
+		knownAttack: sync.OnceValue(func() *control.Closure { return g.Attack(known...) }),
 	}
 }
 

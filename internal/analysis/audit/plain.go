@@ -1,11 +1,14 @@
 package audit
 
 import (
+	"slices"
+
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/control"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/devkeys"
 )
 
 // Most of a chain's accounts are plain: one key for owner, one for active, and nothing
@@ -51,7 +54,7 @@ func soleKey(p *authz.Permission) antelope.PublicKey {
 		return antelope.PublicKey{}
 	}
 	k, threshold := p.Authority.Keys[0], p.Authority.Threshold
-	if threshold == 0 || uint32(k.Weight) < threshold || k.Key == developmentKey() || !analysis.Signable(k.Key) {
+	if threshold == 0 || uint32(k.Weight) < threshold || slices.Contains(devkeys.Published(), k.Key) || !analysis.Signable(k.Key) {
 		return antelope.PublicKey{}
 	}
 	return k.Key

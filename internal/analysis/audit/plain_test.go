@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/control"
+	"github.com/topi-auth/topi/internal/devkeys"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/testkit/sketch"
@@ -26,7 +27,7 @@ func nearlyPlain(random *rand.Rand, d antelope.Dialect, names []antelope.Name) (
 		a := antelope.KeyAuthority(keys[random.IntN(len(keys))])
 		switch random.IntN(40) {
 		case 0:
-			a.Keys[0].Key = antelope.DevelopmentKey().Public()
+			a.Keys[0].Key = devkeys.Published()[random.IntN(len(devkeys.Published()))]
 		case 1:
 			a.Keys[0].Key = analysis.NullKey
 		case 2:

@@ -55,7 +55,7 @@ func Balances(r store.Reader, contract, owner antelope.Name) ([]antelope.Asset, 
 // ReadStats returns a token's supply and issuer; ok is false if there is no
 // such token.
 func ReadStats(r store.Reader, contract antelope.Name, code antelope.SymbolCode) (stats TokenStats, ok bool, err error) {
-	row, ok, err := tables.Get(r, tables.ID{Code: contract, Scope: antelope.Name(code), Table: StatsTable}, uint64(code))
+	row, ok, err := statsIndex(contract, code).Get(r, uint64(code))
 	if !ok {
 		return TokenStats{}, false, err
 	}

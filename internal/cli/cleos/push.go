@@ -126,7 +126,7 @@ func (c *call) inTokenUnits(contract antelope.Name, amount antelope.Asset) antel
 	case err != nil:
 		c.err = c.about(contract, c.Failed(err))
 	case stats == nil:
-		c.err = term.ExitWith(term.No, fmt.Errorf("%s has no token %s", contract, amount.Symbol.Code()))
+		c.err = term.ExitWith(term.No, c.noToken(contract, amount.Symbol.Code()))
 	case amount.Symbol.Precision() > stats.MaxSupply.Symbol.Precision():
 		c.err = fmt.Errorf("AMOUNT: %s has only %d decimals", amount.Symbol.Code(), stats.MaxSupply.Symbol.Precision())
 	default:

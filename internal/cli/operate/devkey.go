@@ -22,12 +22,7 @@ type exposure struct {
 // refusePublicGenesis runs before a new chain is written, so that the advice
 // to choose a key can still be followed in the same directory.
 func refusePublicGenesis(db *store.Store, c *config) error {
-	snapshot, err := db.Snapshot()
-	if err != nil {
-		return err
-	}
-	defer snapshot.Close()
-	if _, err := ledger.ReadChain(snapshot); !errors.Is(err, ledger.ErrNoChain) {
+	if exists, err := holdsChain(db); exists || err != nil {
 		return err
 	}
 	if key := c.ledger.Key; key != nil && *key != antelope.DevelopmentKey().Public() {

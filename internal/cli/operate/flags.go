@@ -24,6 +24,7 @@ import (
 type flags struct {
 	data, fork, listen  string
 	memory, impersonate bool
+	dev                 bool
 	keepBlocks          uint32
 	origins, hosts      []string
 	tlsCert, tlsKey     string
@@ -36,10 +37,11 @@ type flags struct {
 func (f *flags) add(cmd *cobra.Command) {
 	set := cmd.Flags()
 	set.SortFlags = false
+	set.BoolVar(&f.dev, "dev", false, "start with a token and funded accounts, print their keys, and let web apps on localhost call; in memory unless --data is given")
 	set.StringVar(&f.data, "data", "", "keep the chain in `DIR` (default: topi/chain in the user's data directory)")
 	set.BoolVar(&f.memory, "memory", false, "keep the chain in memory only")
 	set.StringVar(&f.fork, "fork", "", "start in memory as the chain of the node at `URL` is now, reading it as needed and never sending to it")
-	set.BoolVar(&f.impersonate, "impersonate", false, "take transactions without signatures, on a loopback chain of --memory or --fork")
+	set.BoolVar(&f.impersonate, "impersonate", false, "take transactions without signatures, on a loopback chain in memory")
 	set.Uint32Var(&f.keepBlocks, "keep-blocks", 0, "keep the transactions of the last `N` blocks only (two blocks a second; 0 keeps all)")
 	set.StringVar(&f.listen, "listen", "127.0.0.1:8888", "listen on `ADDRESS`; port 0 takes a free one")
 	set.StringSliceVar(&f.origins, "cors-origin", nil, "let the web app at `ORIGIN` call the API, or any with '*' (repeatable)")
@@ -59,6 +61,7 @@ func (f *flags) add(cmd *cobra.Command) {
 // config is the command line once checked. Nothing is created before that.
 type config struct {
 	dir      string // empty for a chain in memory
+	dev      bool   // --dev was given
 	address  *net.TCPAddr
 	tls      *tls.Config
 	log      *slog.Logger
@@ -76,6 +79,8 @@ func (c *config) notThrowaway() string {
 	switch {
 	case c.cluster != nil:
 		return "leave out --postgres"
+	case c.dir != "" && c.dev:
+		return "leave out --data"
 	case c.dir != "":
 		return "give --memory or --fork"
 	case !c.loopback():
@@ -92,7 +97,7 @@ func (c *config) scheme() string {
 }
 
 func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err error) {
-	c = &config{}
+	c = &config{dev: f.dev}
 	forks := cmd.Flags().Changed("fork")
 	if forks {
 		if err := refuseBesideFork(cmd); err != nil {
@@ -108,6 +113,11 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 	if c.address, err = server.ParseListen(f.listen); err != nil {
 		return nil, err
 	}
+	if c.dev {
+		if err := refuseBesideDev(cmd, c); err != nil {
+			return nil, err
+		}
+	}
 	if f.tlsCert != "" || f.tlsKey != "" {
 		certificate, err := tls.LoadX509KeyPair(f.tlsCert, f.tlsKey)
 		if err != nil {
@@ -115,7 +125,7 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 		}
 		c.tls = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
 	}
-	c.server = server.Options{AnyHost: !c.loopback(), Hosts: f.hosts, Log: c.log}
+	c.server = server.Options{AnyHost: !c.loopback(), Hosts: f.hosts, LocalOrigins: c.dev, Log: c.log}
 	for _, text := range f.origins {
 		origin, err := parseOrigin(text)
 		if err != nil {
@@ -131,6 +141,9 @@ func (f *flags) config(ctx context.Context, cmd *cobra.Command) (c *config, err 
 		return nil, errors.New("--impersonate lets anyone act as any account, so it is only for a throw-away chain on this machine; " + c.notThrowaway())
 	}
 	c.ledger.Genesis, err = f.genesis.genesis(ctx, cmd, c)
+	if err == nil && c.dev {
+		err = refuseDevGenesis(&c.ledger.Genesis)
+	}
 	if err == nil && forks {
 		c.upstream, err = openUpstream(ctx, cmd, f.fork, c.ledger.ChainID)
 	}
@@ -145,6 +158,8 @@ func (f *flags) directory(cmd *cobra.Command) (string, error) {
 		return filepath.Abs(f.data)
 	case cmd.Flags().Changed("data"): // most likely an unset shell variable
 		return "", errors.New("--data is empty; name a directory, or use --memory")
+	case f.dev:
+		return "", nil
 	}
 	return defaultDirectory()
 }

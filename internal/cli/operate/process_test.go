@@ -1,7 +1,6 @@
 package operate_test
 
 import (
-	"bufio"
 	"bytes"
 	"io"
 	"net/http"
@@ -34,8 +33,9 @@ func TestMain(m *testing.M) {
 
 type process struct {
 	*testchain.Node
-	cmd *exec.Cmd
-	log bytes.Buffer // to be read once it has ended
+	cmd    *exec.Cmd
+	banner string
+	log    bytes.Buffer // to be read once it has ended
 }
 
 func command(t *testing.T, args ...string) *exec.Cmd {
@@ -61,10 +61,13 @@ func start(t *testing.T, args ...string) *process {
 			t.Logf("the server's log:\n%.4000s", &p.log)
 		}
 	})
-	line, _ := bufio.NewReader(out).ReadString('\n')
-	url := regexp.MustCompile(`https?://\S+`).FindString(line)
+	// The banner is one write, and short enough to cross a pipe whole.
+	buffer := make([]byte, 4096)
+	n, _ := out.Read(buffer)
+	p.banner = string(buffer[:n])
+	url := regexp.MustCompile(`https?://\S+`).FindString(p.banner)
 	if url == "" {
-		t.Fatalf("the server did not start: %q", line)
+		t.Fatalf("the server did not start: %q", p.banner)
 	}
 	go func() { _, _ = io.Copy(io.Discard, out) }()
 	p.Node = &testchain.Node{T: t, URL: url, HTTP: &http.Client{Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: 64}}}

@@ -2,14 +2,12 @@
 package operate
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"net"
-	"strings"
 	"sync"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -17,20 +15,16 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/spf13/cobra"
 
-	"github.com/topi-auth/topi/antelope"
-	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/backup"
 	"github.com/topi-auth/topi/internal/chain/cluster"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/report/diagram/raster"
 	"github.com/topi-auth/topi/internal/server"
 	"github.com/topi-auth/topi/internal/server/topiapi"
 	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/term"
-	"github.com/topi-auth/topi/internal/words"
 )
 
 // Commands returns topi serve, backup, restore and verify.
@@ -45,11 +39,15 @@ func serveCommand() *cobra.Command {
 		Short: "Run a chain that answers as nodeos does",
 		Long: "Run a chain behind nodeos's HTTP API, for WharfKit, eosjs, cleos and topi itself.\n" +
 			"A transaction is acknowledged only once it is on disk.\n\n" +
-			"On loopback, a chain of --memory or --fork also moves its clock, saves and reverts,\n" +
+			"To develop against it, give --dev. The chain then has a token and five funded\n" +
+			"accounts whose keys are printed, and web apps on localhost may call it. It is kept\n" +
+			"in memory unless you give --data.\n\n" +
+			"On loopback, a chain in memory also moves its clock, saves and reverts,\n" +
 			"at /v1/topi/dev/advance, save and revert.\n\n" +
 			"The flags from --dialect to --parents-satisfy are fixed when a chain starts, and\n" +
 			"need not be given again.",
 		Example: "  topi serve\n" +
+			"  topi serve --dev\n" +
 			"  topi serve --memory --listen 127.0.0.1:0 --dialect proton\n" +
 			"  topi serve --memory --like spring --bare --genesis-json genesis.json\n" +
 			"  topi serve --memory --load saved-accounts/\n" +
@@ -85,6 +83,10 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
+	resumes, err := holdsChain(db)
+	if err != nil {
+		return err
+	}
 	if err := c.seed.plant(ctx, db); err != nil {
 		return err
 	}
@@ -111,11 +113,17 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, chain.Close()) }()
-	exposed, rules, err := survey(chain, c)
+	var accounts []funded
+	if c.dev {
+		if accounts, err = prepareDev(ctx, chain, c.upstream != nil || !resumes); err != nil {
+			return err
+		}
+	}
+	outline, err := survey(chain, c)
 	if err != nil {
 		return err
 	}
-	if err := refuseExposed(exposed, c); err != nil {
+	if err := refuseExposed(outline.exposed, c); err != nil {
 		return err
 	}
 
@@ -138,76 +146,23 @@ func run(ctx context.Context, c *config, out io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	fmt.Fprint(out, banner(c, listener.Addr(), chain.Chain(), rules, exposed.accounts, term.StyleFor(out)))
+	fmt.Fprint(out, banner(c, listener.Addr(), outline, accounts, term.StyleFor(out)))
 	err = server.Serve(ctx, listener, handler, c.tls, c.log)
 	c.log.Info("stopping")
 	return err
 }
 
-// survey reads what a node needs to know of its chain before it serves it.
-func survey(chain *ledger.Ledger, c *config) (exposure, authz.Rules, error) {
-	view, err := chain.Peek()
+func holdsChain(db *store.Store) (bool, error) {
+	snapshot, err := db.Snapshot()
 	if err != nil {
-		return exposure{}, authz.Rules{}, err
+		return false, err
 	}
-	defer view.Close()
-	if c.upstream != nil && c.loopback() { // a line of the banner is not worth a walk through upstream's producers
-		return exposure{}, view.Rules(), nil
+	defer snapshot.Close()
+	_, err = ledger.ReadChain(snapshot)
+	if errors.Is(err, ledger.ErrNoChain) {
+		return false, nil
 	}
-	exposed, err := heldByDevelopmentKey(view)
-	return exposed, view.Rules(), err
-}
-
-// traits lists a chain's dialect and symbol, and where it differs from the default.
-func traits(chain *ledger.Chain, rules authz.Rules) []string {
-	list := []string{chain.Dialect.String(), "core symbol " + chain.CoreSymbol.String()}
-	note := func(differs bool, text string) {
-		if differs {
-			list = append(list, text)
-		}
-	}
-	own, usual := parameters.For(rules), parameters.Default()
-	note(chain.LikeSpring, "like Spring")
-	note(chain.Bare && !chain.Inherited(), "started bare")
-	note(rules.NoDelays, "no delays")
-	note(rules.ParentsSatisfy, "parents satisfy")
-	note(own.AuthorityDepth != usual.AuthorityDepth, fmt.Sprint("authority depth ", own.AuthorityDepth))
-	note(own.InlineDepth != usual.InlineDepth, fmt.Sprint("inline depth ", own.InlineDepth))
-	note(own.Delay != usual.Delay, "longest delay "+words.Duration(max(rules.LongestDelay, 0)))
-	return list
-}
-
-func banner(c *config, address net.Addr, chain *ledger.Chain, rules authz.Rules, exposed []antelope.Name, style term.Style) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "topi is listening on %s\n", style.Bold(c.scheme()+"://"+address.String()))
-	line := func(label, value string) { fmt.Fprintf(&b, "  %s %s\n", style.Dim(fmt.Sprintf("%-9s", label)), value) }
-	if c.cluster != nil {
-		line("data", "in PostgreSQL, with a copy in "+term.Safe(cmp.Or(c.dir, "memory")))
-		line("cluster", "other nodes reach this one at "+term.Safe(c.cluster.Address))
-	} else if c.dir == "" {
-		line("data", "in memory: the chain ends with this process")
-	} else {
-		line("data", term.Safe(c.dir))
-	}
-	if c.upstream != nil {
-		node, block := c.upstream.describe()
-		line("fork of", node)
-		line("", block)
-	}
-	line("chain id", chain.ID.String())
-	line("dialect", strings.Join(traits(chain, rules), ", "))
-	c.seed.describe(line)
-	if n := len(c.ledger.Accounts); n > 0 {
-		line("accounts", fmt.Sprintf("%d loaded", n))
-	}
-	if c.ledger.Impersonate {
-		line("signing", style.Warn("not needed: anyone can act as any account"))
-	}
-	if len(exposed) > 0 {
-		line("key", chain.Dialect.FormatKey(antelope.DevelopmentKey().Public()))
-		line("", style.Warn("the public development key; it controls "+words.Commas(exposed)))
-	}
-	return b.String()
+	return err == nil, err
 }
 
 func newLogger(w io.Writer, format, level string) (*slog.Logger, error) {

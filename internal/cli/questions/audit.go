@@ -41,7 +41,7 @@ func auditCommand() *cobra.Command {
   weak-quorum       one signer stands for several parties, or could come to
   contract-control  a contract's code can act as it
   any-link          any permission may send an action
-  known-key         it depends on the development key
+  known-key         it depends on the development key, or on one of serve --dev
   privilege         its holder could come to act as every account
   pending-edit      a proposal or delayed transaction would edit the account
 

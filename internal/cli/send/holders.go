@@ -7,6 +7,8 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/prompt"
+	"github.com/topi-auth/topi/internal/devkeys"
+	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/signing"
 	"github.com/topi-auth/topi/internal/signing/keosd"
 	"github.com/topi-auth/topi/internal/signing/sshagent"
@@ -25,8 +27,8 @@ type holder struct {
 	keys keys
 }
 
-// Ring returns the keys of every wallet, and the development key on a
-// development chain.
+// Ring returns the keys of every wallet, and on a development chain also the
+// development key and those of the funded accounts.
 func (s *Session) Ring() (*wallet.Ring, error) {
 	if s.ring != nil {
 		return s.ring, nil
@@ -45,6 +47,9 @@ func (s *Session) Ring() (*wallet.Ring, error) {
 	s.ring = wallet.NewRing(wallets, func(w wallet.Wallet) (string, error) { return prompt.Passphrase(s.cmd, w) })
 	if development {
 		s.ring.Add(antelope.DevelopmentKey())
+		for _, a := range devkeys.Accounts() {
+			s.ring.Add(permfile.ThrowawayKey(a.KeyName()))
+		}
 	}
 	return s.ring, nil
 }

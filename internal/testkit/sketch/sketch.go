@@ -8,7 +8,8 @@
 // A factor is a key's label, a level or a wait, with a weight after a star. The
 // threshold before the colon and the weights default to 1. An account's owner
 // and active default to keys labelled like "bank.owner". The label dev stands
-// for the development key, and null for the key of zeros. A mistake panics.
+// for the development key, dev-alice and its kin for the keys of package devkeys,
+// and null for the key of zeros. A mistake panics.
 package sketch
 
 import (
@@ -22,6 +23,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/devkeys"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -33,6 +35,11 @@ func Key(label string) antelope.PublicKey {
 		return antelope.DevelopmentKey().Public()
 	case "null":
 		return analysis.NullKey
+	}
+	for _, a := range devkeys.Accounts() {
+		if label == a.KeyName() {
+			return a.Key
+		}
 	}
 	return testkit.Key(label).Public()
 }
