@@ -41,14 +41,15 @@ type shell struct {
 	t       *testing.T
 	runner  *interp.Runner
 	program string
-	node    string // the URL of the page's chain, once it has started one
+	node    string            // the URL of the page's chain, once it has started one
+	urls    map[string]string // of its servers, by the URL that the page gives each
 
 	mu      sync.Mutex // the commands of a pipeline print at the same time
 	printed strings.Builder
 }
 
 func newShell(t *testing.T, dir string) *shell {
-	s := &shell{t: t, program: *installed, node: "no-server-was-started://"}
+	s := &shell{t: t, program: *installed, node: "no-server-was-started://", urls: map[string]string{}}
 	var err error
 	if s.program == "" {
 		if s.program, err = os.Executable(); err != nil {
@@ -93,6 +94,7 @@ func (s *shell) save(name, text string) {
 
 // exec knows the few programs that the pages use, so that none need be installed.
 func (s *shell) exec(ctx context.Context, args []string) error {
+	args = s.redirected(args)
 	call, line := interp.HandlerCtx(ctx), strings.Join(args, " ")
 	switch {
 	case args[0] == "topi":
@@ -101,6 +103,8 @@ func (s *shell) exec(ctx context.Context, args []string) error {
 		return s.topi(call, args[3:])
 	case line == "go install ./cmd/topi", line == "go test ./...":
 		return nil // the first is tried by .ci/checks/release.sh, and the second is this
+	case args[0] == "curl" && len(args) == 4 && args[1] == "-d":
+		return s.curl(call.Stdout, args[2], args[3])
 	case args[0] == "mkdir" && len(args) == 2:
 		return os.Mkdir(filepath.Join(call.Dir, args[1]), 0o700)
 	case args[0] == "sleep" && len(args) == 2:
@@ -123,6 +127,7 @@ func (s *shell) topi(call interp.HandlerContext, args []string) error {
 		url, err := s.start(cmd)
 		if args[0] == "serve" {
 			s.node = url
+			s.moved(args, url)
 		}
 		return err
 	}
