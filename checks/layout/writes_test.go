@@ -20,6 +20,8 @@ var ownWriters = map[string]string{
 	"internal/chain/store": "a database orders its own writes and syncs",
 	"internal/spool":       "its temporary files replace nothing",
 	"internal/cli/prompt":  "it opens the terminal",
+
+	"internal/signing/sshagent": "it opens a named pipe of Windows",
 }
 
 func TestFilesAreSavedAtomically(t *testing.T) {

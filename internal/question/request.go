@@ -46,7 +46,8 @@ func ReadRequest(text []byte, signer string, atHand antelope.Checksum256, codec 
 	if err != nil {
 		return nil, err
 	}
-	if t.ChainID = atHand; len(chains) > 0 && !slices.Contains(chains, atHand) {
+	t.ChainID = atHand
+	if len(chains) > 0 && !slices.Contains(chains, atHand) {
 		t.ChainID = chains[0]
 	}
 	wallet := esr.Wallet{Names: codec.NameOffsets}

@@ -74,7 +74,8 @@ func (c *call) resolve(link []byte, chainID func() (antelope.Checksum256, error)
 func (c *call) copies() (trx *antelope.SignedTransaction, packed bool) {
 	trx, packed = c.transaction(0)
 	for i := 1; i < len(c.args) && c.err == nil; i++ {
-		if other, _ := c.transaction(i); c.err == nil {
+		other, _ := c.transaction(i)
+		if c.err == nil {
 			c.err = c.merge(trx, other, i)
 		}
 	}
