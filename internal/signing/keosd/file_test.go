@@ -14,14 +14,14 @@ import (
 
 // The fixture is what keosd of Spring 1.2.2 wrote for the development key and a new R1 key.
 func fixture() (text []byte, password string) {
-	return testkit.Must(os.ReadFile("testdata/default.wallet")), strings.TrimSpace(string(testkit.Must(os.ReadFile("testdata/password.txt"))))
+	return testkit.Must(os.ReadFile("testdata/default.wallet")), strings.Trim(string(testkit.Must(os.ReadFile("testdata/password.txt"))), "\"\r\n")
 }
 
 func TestWalletFile(t *testing.T) {
 	text, password := fixture()
 	file := testkit.Must(ReadFile(append([]byte("\ufeff"), strings.ReplaceAll(string(text), "\n", "\r\n")...)))
 	keys := words.Each(testkit.Must(file.Keys(password)), func(k antelope.PrivateKey) string { return k.Public().String() })
-	if !slices.Equal(keys, []string{antelope.DevelopmentKey().Public().String(), "@R1"}) {
+	if !slices.Equal(keys, []string{antelope.DevelopmentKey().Public().String(), "PUB_R1_7z6rMNp6hwPsDFjK4ccasFjAs5P19XMhD8adPie2LYjCmUceUR"}) {
 		t.Errorf("it holds %v", keys)
 	}
 	if _, err := file.Keys(password + "x"); !errors.Is(err, ErrPassword) {
