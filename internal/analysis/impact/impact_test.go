@@ -74,6 +74,8 @@ func TestAlerts(t *testing.T) {
 			"[no-signature] [no-time-lock]", "need no delay, and after 10s anyone needs no key"},
 		{"a customer added to make an inline action work", "bank@active = A; bob", "A", actions{set("bank@active", "A bob@active")},
 			"[] [sole-control]", "bob alone can now act as bank"},
+		{"a threshold lowered to one", "bank@active = 2: ann@active bob@active cy@active; ann; bob; cy", "", actions{set("bank@active", "ann@active bob@active cy@active")},
+			"[] [sole-control]", "Each of ann@active, bob@active and cy@active can now act as bank alone"},
 		{"a key and code together", "alice@owner = A; app", "A", actions{set("alice@active", "2: A app@eosio.code")},
 			"[] [idle-code]", "can ever act as alice@active: an inline action carries no keys, and a signed one no code"},
 		{"a permission linked to one action", "prod; eosio", "", actions{set("prod@claim", "B"), link("prod@claim", "eosio", "claimrewards")},

@@ -93,7 +93,7 @@ func (k *comparison) noTimeLock(c Change) {
 	}
 }
 
-// soleControl catches another account that can newly act alone as this one.
+// soleControl catches other accounts that can newly act alone as this one.
 func (k *comparison) soleControl(c Change) {
 	alone := func(s *side, member antelope.Level) bool {
 		return s.Readable().CheckLevel(c.Permission.Level, authz.Evidence{Approved: []antelope.Level{member}}) == nil
@@ -107,6 +107,8 @@ func (k *comparison) soleControl(c Change) {
 		sufficed[m.Level] = uint32(m.Weight) >= c.Before.Threshold
 	}
 	d, own := k.after.Dialect, c.Permission.Actor
+	var members []antelope.Level
+	var remedy string
 	for _, m := range c.After.Accounts {
 		if m.Level.Actor == own || m.Level.Actor == d.Null() || m.Level.Permission == d.Code() {
 			continue
@@ -118,12 +120,17 @@ func (k *comparison) soleControl(c Change) {
 		if !newly {
 			continue
 		}
-		var remedy string
-		if c.Permission.Permission == antelope.Active {
+		members = append(members, m.Level)
+		if _, listedBefore := sufficed[m.Level]; !listedBefore && c.Permission.Permission == antelope.Active {
 			remedy = fmt.Sprintf("If this is to make an inline action work, add the sending contract's %s instead.", d.Code())
 		}
+	}
+	if len(members) == 1 {
 		k.warn(SoleControl, c.Permission, remedy,
-			"%s alone can now act as %s: %s satisfies %s with nobody else's consent.", m.Level.Actor, own, m.Level, c.Permission)
+			"%s alone can now act as %s: %s satisfies %s with nobody else's consent.", members[0].Actor, own, members[0], c.Permission)
+	} else if len(members) > 1 {
+		k.warn(SoleControl, c.Permission, "",
+			"Each of %s can now act as %s alone: any one of them satisfies %s with nobody else's consent.", words.List(members), own, c.Permission)
 	}
 }
 
