@@ -20,6 +20,8 @@ type Options struct {
 	Depth     int             // hops of delegation to follow
 	Check     *explain.Report // colours the diagram, and adds the accounts that it declares; may be nil
 	ForPeople bool            // shorten keys and spell them as the source does
+	// MostMembers, if set, is the most members of one permission that delegation is followed to.
+	MostMembers int
 }
 
 type builder struct {
@@ -68,7 +70,7 @@ func Build(src *source.Source, names []antelope.Name, o Options) (*Diagram, erro
 		}
 	}
 	full := func() bool { return len(b.entries) > limits.GraphAccounts || b.rows > limits.GraphRows }
-	for layer := range analysis.Outwards(b.levels, o.Depth, src.World().Delegates) {
+	for layer := range analysis.Outwards(b.levels, o.Depth, b.followed) {
 		for _, level := range layer {
 			if full() {
 				return nil, tooLarge
@@ -87,10 +89,22 @@ func Build(src *source.Source, names []antelope.Name, o Options) (*Diagram, erro
 	for _, e := range b.entries {
 		d.Accounts = append(d.Accounts, b.account(e))
 	}
+	d.markCycles()
 	if o.Check != nil {
 		d.colour(o.Check)
 	}
 	return d, nil
+}
+
+func (b *builder) folds(level antelope.Level) bool {
+	return b.MostMembers > 0 && len(b.src.World().Delegates(level)) > b.MostMembers
+}
+
+func (b *builder) followed(level antelope.Level) []antelope.Level {
+	if b.folds(level) {
+		return nil
+	}
+	return b.src.World().Delegates(level)
 }
 
 func (b *builder) entry(name antelope.Name) *entry {
@@ -153,6 +167,7 @@ func (b *builder) account(e *entry) *Account {
 		if p := e.account.Permission(name); p != nil {
 			a.Hidden--
 			card.Status, card.Threshold, card.Factors = Present, p.Authority.Threshold, b.factors(p.Authority)
+			card.folded = b.folds(antelope.Level{Actor: e.name, Permission: name})
 			for card.Under = p.Parent; card.Under != 0 && !e.shown[card.Under]; {
 				card.Under = e.account.Permission(card.Under).Parent
 			}

@@ -71,7 +71,7 @@ func (d *Diagram) compose() (*Scene, error) {
 	for _, marked := range []bool{false, true} {
 		for i, e := range across {
 			if (e.factor.Mark != "") == marked {
-				s.drawRoute(edges[i].Route, origin, side(e.from, !edges[i].Backward), side(e.to, edges[i].Backward), e.factor.Mark)
+				s.drawRoute(edges[i].Route, origin, side(e.from, !edges[i].Backward), side(e.to, edges[i].Backward), e.factor)
 			}
 		}
 	}
@@ -79,7 +79,7 @@ func (d *Diagram) compose() (*Scene, error) {
 		top := boxes[e.from.account].Y
 		loops[e.from.account]--
 		reach := arrowHead + loopStep*float64(1+loops[e.from.account]%loopLanes)
-		s.drawLoop(side(e.from, true), top+cardAt(e.from).rowY(e.row), top+cardAt(e.to).headY(), reach, e.factor.Mark)
+		s.drawLoop(side(e.from, true), top+cardAt(e.from).rowY(e.row), top+cardAt(e.to).headY(), reach, e.factor)
 	}
 
 	height += origin.Y
@@ -122,32 +122,34 @@ func (s *Scene) drawLegend(y float64) (end float64) {
 }
 
 // drawRoute draws an arrow from one card's side, through the gutters, to another's.
-func (s *Scene) drawRoute(route []Point, origin Point, fromX, toX float64, m Mark) {
+func (s *Scene) drawRoute(route []Point, origin Point, fromX, toX float64, f *Factor) {
 	start := Point{X: fromX, Y: route[0].Y + origin.Y}
 	o := Outline{}.move(start.X, start.Y)
 	for i := 0; i < len(route); i += 2 {
 		ax, ay, bx, by := route[i].X+origin.X, route[i].Y+origin.Y, route[i+1].X+origin.X, route[i+1].Y+origin.Y
 		o = o.line(ax, ay).curve((ax+bx)/2, ay, (ax+bx)/2, by, bx, by)
 	}
-	s.drawArrow(o, start, Point{X: toX, Y: route[len(route)-1].Y + origin.Y}, math.Copysign(1, toX-fromX), m)
+	s.drawArrow(o, start, Point{X: toX, Y: route[len(route)-1].Y + origin.Y}, math.Copysign(1, toX-fromX), f)
 }
 
 // drawLoop draws an arrow from a row to a card of the same account, out to their right.
-func (s *Scene) drawLoop(x, fromY, toY, reach float64, m Mark) {
+func (s *Scene) drawLoop(x, fromY, toY, reach float64, f *Factor) {
 	far, turn := x+reach, math.Copysign(5, toY-fromY)
 	o := Outline{}.move(x, fromY).
 		line(far-5, fromY).curve(far-2, fromY, far, fromY+turn*0.4, far, fromY+turn).
 		line(far, toY-turn).curve(far, toY-turn*0.4, far-2, toY, far-5, toY)
-	s.drawArrow(o, Point{X: x, Y: fromY}, Point{X: x, Y: toY}, -1, m)
+	s.drawArrow(o, Point{X: x, Y: fromY}, Point{X: x, Y: toY}, -1, f)
 }
 
 // drawArrow ends a line in a head at tip, which points right if direction is 1 and left if it is -1.
-func (s *Scene) drawArrow(o Outline, start, tip Point, direction float64, m Mark) {
-	line := Shape{Stroke: inkEdge, Weight: 1.2, Dashed: m == NotCounted || m == Doubtful}
-	if m != "" {
-		line.Stroke, _ = m.inks()
+func (s *Scene) drawArrow(o Outline, start, tip Point, direction float64, f *Factor) {
+	line := Shape{Stroke: inkEdge, Weight: 1.2, Dashed: f.Mark == NotCounted || f.Mark == Doubtful}
+	if f.Mark != "" {
+		line.Stroke, _ = f.Mark.inks()
+	} else if f.Cycle {
+		line.Stroke = inkUnknown
 	}
-	if m == Counted {
+	if f.Mark == Counted {
 		line.Weight = 2
 	}
 	base := tip.X - direction*arrowHead

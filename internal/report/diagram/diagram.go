@@ -71,7 +71,8 @@ type Permission struct {
 	Mark      Mark          `json:"mark,omitempty"`
 	Outcome   string        `json:"outcome,omitempty"` // the mark in a word or two, such as "1 of 2"
 
-	depth int
+	depth  int
+	folded bool // its members are too many to draw
 }
 
 // A Factor is a row of a card.
@@ -82,6 +83,7 @@ type Factor struct {
 	Key    antelope.PublicKey `json:"key,omitzero"`
 	Level  antelope.Level     `json:"level,omitzero"`
 	Mark   Mark               `json:"mark,omitempty"`
+	Cycle  bool               `json:"cycle,omitempty"` // its permission leads back to this card
 
 	member words.Member
 	full   string // the label before it was shortened
@@ -197,7 +199,7 @@ func (a *Account) remark() string {
 		parts = append(parts, "links unknown")
 	}
 	if a.Hidden > 0 {
-		parts = append(parts, fmt.Sprintf("%d more not shown", a.Hidden))
+		parts = append(parts, words.Count(a.Hidden, "other permission"))
 	}
 	return strings.Join(parts, ", ")
 }
@@ -219,6 +221,8 @@ func (p *Permission) remark(a *Account) string {
 	switch {
 	case p.Outcome != "":
 		return p.Outcome
+	case p.folded:
+		return fmt.Sprintf("needs %d; members not drawn", p.Threshold)
 	case p.Status == Present:
 		return fmt.Sprintf("needs %d", p.Threshold)
 	case a.Status == Present:

@@ -67,7 +67,13 @@ func dotTable(a *Account, p *Permission) string {
 }
 
 // line is a factor as one line of text.
-func (f Factor) line() string { return f.Mark.sign() + weightText(f) + " " + f.Label }
+func (f Factor) line() string {
+	text := f.Mark.sign() + weightText(f) + " " + f.Label
+	if f.Cycle {
+		text += " (" + cycleTag + ")"
+	}
+	return text
+}
 
 func dotString(text string) string {
 	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`).Replace(text) + `"`

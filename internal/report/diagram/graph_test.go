@@ -69,8 +69,8 @@ func cards(d *Diagram) string {
 
 func TestWhatIsDrawn(t *testing.T) {
 	want := `bank(): owner[needs 1] >✓ active[3 of 3] >>pay[needs 1]
-bob(2 more not shown): ✓ active[1 of 1] gone[does not exist]
-carol(1 more not shown): active[needs 2]
+bob(2 other permissions): ✓ active[1 of 1] gone[does not exist]
+carol(1 other permission): active[needs 2]
 ghost(does not exist): active[]
 `
 	d := coloured(t)
@@ -92,6 +92,43 @@ ghost(does not exist): active[]
 	}
 	if d := build(t, chainOf(bank), Options{}, "bank"); len(d.Accounts) != 1 {
 		t.Errorf("depth 0 gives\n%s", cards(d))
+	}
+}
+
+func TestCyclesAreMarked(t *testing.T) {
+	for world, want := range map[string]string{
+		bank:                        "[bank@active>carol@active bank@pay>bank@active carol@active>bank@pay]",
+		"bank@active = bank@active": "[bank@active>bank@active]",
+		"bank@active = a@active b@active; a@active = c@active; b@active = c@active; c":                   "[]",
+		"bank@active = a@active; a@active = b@active c@active; b@active = a@active; c@active = b@active": "[a@active>b@active a@active>c@active b@active>a@active c@active>b@active]",
+	} {
+		d := build(t, chainOf(world), Options{Depth: limits.AuthorityDepth}, "bank")
+		var marked []string
+		for _, e := range d.delegations() {
+			if e.factor.Cycle {
+				a := d.Accounts[e.from.account]
+				marked = append(marked, fmt.Sprintf("%s@%s>%s", a.Name, a.Permissions[e.from.permission].Name, e.factor.Level))
+			}
+		}
+		if got := fmt.Sprint(marked); got != want {
+			t.Errorf("%s: marked %s, want %s", world, got, want)
+		}
+		for _, format := range []Format{SVG, DOT, Mermaid} {
+			if text, _ := d.Draw(format, nil); strings.Count(string(text), cycleTag) != len(marked) {
+				t.Errorf("%s does not tag %d rows:\n%s", format, len(marked), text)
+			}
+		}
+	}
+}
+
+func TestALargeQuorumIsFolded(t *testing.T) {
+	src := chainOf("bank@owner = a@active; bank@active = 2: b@active c@active d@active; a; b; c; d")
+	want := "bank(): owner[needs 1] >active[needs 2; members not drawn]\na(1 other permission): active[needs 1]\n"
+	if got := cards(build(t, src, Options{Depth: 1, MostMembers: 2}, "bank")); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	if d := build(t, src, Options{Depth: 1, MostMembers: 3}, "bank"); len(d.Accounts) != 5 {
+		t.Errorf("at the limit:\n%s", cards(d))
 	}
 }
 

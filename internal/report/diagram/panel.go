@@ -55,7 +55,7 @@ func measure(a *Account, marked bool, loopRoom float64) panel {
 			c.weightWidth = max(c.weightWidth, textWidth(weightText(f), fontSize)+8)
 		}
 		for _, f := range c.Factors {
-			width = max(width, c.weightWidth+iconWidth+textWidth(f.Label, fontSize)+markRoom)
+			width = max(width, c.weightWidth+iconWidth+textWidth(f.Label, fontSize)+tagWidth(f)+markRoom)
 		}
 		for _, link := range c.Links {
 			width = max(width, iconWidth+textWidth(link, smallFont))
@@ -83,6 +83,13 @@ func measure(a *Account, marked bool, loopRoom float64) panel {
 }
 
 func weightText(f Factor) string { return fmt.Sprintf("+%d", f.Weight) }
+
+func tagWidth(f Factor) float64 {
+	if !f.Cycle {
+		return 0
+	}
+	return inset + textWidth(cycleTag, smallFont)
+}
 
 // right is where the panel's cards end.
 func (p panel) right() float64 { return p.width - padding - p.loopRoom }
@@ -153,9 +160,12 @@ func (s *Scene) drawCard(p panel, c card, x, top, width float64) {
 		if f.Kind == "level" {
 			colour = inkAccent
 		}
-		s.label(x+inset+c.weightWidth+iconWidth, rowY, f.Label, fontSize, false, colour)
+		labelEnd := s.label(x+inset+c.weightWidth+iconWidth, rowY, f.Label, fontSize, false, colour)
 		if f.full != f.Label {
 			s.Shapes[len(s.Shapes)-1].tip = f.full
+		}
+		if f.Cycle {
+			s.label(labelEnd+inset, rowY, cycleTag, smallFont, true, inkUnknown)
 		}
 		s.drawMark(f.Mark, x+width-inset-7, rowY, false)
 	}
