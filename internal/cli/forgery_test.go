@@ -191,7 +191,7 @@ var forgeryCommands = []string{
 	"push action app fail data.json -p app -j", "push action app say data.json -p app -d --unpack-action-data",
 	"set account permission app active eosio@owner -d",
 	"sign say.json", "simulate fail.json", "simulate bare.json", "simulate edit.json", "multisig review eosio fail",
-	"check say.json", "who app@active", "graph app --format dot", "audit app", "audit app --format github", "audit app --format markdown",
+	"multisig list --for app", "check say.json", "who app@active", "graph app --format dot", "audit app", "audit app --format github", "audit app --format markdown",
 	"export app", "plan app.yaml", "plan app.yaml --format github", "watch app.yaml --once --state watch.json",
 }
 

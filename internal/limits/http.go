@@ -80,6 +80,15 @@ const (
 	PageNames = 120
 	// PageWays is how many ways to sign are shown for one permission.
 	PageWays = 8
+	// PageQuorumWays is how many are searched for, to see whether they are all the
+	// choices of a plain quorum. It is enough for any 5 of 10.
+	PageQuorumWays = 256
+	// PageMembers is how many members of a quorum are shown one by one before they are folded.
+	PageMembers = 8
+	// PageSummary is how many kinds of finding the list of accounts shows, and how many proposals an account does.
+	PageSummary = 5
+	// PageSearchTime is how long the page searches for proposals. It leaves time to rehearse them.
+	PageSearchTime = 20 * time.Second
 	// PageSigners is how many keys, and how many approvals, can be ticked. All
 	// of them together fit in a URL within RequestHeader.
 	PageSigners = 150

@@ -6,7 +6,7 @@ const (
 	// node a request or two, and the largest public chain has a few thousand.
 	Proposers = 20_000
 
-	// FewProposers bounds them for the guard, a plan's impact, the page and the routes,
+	// FewProposers bounds them for the guard, a plan's impact, an account's page and the routes,
 	// where a search of some thousand requests would hold up an urgent edit or a reply.
 	FewProposers = 100
 

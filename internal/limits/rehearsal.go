@@ -26,6 +26,10 @@ const (
 	ExaminedRowsUpstream   = 2000
 	ExaminedScopesUpstream = 50
 
+	// ListRehearsals is how many of the proposals that a command lists are run. Our
+	// choice: from a node each costs requests, and a public chain may have hundreds.
+	ListRehearsals = 25
+
 	// PageRehearsalTime is how long a list of proposals goes on starting runs. Our
 	// choice: from a node each costs requests, and the page must be made in time.
 	PageRehearsalTime = 5 * time.Second

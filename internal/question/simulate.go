@@ -15,7 +15,7 @@ import (
 // A Simulation is the input of "topi simulate". It takes Transaction or Proposal.
 type Simulation struct {
 	Transaction json.RawMessage `json:"transaction"`
-	Proposal    string          `json:"proposal"` // PROPOSER/NAME
+	Proposal    string          `json:"proposal"` // PROPOSER/NAME, or an explorer's link
 	Signer      string          `json:"signer"`   // of a signing request
 }
 
@@ -32,7 +32,7 @@ func (s Simulation) Run(src *source.Source, o rehearsal.Options) (*rehearsal.Rep
 		}
 		return t.Rehearse(src, o), nil
 	}
-	id, err := proposals.ParseID(text)
+	id, err := proposals.ParseIDOn(text, src.ID())
 	if err != nil {
 		return nil, err
 	}

@@ -53,7 +53,7 @@ func (p *Printer) Impact(r *impact.Report) {
 		paragraph()
 		p.linkChange(c)
 	}
-	shown, more := firstOfEach(untold(r), p.All, func(f audit.Finding) string { return string(f.Rule) })
+	shown, more := firstOfEach(Untold(r), p.All, func(f audit.Finding) string { return string(f.Rule) })
 	for _, f := range shown {
 		paragraph()
 		p.finding("", f)
@@ -105,8 +105,8 @@ func (p *Printer) more(byKind map[string]int, noun string) {
 	}
 }
 
-// untold returns the findings that no lock-out repeats.
-func untold(r *impact.Report) []audit.Finding {
+// Untold returns the findings that no lock-out repeats.
+func Untold(r *impact.Report) []audit.Finding {
 	type alert struct {
 		kind       impact.Kind
 		permission analysis.Ref

@@ -38,7 +38,7 @@ func PlanDocument(src *source.Source, file *permfile.File, r *plan.Plan) *annota
 				File: file.Path, Line: file.Lines.Of(w.Permission.Level),
 			})
 		}
-		for _, f := range untold(r.Impact) {
+		for _, f := range Untold(r.Impact) {
 			a := findingAnnotation(src, f)
 			a.Severity, a.File, a.Line = max(a.Severity, annotate.Warning), file.Path, findingLine(file.Lines, f)
 			d.Add(a)

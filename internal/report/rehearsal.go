@@ -18,7 +18,9 @@ func (p *Printer) Rehearsal(r *rehearsal.Report) {
 }
 
 // Verdict prints a rehearsal's outcome, and the gist of it and of what it leads to.
-func (p *Printer) Verdict(r *rehearsal.Report) {
+func (p *Printer) Verdict(r *rehearsal.Report) { p.outcomes("", r) }
+
+func (p *Printer) outcomes(indent string, r *rehearsal.Report) {
 	for _, line := range Verdicts(r) {
 		lead := map[Tone]string{Plain: p.style.Name("▸ "), Grave: p.style.Warn("! "), Bad: p.style.Bad("✗ "), Unsure: p.style.Warn("? ")}[line.Tone]
 		pieces := words.Each(strings.Fields(term.Safe(line.Outcome)), p.style.Bold)
@@ -26,9 +28,9 @@ func (p *Printer) Verdict(r *rehearsal.Report) {
 		if line.Quotes {
 			quoting = len(pieces)
 		}
-		p.flowQuoting(lead, append(pieces, strings.Fields(term.Safe(line.Gist))...), quoting)
+		p.flowQuoting(indent+lead, append(pieces, strings.Fields(term.Safe(line.Gist))...), quoting)
 		if line.Advice != "" {
-			p.prose("  ", term.Safe(line.Advice))
+			p.prose(indent+"  ", term.Safe(line.Advice))
 		}
 	}
 }

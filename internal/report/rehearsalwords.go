@@ -37,6 +37,9 @@ type Verdict struct {
 	Quotes bool
 }
 
+// String gives the outcome and the gist.
+func (v Verdict) String() string { return strings.TrimSpace(v.Outcome + " " + v.Gist) }
+
 // Verdicts has one for the report's own result and one for each later one, each
 // followed by those on the invariants that do not hold.
 func Verdicts(r *rehearsal.Report) []Verdict {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -23,8 +24,37 @@ const (
 		"Levels are written alice@active,bob@active, or as JSON, or are in a file."
 )
 
-// proposalID reads the usual first two arguments.
-func (c *call) proposalID() proposals.ID { return proposals.ID{Proposer: c.name(0), Name: c.name(1)} }
+// takingLinks lets PROPOSER/PROPOSAL, or a link to a proposal, stand for a command's first two arguments.
+func takingLinks(cmd *cobra.Command) *cobra.Command {
+	spread := func(args []string) []string {
+		if len(args) > 0 && namesProposal(args[0]) {
+			return slices.Insert(slices.Clone(args), 1, "")
+		}
+		return args
+	}
+	check, run := cmd.Args, cmd.RunE
+	cmd.Args = func(cmd *cobra.Command, args []string) error { return check(cmd, spread(args)) }
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return run(cmd, spread(args)) }
+	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		return complete(cmd, spread(args), typed)
+	}
+	cmd.Long += "\n\nPROPOSER PROPOSAL may also be one argument: alice/pay, or an explorer's link to it."
+	return cmd
+}
+
+func namesProposal(arg string) bool { return strings.Contains(arg, "/") }
+
+// proposalID reads the usual first two arguments, as [takingLinks] leaves them.
+func (c *call) proposalID() proposals.ID {
+	if !namesProposal(c.arg(0)) {
+		return proposals.ID{Proposer: c.name(0), Name: c.name(1)}
+	}
+	var chainID antelope.Checksum256
+	if c.err == nil {
+		chainID, c.err = c.ChainID()
+	}
+	return parse(c, "PROPOSAL", c.arg(0), func(text string) (proposals.ID, error) { return proposals.ParseIDOn(text, chainID) })
+}
 
 // builder returns the maker of actions authorized by -p, or else by the actor.
 func (c *call) builder(actor antelope.Name) proposals.Builder {

@@ -29,7 +29,7 @@ func review() *cobra.Command {
 		"Show what a proposal does, who has approved and who is missing.\n\nIt is run on a copy of the chain, as 'topi simulate' does it. With --invariants\n"+
 			"it also exits as that does: with 1 if it fails, locks someone out or leaves an\ninvariant broken, and with 2 if any of that is unknown.",
 		f.run,
-		"multisig review alice pay", "multisig review alice pay -j", "multisig review alice pay --invariants permissions.yaml")
+		"multisig review alice pay", "multisig review alice/pay -j", "multisig review alice pay --invariants permissions.yaml")
 	cmd.Flags().BoolVarP(&f.json, "json", "j", false, "print JSON")
 	cmd.Flags().BoolVar(&f.all, "all", false, "show every row and way to sign, and long values in full")
 	f.invariants.Add(cmd)

@@ -36,8 +36,8 @@ func simulateCommand() *cobra.Command {
 		Short: "Run a transaction or a proposal on a copy of the chain, and show what it does",
 		Long: `Simulate runs the real contracts on a copy of a node's chain or of a snapshot, and
 sends nothing. It needs no signatures. TRANSACTION is JSON, a file or -, plain or
-packed, or a signing request's esr: link. A proposal is run as its approvals, its
-time lock and exec.
+packed, or a signing request's esr: link. A proposal, which an explorer's link may
+name too, is run as its approvals, its time lock and exec.
 
 It exits with 0 if it executes; with 1 if it fails, locks someone out, sets other
 code than --expect-code or leaves one of --invariants broken; and with 2 for bad
@@ -87,7 +87,7 @@ func runSimulate(cmd *cobra.Command, f *simulateFlags, args []string) error {
 		return err
 	}
 	r, err := rehearse(cmd, q, src, o)
-	if errors.Is(err, proposals.ErrNotFound) {
+	if errors.Is(err, proposals.ErrNotFound) && !proposals.IsLink(args[0]) {
 		return fmt.Errorf("%w; nor is there a file %s", err, args[0])
 	} else if err != nil {
 		return err
@@ -138,7 +138,8 @@ func (f *simulateFlags) subject(cmd *cobra.Command, args []string) (q question.S
 	text := strings.Join(args, "/")
 	_, noFile := os.Stat(text)
 	_, notID := proposals.ParseID(text)
-	if len(args) == 2 || noFile != nil && notID == nil && !strings.HasSuffix(text, ".json") && !argument.IsRequest(text) {
+	named := notID == nil || proposals.IsLink(text)
+	if len(args) == 2 || noFile != nil && named && !strings.HasSuffix(text, ".json") && !argument.IsRequest(text) {
 		return question.Simulation{Proposal: text}, notID
 	}
 	q.Signer = f.signer

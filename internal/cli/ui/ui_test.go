@@ -76,7 +76,7 @@ func TestServesANode(t *testing.T) {
 	n, said := start(t, "--from", strings.Replace(chain.URL(), "//", "//me:hunter2@", 1))
 	page := n.Do("GET", "/account/alice", "")
 	wantPage(t, page, 200, "RAM")
-	wantPage(t, n.Do("GET", "/pending", ""), 200, "There are no proposals")
+	wantPage(t, n.Do("GET", "/pending", ""), 200, "No proposal is pending")
 	if strings.Contains(said+string(page.Body), "hunter2") {
 		t.Error("the node's password was shown")
 	}

@@ -2,6 +2,7 @@ package web
 
 import (
 	"errors"
+	"fmt"
 	"html/template"
 	"net/http"
 	"net/url"
@@ -9,11 +10,10 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
-	"github.com/topi-auth/topi/internal/analysis/audit"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/limits"
-	"github.com/topi-auth/topi/internal/question"
 	"github.com/topi-auth/topi/internal/report/diagram"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 type accountPage struct {
@@ -25,22 +25,35 @@ type accountPage struct {
 	LinksUnknown bool
 	Diagram      picture
 	Resources    *resources
-	Audit        *audit.Report
-	AuditFailure error
-	Findings     []finding
+	Audit        audited
 	Dependants   dependants
+	Controllers  controllers
+	Proposals    *proposalList // nil if there is no node
+	Awaiting     int           // how many of those lack an approval in which the account has a part
 }
 
 type permissionCard struct {
 	Level     antelope.Level
 	Threshold uint32
 	Total     uint64
-	Gauge     gauge
+	Needed    int // how many of the factors, if they all weigh the same
 	Factors   []factor
 	Links     []link
 	Signing   *signing // nil if it says no more than the factors do, or was not worked out
 	Children  []*permissionCard
 }
+
+func (c *permissionCard) weigh() {
+	formula := who.Formula{Threshold: c.Threshold}
+	for _, f := range c.Factors {
+		c.Total += uint64(f.Weight)
+		formula.Terms = append(formula.Terms, who.Term{Weight: uint32(f.Weight)})
+	}
+	c.Needed = formula.Quorum()
+}
+
+// Large reports whether the factors are too many for a line each.
+func (c *permissionCard) Large() bool { return len(c.Factors) > limits.PageMembers }
 
 type link struct {
 	Target     string
@@ -70,17 +83,34 @@ func account(v *visit) error {
 	p := accountPage{
 		Account: a, Active: antelope.Level{Actor: a.Name, Permission: antelope.Active}, Any: v.dialect().Any(),
 		LinksUnknown: !v.Source.LinksKnown(a.Name), Resources: v.resources(a.Name), Dependants: v.dependants(a.Name),
-		Diagram: v.picture(question.Graph{Accounts: []string{a.Name.String()}}),
+		Diagram: v.picture(a.Name),
 	}
 	for _, l := range a.Links {
 		p.Links = append(p.Links, v.link(a.Name, l))
 	}
 	p.Tree = v.tree(a, p.Links)
-	p.Audit, p.AuditFailure = audit.Run(v.Source.World(), audit.Options{Accounts: []antelope.Name{a.Name}})
-	if p.Audit != nil {
-		p.Findings = v.findings(p.Audit.Findings)
+	p.Audit = v.audit(a.Name)
+	p.Controllers = v.controllers(a.Name)
+	if v.Node != nil {
+		if p.Proposals, err = v.proposalsOf(a.Name); err != nil {
+			return err
+		}
+		for _, s := range p.Proposals.Live {
+			p.Awaiting += min(len(s.Awaits), 1)
+		}
 	}
 	return render(v, "account", a.Name.String(), p)
+}
+
+// proposalsOf searches only where that is quick, since the page is about the account.
+func (v *visit) proposalsOf(name antelope.Name) (*proposalList, error) {
+	if survey, _ := v.Source.Proposals(); survey != nil { // a failure is left for the search to meet
+		if many, _ := survey.Exceeds(limits.FewProposers); many {
+			gap := fmt.Sprintf("the chain has more than %d proposers, too many to search in passing", limits.FewProposers)
+			return &proposalList{Selection: &proposals.Selection{Gaps: []string{gap}}}, nil
+		}
+	}
+	return v.proposalList(proposals.Query{For: proposals.Signer{Actor: name}, Concerning: true}, 0, limits.PageSummary)
 }
 
 func (v *visit) link(actor antelope.Name, l authz.Link) link {
@@ -101,11 +131,11 @@ func (v *visit) tree(a *authz.Account, links []link) []*permissionCard {
 		c := &permissionCard{
 			Level: antelope.Level{Actor: a.Name, Permission: p.Name}, Threshold: p.Authority.Threshold, Factors: v.factors(p.Authority),
 		}
-		c.Gauge, c.Total = weights(c.Factors, c.Threshold)
+		c.weigh()
 		if loneKey := len(c.Factors) == 1 && len(p.Authority.Keys) == 1; !loneKey && i < limits.PageItems {
 			// Together they leave half of the work to the audit.
 			share := v.Source.World().Limit(limits.RequestWork / int64(2*min(len(a.Permissions), limits.PageItems)))
-			if r, err := who.Find(share, who.Query{Level: c.Level, Limit: limits.PageWays}); err == nil {
+			if r, err := who.Find(share, who.Query{Level: c.Level, Limit: limits.PageQuorumWays}); err == nil {
 				c.Signing = v.signing(r, c.Level)
 			}
 		}
@@ -125,36 +155,14 @@ type picture struct {
 	Failure error
 }
 
-func (v *visit) picture(q question.Graph) picture {
-	d, err := q.Run(v.Source, question.Options{ForPeople: true})
+func (v *visit) picture(name antelope.Name) picture {
+	o := diagram.Options{Depth: v.Source.World().Rules().AuthorityDepth, ForPeople: true, MostMembers: limits.PageMembers}
+	d, err := diagram.Build(v.Source, []antelope.Name{name}, o)
 	if err != nil {
 		return picture{Failure: err}
 	}
 	svg, err := d.Draw(diagram.SVG, nil)
 	return picture{template.HTML(svg), err} // package diagram escapes all text
-}
-
-type finding struct {
-	audit.Finding
-	Way     *way
-	Command bool // the remedy is one
-}
-
-func (v *visit) findings(all []audit.Finding) (out []finding) {
-	for _, f := range all {
-		shown := finding{Finding: f}
-		if w := f.Witness.Way; w != nil && w.Signers() > 0 {
-			shown.Way = new(v.way(*w, f.Permission.Level))
-		}
-		switch audit.KindOfRemedy(f) {
-		case audit.NothingToDo:
-			shown.Remedy = ""
-		case audit.Command:
-			shown.Command = true
-		}
-		out = append(out, shown)
-	}
-	return out
 }
 
 type dependants struct {

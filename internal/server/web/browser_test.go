@@ -3,9 +3,11 @@
 package web_test
 
 import (
+	"bytes"
 	"context"
 	"flag"
 	"fmt"
+	"image/png"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,6 +19,8 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
+	"github.com/makiuchi-d/gozxing"
+	"github.com/makiuchi-d/gozxing/qrcode"
 
 	"github.com/topi-auth/topi/internal/testkit"
 )
@@ -127,6 +131,19 @@ func (b *browser) look(width, height int64, scheme string) {
 }
 
 func (b *browser) desktop() { b.look(1200, 760, "light") }
+
+// scan reads the QR code from a picture of the screen, as a camera would, with a reader that shares nothing with our writer.
+func (b *browser) scan() string {
+	b.t.Helper()
+	b.eval(`document.querySelector(".code").scrollIntoView({block: "center"})`)
+	screen := testkit.Must(png.Decode(bytes.NewReader(testkit.Must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot())))))
+	hints := map[gozxing.DecodeHintType]any{gozxing.DecodeHintType_TRY_HARDER: true}
+	read, err := qrcode.NewQRCodeReader().Decode(testkit.Must(gozxing.NewBinaryBitmapFromImage(screen)), hints)
+	if err != nil {
+		b.t.Fatalf("no code can be read on the screen: %v", err)
+	}
+	return read.GetText()
+}
 
 // faults lists what would keep someone from using the page as it is now drawn.
 const faults = `(() => {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,6 +23,7 @@ import (
 type contents struct {
 	*rehearsal.Report
 	Verdicts []report.Verdict
+	Tone     report.Tone // the gravest of theirs
 	Parts    []part
 	Actions  []action
 	More     int // actions that are not shown
@@ -88,7 +90,10 @@ func (r *rehearser) proposal(p *proposals.Proposal, work int64) contents {
 }
 
 func (r *rehearser) contents(rehearsed *rehearsal.Report) contents {
-	out := contents{Report: rehearsed, Verdicts: report.Verdicts(rehearsed)}
+	out := contents{Report: rehearsed, Verdicts: report.Verdicts(rehearsed), Tone: report.Plain}
+	for _, v := range out.Verdicts {
+		out.Tone = gravest(out.Tone, v.Tone)
+	}
 	for _, p := range report.Parts(rehearsed) {
 		out.Parts = append(out.Parts, r.part(p))
 	}
@@ -96,6 +101,11 @@ func (r *rehearser) contents(rehearsed *rehearsal.Report) contents {
 	out.Actions = r.actions(rehearsed.Actions, &left)
 	out.More = max(-left, 0)
 	return out
+}
+
+func gravest(a, b report.Tone) report.Tone {
+	rising := []report.Tone{report.Plain, report.Grave, report.Unsure, report.Bad}
+	return rising[max(slices.Index(rising, a), slices.Index(rising, b))]
 }
 
 func (r *rehearser) part(p report.Part) part {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"net/url"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/question/fileplan"
+	"github.com/topi-auth/topi/internal/signing/esr"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -25,7 +27,7 @@ type editPage struct {
 	Text    string
 	NoNode  bool
 	Failure error
-	Held    string // why a download was not given
+	Held    string // why a transaction was not handed out
 
 	Plan   *plan.Plan
 	Impact *impactView
@@ -43,8 +45,9 @@ type editPage struct {
 type plannedTransaction struct {
 	*plan.Transaction
 	// Digest names the actions, so that what is downloaded is what was shown.
-	Digest string
-	Needs  []need
+	Digest  string
+	Needs   []need
+	Request *request // once it has been asked for
 }
 
 type need struct {
@@ -56,7 +59,7 @@ type need struct {
 func edit(v *visit) error {
 	p := &editPage{Text: v.form.Get(fileField), NoNode: v.Node == nil}
 	var err error
-	if p.Account, err = antelope.ParseName(strings.ToLower(strings.TrimSpace(v.form.Get("account")))); err != nil {
+	if p.Account, err = antelope.ParseName(v.typedName("account")); err != nil {
 		return err
 	}
 	switch {
@@ -79,7 +82,7 @@ func edit(v *visit) error {
 	if !v.withheld {
 		p.Failure = v.plan(p)
 	}
-	if digest := v.form.Get("download"); digest != "" && p.Plan != nil {
+	if digest := cmp.Or(v.form.Get("download"), v.form.Get("request")); digest != "" && p.Plan != nil {
 		i := slices.IndexFunc(p.Transactions, func(t plannedTransaction) bool { return t.Digest == digest })
 		switch {
 		case i < 0:
@@ -88,6 +91,8 @@ func edit(v *visit) error {
 			p.Held = "The lock-out guard stopped it. If this is what you mean to do, tick the box below."
 		case len(p.Objections) > 0 && !p.AllowLockout:
 			p.Held = "The file's tests or invariants stopped it. If this is what you mean to do, tick the box below."
+		case !v.form.Has("download"):
+			p.Transactions[i].Request, p.Failure = v.request(p.Transactions[i])
 		default:
 			if p.Failure = v.download(p.Transactions[i], i+1); p.Failure == nil {
 				return nil
@@ -148,20 +153,46 @@ func (v *visit) plan(p *editPage) error {
 	return nil
 }
 
-// download sends an unsigned transaction. Without a node it has no expiration
+// unsigned gives a transaction its header. Without a node it has no expiration
 // or reference block, which 'topi push transaction' then fills in.
-func (v *visit) download(t plannedTransaction, number int) error {
+func (v *visit) unsigned(t plannedTransaction) (*antelope.SignedTransaction, error) {
 	trx := &antelope.SignedTransaction{Transaction: antelope.Transaction{Actions: t.Actions()}}
-	if v.Node != nil {
-		info, err := v.Node.Info(v.r.Context())
-		if err != nil {
-			return err
-		}
-		trx.SetReferenceBlock(info.LastIrreversibleBlockID)
-		trx.Expiration = antelope.NewTimePointSec(info.HeadBlockTime.Time().Add(limits.TransactionLifetimeSec * time.Second))
+	if v.Node == nil {
+		return trx, nil
+	}
+	info, err := v.Node.Info(v.r.Context())
+	if err != nil {
+		return nil, err
+	}
+	trx.SetReferenceBlock(info.LastIrreversibleBlockID)
+	trx.Expiration = antelope.NewTimePointSec(info.HeadBlockTime.Time().Add(limits.TransactionLifetimeSec * time.Second))
+	return trx, nil
+}
+
+func (v *visit) download(t plannedTransaction, number int) error {
+	trx, err := v.unsigned(t)
+	if err != nil {
+		return err
 	}
 	v.attach(fmt.Sprintf("transaction-%d.json", number), "application/json")
 	return term.JSON(v.w, trx)
+}
+
+// request asks the wallet to send the transaction too, unless several must sign it.
+func (v *visit) request(t plannedTransaction) (*request, error) {
+	if v.Node == nil {
+		return nil, errors.New("a signing request needs the chain's id and clock, which saved accounts do not have")
+	}
+	trx, err := v.unsigned(t)
+	if err != nil {
+		return nil, err
+	}
+	r, err := esr.ForTransaction(v.Source.ID(), trx)
+	if err != nil {
+		return nil, err
+	}
+	r.Broadcast = v.together(&trx.Transaction, antelope.Level{}) == nil
+	return newRequest(r), nil
 }
 
 func (v *visit) attach(name, mediaType string) {

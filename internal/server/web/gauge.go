@@ -8,7 +8,6 @@ type gauge struct {
 	Label string
 	Fill  string
 	Cuts  []string // gaps that divide the bar
-	Mark  string   // where the threshold is, if not at the end
 }
 
 // mostCuts is as many gaps as leave a bar readable on a phone.
@@ -25,24 +24,4 @@ func progress(reached, threshold uint32) gauge {
 		g.Cuts = append(g.Cuts, percent(uint64(i), uint64(threshold)))
 	}
 	return g
-}
-
-// weights lays the factors end to end, and marks the threshold among them.
-func weights(factors []factor, threshold uint32) (g gauge, total uint64) {
-	for _, f := range factors {
-		total += uint64(f.Weight)
-	}
-	whole := max(total, uint64(threshold))
-	g = gauge{
-		Label: fmt.Sprintf("it needs a weight of %d, and its factors weigh %d", threshold, total),
-		Fill:  percent(total, whole), Mark: percent(uint64(threshold), whole),
-	}
-	var at uint64
-	for _, f := range factors {
-		at += uint64(f.Weight)
-		if at < whole && len(factors) <= mostCuts {
-			g.Cuts = append(g.Cuts, percent(at, whole))
-		}
-	}
-	return g, total
 }

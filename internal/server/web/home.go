@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/source/proposals"
 )
 
 type homePage struct {
@@ -22,6 +23,7 @@ type homePage struct {
 	Empty, Unlisted bool
 	Failure         error
 	NodeURL         string
+	Audit           *audited // of the accounts that are listed
 }
 
 func home(v *visit) error {
@@ -46,6 +48,9 @@ func home(v *visit) error {
 	p.Empty = err == nil && v.Node != nil && prefix == 0 && from == 0 && !slices.ContainsFunc(p.Names, func(n antelope.Name) bool {
 		return n != v.dialect().System() && !p.Rules.Reserved(n)
 	})
+	if len(p.Names) > 0 && !p.Empty {
+		p.Audit = v.audit(p.Names...).summary()
+	}
 	return render(v, "home", "Accounts", p)
 }
 
@@ -62,10 +67,17 @@ func (v *visit) nodeURL() string {
 	return "http://" + v.r.Host
 }
 
-// search leads to an account, a key, or the names that start with the text.
+// search leads to an account, a key, a proposal, or the names that start with the text.
 // Its form is posted, so that a private key pasted there reaches no URL.
 func search(v *visit) error {
-	text := strings.Trim(v.form.Get("q"), " \t\r\n\"'`,\u00a0\ufeff")
+	text := strings.Trim(v.form.Get("q"), " \"'`,\u00a0\ufeff")
+	if strings.Contains(text, "/") {
+		id, err := proposals.ParseIDOn(strings.ToLower(text), v.Source.ID())
+		if err == nil {
+			v.redirect(proposalPath(id), url.Values{})
+		}
+		return err
+	}
 	actor, _, _ := strings.Cut(strings.ToLower(text), "@")
 	name, nameErr := antelope.ParseName(strings.TrimRight(actor, "."))
 	var unknown bool

@@ -41,7 +41,7 @@ type gainsAndLosses struct {
 }
 
 func (v *visit) impact(r *impact.Report) *impactView {
-	out := &impactView{Report: r, Lockouts: r.Lockouts, Findings: v.findings(r.Findings)}
+	out := &impactView{Report: r, Lockouts: r.Lockouts, Findings: v.findings(report.Untold(r))}
 	for _, c := range r.Changes {
 		if c.Effect == impact.Indirect && len(out.Changes) >= limits.PageItems {
 			out.More++

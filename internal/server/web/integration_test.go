@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -18,6 +19,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/server/web"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
@@ -65,7 +67,19 @@ func TestIntegrationWhatIfInABrowser(t *testing.T) {
 	b.shows("That held a private key")
 	b.until(`!location.href.includes("PVT") && !document.querySelector("#other-key").value`)
 
-	// The same works without script.
+	// A large quorum is folded, and a fold that was opened stays open.
+	large := serveText(t, council())
+	b.open(large.root + "/what-if?permission=council&key=bpa-active,bpb-active,duo1")
+	b.shows("18 members do not count yet")
+	b.inspect("what-if-large")
+	b.click(".fold summary")
+	b.click(`[value=bpc-active]`)
+	b.shows("17 members do not count yet")
+	b.until(`document.querySelector(".fold").open`)
+	b.open(large.root + "/account/council")
+	b.inspect("account-large")
+
+	// A what-if works without script.
 	testkit.Must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
 	b.open(s.root + "/what-if?permission=treasury@hot")
 	b.click(`[value=payroll-server]`)
@@ -88,6 +102,44 @@ func TestIntegrationAnAnswerThatCannotBeRenewedIsHidden(t *testing.T) {
 	b.until(`!document.body.innerText.includes("Authorized")`)
 }
 
+func TestIntegrationACoSignerApprovesFromAPhone(t *testing.T) {
+	w, b := newWorld(t), newBrowser(t)
+	w.propose("bob/lock", directors, w.lockOut())
+	b.open(w.root + "/pending")
+	b.keys("#for", "Carol\r")
+	b.shows("2 proposals await carol")
+	b.inspect("awaiting")
+	b.click(`a.button[href^="/proposal/bob/dropcarol"]`)
+	b.shows("To approve it as carol@active")
+	b.inspect("proposal")
+
+	var link string
+	for _, scheme := range []string{"light", "dark"} {
+		b.look(360, 760, scheme)
+		link = b.scan()
+		if tapped := b.eval(`document.querySelector(".request a").href`); link != tapped {
+			t.Errorf("%s: the code holds %s, and the link is %s", scheme, link, tapped)
+		}
+	}
+	b.until(`document.querySelector("#actions").getBoundingClientRect().bottom < document.querySelector("#approve").getBoundingClientRect().top`)
+	trx := w.resolve(link)
+	call := testkit.Must(proposals.ReadCall(antelope.EOSIO, trx.Actions[0]))
+	if len(trx.Actions) != 1 || call.Pinned == nil || *call.Pinned != w.proposal("bob/dropcarol").Hash {
+		t.Fatalf("the code does not approve just the proposal's hash: %+v", trx.Actions)
+	}
+	testkit.Must(w.Send(trx, activeKeys("carol")...))
+	if provided := w.proposal("bob/dropcarol").Provided; !slices.Contains(provided, active("carol")) {
+		t.Errorf("it is approved by %v", provided)
+	}
+
+	// The code of a lock-out is not on the screen until it is asked for.
+	b.open(w.root + "/proposal/bob/lock?as=carol")
+	b.until(`!document.querySelector(".code").checkVisibility()`)
+	b.click(".guard summary")
+	b.until(`document.querySelector(".code").checkVisibility()`)
+	b.inspect("proposal-lockout")
+}
+
 func TestIntegrationANodeInABrowser(t *testing.T) {
 	w, b := newWorld(t), newBrowser(t)
 	b.desktop()
@@ -103,9 +155,6 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 
 	b.open(w.root + "/pending")
 	b.inspect("pending")
-	b.click(`a[href="/proposal/bob/dropcarol"]`)
-	b.shows("To approve it")
-	b.inspect("proposal")
 
 	b.open(w.root + "/transaction")
 	b.paste("#transaction", w.signed(w.pay(hostileMemo), "alice"))
@@ -125,6 +174,12 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 	b.paste("#file", strings.Replace(file, "threshold: 2", "threshold: 3", 1))
 	b.shows("Loses control")
 	b.inspect("edit")
+	b.click(`[name=request]`)
+	b.shows("Anchor refuses")
+	if scanned := b.scan(); scanned != b.eval(`document.querySelector(".request a").href`) {
+		t.Errorf("the code of the edit holds %s", scanned)
+	}
+	b.inspect("edit-request")
 
 	folder := t.TempDir()
 	testkit.Must(chromedp.CallBrowser(b.ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}))
@@ -140,5 +195,5 @@ func TestIntegrationANodeInABrowser(t *testing.T) {
 	}
 	testkit.Must(w.Send(&trx, activeKeys("alice", "bob")...))
 	b.open(w.root + "/account/treasury")
-	b.shows("needs weight 3 of 3")
+	b.shows("needs 3 of these 3")
 }

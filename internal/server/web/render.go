@@ -28,23 +28,26 @@ var files embed.FS
 // templates are parsed on first use, so that other commands do not pay for it.
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"account":  accountWord,
-		"level":    levelWord,
-		"whatIf":   whatIfURL,
-		"safe":     term.SafeLines,
-		"quote":    words.Quote,
-		"count":    words.Count,
-		"tone":     func(t report.Tone) string { return toneStates[t] },
-		"toneIcon": func(t report.Tone) string { return toneIcons[t] },
-		"next":     func(i int) int { return i + 1 },
-		"when":     func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
+		"account":   accountWord,
+		"level":     levelWord,
+		"proposal":  proposalPath,
+		"whatIf":    whatIfURL,
+		"safe":      term.SafeLines,
+		"quote":     words.Quote,
+		"count":     words.Count,
+		"tone":      func(t report.Tone) string { return toneStates[t] },
+		"toneIcon":  func(t report.Tone) string { return toneIcons[t] },
+		"next":      func(i int) int { return i + 1 },
+		"odd":       func(i int) bool { return i%2 == 1 },
+		"backticks": func(text string) []string { return strings.Split(text, "`") },
+		"when":      func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05 UTC") },
 	}).ParseFS(files, "templates/*.html"))
 })
 
 // How the tones of a rehearsal are coloured and marked.
 var (
-	toneStates = map[report.Tone]string{report.Plain: "", report.Grave: stateUnknown, report.Bad: stateNo, report.Unsure: stateUnknown}
-	toneIcons  = map[report.Tone]string{report.Plain: "info", report.Grave: "warning", report.Bad: stateNo, report.Unsure: stateUnknown}
+	toneStates = map[report.Tone]string{report.Plain: "", report.Grave: stateGrave, report.Bad: stateNo, report.Unsure: stateUnknown}
+	toneIcons  = map[report.Tone]string{report.Plain: "info", report.Grave: stateGrave, report.Bad: stateNo, report.Unsure: stateUnknown}
 )
 
 // A page is what every template is given.

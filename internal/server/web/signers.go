@@ -122,13 +122,19 @@ func (v *visit) way(w who.Way, home antelope.Level) way {
 
 // A ways is the start of a list of ways.
 type ways struct {
-	List []way
-	More bool
+	Quorum *quorum
+	List   []way
+	More   bool
+	Fewest bool // the list has only the ways with the fewest keys
 }
 
+// Any reports whether there is a way.
+func (w ways) Any() bool { return w.Quorum != nil || len(w.List) > 0 }
+
 func (v *visit) ways(all []who.Way, home antelope.Level) ways {
-	shown, left := firstOf(all, limits.PageWays)
-	out := ways{More: left > 0}
+	q, others := v.quorum(all, home)
+	shown, left := firstOf(others, limits.PageWays)
+	out := ways{Quorum: q, More: left > 0}
 	for _, w := range shown {
 		out.List = append(out.List, v.way(w, home))
 	}
@@ -144,10 +150,12 @@ type signing struct {
 // signing lists the ways with the fewest keys in place of a list that is cut short.
 func (v *visit) signing(r *who.Report, home antelope.Level) *signing {
 	s := &signing{r, v.ways(slices.Concat(r.Sets, r.Msig), home)}
-	if r.Stopped == who.AtLimit && len(r.Fewest) > 0 {
+	cut := s.Ways.More || r.Stopped == who.AtLimit
+	if cut && s.Ways.Quorum == nil && len(r.Fewest) > 0 {
 		s.Ways = v.ways(r.Fewest, home)
+		s.Ways.Fewest = true
 	}
-	s.Ways.More = s.Ways.More || r.Stopped == who.AtLimit
+	s.Ways.More = cut
 	return s
 }
 

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -8,13 +9,20 @@ import (
 	"github.com/topi-auth/topi/internal/analysis/explain"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/question"
+	"github.com/topi-auth/topi/internal/signing/esr"
+	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/words"
 )
 
 type transactionPage struct {
-	Text, ChainID string
-	AskChain      bool // the source does not know its chain's id
-	Failure       error
+	Text, Signer, ChainID string
+	AskChain              bool // the source does not know its chain's id
+	Failure               error
+
+	Proposal *proposals.ID // set if the text names one instead
+	// Unresolved is why a signing request gives no transaction. Only its actions are then shown.
+	Unresolved  error
+	NeedsSigner bool
 
 	Transaction *antelope.SignedTransaction
 	Exact       bool // see [question.Transaction]
@@ -33,7 +41,7 @@ type signature struct {
 
 func transaction(v *visit) error {
 	p := &transactionPage{
-		Text: v.form.Get(transactionField), ChainID: v.form.Get("chain"),
+		Text: v.form.Get(transactionField), Signer: v.typedName("signer"), ChainID: v.form.Get("chain"),
 		AskChain: v.Source.ID() == antelope.Checksum256{},
 	}
 	if strings.TrimSpace(p.Text) != "" && !v.withheld {
@@ -43,24 +51,38 @@ func transaction(v *visit) error {
 }
 
 func (v *visit) inspect(p *transactionPage) error {
+	if namesProposal(p.Text) {
+		id, err := proposals.ParseIDOn(p.Text, v.Source.ID())
+		p.Proposal = &id
+		return err
+	}
 	text, err := question.TransactionText([]byte(p.Text))
 	if err != nil {
 		return err
 	}
-	t, err := question.ReadTransaction(v.Source, text, "")
+	t, err := question.ReadTransaction(v.Source, text, p.Signer)
 	if err != nil {
 		return err
+	}
+	r := v.rehearser()
+	if t.Unresolved != nil {
+		p.Unresolved, p.NeedsSigner = t.Unresolved, errors.Is(t.Unresolved, esr.ErrNoSigner)
+		p.Contents = r.contents(t.Rehearse(v.share(limits.RequestWork/2), r.options))
+		p.Contents.Notes = t.Notes
+		return nil
 	}
 	now, err := v.now()
 	if err != nil {
 		return err
 	}
-	report, err := question.Check{Transaction: text, ChainID: p.ChainID}.Run(v.Source, question.Options{ForPeople: true, Now: now})
+	report, err := question.Check{Transaction: text, Signer: p.Signer, ChainID: p.ChainID}.Run(v.Source, question.Options{ForPeople: true, Now: now})
 	if err != nil {
 		return err
 	}
 	p.Transaction, p.Verdict = t.SignedTransaction, v.verdict(report)
-	r := v.rehearser()
+	if expired := t.Expiration != 0 && t.Expiration.Time().Before(now); !expired && p.Verdict.lacksOnlySigners(t.DelaySec) {
+		p.Verdict.settle(stateWait, "Waiting for signatures")
+	}
 	p.Contents, p.Exact = r.contents(t.Rehearse(v.share(limits.RequestWork/2), r.options)), t.Exact
 	if t.DelaySec > 0 {
 		p.Delay = words.Duration(t.Delay())
@@ -74,12 +96,18 @@ func (v *visit) inspect(p *transactionPage) error {
 	}
 	if report.Verdict != explain.Authorized {
 		// What keeps this from an answer, such as a bad signature, is the verdict's cause.
-		if r, err := (question.Who{Transaction: text, ChainID: p.ChainID, Limit: limits.PageWays}).Run(v.Source); err == nil {
+		if r, err := (question.Who{Transaction: text, Signer: p.Signer, ChainID: p.ChainID, Limit: limits.PageQuorumWays}).Run(v.Source); err == nil {
 			r.Msig = nil // a proposal would be another transaction
 			p.Missing = v.signing(r, antelope.Level{})
 		}
 	}
 	return nil
+}
+
+// namesProposal reports whether text is PROPOSER/NAME, or a link that holds no signing request.
+func namesProposal(text string) bool {
+	_, err := proposals.ParseID(text)
+	return (err == nil && strings.Contains(text, "/") || proposals.IsLink(text)) && !esr.In([]byte(text))
 }
 
 // counts reports whether the walk counted a key anywhere, even below a threshold that is not reached yet.

@@ -20,6 +20,7 @@ import (
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/server"
 	"github.com/topi-auth/topi/internal/source"
+	"github.com/topi-auth/topi/internal/term"
 )
 
 // A Site is what one request is answered from.
@@ -147,6 +148,7 @@ const (
 
 // readForm is the one way in for what users type, so no page ever sees a
 // private key. A document keeps the rest of its text; any other field is dropped.
+// Those fields have their control characters spelt out, so that no page echoes one.
 func (v *visit) readForm() error {
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limits.RequestBody)
 	if err := v.r.ParseForm(); err != nil {
@@ -163,12 +165,15 @@ func (v *visit) readForm() error {
 			case secret.Begun(name) || secret.Begun(value):
 				v.withheld = true
 			default:
-				v.form.Add(name, value)
+				v.form.Add(name, term.Safe(spaces.Replace(value)))
 			}
 		}
 	}
 	return nil
 }
+
+// spaces puts a field on one line.
+var spaces = strings.NewReplacer("\t", " ", "\r", " ", "\n", " ")
 
 func (v *visit) redirect(path string, query url.Values) {
 	if v.withheld || v.form.Has(withheldField) {
@@ -202,7 +207,7 @@ func (v *visit) fail(err error) {
 	p, ok := errors.AsType[*problem](err)
 	if unknown, unread := errors.AsType[*authz.UnknownError](err); !ok && unread {
 		p = &problem{http.StatusUnprocessableEntity, "Nothing is known about " + unknown.Account.String(),
-			fmt.Errorf("%w. It may well exist", err)}
+			fmt.Errorf("%w; it may well exist", err)}
 	} else if !ok {
 		p = &problem{http.StatusBadRequest, "That cannot be shown", err}
 	}

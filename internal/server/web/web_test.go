@@ -27,8 +27,8 @@ func savedTreasury(t *testing.T) site { return serveSaved(t, treasurySource()) }
 
 func TestAccount(t *testing.T) {
 	s := savedTreasury(t)
-	s.get("/account/treasury").want(200, "owner needs weight 9 of 15", "+4 recovery", "+2 wait 7d", "active needs weight 2 of 3",
-		"May send payroll::run", "alice-active + bob-active", "None of the saved accounts", "!Resources").find(`(<svg[^>]*topi-graph)`)
+	s.get("/account/treasury").want(200, "owner needs weight 9 of 15", "+4 recovery", "+2 wait 7d", "active needs 2 of these 3",
+		"May send payroll::run", "any 2 of these 3: alice-active bob-active carol-active", "None of the saved accounts", "!Resources").find(`(<svg[^>]*topi-graph)`)
 	s.get("/account/bob").want(200, "treasury@owner active weighs 3 of 9", "treasury@active active weighs 1 of 2")
 
 	w := newWorld(t)
@@ -52,7 +52,7 @@ func TestResourcesOfASavedReply(t *testing.T) {
 
 func TestWhatIsUnknownNeverLooksSafe(t *testing.T) {
 	s := serveText(t, "version: 1\nkeys: {mine: }\naccounts:\n  vault: {owner: {signers: [mine]}, active: {signers: [ghost@active]}}\n")
-	s.get("/account/ghost").want(422, "Nothing is known about ghost", "It may well exist")
+	s.get("/account/ghost").want(422, "Nothing is known about ghost", "it may well exist")
 	s.get("/account/vault").want(200, "Audited only in part", "Who can sign is unknown", "!Nothing to report", "!Nobody can sign")
 	s.get("/what-if?permission=vault").want(200, "Unknown", "ghost could not be read", "!Authorized", "!Refused")
 	s.get("/what-if?permission=ghost&key=mine").want(200, "Unknown", "!Authorized")
@@ -89,8 +89,11 @@ func TestHome(t *testing.T) {
 		page := s.get("/").want(200, "no accounts of yours yet", "TOPI_URL="+s.root)
 		s.post("/edit?account=treasury", "file", page.find(`(?s)>(version: 1.*?)</pre>`)).want(200, "treasury@active is created", "Download it unsigned")
 		chain.CreateAccount("eosiofan")
-		s.get("/").want(200, "eosiofan", "!no accounts of yours yet")
+		s.get("/").want(200, "eosiofan", "known-key, and", "!no accounts of yours yet")
 	}
+
+	savedTreasury(t).get("/").want(200, "Audit of these accounts")
+	serveText(t, lockedOut+"  alice:\n  bob:\n").get("/").want(200, "error treasury@owner locked", "!Nothing to report")
 
 	var many []*authz.Account
 	for i := range limits.PageNames + 1 {
@@ -103,14 +106,15 @@ func TestHome(t *testing.T) {
 func TestWhatIf(t *testing.T) {
 	s := savedTreasury(t)
 	for query, phrases := range map[string][]string{
-		"treasury@owner&key=recovery&key=carol-active":             {"Refused", "7 of 9", "To make it pass"},
-		"treasury@owner&key=recovery&key=carol-active&delay=6d":    {"Refused", "the delay is only 6d"},
+		"treasury@owner&key=recovery&key=carol-active":             {"Not enough yet", "7 of 9", "To make it pass"},
+		"treasury@owner&key=recovery&key=carol-active&delay=6d":    {"Not enough yet", "the delay is only 6d"},
 		"treasury@owner&key=recovery,carol-active&delay=7d":        {"Authorized", "9 of 9"},
 		"treasury&approved=alice&approved=bob@active":              {"Authorized"},
 		"treasury@hot&key=payroll-server&action=payroll::run":      {"Authorized"},
 		"treasury@hot&key=payroll-server&action=eosio.token::burn": {"Refused", "irrelevant_auth_exception"},
 		"treasury@hot&key=payroll-server&delay=soon":               {"a delay is a number", "!Authorized"},
 		"treasury@hot&key=payroll-server&key=nonsense":             {"not a public key", "!Authorized"},
+		"treasury@active&key=alice-active&key=recovery":            {"Refused", "!Not enough yet"},
 		"treasury@gone": {"!Authorized"},
 		"NOT A NAME":    {"!Authorized"},
 	} {
@@ -126,10 +130,15 @@ func TestWhatIf(t *testing.T) {
 func TestTransaction(t *testing.T) {
 	w := newWorld(t)
 	paste := func(text string) reply { return w.post("/transaction", "transaction", text) }
-	paste(w.signed(w.pay("rent"), "alice")).want(200, "Refused", "quantity 1200.0000 EOS memo rent", "counts for alice@active",
+	paste(w.signed(w.pay("rent"), "alice")).want(200, "Waiting for signatures", "!Refused", "quantity 1200.0000 EOS memo rent", "counts for alice@active",
 		"Who still must", "bob@active", "it runs. It takes 1200.0000 EOS from treasury", "bob +1200.0000 EOS", "no permission, link, contract or privilege changes")
 	paste("\ufeff"+w.signed(w.pay("rent"), "alice", "bob")+"\r\n").want(200, "Authorized", "!Who still must")
 	paste(w.signed(w.rewrite("active", "owner", 1, "alice"))).want(200, "Nobody yet", "auth threshold 1 +1 alice@active", "threshold 2 → 1", "Gains control")
+	paste(w.signed(w.pay("rent"), "alice", "payroll")).want(200, "Refused", "!Waiting for")
+	lowered := paste(w.signed(w.rewrite("active", "owner", 1, "alice", "bob", "carol"))).want(200, "!eosio.code").inOrder("threshold 2 → 1", "Warning.")
+	if n := strings.Count(lowered.text(), "Warning."); n != 1 {
+		t.Errorf("lowering a threshold gives %d warnings", n)
+	}
 	paste("{\n  \"actions\": [,]}").want(200, "line 2", "!Authorized")
 
 	page := paste(w.signed(w.pay(hostileMemo), "alice")).want(200, `<script>document.title="broken"</script>`, `\u202e`)
@@ -142,23 +151,34 @@ func TestTransaction(t *testing.T) {
 
 	savedTreasury(t).post("/transaction", "transaction", w.signed(w.pay("rent"), "alice", "bob"), "chain", w.ID().String()).
 		want(200, "Authorized", "memo rent", "the standard contract")
+
+	late := w.signed(w.pay("rent"), "alice")
+	w.Advance(2 * time.Hour)
+	paste(late).want(200, "Refused", "!Waiting for")
 }
 
-func TestPending(t *testing.T) {
-	w := newWorld(t)
-	w.get("/pending").want(200, "rent by alice Ready to execute", "dropcarol by bob Waiting for approvals", "treasury@active 1 of 2",
-		"Loses control", "Runs in 3h", "treasury@hot changes")
-	w.post("/pending", "proposer", " Bob").at("/pending?proposer=bob").want(200, "dropcarol", "!Office rent")
-	w.get("/pending?skip=1").want(200, "dropcarol", "!Office rent", "!Runs in")
-	w.get(fmt.Sprintf("/pending?skip=%d", limits.PageSkip+1)).want(400)
-	w.get("/proposal/bob/dropcarol").want(200, "Approved bob@active", "alice@active has not approved", "Not yet alice@active, carol@active", "topi multisig approve bob dropcarol")
-	w.get("/proposal/alice/rent").want(200, "it runs", "topi multisig exec")
-	w.send(0, w.Action("eosio.token::transfer", `["treasury", "bob", "4000.0000 EOS", ""]`, "treasury@active"), "alice", "bob")
-	w.get("/proposal/alice/rent").want(200, "Approved, but it would fail", "overdrawn balance", "was not examined", "!topi multisig exec")
-	w.get("/proposal/bob/other").want(404, "executed or cancelled")
-	w.Advance(100 * time.Hour)
-	w.get("/pending").want(200, "rent by alice Expired", "!Ready to execute", "No transaction is waiting")
-	savedTreasury(t).get("/pending").want(200, "live on a node")
+func TestWaysThatAreNotAWholeQuorumAreListed(t *testing.T) {
+	s := serveText(t, `version: 1
+keys: {a: , b: , c: , d: , e: }
+accounts:
+  five: {owner: a, active: {threshold: 3, signers: [a, b, c, d, e]}}
+  chair: {owner: a, active: {threshold: 3, weights: {a: 2}, signers: [b, c, d]}}
+`)
+	s.get("/account/five").want(200, "any 3 of these 5")
+	s.get("/account/chair").want(200, "Who can sign a + ", "!any ")
+}
+
+func TestNoFieldEchoesAControlCharacter(t *testing.T) {
+	w, typed := newWorld(t), "x\x1b[2J\u202e\x07"
+	replies := []reply{w.get("/?prefix=" + url.QueryEscape(typed)), w.post("/transaction", "signer", typed, "chain", typed), w.post("/pending", "for", typed)}
+	for _, field := range []string{"permission", "action", "key", "approved", "code", "delay"} {
+		replies = append(replies, w.post("/what-if", field, typed, "permission", "bob").want(200, "!Authorized"))
+	}
+	for _, r := range replies {
+		if strings.ContainsAny(r.body, typed[1:2]+"\u202e\x07") {
+			t.Errorf("%s echoes it", r.url)
+		}
+	}
 }
 
 func TestEdit(t *testing.T) {
@@ -239,7 +259,7 @@ func TestEveryPageIsSelfContained(t *testing.T) {
 		if policy := page.header.Get("Content-Security-Policy"); !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
 			t.Errorf("%s has the policy %q", page.url, policy)
 		}
-		if found := inline.FindString(page.body); found != "" && !strings.HasPrefix(page.url, "/static/") {
+		if found := inline.FindString(strings.ReplaceAll(page.body, `href="esr:`, "")); found != "" && !strings.HasPrefix(page.url, "/static/") {
 			t.Errorf("%s holds %s", page.url, found)
 		}
 		for _, m := range link.FindAllStringSubmatch(page.body, -1) {
@@ -248,7 +268,7 @@ func TestEveryPageIsSelfContained(t *testing.T) {
 			}
 		}
 	}
-	if !seen["/proposal/alice/rent"] || !seen["/static/live.js"] {
+	if !seen["/proposal/alice/rent?hash="+w.proposal("alice/rent").Hash.String()] || !seen["/static/live.js"] {
 		t.Errorf("the links reach only %v", seen)
 	}
 }
@@ -256,6 +276,7 @@ func TestEveryPageIsSelfContained(t *testing.T) {
 func FuzzForms(f *testing.F) {
 	f.Add("/what-if", "permission=treasury@owner&key=recovery&delay=7d&approved=bob&code=payroll")
 	f.Add("/search", "q=tre")
+	f.Add("/search", "q=https://bloks.io/msig/a/b")
 	f.Add("/transaction", `transaction={"actions":[{"account":"eosio.token","name":"transfer","authorization":[],"data":"00"}]}`)
 	f.Add("/edit", "account=treasury&file="+url.QueryEscape(lockedOut))
 	src := treasurySource()

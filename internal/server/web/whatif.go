@@ -1,6 +1,7 @@
 package web
 
 import (
+	"math"
 	"net/url"
 	"slices"
 	"strings"
@@ -71,6 +72,9 @@ func whatIf(v *visit) error {
 		p.Failure = err
 		if err == nil {
 			p.Verdict = v.verdict(report)
+		}
+		if err == nil && p.Verdict.lacksOnlySigners(math.MaxUint32) {
+			p.Verdict.settle(stateWait, "Not enough yet")
 		}
 	}
 	p.Choices = v.choices(p.Level, p.Asked)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
+	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/server/web"
 	"github.com/topi-auth/topi/internal/source"
@@ -56,10 +57,12 @@ func serveText(t *testing.T, file string) site {
 }
 
 // serveNode serves the page over a chain, which it reads afresh for each request.
-func serveNode(t *testing.T, chain *topitest.Chain) site {
+func serveNode(t *testing.T, chain *topitest.Chain) site { return serveClient(t, chain.Client()) }
+
+func serveClient(t *testing.T, node *client.Client) site {
 	s := httptest.NewServer(web.Handler(func(r *http.Request) (web.Site, func(), error) {
-		src, err := source.Open(r.Context(), source.Options{Node: chain.Client()})
-		return web.Site{Source: src, Node: chain.Client()}, func() {}, err
+		src, err := source.Open(r.Context(), source.Options{Node: node})
+		return web.Site{Source: src, Node: node}, func() {}, err
 	}))
 	t.Cleanup(s.Close)
 	return site{t, s.URL}
@@ -81,23 +84,35 @@ func newWorld(t *testing.T) world {
 	funds := act.Mint("treasury", "5000.0000 EOS")
 	testkit.Must(chain.Push(funds[0]))
 	w.send(0, funds[1], "alice", "bob")
-	directors := []antelope.Level{active("alice"), active("bob"), active("carol")}
-	as := func(account string) proposals.Builder {
-		return proposals.Builder{Authorization: []antelope.Level{active(account)}}
-	}
-	propose := func(id proposals.ID, action antelope.Action, approvers ...string) {
-		trx := antelope.Transaction{Expiration: antelope.NewTimePointSec(chain.Now().Add(72 * time.Hour)), Actions: []antelope.Action{action}}
-		w.send(0, as(id.Proposer.String()).Propose(id, directors, trx), id.Proposer.String())
-		p := testkit.Must(proposals.Reader{Client: chain.Client()}.Get(t.Context(), id))
-		for _, a := range approvers {
-			w.send(0, as(a).Approve(p, active(a)), a)
-		}
-	}
-	propose(proposals.ID{Proposer: name("alice"), Name: name("rent")}, w.pay("Office rent, March"), "alice", "carol")
-	propose(proposals.ID{Proposer: name("bob"), Name: name("dropcarol")}, w.rewrite("active", "owner", 2, "alice", "bob"), "bob")
+	w.propose("alice/rent", directors, w.pay("Office rent, March"), "alice", "carol")
+	w.propose("bob/dropcarol", directors, w.rewrite("active", "owner", 2, "alice", "bob"), "bob")
 	w.send(4*3600, w.rewrite("hot", "active", 1, "bob"), "alice", "bob")
 	chain.Advance(time.Hour)
 	return w
+}
+
+var directors = []antelope.Level{active("alice"), active("bob"), active("carol")}
+
+func as(account string) proposals.Builder {
+	return proposals.Builder{Authorization: []antelope.Level{active(account)}}
+}
+
+func (w world) proposal(id string) *proposals.Proposal {
+	return testkit.Must(proposals.Reader{Client: w.Client()}.Get(w.t.Context(), testkit.Must(proposals.ParseID(id))))
+}
+
+func (w world) propose(path string, requested []antelope.Level, action antelope.Action, approvers ...string) {
+	id := testkit.Must(proposals.ParseID(path))
+	trx := antelope.Transaction{Expiration: antelope.NewTimePointSec(w.Now().Add(72 * time.Hour)), Actions: []antelope.Action{action}}
+	w.send(0, as(id.Proposer.String()).Propose(id, requested, trx), id.Proposer.String())
+	for _, a := range approvers {
+		w.send(0, as(a).Approve(w.proposal(path), active(a)), a)
+	}
+}
+
+func (w world) lockOut() antelope.Action {
+	owner := antelope.MustLevel("treasury@owner")
+	return antelope.EOSIO.Action(&antelope.UpdateAuth{Account: owner.Actor, Permission: owner.Permission, Authority: antelope.LevelAuthority(owner)}, owner)
 }
 
 func (w world) pay(memo string) antelope.Action {
@@ -217,3 +232,17 @@ accounts:
     owner: {signers: [treasury@owner]}
     active: {threshold: 2, signers: [alice@active, bob@active]}
 `
+
+// council is a file with a quorum of 15 of 21, one of which has two keys, and with a cycle.
+func council() string {
+	var members []string
+	file := "version: 1\nkeys: {duo1: , duo2: , spare: }\naccounts:\n"
+	for letter := 'a'; letter < 'u'; letter++ {
+		members, file = append(members, fmt.Sprintf("bp%c@active", letter)), file+fmt.Sprintf("  bp%c:\n", letter)
+	}
+	return file + fmt.Sprintf(`  duo: {owner: spare, active: {threshold: 2, signers: [duo1, duo2]}}
+  council: {owner: council@active, active: {threshold: 15, signers: [duo@active, %s]}}
+  loop: {owner: spare, active: {threshold: 1, signers: [pool@active, spare]}}
+  pool: {owner: spare, active: {threshold: 2, signers: [loop@active, duo@active]}}
+`, strings.Join(members, ", "))
+}

@@ -92,7 +92,7 @@ func (p *Proposal) levelProgress(step *authz.Step) LevelProgress {
 	for below := range unmetSteps(step) {
 		unmet[below.Level] = true
 	}
-	for _, asked := range slices.Concat(p.Requested, p.Voided) {
+	for _, asked := range p.Lacking() {
 		if unmet[asked] {
 			level.Missing = append(level.Missing, asked)
 		}

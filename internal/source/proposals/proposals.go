@@ -8,9 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"strings"
 	"time"
-	"unicode"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
@@ -19,35 +17,10 @@ import (
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/store"
 	"github.com/topi-auth/topi/internal/remote"
-	"github.com/topi-auth/topi/internal/words"
 )
 
 // ErrNotFound matches the answer that there is no such proposal.
 var ErrNotFound = errors.New("there is no such proposal")
-
-// An ID names a proposal.
-type ID struct {
-	Proposer antelope.Name `json:"proposer"`
-	Name     antelope.Name `json:"proposal_name"`
-}
-
-// String gives the two names as commands take them.
-func (id ID) String() string { return id.Proposer.String() + " " + id.Name.String() }
-
-// ParseID reads PROPOSER/NAME, or the two names apart by a space.
-func ParseID(text string) (id ID, err error) {
-	names := strings.FieldsFunc(text, func(r rune) bool { return r == '/' || unicode.IsSpace(r) })
-	if len(names) != 2 {
-		return id, fmt.Errorf("%s is not a proposal: write PROPOSER/NAME", words.Quote(text))
-	}
-	if id.Proposer, err = antelope.ParseName(names[0]); err == nil {
-		id.Name, err = antelope.ParseName(names[1])
-	}
-	if err == nil && (id.Proposer == 0 || id.Name == 0) {
-		err = fmt.Errorf("%s is not a proposal: a name is empty", words.Quote(text))
-	}
-	return id, err
-}
 
 // A Proposal is a transaction that waits for approvals.
 type Proposal struct {
@@ -132,17 +105,6 @@ func (r Reader) By(ctx context.Context, proposer antelope.Name) iter.Seq2[*Propo
 				p, err = r.decode(ctx, proposer, row)
 			}
 			if !yield(p, err) {
-				return
-			}
-		}
-	}
-}
-
-// Proposers yields the accounts that have proposals. A public chain has thousands.
-func (r Reader) Proposers(ctx context.Context) iter.Seq2[antelope.Name, error] {
-	return func(yield func(antelope.Name, error) bool) {
-		for scope, err := range r.scopes(ctx) {
-			if !yield(scope.Proposer, err) {
 				return
 			}
 		}

@@ -78,12 +78,10 @@ func TestProgressAgreesWithTheContract(t *testing.T) {
 	expect(proposals.Expired, "[bob@active]")
 
 	var listed []string
-	for proposer, err := range reader.Proposers(t.Context()) {
-		for p, err2 := range reader.By(t.Context(), proposer) {
-			listed = append(listed, fmt.Sprint(p.ID, p.Hash == trx.ID(), err, err2))
-		}
+	for p, err := range reader.By(t.Context(), alice.Actor) {
+		listed = append(listed, fmt.Sprint(p.ID, p.Hash == trx.ID(), err))
 	}
-	if fmt.Sprint(listed) != "[alice pay true <nil> <nil>]" {
+	if fmt.Sprint(listed) != "[alice pay true <nil>]" {
 		t.Errorf("listed %v", listed)
 	}
 	push(as(bob).Cancel(id, bob.Actor))
@@ -189,7 +187,7 @@ func TestATableThatTheABIOmitsIsEmptyOnlyIfItHasNoRows(t *testing.T) {
 }
 
 func FuzzParseID(f *testing.F) {
-	for _, seed := range []string{"alice/pay", " alice pay ", "alice/", "a/b/c", "Alice/pay"} {
+	for _, seed := range []string{"alice/pay", " alice pay ", "alice/", "a/b/c", "Alice/pay", "<https://wax.bloks.io/msig/alice/pay?x#y>", "eosx.io/tools/msig/proposal?proposer=a&name=b"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

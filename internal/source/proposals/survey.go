@@ -131,7 +131,7 @@ func (s *Survey) Entries(scope Scope) (all []Entry, err error) {
 	err = s.do(func(ctx context.Context) error {
 		all = nil
 		err := gather(ctx, contracts.ApprovalsTable, contracts.DecodeApprovals)
-		if err != nil || len(all) == int(scope.Count) || s.reader.Dialect == antelope.WireCurrent {
+		if err != nil || scope.Count > 0 && len(all) == int(scope.Count) || s.reader.Dialect == antelope.WireCurrent {
 			return err
 		}
 		return gather(ctx, oldApprovals, decodeOldApprovals)

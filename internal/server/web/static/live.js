@@ -14,6 +14,7 @@ function patch(old, fresh) {
     return;
   }
   const { value, checked } = fresh;
+  if (old.matches(".fold")) fresh.open = old.open;
   for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   const [was, is] = [[...old.childNodes], [...fresh.childNodes]];
@@ -57,7 +58,7 @@ if (form) {
   });
   form.addEventListener("change", ({ target }) => target.matches("[data-settled]") && schedule(0));
   form.addEventListener("submit", (event) => {
-    if (event.submitter?.name) return; // a download
+    if (event.submitter?.name) return; // a download, or a signing request
     event.preventDefault();
     schedule(0);
   });
