@@ -187,3 +187,33 @@ func TestWebAuthn(t *testing.T) {
 		wantError(t, err, want)
 	}
 }
+
+func TestAKeyWithAnotherPrefixIsNamedAndRefused(t *testing.T) {
+	key := antelope.DevelopmentKey().Public()
+	modern, legacy := key.String(), antelope.EOSIO.FormatKey(key)
+	r1 := must(antelope.NewPrivateKey(antelope.R1, sha256.Sum256(nil))).Public().String()
+	both := "write " + legacy + " or " + modern
+	for text, want := range map[string]string{
+		"EOS" + modern[7:]: both, "PUB_K1_" + legacy[3:]: both, "PUB_K1_" + legacy: both, legacy[3:]: both, "eos" + legacy[3:]: both,
+		"PUB_R1_" + modern[7:]: both, "PUB_K1_" + r1[7:]: "write " + r1, "EOS" + r1[7:]: "write " + r1,
+
+		legacy[:len(legacy)-1] + "W":                   "a character is wrong or missing",
+		"EOS" + antelope.DevelopmentKey().Secret()[7:]: "a character is wrong or missing",
+	} {
+		if _, err := antelope.ParsePublicKey(text); err == nil || !strings.HasSuffix(err.Error(), want) {
+			t.Errorf("%s gives %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestNoNameIsOfferedForAKeyOrALink(t *testing.T) {
+	private := antelope.DevelopmentKey()
+	for _, text := range []string{private.Public().String(), private.WIF(), private.Secret(), "esr://gmNg", "a/b"} {
+		if _, err := antelope.ParseName(text); err == nil || strings.Contains(err.Error(), "would be valid") {
+			t.Errorf("%s gives %v", text, err)
+		}
+	}
+	if _, err := antelope.ParseName(private.Public().String()); !strings.HasSuffix(err.Error(), "it is a public key") {
+		t.Error(err)
+	}
+}

@@ -30,7 +30,9 @@ func ParseName(s string) (Name, error) {
 	if problem == "" {
 		return n, nil
 	}
-	if near := nearName(s); near != "" {
+	if _, notKey := parsePublicKey(s); notKey == nil {
+		problem = "it is a public key"
+	} else if near := nearName(s); near != "" {
 		problem += fmt.Sprintf("; %q would be valid", near)
 	}
 	return 0, fmt.Errorf("%s is not a valid name: %s", quote(s), problem)
@@ -63,8 +65,11 @@ func encodeName(s string) (n Name, problem string) {
 	return n, ""
 }
 
-// nearName returns a valid account name that resembles s, or "".
+// nearName returns a valid account name that resembles s, or "". None resembles a key, a path or a link.
 func nearName(s string) string {
+	if len(s) > 2*nameLength || strings.ContainsAny(s, `/\:`) {
+		return ""
+	}
 	near := strings.Map(func(r rune) rune {
 		switch {
 		case strings.ContainsRune(nameAlphabet, r):

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/decred/dcrd/dcrec/secp256k1/v4"
 
@@ -84,10 +85,28 @@ func newPublicKey(t KeyType, data []byte) PublicKey {
 // PUB_EM_…, PUB_ED_…, or a K1 key behind a chain's prefix (EOS…, SYS…, FIO…).
 func ParsePublicKey(s string) (PublicKey, error) {
 	key, err := parsePublicKey(strings.TrimSpace(s))
-	if err != nil {
-		return PublicKey{}, fmt.Errorf("%s is not a public key: %w", quote(s), err)
+	if err == nil {
+		return key, nil
 	}
-	return key, nil
+	if meant, found := behindWrongPrefix(strings.TrimSpace(s)); found {
+		spellings := meant.String()
+		if meant.Type() == K1 {
+			spellings = EOSIO.FormatKey(meant) + " or " + spellings
+		}
+		err = fmt.Errorf("its prefix does not go with its last characters, which are a checksum; if only the prefix was changed, write %s", spellings)
+	}
+	return PublicKey{}, fmt.Errorf("%s is not a public key: %w", quote(s), err)
+}
+
+// behindWrongPrefix returns the key whose checksum s ends in, whatever s starts with.
+func behindWrongPrefix(s string) (PublicKey, bool) {
+	data := strings.TrimLeftFunc(s[strings.LastIndexByte(s, '_')+1:], unicode.IsLetter)
+	for _, prefix := range []string{"EOS", "PUB_K1_", "PUB_R1_", "PUB_WA_"} {
+		if key, err := parsePublicKey(prefix + data); err == nil {
+			return key, true
+		}
+	}
+	return PublicKey{}, false
 }
 
 // MustPublicKey is like [ParsePublicKey] but panics on an error. It is for constants.

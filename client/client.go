@@ -14,7 +14,9 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/topi-auth/topi/internal/limits"
@@ -43,7 +45,14 @@ func WithHTTPClient(h *http.Client) Option { return func(c *Client) { c.http = h
 // WithHeader adds a header, such as a provider's API key, to every request.
 func WithHeader(name, value string) Option { return func(c *Client) { c.header.Add(name, value) } }
 
+// endpoint matches an API of nodeos, topi or Hyperion at the end of a path. A
+// bare /v1 is not one, since a gateway may have a whole node below that.
+var endpoint = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`/(?:v1/(?:chain|history|trace_api|node|topi)|v2/(?:state|history|health))(?:/[a-z0-9]+(?:_[a-z0-9]+)+)?/*$|/v1/topi/[a-z]+/*$`)
+})
+
 // New returns a client for the node at a URL such as "http://127.0.0.1:8888".
+// An endpoint at its end, such as /v1/chain or /v1/chain/get_info, is dropped.
 // It does not connect.
 func New(nodeURL string, options ...Option) (*Client, error) {
 	base, err := url.Parse(strings.TrimSpace(nodeURL))
@@ -51,6 +60,7 @@ func New(nodeURL string, options ...Option) (*Client, error) {
 		// The text is not repeated: it may hold a password.
 		return nil, errors.New("a node's URL starts with http:// or https:// and names a host, as in http://127.0.0.1:8888")
 	}
+	base.Path, base.RawPath = endpoint().ReplaceAllString(base.Path, ""), endpoint().ReplaceAllString(base.RawPath, "")
 	c := &Client{
 		base:    base,
 		http:    &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }},

@@ -227,3 +227,27 @@ func FuzzReplies(f *testing.F) {
 		_ = json.Unmarshal(text, new(client.Block))
 	})
 }
+
+func TestAnEndpointIsDroppedFromANodesURL(t *testing.T) {
+	var asked string
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		asked = r.RequestURI
+		_, _ = io.WriteString(w, "{}")
+	}))
+	defer server.Close()
+	const info = "/v1/chain/get_info"
+	for typed, want := range map[string]string{
+		"/v1/chain": info, "/v1/chain/": info, "/v1/chain/get_table_rows": info, "/v1/history/get_actions": info, "/v1/topi/check": info,
+		"/v2/health": info, "/v2/state/get_account?account=a": info + "?account=a", "/a%2Fb/v1/chain/get_info/": "/a%2Fb" + info,
+
+		"/v1": "/v1" + info, "/v1/secret_key": "/v1/secret_key" + info, "/v1/chain/eos": "/v1/chain/eos" + info, "/v1/chains": "/v1/chains" + info,
+	} {
+		c, err := client.New(server.URL + typed)
+		if err == nil {
+			err = c.Call(t.Context(), info, nil, new(json.RawMessage))
+		}
+		if err != nil || asked != want {
+			t.Errorf("%s: asked for %s, %v; want %s", typed, asked, err, want)
+		}
+	}
+}

@@ -82,7 +82,7 @@ func TestAHugeFileIsRefusedUnread(t *testing.T) {
 }
 
 func FuzzValues(f *testing.F) {
-	for _, seed := range []string{clean, "$ x\n{}\n[1]", "\xff\xfe{\x00}\x00", "[\u00a01]"} {
+	for _, seed := range []string{clean, "$ x\n{}\n[1]", "\xff\xfe{\x00}\x00", "[\u00a01]", "{a: 'b'}{}"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -97,6 +97,9 @@ func FuzzValues(f *testing.F) {
 				t.Fatalf("%q at %d of %q", v.JSON, v.Offset, text)
 			}
 			end = v.Offset + len(v.JSON)
+			if v.Rewritten {
+				end = v.Offset + len("[]")
+			}
 		}
 	})
 }

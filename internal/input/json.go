@@ -15,22 +15,32 @@ import (
 	"unicode/utf8"
 )
 
+var errCutShort = errors.New("the JSON ends too early: is the file cut short?")
+
 // A Value is one JSON object or array found in a text.
 type Value struct {
 	JSON   []byte
 	Offset int // in the text, for [At]
+	// Rewritten says that JSON differs from the text, so that places inside it are not those of the text.
+	Rewritten bool
 }
 
 // pasted matches a line that comes along with a copied reply: a code fence, a
-// shell prompt, a comment, an HTTP status or header, or a heading.
+// prompt, a comment, an HTTP status or header, a heading, or what a console adds.
 var pasted = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile("^(?:(?:```|~~~|[$%>#*<]|//|HTTP/|PS |curl |cleos |topi |\\S+@\\S+[:$ ]|[A-Za-z][A-Za-z0-9-]*: [^{\\[\\n]).*|[^{}\\[\\]\"\\n]+:[ \\t]*)(?:\\n|$)")
+	return regexp.MustCompile("^(?:(?:```|~~~|[$%>#*<]|//|HTTP/|PS |curl |cleos |topi |\\S+@\\S+[:$ ]|[A-Za-z][A-Za-z0-9-]*: [^{\\[\\n]).*|(?:[^{}\\[\\]\"\\n]+:|undefined)[ \\t]*)(?:\\n|$)")
 })
 
-// Values returns the JSON objects and arrays in a text from [Text]: one, or
-// several in a row as in JSON Lines. It passes over what is pasted along with
-// a reply. Anything else is an error with a line and column.
-func Values(text []byte) ([]Value, error) {
+// Values returns the JSON objects and arrays in a text from [Text]: one, or several in a row
+// as in JSON Lines. It also reads the relaxed JSON that cleos takes and that consoles print, and
+// passes over what is pasted along with a reply. Anything else is an error with a line and
+// column, and so is a value in which a console has left something out.
+func Values(text []byte) ([]Value, error) { return values(text, relaxedValue) }
+
+// A valueReader returns the value that starts at an offset, and its length in text.
+type valueReader func(text []byte, at int) (v Value, length int, err error)
+
+func values(text []byte, read valueReader) ([]Value, error) {
 	var values []Value
 	for at := 0; ; {
 		rest := bytes.TrimLeft(text[at:], " \t\n,;\ufeff\u00a0\u200b")
@@ -41,17 +51,17 @@ func Values(text []byte) ([]Value, error) {
 		if rest[0] != '{' && rest[0] != '[' {
 			line := pasted().Find(rest)
 			if line == nil {
-				return nil, At(text, at, fmt.Errorf("expected a JSON object or array, found %q", bytes.Runes(rest[:min(len(rest), 4)])[0]))
+				return nil, notAValue(text, at)
 			}
 			at += len(line)
 			continue
 		}
-		value, err := firstValue(text, at)
+		value, length, err := read(text, at)
 		if err != nil {
 			return nil, err
 		}
-		values = append(values, Value{value, at})
-		at += len(value)
+		values = append(values, value)
+		at += length
 	}
 	if len(values) == 0 {
 		return nil, errors.New("it holds no JSON")
@@ -59,19 +69,38 @@ func Values(text []byte) ([]Value, error) {
 	return values, nil
 }
 
-// firstValue returns the value that starts at an offset. It has the length that it has in text.
-func firstValue(text []byte, at int) ([]byte, error) {
+func notAValue(text []byte, at int) error {
+	if err := Drawing(text[at:]); err != nil {
+		return err
+	}
+	rest := text[at:]
+	found := bytes.Runes(rest[:min(len(rest), utf8.UTFMax)])[0]
+	return At(text, at, cmp.Or(leftOut(rest), fmt.Errorf("expected a JSON object or array, found %q", found)))
+}
+
+func relaxedValue(text []byte, at int) (Value, int, error) {
+	if value, err := leading(text[at:]); err == nil {
+		return Value{JSON: value, Offset: at}, len(value), nil
+	}
+	value, length, err := rewrite(text, at)
+	if errors.Is(err, errNotRelaxed) {
+		return strictValue(text, at) // which names the place
+	}
+	return Value{JSON: value, Offset: at, Rewritten: true}, length, err
+}
+
+func strictValue(text []byte, at int) (Value, int, error) {
 	value, err := leading(text[at:])
 	if err != nil {
 		value, err = leading(plainSpaces(text[at:]))
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, At(text, at+int(syntax.Offset)-1, err)
+		return Value{}, 0, At(text, at+int(syntax.Offset)-1, err)
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, At(text, len(text), errors.New("the JSON ends too early: is the file cut short?"))
+		return Value{}, 0, At(text, len(text), errCutShort)
 	}
-	return value, err
+	return Value{JSON: value, Offset: at}, len(value), err
 }
 
 func leading(text []byte) ([]byte, error) {
@@ -99,7 +128,7 @@ func plainSpaces(text []byte) []byte {
 			depth++
 		case r == '}' || r == ']':
 			depth--
-		case size > 1 && (unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff'):
+		case size > 1 && isBlank(r):
 			character = []byte("   ")[:size]
 		}
 		out = append(out, character...)
@@ -107,13 +136,20 @@ func plainSpaces(text []byte) []byte {
 	return out
 }
 
+func isBlank(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' }
+
 // JSON returns the one JSON value in data, however it was saved or pasted.
-func JSON(data []byte) ([]byte, error) {
+func JSON(data []byte) ([]byte, error) { return oneValue(data, strictValue) }
+
+// RelaxedJSON is like [JSON], and reads what [Values] does. It returns real JSON.
+func RelaxedJSON(data []byte) ([]byte, error) { return oneValue(data, relaxedValue) }
+
+func oneValue(data []byte, read valueReader) ([]byte, error) {
 	text, err := Text(data)
 	if err != nil {
 		return nil, err
 	}
-	values, err := Values(text)
+	values, err := values(text, read)
 	if err != nil {
 		return nil, err
 	}

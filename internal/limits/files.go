@@ -15,6 +15,10 @@ const (
 	// small one cannot stand for an enormous one.
 	PermissionFileAliasBytes = 8 << 20
 
+	// RecognisedBytes bounds how much of a file is looked at to tell what it is,
+	// when it stands where something else is expected.
+	RecognisedBytes = 8 << 20
+
 	// KeyNameLength bounds the name of a key. It is below the length of any
 	// key, so that neither can be taken for the other.
 	KeyNameLength = 40

@@ -89,9 +89,9 @@ func (r accountReader) readPermission(name antelope.Name, e entry) {
 	r.file.Lines[place{account: r.account.Name, permission: name}] = e.key.Line
 	switch resolve(e.value).Kind {
 	case yaml.ScalarNode:
-		permission.Authority = r.authority(e.key, nil, []weighted{{e.value, 1}})
+		permission.Authority = r.single(e.key, e.value)
 	case yaml.SequenceNode:
-		r.fail(e.value, `a list does not say how many must sign; write {threshold: 1, signers: […]}`)
+		r.fail(e.value, `a list does not say how many must sign; write "2 of alice, bob, carol", or {threshold: 2, signers: […]}`)
 	default:
 		fields := r.fields(e.value, "a permission", permissionFields)
 		if n := fields["parent"]; n != nil && (name != antelope.Owner || !isNull(n)) {
@@ -101,7 +101,7 @@ func (r accountReader) readPermission(name antelope.Name, e entry) {
 			}
 			permission.Parent, r.places[name] = parent, n
 		}
-		permission.Authority = r.authority(e.key, fields["threshold"], r.factors(e.key, fields))
+		permission.Authority = r.ofFields(e.key, fields)
 		r.readLinks(fields["links"], name)
 	}
 	if r.err != nil && (slices.Contains(permissionFields, e.text) || slices.Contains(accountFields, "is_"+e.text)) {

@@ -1,6 +1,7 @@
 package permfile
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"time"
@@ -38,31 +39,43 @@ func (p *parser) factors(place *yaml.Node, fields map[string]*yaml.Node) []weigh
 	return list
 }
 
-// authority builds the authority of the permission named at place.
-func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) antelope.Authority {
-	a := antelope.Authority{Threshold: 1}
-	if threshold != nil {
-		a.Threshold = uint32(p.number(threshold, "a threshold", 1, math.MaxUint32))
-	} else if len(factors) > 1 {
-		p.fail(place, `%s has %d factors, so it needs a "threshold"`, shape(place), len(factors))
+// single reads a permission that is written as one value: a factor, or M of N.
+func (p *parser) single(place, n *yaml.Node) antelope.Authority {
+	if p.isQuorum(n) {
+		return p.quorum(n)
 	}
-	seen := make(map[words.Member]*yaml.Node, len(factors))
-	for _, w := range factors {
-		f := p.factor(w.node)
-		if first := seen[f]; first != nil {
+	return p.authority(place, nil, []weighted{{n, 1}})
+}
+
+// ofFields reads the authority of a permission that is written as a mapping.
+func (p *parser) ofFields(place *yaml.Node, fields map[string]*yaml.Node) antelope.Authority {
+	if !p.isQuorum(fields["signers"]) {
+		return p.authority(place, fields["threshold"], p.factors(place, fields))
+	}
+	if other := cmp.Or(fields["threshold"], fields["weights"]); other != nil {
+		p.fail(other, `"signers" is written as M of N, so the permission takes neither "threshold" nor "weights"`)
+	}
+	return p.quorum(fields["signers"])
+}
+
+// authority builds the authority of the permission named at place.
+func (p *parser) authority(place, threshold *yaml.Node, listed []weighted) antelope.Authority {
+	needed := uint32(1)
+	if threshold != nil {
+		needed = uint32(p.number(threshold, "a threshold", 1, math.MaxUint32))
+	} else if len(listed) > 1 {
+		p.fail(place, `%s has %d factors, so it needs a "threshold"`, shape(place), len(listed))
+	}
+	factors := make([]words.Factor, len(listed))
+	seen := make(map[words.Member]*yaml.Node, len(listed))
+	for i, w := range listed {
+		member := p.factor(w.node)
+		if first := seen[member]; first != nil {
 			p.fail(w.node, "%s is the same factor as %s, at line %d", shape(w.node), shape(first), first.Line)
 		}
-		seen[f] = w.node
-		switch {
-		case f.WaitSec != 0:
-			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: f.WaitSec, Weight: w.weight})
-		case f.Key.IsZero():
-			a.Accounts = append(a.Accounts, antelope.LevelWeight{Level: f.Level, Weight: w.weight})
-		default:
-			a.Keys = append(a.Keys, antelope.KeyWeight{Key: f.Key, Weight: w.weight})
-		}
+		seen[member], factors[i] = w.node, words.Factor{Member: member, Weight: w.weight}
 	}
-	a = a.Sorted()
+	a := words.Authority(needed, factors)
 	// No action can set an empty authority, but every chain starts with some.
 	if err := a.Validate(); err != nil && len(factors) > 0 {
 		p.fail(place, "no chain would take the authority of %s: %v", shape(place), err)
@@ -72,12 +85,12 @@ func (p *parser) authority(place, threshold *yaml.Node, factors []weighted) ante
 
 func (p *parser) factor(n *yaml.Node) words.Member {
 	text := p.text(n, `a key, a permission such as alice@active, or a wait such as "wait 24h"`)
-	if word, length, ok := strings.Cut(text, " "); ok && strings.EqualFold(word, "wait") {
-		wait := p.seconds(n, length)
-		if wait == 0 {
-			p.fail(n, "a wait must be 1 s or longer")
-		}
-		return words.Member{WaitSec: wait}
+	if wait, isWait, err := words.ParseWait(text); isWait {
+		p.check(n, err)
+		return wait
+	}
+	if p.isQuorum(n) {
+		p.fail(n, `M of N is a whole authority, so it cannot stand in a list; write it as the value of the permission or of "signers"`)
 	}
 	return p.signer(n, text)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/secret"
+	"github.com/topi-auth/topi/internal/words"
 )
 
 // An Error says what is wrong with a file, and where. Both numbers start at 1.
@@ -80,9 +81,12 @@ func syntaxError(text []byte, err error) error {
 	lines := bytes.SplitN(text, []byte("\n"), e.Mark.Line+1)
 	line := lines[min(e.Mark.Line, len(lines))-1]
 	indent := line[:len(line)-len(bytes.TrimLeft(line, " \t"))]
+	_, value, _ := bytes.Cut(line, []byte(":"))
 	switch {
 	case bytes.ContainsRune(indent, '\t') && e.Mark.Column <= len(indent):
 		message = "this line is indented with a tab, and YAML takes only spaces"
+	case strings.HasPrefix(message, "mapping values are not allowed") && words.IsQuorum(string(value)):
+		message = "M of N with a colon in it needs quotes around it"
 	case strings.HasPrefix(message, "mapping values are not allowed"):
 		message += ": check this line's indentation, and the colon on the line before"
 	case e.ContextMsg != "" && e.ContextMark.Line != 0 && e.ContextMark != e.Mark:

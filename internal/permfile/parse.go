@@ -1,6 +1,7 @@
 package permfile
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/publicchain"
 	"github.com/topi-auth/topi/internal/words"
@@ -27,6 +29,15 @@ type parser struct {
 // Parse reads a permission file, however it was saved. An error that has a
 // place in the text is an [*Error], or at least starts like one.
 func Parse(data []byte) (*File, error) {
+	f, err := parse(data)
+	if err != nil {
+		text, _ := input.Text(data)
+		return nil, cmp.Or(input.Drawing(text), err)
+	}
+	return f, nil
+}
+
+func parse(data []byte) (*File, error) {
 	root, err := document(data)
 	if err != nil {
 		return nil, err
@@ -38,7 +49,7 @@ func Parse(data []byte) (*File, error) {
 		if e.text == "version" && p.number(e.value, "the format's version", 1, math.MaxUint32) > Version {
 			p.fail(e.value, "the file has format version %s and this topi reads up to %d: use a newer topi", resolve(e.value).Value, Version)
 		}
-		if e.text == "account_name" {
+		if isReply(e) {
 			p.fail(root, "this is a node's reply, not a permission file; 'topi export' makes one from it")
 		}
 	}
@@ -61,6 +72,12 @@ func Parse(data []byte) (*File, error) {
 		return nil, p.err
 	}
 	return &p.file, nil
+}
+
+// isReply recognises the member of a get_account reply that names the account, also inside Hyperion's "account".
+func isReply(e entry) bool {
+	const name = "account_name"
+	return e.text == name || e.text == "account" && slices.ContainsFunc(e.value.Content, func(n *yaml.Node) bool { return n.Value == name })
 }
 
 var dialects = []string{antelope.EOSIO.String(), antelope.Proton.String(), antelope.Wire.String(), antelope.WireCurrent.String()}

@@ -161,6 +161,17 @@ var mistakes = []struct{ text, want string }{
 	{jack("ops: {weights: {hot:1}}"), "a colon, a space and a number"},
 	{jack("ops: {threshold: 1, weights: {wait 1h: 1, wait 60m: 1}}"), `"wait 60m" is the same factor as "wait 1h"`},
 	{jack("ops: {threshold: 1, signers: [" + dev.String() + ", " + antelope.EOSIO.FormatKey(dev) + "]}"), "is the same factor as"},
+	{jack("ops: 3 of hot, cold"), "line 7, column 10: it needs 3 to sign, but only 2 members are listed"},
+	{jack("ops: 1 of hto, cold"), `line 7, column 10: member 1: no key is named hto; did you mean "hot"? For the account, write hto@active`},
+	{jack("ops: 1 of hot, big-key"), `line 7, column 10: no key is named "big-key"`},
+	{jack("ops: 1-of-2: hot, cold"), "M of N with a colon in it needs quotes"},
+	{jack("ops: {threshold: 1, signers: '2 of hot, cold'}"), `takes neither "threshold" nor "weights"`},
+	{jack("ops: {signers: [2 of hot, cold], threshold: 1}"), "it cannot stand in a list"},
+	{"version: 1\naccounts: {a: {active: b@active, owner: 2 of b, c}}", "between { and } it needs quotes"},
+	{"version: 1\naccounts: {a: {active: b@active, owner: 1 of b, c}}", "found nothing"},
+	{"version: 1\nkeys: {a: }\naccounts: {a: {active: a, owner: 1 of a b}}", "a names both a key and an account"},
+	{`{"query_time_ms": 1, "account": {"account_name": "a"}}`, "topi export"},
+	{"created: 2020-01-01T00:00:00.000\npermissions: \n     owner     1:    1 a@active\n", "the text of 'cleos get account'"},
 	{jack("ops: wait 0s"), "1 s or longer"},
 	{jack("ops: wait soon"), "line 7, column 10: "},
 	{jack("ops: {parent: actve, signers: hot}"), `line 7, column 19: jack has no permission actve; did you mean "active"?`},
@@ -192,7 +203,7 @@ func TestPrivateKeysAreNeverRepeated(t *testing.T) {
 	for _, secret := range []string{antelope.DevelopmentKey().WIF(), antelope.DevelopmentKey().Secret()} {
 		for _, text := range []string{
 			"version: 1\nkeys: {a: %s}", "version: 1\nkeys: {%s: }", "version: 1\nkeys: {a: %sx}", "version: %s", "%s", "%s: 1", "version: *%s",
-			"version: 1\naccounts: {%s: }", jack("ops: %s"), jack("ops: %s@active"), jack("ops: {signers: hot, links: [%s]}"), jack("ops: wait %s"),
+			"version: 1\naccounts: {%s: }", jack("ops: %s"), jack("ops: %s@active"), jack("ops: 1 of hot, %s"), jack("ops: {signers: hot, links: [%s]}"), jack("ops: wait %s"),
 			jack() + "people: {ann: %s}", jack() + "people: {%s: hot}", withInvariant("{of: jack, only: %s}"), withInvariant("{of: %s, only: ann}"),
 			withInvariant("{name: %s, of: jack, only: ann}"), withInvariant("{of: jack, needs_at_least: %s}"),
 		} {
@@ -200,6 +211,23 @@ func TestPrivateKeysAreNeverRepeated(t *testing.T) {
 			if err == nil || strings.Contains(err.Error(), secret[8:18]) {
 				t.Errorf("%s: %v", text, err)
 			}
+		}
+	}
+}
+
+func TestQuorums(t *testing.T) {
+	const others = "  cola:\n" // an account whose name is near a key's
+	want := mustParse(t, jack("ops: {threshold: 2, signers: [hot, nick@active, jack@owner, cola@active, wait 1h, "+dev.String()+"]}")+others)
+	members := "hot, nick, jack@owner, cola, wait 1h and " + dev.String()
+	for _, line := range []string{"ops: 2 of " + members, "ops: '2-of-6: " + members + "'", "ops:\n      signers: 2 of " + members} {
+		if got := mustParse(t, jack(line)+others); !reflect.DeepEqual(got.Accounts[0], want.Accounts[0]) {
+			t.Errorf("%s is read as %+v", line, got.Accounts[0].Account)
+		}
+	}
+	named := mustParse(t, "version: 1\nkeys: {2-of-3: }\naccounts: {a: {owner: 2-of-3, active: {signers: 2-of-3}}}")
+	for _, p := range named.Accounts[0].Permissions {
+		if !p.Authority.Equal(antelope.KeyAuthority(ThrowawayKey("2-of-3").Public())) {
+			t.Errorf("a key named 2-of-3 is read as %+v", p.Authority)
 		}
 	}
 }

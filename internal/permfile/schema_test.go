@@ -62,6 +62,8 @@ func TestSchemaAgreesWithTheParser(t *testing.T) {
 		jack("ops: {threshold: 0, signers: hot}"):                   false,
 		jack("ops: {treshold: 1, signers: hot}"):                    false,
 		jack("ops: {threshold: 1}"):                                 false,
+		jack("ops: 2 of hot, cold, nick"):                           true,
+		jack("ops: {signers: '1 of hot, cold', links: repo}"):       true,
 		jack("ops: [hot]"):                                          false,
 		jack("ops: {signers: hot, links: ['a:b']}"):                 false,
 		jack("release-code: hot"):                                   false,

@@ -21,7 +21,11 @@ import (
 // or a signing request as it was saved or pasted.
 func TransactionText(data []byte) ([]byte, error) {
 	if !esr.In(data) {
-		return input.JSON(data)
+		text, err := input.RelaxedJSON(data)
+		if err != nil {
+			return nil, err
+		}
+		return text, refuseNulls(text)
 	}
 	r, err := esr.Parse(data)
 	if err != nil {

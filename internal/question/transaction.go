@@ -42,6 +42,9 @@ func ReadTransaction(src *source.Source, text []byte, signer string) (*Transacti
 		}
 		return t, err
 	}
+	if err := refuseNulls(text); err != nil {
+		return nil, fmt.Errorf("transaction: %w", err)
+	}
 	t := &Transaction{Exact: true}
 	codec.Warn = func(note string) { t.Notes = append(t.Notes, words.Sentence(words.Capital(note))) }
 	var err error

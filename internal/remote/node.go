@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/topi-auth/topi/client"
@@ -102,5 +103,11 @@ func NoAnswer(c *client.Client, err error, advice string) error {
 	if e, ok := errors.AsType[net.Error](err); ok && e.Timeout() {
 		return fmt.Errorf("%s did not answer in time", c.URL())
 	}
+	if e, ok := errors.AsType[*client.Error](err); ok && e.Is(client.ErrUnsupported) && slices.Contains(universal, e.Path) {
+		return fmt.Errorf("%s is not a node's URL, since there is no %s below it: %w", c.URL(), e.Path, err)
+	}
 	return err
 }
+
+// universal holds the endpoints that a command asks first, and that every node has.
+var universal = []string{"/v1/chain/get_info", "/v1/chain/get_account"}

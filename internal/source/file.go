@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
@@ -21,7 +22,11 @@ func (l *loader) loadReplies(text []byte, origin string) error {
 		return err
 	}
 	for _, v := range values {
-		if at, err := l.loadValue(v, origin, true); err != nil {
+		at, err := l.loadValue(v, origin, true)
+		if v.Rewritten {
+			at = v.Offset
+		}
+		if err != nil {
 			return input.At(text, at, err)
 		}
 	}
@@ -38,8 +43,13 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 		return v.Offset, errNotAccount
 	}
 	reply, err := decodeReply(v.JSON)
+	text, indexed := v.JSON, false
+	if reply.Name == 0 && err == nil {
+		text, indexed = unwrap(v.JSON)
+		reply, err = decodeReply(text)
+	}
 	if err != nil {
-		return v.Offset, describe(v.JSON, err)
+		return v.Offset, describe(text, err)
 	}
 	if reply.Name == 0 {
 		var other struct {
@@ -59,15 +69,47 @@ func (l *loader) loadValue(v input.Value, origin string, top bool) (int, error) 
 	if err != nil {
 		return v.Offset, err
 	}
-	r.codeless = saysCodeless(v.JSON)
+	if indexed && !r.linksKnown {
+		r.note = fmt.Sprintf("the links of %s stay unknown: its node does not report them, and Hyperion's own list comes from an index that may be incomplete", reply.Name)
+	}
+	r.codeless = saysCodeless(text)
 	l.batch = append(l.batch, r)
-	prefix := keyPrefix(v.JSON)
+	prefix := keyPrefix(text)
 	if d, sure := dialectOf(reply, prefix); sure {
-		l.dialects[savedWire(d, v.JSON)]++
+		l.dialects[savedWire(d, text)]++
 	}
 	l.saved.notePrefix(prefix)
 	l.reportProgress(v.Offset + len(v.JSON))
 	return 0, nil
+}
+
+// unwrap returns the reply that Hyperion has under "account", or an HTTP library under "data" or "result".
+// It reports whether Hyperion lists links beside it. Any other object is returned as it is.
+func unwrap(object []byte) (reply []byte, indexed bool) {
+	const wrappers = 2 // as in {"data": {"account": …}}
+	isObject := func(text json.RawMessage) bool { return bytes.HasPrefix(text, []byte("{")) }
+	reply = object
+	for range wrappers {
+		var outer struct {
+			Account, Data, Result json.RawMessage
+			Links                 []json.RawMessage
+		}
+		_ = json.Unmarshal(reply, &outer) // any other shape is simply not a wrapper
+		members := []json.RawMessage{outer.Account, outer.Data, outer.Result}
+		inner := slices.IndexFunc(members, isObject)
+		if inner < 0 {
+			break
+		}
+		reply = members[inner]
+		var named struct {
+			Name        string `json:"account_name"`
+			Permissions json.RawMessage
+		}
+		if json.Unmarshal(reply, &named) == nil && named.Name != "" && named.Permissions != nil {
+			return reply, len(outer.Links) > 0
+		}
+	}
+	return object, false
 }
 
 func (l *loader) reportProgress(offset int) {
@@ -76,7 +118,7 @@ func (l *loader) reportProgress(offset int) {
 	case l.inFolder:
 		l.Progress(int64(len(l.batch)), 0)
 	default:
-		l.Progress(int64(offset), int64(l.size))
+		l.Progress(int64(min(offset, l.size)), int64(l.size)) // rewritten JSON may be longer than its text
 	}
 }
 

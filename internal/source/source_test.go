@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -89,6 +90,9 @@ func TestFormsOfFile(t *testing.T) {
 		"wrapped":     `{"accounts":[` + alice + "," + bob + "]}",
 		"pasted":      "\ufeff$ cleos get account alice -j\n" + alice + "\n$ cleos get account bob -j\n" + bob,
 		"reformatted": bob + reply("alice", k1.String(), `"ram_quota":13477.0,"created":"28/02/2024","core_liquid_balance":1.5,`, "bob"),
+		"Hyperion":    `[{"query_time_ms":1.5,"account":` + alice + `,"links":[],"actions":[{"key":"SYS"}]},{"data":{"account":` + bob + "}}]",
+		"a console":   "> console.dir(a, {depth: null})\n" + regexp.MustCompile(`'(\w+)':`).ReplaceAllString(strings.ReplaceAll(alice, `"`, "'"), "\n $1: ") + "\nundefined\n" + bob,
+		"Python":      bob + strings.ReplaceAll(reply("alice", k1.String(), `"privileged":False,"voter_info":None,`, "bob"), `"`, "'"),
 		"twice":       alice + bob + alice,
 	} {
 		s, err := openText(t, text)
@@ -132,6 +136,21 @@ func TestLinksKnown(t *testing.T) {
 	s, _ := openText(t, reply("old", k1.String(), "")+reply("new", k1.String(), `"eosio_any_linked_actions":[],`))
 	if s.LinksKnown(name("old")) || !s.LinksKnown(name("new")) {
 		t.Error("links are known just when the reply has a place for them")
+	}
+}
+
+func TestHyperionsOwnLinksAreNotTrusted(t *testing.T) {
+	wrap := func(reply string) string {
+		return `{"account":` + reply + `,"links":[{"permission":"active","code":"game","action":"play"}]}`
+	}
+	dir := write(t, map[string]string{"a.json": wrap(reply("old", k1.String(), "")) +
+		wrap(reply("new", k1.String(), `"eosio_any_linked_actions":[{"account":"wiki"}],`))})
+	s, notes := mustOpen(t, dir)
+	if a, err := s.Account(name("new")); err != nil || len(a.Links) != 1 || a.Links[0].Contract != name("wiki") || !s.LinksKnown(a.Name) || len(*notes) > 0 {
+		t.Errorf("where the node reports links: %+v, %v, %q", a, err, *notes)
+	}
+	if a, err := s.Account(name("old")); err != nil || len(a.Links) > 0 || s.LinksKnown(a.Name) || !strings.Contains(fmt.Sprint(*notes), "links of old stay unknown") {
+		t.Errorf("where it does not: %+v, %v, %q", a, err, *notes)
 	}
 }
 
@@ -200,19 +219,25 @@ func TestBadFiles(t *testing.T) {
 	good := reply("alice", k1.String(), "")
 	edit := func(old, new string) string { return strings.Replace(good, old, new, 1) }
 	for text, want := range map[string]string{
-		"":                         "holds no JSON",
-		"[]":                       "holds no accounts",
-		"[" + good + ",\n {}]":     "line 2, column 2: this is not a get_account reply",
-		`{"account_name":"alice"}`: "alice has no owner",
-		`{"error":{"name":"account_query_exception"}}`:                       "a node's error",
-		edit(k1.String(), k1.String()+"x"):                                   `account alice, permission "active":`,
-		edit(`"threshold":1`, `"threshold":0`):                               "the threshold is 0",
-		edit(`"parent":"owner"`, `"parent":"boss"`):                          "the parent of active is always owner",
-		edit(`"parent":""`, `"parent":"active"`):                             "owner has no parent",
-		edit(`"perm_name":"active","parent":"owner"`, `"perm_name":"owner"`): "owner is listed twice",
-		edit(`"perm_name":"active"`, `"perm_name":"other"`):                  "alice has no active",
-		edit(`"permissions":[`, `"permissions":7,"other":[`):                 `"permissions" cannot be a JSON number`,
-		reply("alice", k1.String(), "", "bob", "bob"):                        "lists bob@active twice",
+		"":                                "holds no JSON",
+		"[]":                              "holds no accounts",
+		"[" + good + ",\n {}]":            "line 2, column 2: this is not a get_account reply",
+		`{"account":"alice","tokens":[]}`: "not a get_account reply",
+		`{"account":` + edit(`"threshold":1`, `"threshold":null`) + "}":                                 `account alice, permission "active": authority: threshold is missing`,
+		"\n[{account_name: 'alice'}]":                                                                   "line 2, column 1: no chain could hold",
+		edit(`"accounts":[]`, `"accounts":[Array]`):                                                     "[Array] stands where a console has left data out",
+		"created: 2020-01-01T00:00:00.000\npermissions: \n     owner     1:    1 " + k1.String() + "\n": "which leaves out every wait",
+		"alice\n└─ owner  threshold 1\n":                                                                "'topi get account NAME -j'",
+		`{"account_name":"alice"}`:                                                                      "alice has no owner",
+		`{"error":{"name":"account_query_exception"}}`:                                                  "a node's error",
+		edit(k1.String(), k1.String()+"x"):                                                              `account alice, permission "active":`,
+		edit(`"threshold":1`, `"threshold":0`):                                                          "the threshold is 0",
+		edit(`"parent":"owner"`, `"parent":"boss"`):                                                     "the parent of active is always owner",
+		edit(`"parent":""`, `"parent":"active"`):                                                        "owner has no parent",
+		edit(`"perm_name":"active","parent":"owner"`, `"perm_name":"owner"`):                            "owner is listed twice",
+		edit(`"perm_name":"active"`, `"perm_name":"other"`):                                             "alice has no active",
+		edit(`"permissions":[`, `"permissions":7,"other":[`):                                            `"permissions" cannot be a JSON number`,
+		reply("alice", k1.String(), "", "bob", "bob"):                                                   "lists bob@active twice",
 	} {
 		if _, err := openText(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngives %v, want %q", text, err, want)

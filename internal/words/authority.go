@@ -47,6 +47,22 @@ func Factors(a antelope.Authority) []Factor {
 	return factors
 }
 
+// Authority is the reverse of [Factors]. Its lists are sorted.
+func Authority(threshold uint32, factors []Factor) antelope.Authority {
+	a := antelope.Authority{Threshold: threshold}
+	for _, f := range factors {
+		switch {
+		case f.WaitSec != 0:
+			a.Waits = append(a.Waits, antelope.WaitWeight{Seconds: f.WaitSec, Weight: f.Weight})
+		case f.Key.IsZero():
+			a.Accounts = append(a.Accounts, antelope.LevelWeight{Level: f.Level, Weight: f.Weight})
+		default:
+			a.Keys = append(a.Keys, antelope.KeyWeight{Key: f.Key, Weight: f.Weight})
+		}
+	}
+	return a.Sorted()
+}
+
 // HeaviestFirst is [Factors] in the order in which they are shown to people.
 func HeaviestFirst(a antelope.Authority) []Factor {
 	factors := Factors(a)

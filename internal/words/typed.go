@@ -56,6 +56,23 @@ func ParseLevel(text string) (antelope.Level, error) {
 	return antelope.ParseLevel(text)
 }
 
+// ResemblesKey reports whether text is meant as a key, though it may be mistyped. No name or path resembles one.
+func ResemblesKey(text string) bool {
+	const shortest = len("EOS1111111111111111111111111111111114T1Anm") // the key of zeros
+	text = strings.TrimSpace(text)
+	return (len(text) >= shortest || strings.HasPrefix(text, "PUB_")) && !strings.ContainsAny(text, `./\@:,; {[`)
+}
+
+// ParseMember reads a public key, or what [ParseLevel] reads.
+func ParseMember(text string) (m Member, err error) {
+	if ResemblesKey(text) {
+		m.Key, err = antelope.ParsePublicKey(text)
+	} else {
+		m.Level, err = ParseLevel(text)
+	}
+	return m, err
+}
+
 // Target spells what a link applies to: "contract::action", or "contract::*" if action is empty.
 func Target(contract, action antelope.Name) string {
 	return contract.String() + "::" + cmp.Or(action.String(), "*")

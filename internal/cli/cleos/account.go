@@ -19,6 +19,9 @@ func getAccount() *cobra.Command {
 	var asJSON bool
 	cmd := command("account ACCOUNT [CORE-SYMBOL]", "Draw an account's permissions and links, and show its resources.",
 		func(c *call) error {
+			if _, err := antelope.ParsePublicKey(c.arg(0)); err == nil {
+				return fmt.Errorf("that is a key, not an account\n'topi get accounts %s' lists the accounts that have it", c.arg(0))
+			}
 			request := struct {
 				accountRequest
 				Symbol antelope.Symbol `json:"expected_core_symbol,omitzero"`

@@ -99,46 +99,8 @@ func (c *call) authorization(actor antelope.Name) (levels []antelope.Level) {
 	return levels
 }
 
-var errHalfLevel = errors.New(`a level needs both "actor" and "permission"`)
-
-// shortestKey is the length of the key of zeros, whose text is shorter than any other's.
-const shortestKey = len("EOS1111111111111111111111111111111114T1Anm")
-
-// authority reads a key, a level, JSON or a file, and puts its lists in order.
 func (c *call) authority(i int) antelope.Authority {
-	return read(c, i, func(arg string) (auth antelope.Authority, err error) {
-		_, noFile := os.Stat(arg)
-		switch {
-		case argument.IsJSON(arg) || arg == "-" || noFile == nil:
-		case strings.Contains(arg, "@"):
-			level, err := antelope.ParseLevel(arg)
-			return antelope.LevelAuthority(level), err
-		case len(arg) >= shortestKey && !strings.ContainsAny(arg, `./\`):
-			key, err := antelope.ParsePublicKey(arg)
-			return antelope.KeyAuthority(key), err
-		default:
-			return auth, fmt.Errorf("%q is not a public key, an actor@permission, JSON or an existing file", arg)
-		}
-		err = argument.ReadJSON(c.cmd, arg, func(text []byte) error {
-			var permission struct { // as copied from get_account
-				Authority json.RawMessage `json:"required_auth"`
-			}
-			if json.Unmarshal(text, &permission) == nil && permission.Authority != nil {
-				text = permission.Authority
-			}
-			if err := json.Unmarshal(text, &auth); err != nil {
-				return err
-			}
-			for i, l := range auth.Accounts {
-				if l.Level.Actor == 0 || l.Level.Permission == 0 {
-					return fmt.Errorf("accounts[%d]: %w", i, errHalfLevel)
-				}
-			}
-			auth = auth.Sorted()
-			return auth.Validate()
-		})
-		return auth, err
-	})
+	return read(c, i, func(arg string) (antelope.Authority, error) { return argument.ReadAuthority(c.cmd, arg) })
 }
 
 // levels reads actor@permission, several of them with commas between, or JSON or
@@ -166,7 +128,7 @@ func (c *call) parseLevels(arg string) (levels []antelope.Level, err error) {
 			if json.Unmarshal(item, &word) == nil {
 				level, err = words.ParseLevel(word)
 			} else if err = json.Unmarshal(item, &level); err == nil && (level.Actor == 0 || level.Permission == 0) {
-				err = errHalfLevel
+				err = argument.ErrHalfLevel
 			}
 			if err != nil {
 				return err

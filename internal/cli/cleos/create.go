@@ -10,6 +10,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/atomicfile"
+	"github.com/topi-auth/topi/internal/cli/argument"
 )
 
 func createKey() *cobra.Command {
@@ -53,8 +54,8 @@ func writeSecret(path, text string) error {
 	return err
 }
 
-const authoritiesHelp = "OWNER and ACTIVE are each a public key, an actor@permission, or an authority as JSON\n" +
-	"or in a file. ACTIVE is the same as OWNER if left out."
+const authoritiesHelp = "OWNER and ACTIVE are each a public key, an actor@permission, M of N, or an authority as JSON\n" +
+	"or in a file. ACTIVE is the same as OWNER if left out.\n\n" + argument.QuorumHelp + "\n"
 
 // newAccount reads the arguments CREATOR NAME OWNER [ACTIVE].
 func (c *call) newAccount() *antelope.NewAccount {
@@ -75,5 +76,6 @@ func createAccount() *cobra.Command {
 			return c.runNative(v.Creator, v)
 		},
 		"create account eosio alice EOS6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5GDW5CV",
-		"create account eosio team alice@owner alice@active")
+		"create account eosio team alice@owner alice@active",
+		"create account eosio treasury '4 of alice, bob, carol, dave, erin' '3 of alice, bob, carol, dave, erin'")
 }

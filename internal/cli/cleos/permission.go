@@ -14,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/source"
 	"github.com/topi-auth/topi/internal/term"
@@ -29,9 +30,9 @@ func setAccountPermission() *cobra.Command {
 	var addCode, removeCode bool
 	cmd := transacting("permission ACCOUNT PERMISSION [AUTHORITY] [PARENT]",
 		"Create, change or delete a permission.\n\n"+
-			"AUTHORITY is a public key, an actor@permission, an authority as JSON or in a file, or\n"+
-			"NULL to delete. With --add-code or --remove-code it is a contract, by default ACCOUNT.\n"+
-			"PARENT is the present one if left out, or active for a new permission.",
+			"AUTHORITY is a public key, an actor@permission, M of N, an authority as JSON or in a file,\n"+
+			"or NULL to delete. With --add-code or --remove-code it is a contract, by default ACCOUNT.\n"+
+			"PARENT is the present one if left out, or active for a new permission.\n\n"+argument.QuorumHelp,
 		"ACCOUNT@active",
 		func(c *call) error {
 			edit := &antelope.UpdateAuth{Account: c.name(0), Permission: c.name(1), Parent: c.optionalName(3)}
@@ -78,6 +79,7 @@ func setAccountPermission() *cobra.Command {
 			return c.runEdit(edit)
 		},
 		"set account permission alice publish PUB_K1_6MRyAjQq8ud7hVNYcfnVPJqcVpscN5So8BhtHuGYqET5BoDq63",
+		"set account permission treasury active '3 of alice, bob, carol, dave, erin'",
 		"set account permission team active authority.json owner -p team@owner",
 		"set account permission game active --add-code",
 		"set account permission alice publish NULL")

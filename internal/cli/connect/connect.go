@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/client"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/remote"
 	"github.com/topi-auth/topi/internal/secret"
 	"github.com/topi-auth/topi/internal/source"
@@ -24,6 +25,8 @@ const (
 	LocalServer = "http://127.0.0.1:8888"
 
 	advice = "; start one with 'topi serve', or name one with -u or TOPI_URL"
+
+	sourceOfAccounts = "a source of accounts"
 )
 
 // AddHeaderFlag defines --header on cmd and all below it.
@@ -69,6 +72,8 @@ func Options(cmd *cobra.Command, specs ...string) (o source.Options, err error) 
 	o = source.Options{Stdin: cmd.InOrStdin(), Advice: advice, Warn: Warner(cmd)}
 	for i, spec := range specs {
 		switch {
+		case argument.IsRequest(spec):
+			return o, argument.NotExpected(spec, sourceOfAccounts)
 		case !IsURL(spec):
 			o.Files = append(o.Files, spec)
 		case slices.Contains(specs[:i], spec):

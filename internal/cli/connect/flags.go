@@ -31,7 +31,7 @@ func (f *Flags) Add(cmd *cobra.Command) {
 // AddSource defines the flags on a command that has no JSON output.
 func (f *Flags) AddSource(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.From, "from", nil,
-		"read accounts from `SOURCE`: a node's URL, a snapshot, another file, a folder or -; repeatable (default $TOPI_URL, else the local server)")
+		"read accounts from `SOURCE`: a node's URL, a snapshot, saved replies, a permission file ('topi help files'), a folder or -; repeatable (default $TOPI_URL, else the local server)")
 	AddChain(cmd, &f.Chain)
 	cmd.Flags().BoolVar(&f.ParentsSatisfy, "parents-satisfy", false,
 		"let a parent satisfy its child, as on a chain created with this option")
@@ -113,6 +113,9 @@ func (f *Flags) open(cmd *cobra.Command, extent snapshot.Extent) (*source.Source
 	}
 	src, err := open(cmd.Context(), o)
 	if err != nil {
+		for _, path := range o.Files {
+			err = argument.Mistaken(path, sourceOfAccounts, err)
+		}
 		return nil, err
 	}
 	return Narrowed(cmd, src), nil

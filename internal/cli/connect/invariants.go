@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/publicchain"
@@ -23,7 +24,7 @@ type Invariants struct {
 
 // Add defines the flag on cmd.
 func (f *Invariants) Add(cmd *cobra.Command) {
-	cmd.Flags().Func("invariants", "prove the invariants of the permission `FILE` on the state that it leaves", func(path string) error {
+	cmd.Flags().Func("invariants", "prove the invariants of the permission `FILE` on the state that it leaves; see 'topi help files'", func(path string) error {
 		switch {
 		case path == "":
 			return errors.New("it takes a permission file")
@@ -44,7 +45,7 @@ func (f *Invariants) Read(cmd *cobra.Command) (err error) {
 	if !f.Given() {
 		return nil
 	}
-	if f.file, err = permfile.Read(f.path, cmd.InOrStdin()); err != nil {
+	if f.file, err = argument.ReadPermissions(f.path, cmd.InOrStdin()); err != nil {
 		return fmt.Errorf("--invariants: %w", err)
 	}
 	if len(f.file.Policy.Invariants) == 0 {

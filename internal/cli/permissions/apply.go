@@ -13,6 +13,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/send"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -44,7 +45,7 @@ func applyCommand() *cobra.Command {
 		Long: "Show the plan for a permission file, or a plan saved by 'topi plan --out', ask, and carry it out.\n" +
 			"Nothing is sent unless the wallet can sign every transaction, the lock-out guard lets it pass,\n" +
 			"the file's tests and invariants would hold, no account lacks RAM, and the accounts are still as\n" +
-			"the plan found them. If it is interrupted, run it again.",
+			"the plan found them. If it is interrupted, run it again." + argument.FilesHelp,
 		Example: "  topi apply permissions.yaml\n" +
 			"  topi apply permissions.yaml --buy-ram\n" +
 			"  topi apply permissions.yaml --propose rotate --proposer alice\n" +

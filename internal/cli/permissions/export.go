@@ -11,6 +11,7 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/parameters"
@@ -33,7 +34,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export [ACCOUNT…]",
 		Short: "Write accounts as a permission file",
 		Long: "Print the accounts' permissions and links as a permission file, in YAML or with --json in JSON.\n" +
-			"With no account, print all that the source can list. Nothing is printed unless all could be read.",
+			"With no account, print all that the source can list. Nothing is printed unless all could be read." + argument.FilesHelp,
 		Example: "  topi export alice treasury > permissions.yaml\n" +
 			"  topi export --from saved-accounts/ -o permissions.yaml\n" +
 			"  topi export --from examples/treasury.yaml --throwaway-secrets | topi wallet import",
@@ -48,6 +49,9 @@ func exportCommand() *cobra.Command {
 }
 
 func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
+	if err := connect.OnlyAccounts(cmd, args); err != nil {
+		return err
+	}
 	names, err := words.ParseNames(args)
 	if err != nil {
 		return err

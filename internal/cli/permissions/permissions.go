@@ -13,9 +13,9 @@ import (
 	"github.com/topi-auth/topi/internal/source"
 )
 
-// Commands returns topi export, plan, apply, rotate and test.
+// Commands returns topi export, plan, apply, rotate and test, and the help on their file.
 func Commands() []*cobra.Command {
-	return []*cobra.Command{exportCommand(), planCommand(), applyCommand(), rotateCommand(), testCommand()}
+	return []*cobra.Command{exportCommand(), planCommand(), applyCommand(), rotateCommand(), testCommand(), filesTopic()}
 }
 
 // open reads the accounts that --from or -u names.

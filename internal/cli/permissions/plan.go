@@ -12,6 +12,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/impact"
 	"github.com/topi-auth/topi/internal/analysis/plan"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/format"
 	"github.com/topi-auth/topi/internal/cli/send"
@@ -94,7 +95,7 @@ func planCommand() *cobra.Command {
 			"the change, who must sign them, the RAM that they need, who gains and loses control, and what an\n" +
 			"audit would newly find. Nothing is sent.\n\n" +
 			"The exit code is 1 if the change cannot be made, locks someone out, or leaves a test of the file\n" +
-			"failing or an invariant broken, and 2 if one of these cannot be decided.",
+			"failing or an invariant broken, and 2 if one of these cannot be decided." + argument.FilesHelp,
 		Example: "  topi plan permissions.yaml\n" +
 			"  topi plan permissions.yaml --out change.plan && topi apply change.plan\n" +
 			"  topi plan new.yaml --from old.yaml",

@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/rotation"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
@@ -44,7 +45,7 @@ func rotateCommand() *cobra.Command {
 			"the approvals that outlive OLD, ask, and carry it out as 'topi apply' does. With --from, --json or\n" +
 			"--out it only plans, as 'topi plan' does.\n\n" +
 			"A key is public, in any spelling, or a name from --file or --from. Name accounts to change only\n" +
-			"those, or if the node cannot search by key.",
+			"those, or if the node cannot search by key." + argument.FilesHelp,
 		Example: "  topi rotate EOS6MRy… PUB_K1_7f9Z…\n" +
 			"  topi rotate cfo PUB_K1_7f9Z… --file permissions.yaml --propose newcfo --proposer alice\n" +
 			"  topi rotate EOS6MRy… PUB_K1_7f9Z… --out rotate.plan && topi apply rotate.plan",

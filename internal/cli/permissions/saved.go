@@ -15,6 +15,7 @@ import (
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis/plan"
 	"github.com/topi-auth/topi/internal/analysis/rotation"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/input"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/question/fileplan"
@@ -97,11 +98,11 @@ func (in *planInput) target(src *source.Source, node *client.Client) (*fileplan.
 func readInput(cmd *cobra.Command, path string) (*planInput, error) {
 	text, err := input.File(path, cmd.InOrStdin())
 	if err != nil {
-		return nil, err
+		return nil, argument.Mistaken(path, argument.APermissionFile, err)
 	}
 	in, err := parseInput(input.Name(path), text)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", input.Name(path), err)
+		return nil, argument.Mistaken(path, argument.APermissionFile, fmt.Errorf("%s: %w", input.Name(path), err))
 	}
 	return in, nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/analysis/control"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/cli/format"
 	"github.com/topi-auth/topi/internal/input"
@@ -52,7 +53,7 @@ func testCommand() *cobra.Command {
 		Long: "Run each file's tests against its own accounts, with no node, and explain every failure.\n" +
 			"Prove each invariant, or show who could break it and how. A folder stands for the permission\n" +
 			"files in it. The exit code is 1 if a test fails or an invariant is broken, and 2 if one could\n" +
-			"not be decided.",
+			"not be decided." + argument.FilesHelp,
 		Example: "  topi test permissions.yaml\n" +
 			"  topi test examples/\n" +
 			"  topi test permissions.yaml --from saved-accounts/\n" +
@@ -110,7 +111,7 @@ func runTests(cmd *cobra.Command, f *connect.Flags, args []string) (*testRun, er
 	}
 	run := &testRun{}
 	for _, path := range paths {
-		file, err := permfile.Read(path, cmd.InOrStdin())
+		file, err := argument.ReadPermissions(path, cmd.InOrStdin())
 		if err != nil {
 			return nil, err
 		}

@@ -54,7 +54,7 @@ could not be read or examined, and 0 if all was.`,
   topi audit --from snapshot.bin.zst --rule dangling
   topi audit treasury --fail-on warning
   topi audit treasury --json | jq -r '.findings[].rule'`,
-		RunE: f.run,
+		RunE: about(f.run),
 	}
 	f.Add(cmd)
 	f.AddURL(cmd)

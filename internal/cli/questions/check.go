@@ -20,6 +20,17 @@ func Commands() []*cobra.Command {
 	return []*cobra.Command{simulateCommand(), checkCommand(), graphCommand(), whoCommand(), auditCommand()}
 }
 
+// about runs a question with only the arguments that are accounts or permissions: see [connect.Accounts].
+func about(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		accounts, err := connect.Accounts(cmd, args)
+		if err != nil {
+			return err
+		}
+		return run(cmd, accounts)
+	}
+}
+
 // checkFlags describe a check. graph takes them too.
 type checkFlags struct {
 	connect.Flags
@@ -60,7 +71,7 @@ func (f *checkFlags) options() question.Options {
 func checkCommand() *cobra.Command {
 	var f checkFlags
 	cmd := &cobra.Command{
-		Use:   "check [ACCOUNT@PERMISSION]",
+		Use:   "check [ACCOUNT@PERMISSION | TRANSACTION]",
 		Short: "Say whether a permission or a transaction is authorized, and why",
 		Long: `Check decides as a node would. It shows the minimum permission, each factor with
 its weight and whether it counted, and the smallest change that would make it pass.
@@ -72,15 +83,17 @@ answer depends on an account that could not be read.`,
   topi check treasury@active --approved bob@active --delay 1h
   topi check alice@active --code ride --action eosio.token::transfer
   topi check --transaction signed.json --from https://eos.example.com`,
-		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: about(func(cmd *cobra.Command, args []string) error {
+			if err := cobra.MaximumNArgs(1)(cmd, args); err != nil {
+				return err
+			}
 			if len(args) == 1 {
 				f.check.Permission = args[0]
 			} else if f.transaction == "" {
 				return errors.New("name a permission, such as alice@active, or give --transaction FILE")
 			}
 			return runCheck(cmd, &f)
-		},
+		}),
 	}
 	f.add(cmd)
 	return cmd

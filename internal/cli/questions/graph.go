@@ -39,7 +39,7 @@ transaction. The exit code does not depend on the verdict.`,
 		Example: `  topi graph treasury -o treasury.svg
   topi graph treasury@owner --key PUB_K1_… --approved bob@active -o check.png
   topi graph --from accounts/ --format mermaid`,
-		RunE: func(cmd *cobra.Command, args []string) error { return runGraph(cmd, &f, args) },
+		RunE: about(func(cmd *cobra.Command, args []string) error { return runGraph(cmd, &f, args) }),
 	}
 	f.add(cmd)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`, whose extension picks the format (default: standard output)")

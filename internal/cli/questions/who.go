@@ -28,7 +28,7 @@ type whoFlags struct {
 func whoCommand() *cobra.Command {
 	var f whoFlags
 	cmd := &cobra.Command{
-		Use:   "who [ACCOUNT[@PERMISSION]]",
+		Use:   "who [ACCOUNT[@PERMISSION] | TRANSACTION | KEY]",
 		Short: "List who can sign, or what a key can do",
 		Long: `List every minimal way to satisfy a permission, an action or a transaction,
 through nested accounts, waits and contracts, exactly as a node decides.
@@ -44,8 +44,7 @@ answer depends on an account that cannot be read.`,
   topi who treasury --ultimately
   topi who --transaction half-signed.json
   topi who --key PUB_K1_6MRy…`,
-		Args: cobra.MaximumNArgs(1),
-		RunE: f.run,
+		RunE: about(f.run),
 	}
 	f.Add(cmd)
 	f.AddURL(cmd)

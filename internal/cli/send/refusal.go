@@ -23,7 +23,7 @@ import (
 func (s *Session) Failed(err error) error {
 	switch {
 	case errors.Is(err, client.ErrUnsupported):
-		return fmt.Errorf("%w: %w", client.ErrUnsupported, err)
+		return connect.NoAnswer(s.Client, fmt.Errorf("%w: %w", client.ErrUnsupported, err))
 	case isRefusal(err):
 		return term.ExitWith(term.No, err)
 	}

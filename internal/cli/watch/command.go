@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/cli/connect"
 	"github.com/topi-auth/topi/internal/permfile"
 	"github.com/topi-auth/topi/internal/signing/wallet"
@@ -40,7 +41,7 @@ func Command() *cobra.Command {
 			"and delayed transactions that touch the accounts, each with its rehearsal. Each is reported once,\n" +
 			"also across restarts and outages, and so is whatever cannot be read.\n\n" +
 			"With --once the exit code is 0 if all is quiet, 1 if something is wrong, and 2 if the watch is\n" +
-			"blind or an alert could not be delivered.",
+			"blind or an alert could not be delivered." + argument.FilesHelp,
 		Example: "  topi watch permissions.yaml -u https://node.example\n" +
 			"  topi watch permissions.yaml --json --webhook https://chat.example/hooks/SECRET\n" +
 			"  topi watch permissions.yaml --once",
@@ -139,7 +140,7 @@ func defaultState(path string, chain antelope.Checksum256) (string, error) {
 }
 
 func (w *watcher) readFile() (*permfile.File, error) {
-	file, err := permfile.Read(w.path, nil)
+	file, err := argument.ReadPermissions(w.path, nil)
 	if err == nil && len(file.Accounts)+len(file.Policy.Invariants) == 0 {
 		err = fmt.Errorf("%s has no accounts or invariants to watch", w.path)
 	}
