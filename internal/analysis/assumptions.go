@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/parameters"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -80,4 +81,9 @@ func (w World) Assumptions() (sentences []string) {
 		sentences = append(sentences, fmt.Sprintf("The chain's max_transaction_delay is %s, the default. The source does not say.", words.Duration(rules.LongestDelay)))
 	}
 	return sentences
+}
+
+// WaitsByProposal is the clause that says what is left of a wait where delayed transactions are refused.
+func WaitsByProposal(d antelope.Dialect) string {
+	return fmt.Sprintf("a wait counts only in a proposal to %s, where it adds to the approvals of accounts and never to signatures", d.Msig())
 }

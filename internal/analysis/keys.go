@@ -15,7 +15,7 @@ import (
 // sign for it, and accounts use it to give up control.
 var NullKey = antelope.MustPublicKey("EOS1111111111111111111111111111111114T1Anm")
 
-// Signable is false for a key that is no point on its curve. A node stores such a
+// Signable is false for a key that is not a point on its curve. A node stores such a
 // key, and no signature recovers to it.
 func Signable(key antelope.PublicKey) bool {
 	slot := &checkedKeys[maphash.Comparable(keySeed, key)%uint64(len(checkedKeys))]

@@ -150,7 +150,7 @@ const (
 func TestApplyBuysRAM(t *testing.T) {
 	s := newSeller(t)
 	file := s.file("ann: {" + withPay + "}, newaccount11: {created_by: bob, " + withPay + "}")
-	s.topi(0, "plan "+file, "ann needs 948 bytes and has 100 free, so it lacks 848", "balance takes 128", "newaccount11 needs 3,816", "gives 1,400", "--buy-ram")
+	s.topi(0, "plan "+file, "ann needs 948 bytes and has 100 free, so it lacks 848", "128 are for its token balance", "newaccount11 needs 3,816", "gives 1,400", "--buy-ram")
 	s.topi(0, "plan --json "+file, `"account": "ann", "needs": 948, "free": 100, "lacks": 848, "for_balance": 128, "buy": 936, "price": "0.0135 SYS"`)
 	for _, how := range []string{"", "--unsigned " + t.TempDir(), "--propose p --proposer bob"} {
 		s.topi(1, "apply --yes "+file+" "+how, "ann lacks 848 bytes and newaccount11 lacks 3,816 bytes of RAM, so nothing was sent")

@@ -41,10 +41,10 @@ type drawing struct {
 }
 
 var statusText = map[who.Status]string{
-	who.Missing:    "does not exist, and counts nothing",
+	who.Missing:    "does not exist, and counts for nothing",
 	who.Unreadable: "could not be read",
 	who.TooDeep:    "is too far away for a node to check",
-	who.Cycle:      "is a cycle, and counts nothing here",
+	who.Cycle:      "is a cycle, and counts for nothing here",
 }
 
 func (d drawing) permission(f *who.Formula, root bool) *term.Tree {

@@ -191,7 +191,7 @@ func (p *Printer) ramNeed(n plan.RAMNeed) {
 	}
 	text += "."
 	if n.ForBalance > 0 {
-		text += fmt.Sprintf(" Its token balance takes %d of them once it pays.", n.ForBalance)
+		text += fmt.Sprintf(" Of the bytes that it needs, %d are for its token balance, whose row is billed to it once it pays.", n.ForBalance)
 	}
 	if n.Gift > 0 {
 		text += fmt.Sprintf(" The chain gives %s with a first purchase.", words.Number(int(n.Gift)))

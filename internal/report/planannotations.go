@@ -85,7 +85,7 @@ func planVerdict(r *plan.Plan) string {
 		counts[0] = "no problems"
 	}
 	if len(r.Allowed) > 0 {
-		counts[0] += fmt.Sprintf(" but for %s allowed", words.Number(len(r.Allowed)))
+		counts[0] += fmt.Sprintf(" apart from %s allowed", words.Number(len(r.Allowed)))
 	}
 	return strings.Join(counts, ", ")
 }

@@ -232,7 +232,7 @@ func Caveat(r *rehearsal.Result) Remark {
 		return Remark{Tone: Unsure, Text: "It did not run to its end, so only the edits written in its actions could be read. " +
 			"What contracts would do, or send inline, was not examined."}
 	case r.Outcome == rehearsal.Unknown:
-		return Remark{Tone: Unsure, Text: "On a node it may do more than this run did, or otherwise."}
+		return Remark{Tone: Unsure, Text: "On a node it may do more than this run did, or something else."}
 	case !rehearsal.ChangesControl(r):
 		return Remark{Tone: Plain, Text: "In this run, no permission, link, contract or privilege changes."}
 	}
@@ -260,7 +260,7 @@ func codeRemark(c rehearsal.CodeChange) Remark {
 	case len(c.ActsAs) > 0:
 		detail("It can act alone as %s.", words.Commas(c.ActsAs))
 	case c.Unseen == "":
-		detail("It can act alone as no permission.")
+		detail("There is no permission that it can act as alone.")
 	}
 	if len(c.HelpsWith) > 0 {
 		detail("With others, it can act as %s.", words.Commas(c.HelpsWith))
@@ -290,7 +290,7 @@ func abiRemark(c rehearsal.ABIChange) Remark {
 		case t.Unreadable > 0:
 			detail("It cannot read %s of the %s of the table %s, such as %s", words.Number(t.Unreadable), examined, t.Table, words.Sentence(t.Example))
 		default:
-			detail("It describes the table %s otherwise. It can read the %s, but may give the same bytes another meaning.", t.Table, examined)
+			detail("It describes the table %s differently. It can read the %s, but may give the same bytes another meaning.", t.Table, examined)
 		}
 	}
 	if c.Unseen != "" {

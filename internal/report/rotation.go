@@ -42,9 +42,9 @@ func (p *Printer) Outliving(a rotation.Approvals, commands []string, replaced bo
 		p.prose("  ", fmt.Sprintf("The pending transactions cannot be listed: %s Whatever the old key has approved or delayed stays valid. "+
 			"Void it %s. Do likewise for any other account that rests on these.", term.Safe(words.Sentence(a.Unlisted)), when))
 	case len(a.Pending) == 0 && replaced:
-		p.prose("  ", "No pending transaction has one.")
+		p.prose("  ", "No pending transaction has such an approval.")
 	case len(a.Pending) == 0:
-		p.prose("  ", "No pending transaction has one now. Until it is replaced, whoever holds the key can add one, which 'topi multisig invalidate ACCOUNT' voids.")
+		p.prose("  ", "No pending transaction has such an approval now. Until the key is replaced, whoever holds it can add one, which 'topi multisig invalidate ACCOUNT' voids.")
 	default:
 		p.prose("  ", "They stay valid without the key. Void them "+when+":")
 	}

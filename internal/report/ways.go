@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -142,7 +143,7 @@ func (p *Printer) proposals(r *who.Report, home antelope.Level) {
 	if len(r.Msig) == 0 {
 		return
 	}
-	p.heading("%s only through %s, which checks each approval apart:", howMany(len(r.Msig), r.Stopped == who.AtLimit && len(r.Msig) > len(r.Sets)), p.dialect.Msig())
+	p.heading("%s to sign only by a proposal, since %s checks each approval on its own:", howMany(len(r.Msig), r.Stopped == who.AtLimit && len(r.Msig) > len(r.Sets)), p.dialect.Msig())
 	listed := r.Msig
 	if !p.All && len(listed) > mostWays {
 		listed = listed[:1]
@@ -181,10 +182,10 @@ func (p *Printer) caveats(r *who.Report) {
 		notes = append(notes, fmt.Sprintf("--limit %d or --json lists them all.", max(len(r.Sets), len(r.Msig))))
 	}
 	if slices.ContainsFunc(r.Sets, func(w who.Way) bool { return w.DelaySec > 0 && len(w.Contracts) == 0 }) {
-		notes = append(notes, fmt.Sprintf("Leap 5 and later refuse delayed transactions; there a wait counts only through %s, beside accounts and never beside keys.", p.dialect.Msig()))
+		notes = append(notes, fmt.Sprintf("Leap 5 and later refuse delayed transactions. On those nodes %s.", analysis.WaitsByProposal(p.dialect)))
 	}
 	if r.NoDelays && slices.ContainsFunc(r.Formulas, waits) {
-		notes = append(notes, fmt.Sprintf("This chain refuses delayed transactions: a wait counts only through %s, beside accounts and never beside keys.", p.dialect.Msig()))
+		notes = append(notes, fmt.Sprintf("This chain refuses delayed transactions, so %s.", analysis.WaitsByProposal(p.dialect)))
 	}
 	if slices.ContainsFunc(r.Sets, func(w who.Way) bool { return len(w.Keys) > 0 && len(w.Have) < len(r.Have) }) {
 		notes = append(notes, "A node refuses surplus signatures, so leave out those at hand that the chosen way does not use.")

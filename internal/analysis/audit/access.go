@@ -40,7 +40,7 @@ func (p *permission) noSignature() {
 	p.find(NoSignature, Error, w, fmt.Sprintf("Anyone could come to sign for it, with no key%s.", p.through(*w.Way)), breakTheRoute)
 }
 
-const breakTheRoute = "Guard the permission of the first step as closely as this one, or stop resting on it."
+const breakTheRoute = "Protect the permission that the first step uses as well as you protect this one, or make this one independent of it."
 
 func (p *permission) knownKey() {
 	const remedy = "Replace the key with one from `topi create key`, unless this is a development chain."

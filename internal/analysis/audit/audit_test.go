@@ -70,11 +70,11 @@ func TestRules(t *testing.T) {
 
 		{"a@active = 2: b@active c@active d@active; b@active = A; c@active = A; d", "error weak-quorum a@active", "2 signers"},
 		{"a@active = 2: b@active c@active; b@active = d@active; c@active = d@active; d", "error weak-quorum a@active", ""},
-		{"a@active = 3: b@active c@active d@active; b@active = A; c@active = A; d", "warning weak-quorum a@active", "2 signers fill 3"},
+		{"a@active = 3: b@active c@active d@active; b@active = A; c@active = A; d", "warning weak-quorum a@active", "2 signers to sign for 3"},
 		{"a@active = A b@active; b@active = A", "", ""},
 
 		{"a@owner = 2: b@active c@active; b@owner = S; c@owner = S", "error weak-quorum a@owner", "one key could come to"},
-		{"a@owner = 3: b@active c@active d@active; b@owner = S; c@owner = S; d", "warning weak-quorum a@owner", "2 of its places"},
+		{"a@owner = 3: b@active c@active d@active; b@owner = S; c@owner = S; d", "warning weak-quorum a@owner", "2 of its members"},
 		{"a@owner = 2: b@active c@active; b@owner = d@active; c@owner = d@active; d@owner = null; d@active = 2: A B", "warning weak-quorum a@owner", "whoever holds d@active"},
 		{"a@owner = 2: b@active c@active; b@owner = d@active; c@owner = d@active; d@owner = null; d@active = null", "", ""},
 		{"a@owner = 2: b@active c@active; b@owner = eosio@active; c@owner = eosio@active; eosio", "", ""},

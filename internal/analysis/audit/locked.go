@@ -79,7 +79,7 @@ func (p *permission) whyLocked() string {
 	}
 	switch {
 	case slices.ContainsFunc(a.Keys, func(k antelope.KeyWeight) bool { return k.Key != analysis.NullKey && !analysis.Signable(k.Key) }):
-		return "it needs a key that is no point on its curve, and so has no private key"
+		return "it needs a key that is not a point on its curve, and so has no private key"
 	case contracts == 1 && len(a.Keys)+len(a.Accounts) == 1 && len(a.Waits) == 0:
 		return fmt.Sprintf("it needs the code of %s, which has none, and nobody can sign to deploy any", a.Accounts[0].Level.Actor)
 	case contracts > 0 && len(a.Keys)+len(a.Accounts) > 1:

@@ -25,7 +25,7 @@ func (p *permission) weakQuorum() {
 	attack, whoever := share.Closure, p.whoever(share.Signer)
 	if !share.Whole {
 		if w, ok := p.witnessOf(share.Members[0], attack, share.Signer); ok {
-			f := p.find(WeakQuorum, Warning, w, fmt.Sprintf("%s could come to fill %d of its places, among them %s.",
+			f := p.find(WeakQuorum, Warning, w, fmt.Sprintf("%s could come to sign for %d of its members, among them %s.",
 				words.Capital(whoever), share.Places, words.List(share.Members)), remedy)
 			f.degree = share.Places
 		}
@@ -66,7 +66,7 @@ func (p *permission) sharesKeys() *Finding {
 	for _, way := range slices.Concat(r.Fewest, r.Sets, r.Msig) {
 		if seats := p.subject().Seats(way); seats > way.Signers() {
 			f := p.find(WeakQuorum, Warning, Witness{Way: &way},
-				fmt.Sprintf("Only %d signers fill %d of its places%s, because members share a key.", way.Signers(), seats, p.through(way)), separateKeys)
+				fmt.Sprintf("It takes only %d signers to sign for %d of its members%s, because some of them share a key.", way.Signers(), seats, p.through(way)), separateKeys)
 			f.degree = seats
 			return f
 		}

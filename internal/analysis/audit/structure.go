@@ -79,7 +79,7 @@ func (p *permission) cyclesAndDepth() {
 	walk := trace.Levels[0]
 
 	if path := firstPath(walk, func(s *authz.Step) bool { return s.Outcome == authz.Cycle && s.Level == p.ref.Level }); path != nil {
-		message := "It depends on itself. A permission still being checked counts nothing, so who can sign may depend on the order of the factors."
+		message := "It depends on itself. A permission still being checked counts for nothing, so who can sign may depend on the order of the factors."
 		remedy := fmt.Sprintf("Take %s out of %s, unless the members are meant to recover each other.", p.ref, path[len(path)-2])
 		if len(path) == 2 {
 			message, remedy = "It names itself, and that factor can never count.", "Take the factor out."
@@ -92,7 +92,7 @@ func (p *permission) cyclesAndDepth() {
 		p.find(TooDeep, Warning, Witness{Path: path},
 			fmt.Sprintf("A node stops %d hops away, so on this path the keys of %s count for nothing. Its approval can still count through %s.",
 				c.Rules().AuthorityDepth, far, c.Dialect.Msig()),
-			fmt.Sprintf("Name %s, or its keys, nearer to %s.", far, p.ref))
+			fmt.Sprintf("List %s or its keys in %s itself, or in a member that is fewer hops away.", far, p.ref))
 	}
 }
 

@@ -154,5 +154,5 @@ func trustedCode(contracts []antelope.Name) []string {
 	if len(contracts) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("The code on %s is trusted as it stands: what counts is who could replace it.", words.List(analysis.Distinct(contracts)))}
+	return []string{fmt.Sprintf("The code on %s is trusted as it is now, but whoever could replace it is not.", words.List(analysis.Distinct(contracts)))}
 }

@@ -114,7 +114,7 @@ func levelOutcome(f *facts, s *authz.Step) string {
 	case authz.Cycle:
 		return "a cycle: counts for nothing"
 	case authz.TooDeep:
-		return fmt.Sprintf("%d hops away: nodes do not open it", f.eval.Rules().AuthorityDepth)
+		return fmt.Sprintf("%d hops away, which is too far for a node to check", f.eval.Rules().AuthorityDepth)
 	case authz.Unknown:
 		return "could not be read"
 	case authz.Missing:
@@ -143,7 +143,7 @@ func describeSigners(f *facts) {
 		} else if holder, ok := f.surveyed().holder[key]; ok {
 			s.Text = fmt.Sprintf("a key of %s, but %s", holder, notNeeded)
 		} else if miss, ok := f.surveyed().nearMisses()[key]; ok {
-			s.Text = fmt.Sprintf("a key of %s, which the check does not open", miss.holder)
+			s.Text = fmt.Sprintf("a key of %s, which this check does not reach", miss.holder)
 		} else if len(f.surveyed().unread) > 0 || f.eval.meter.spent() {
 			s.Text = "in none of the authorities that could be read"
 		} else {

@@ -58,7 +58,7 @@ func (d *diagnosis) because(format string, args ...any) {
 func (d *diagnosis) refused(r *authz.Refusal) {
 	switch {
 	case r.Reason == authz.NoDelays:
-		d.because("This chain refuses any transaction with a delay. A wait counts only through %s, beside accounts and never beside keys.", d.eval.Dialect.Msig())
+		d.because("This chain refuses any transaction with a delay, so %s.", analysis.WaitsByProposal(d.eval.Dialect))
 	case d.sameTransaction(r):
 	case r.Reason == authz.BelowMinimum:
 		d.belowMinimum()

@@ -23,7 +23,7 @@ func (d *diagnosis) missingGrant() {
 	}
 
 	if code.Actor == d.eval.Dialect.Msig() {
-		d.because("%s is not privileged, as it must be to execute proposals: only %s::setpriv mends that.", code.Actor, d.eval.Dialect.System())
+		d.because("%s is not privileged, as it must be to execute proposals: only %s::setpriv can make it so.", code.Actor, d.eval.Dialect.System())
 		return // a grant would hand the account to whoever can change that contract
 	}
 	if len(failing) == 1 {

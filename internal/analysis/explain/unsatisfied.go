@@ -114,10 +114,10 @@ func (d *diagnosis) walkOrder() (found bool) {
 			d.because("%s would be satisfied, but it lies %d hops from the declared permission, and nodes stop there.", s.Level, d.eval.Rules().AuthorityDepth)
 			found = true
 		case s.Outcome == authz.UnmetBefore && d.eval.satisfies(s.Level, d.asked.evidence):
-			d.because("%s would be satisfied on its own, but the walk first met it inside a cycle or near the depth limit, and nodes do not try a permission twice.", s.Level)
+			d.because("%s would be satisfied on its own, but a node first meets it inside a cycle or near the depth limit, and nodes do not try a permission twice.", s.Level)
 			found = true
 		case s.Outcome == authz.TooDeep:
-			d.report.note("%s lies %d hops from the declared permission, so nodes never open it.", s.Level, d.eval.Rules().AuthorityDepth)
+			d.report.note("%s lies %d hops from the declared permission, so nodes never check it.", s.Level, d.eval.Rules().AuthorityDepth)
 		case s.Outcome == authz.Cycle && s.Level == above.Level:
 			d.report.note("%s lists itself, which counts for nothing.", s.Level)
 		case s.Outcome == authz.Cycle:

@@ -40,7 +40,7 @@ func (d *diagnosis) whySurplus(key antelope.PublicKey, holder antelope.Level) st
 			return fmt.Sprintf("it counts for %s, in a branch that falls short", above.Level)
 		}
 	}
-	return fmt.Sprintf("the threshold is reached before the walk comes to %s", holder)
+	return fmt.Sprintf("the threshold is reached before a node comes to %s", holder)
 }
 
 // failedBranch explains a key that a node calls irrelevant, and cannot do without.
@@ -60,8 +60,8 @@ func (d *diagnosis) failedBranch(unused []antelope.PublicKey) {
 		}
 		for s, above := range steps(branch) {
 			if s.Key == key && s.Outcome == authz.Met {
-				d.because("The walk first used it for %s inside %s, which fell short, so the key was marked unused again.", above.Level, branch.Level)
-				d.because("When the walk next met that permission it reused the result, which marks no key.")
+				d.because("A node first counts it for %s inside %s, which falls short, so it marks the key as unused again.", above.Level, branch.Level)
+				d.because("When it meets that permission a second time it reuses the result, and does not mark the key as used.")
 				d.remedies.offer(d.unchanged())
 				d.remedies.offerProposal()
 				return

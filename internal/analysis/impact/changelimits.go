@@ -59,7 +59,7 @@ func (k *comparison) selfEdit(account *authz.Account, l authz.Link) {
 		case confined:
 			remedy += fmt.Sprintf(" A change limit that %s would prevent it, and %s sets one.", barring, c.LiftAction())
 		default:
-			remedy += fmt.Sprintf(" A change limit may not bind it, as it could come to send %s or to act as a permission above it.", c.LiftAction())
+			remedy += fmt.Sprintf(" A change limit might not stop it, as it could come to send %s or to act as a permission above it.", c.LiftAction())
 		}
 	}
 	k.warn(SelfEdit, analysis.Ref{Level: level}, remedy,

@@ -101,7 +101,7 @@ func (a *examination) locked(authority antelope.Authority) {
 func (a *examination) unlock(authority antelope.Authority) string {
 	for _, f := range authority.Keys {
 		if f.Key != analysis.NullKey && !analysis.Signable(f.Key) {
-			return fmt.Sprintf("The key %s is no point on its curve, so it has no private key.", a.after.Dialect.FormatKey(f.Key))
+			return fmt.Sprintf("The key %s is not a point on its curve, so it has no private key.", a.after.Dialect.FormatKey(f.Key))
 		}
 	}
 	for _, f := range authority.Accounts {

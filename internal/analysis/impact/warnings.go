@@ -89,7 +89,7 @@ func (k *comparison) noTimeLock(c Change) {
 	open, soonest := s.Can(who.Holder{}), s.Can(who.Holder{Everyone: true})
 	if open.Verdict == who.Yes && soonest.Verdict == who.Yes && soonest.Way.DelaySec == 0 {
 		k.warn(NoTimeLock, c.Permission, "For a time lock, choose a threshold that the key and the wait reach only together.",
-			"The wait in %s is no time lock: its signers need no delay, and after %s anyone needs no key.", c.Permission, words.Seconds(open.Way.DelaySec))
+			"The wait in %s is not a time lock: its signers can act at once, and after %s anyone can act with no key.", c.Permission, words.Seconds(open.Way.DelaySec))
 	}
 }
 
@@ -142,9 +142,9 @@ func (k *comparison) idleCode(c Change) {
 			continue
 		}
 		remedy := fmt.Sprintf("Give %s a weight of %d.", m.Level, c.After.Threshold)
-		const why = "an inline action carries no keys, and a signed one no code"
+		const why = "a contract's code counts only in an inline action, and signatures never count there"
 		if s.Can(who.Holder{Everyone: true}).Verdict == who.No {
-			k.warn(IdleCode, c.Permission, "Let each reach the threshold alone.", "Neither %s nor the other signers can ever act as %s: %s.", m.Level, c.Permission, why)
+			k.warn(IdleCode, c.Permission, "Give the code enough weight to reach the threshold alone, and the other signers enough to reach it without the code.", "Neither %s nor the other signers can ever act as %s: %s.", m.Level, c.Permission, why)
 		} else {
 			k.warn(IdleCode, c.Permission, remedy, "%s can never act as %s, as it falls short alone: %s.", m.Level, c.Permission, why)
 		}
@@ -164,7 +164,7 @@ func (k *comparison) onlyRoundabout(c Change) {
 	if len(now.Way.Approvals) > 0 {
 		k.warn(OnlyProposal, c.Permission, "", "No signatures satisfy %s directly: it can act only through %s.", c.Permission, msig)
 	} else if len(now.Way.Keys) > 0 {
-		k.warn(OnlyDelayed, c.Permission, fmt.Sprintf("There a wait counts only through %s, beside accounts and never beside keys.", msig),
+		k.warn(OnlyDelayed, c.Permission, "On those nodes "+analysis.WaitsByProposal(k.after.Dialect)+".",
 			"%s can be used only with a delay, of %s or more. Leap 5 and later refuse delayed transactions.", c.Permission, words.Seconds(now.Way.DelaySec))
 	}
 }

@@ -145,7 +145,7 @@ func (p *planner) noteMissing() {
 		}
 	}
 	if len(missing) > 0 {
-		p.note("Named in the file, and not on the chain: %s. Create each first, or add it under \"accounts\"; on a development chain the line \"%s:\" is enough.",
+		p.note("The file names these, but the chain lacks them: %s. Create each first, or add it under \"accounts\"; on a development chain the line \"%s:\" is enough.",
 			words.And(missing), missing[0])
 	}
 }
@@ -191,6 +191,6 @@ func (p *planner) assume() {
 		a.Permissions = append(a.Permissions, authz.Permission{Name: level.Permission})
 	}
 	if len(names) > 0 {
-		p.note("Not in the source, and taken to exist as the file names them: %s.", words.And(names))
+		p.note("The file names these, so they are taken to exist although the source lacks them: %s.", words.And(names))
 	}
 }

@@ -33,7 +33,7 @@ func (r *Rotation) Outliving(w analysis.World) Approvals {
 	case err != nil:
 		a.Unlisted = err.Error()
 	case !w.Complete():
-		a.Unlisted = "saved accounts come without them"
+		a.Unlisted = "saved accounts do not include them"
 	}
 
 	var levels []antelope.Level

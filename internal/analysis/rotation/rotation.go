@@ -60,7 +60,7 @@ func Find(w analysis.World, s Swap, likely []antelope.Name) (*Rotation, error) {
 	case s.Old == s.New:
 		return nil, errors.New("the old key and the new one are the same key")
 	case !analysis.Signable(s.New):
-		return nil, errors.New("the new key is no point on its curve, so nobody could ever sign with it")
+		return nil, errors.New("the new key is not a point on its curve, so nobody could ever sign with it")
 	}
 	r := &Rotation{Swap: s, Permissions: []analysis.Ref{}, Remains: []antelope.Name{}}
 	found, err := w.ByKey(s.Old)
