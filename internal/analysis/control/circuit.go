@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis"
 )
 
 // A gate is one fact about some signers, such as "they can sign for alice@active".
@@ -100,40 +101,17 @@ func (c *circuit) both(like gate, first, second edge) gate {
 	return g
 }
 
-// order finds the components, by Tarjan's method, and ranks the gates.
+// order finds the components, and ranks the gates.
 func (c *circuit) order() {
-	const done = -1
-	number := make([]int32, len(c.nodes)) // in the order entered, from 1
-	ordered := make([]gate, 0, len(c.nodes))
-	var entered int32
-	var left []gate // those that are left and have no component yet
-	var visit func(g gate) (lowest int32)
-	visit = func(g gate) (lowest int32) {
-		entered++
-		number[g], lowest = entered, entered
-		start := len(left)
-		for _, e := range c.nodes[g].in {
-			if number[e.other] == 0 {
-				lowest = min(lowest, visit(e.other))
-			} else if number[e.other] != done {
-				lowest = min(lowest, number[e.other])
-			}
+	c.components = analysis.Components(len(c.nodes), func(g gate, i int) (gate, bool) {
+		if in := c.nodes[g].in; i < len(in) {
+			return in[i].other, true
 		}
-		left = append(left, g)
-		if lowest < number[g] {
-			return lowest
-		}
-		for _, member := range left[start:] {
-			number[member], c.nodes[member].rank = done, int32(len(c.components))
-		}
-		ordered = append(ordered, left[start:]...)
-		c.components = append(c.components, ordered[len(ordered)-len(left[start:]):])
-		left = left[:start]
-		return lowest
-	}
-	for g := range c.nodes {
-		if number[g] == 0 {
-			visit(gate(g))
+		return 0, false
+	})
+	for rank, component := range c.components {
+		for _, g := range component {
+			c.nodes[g].rank = int32(rank)
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/analysis"
-	"github.com/topi-auth/topi/internal/limits"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/signing"
 )
 
@@ -22,19 +22,10 @@ func needsWebAuthn(w analysis.World, c signing.Chooser, signed keys) bool {
 	return len(others) < len(all) && c.Suffice(others) != nil && c.Suffice(all) == nil
 }
 
-// needsSeveralKeys reports whether keys can meet the declared levels, but no one key can.
-func needsSeveralKeys(w analysis.World, c signing.Chooser) bool {
-	_, err := c.Used(keysInReach(w, c.Actions))
-	return err == nil && !oneKeySuffices(w, c, nil)
-}
-
-// oneKeySuffices reports whether some key would complete the signatures alone.
-func oneKeySuffices(w analysis.World, c signing.Chooser, signed keys) bool {
-	all := keysInReach(w, c.Actions)
-	return len(all) > limits.KeyChoices || slices.ContainsFunc(all, func(k antelope.PublicKey) bool { // too many to try
-		_, err := c.Used(append(slices.Clip(signed), k))
-		return err == nil
-	})
+// needsSeveralKeys reports whether keys can sign a transaction, but no one key can.
+func needsSeveralKeys(w analysis.World, trx *antelope.Transaction) bool {
+	r := who.BeyondOneKey(w, trx, nil)
+	return r != nil && slices.ContainsFunc(r.Sets, func(way who.Way) bool { return len(way.Keys) > 1 })
 }
 
 // keysInReach returns every key whose signature could count for the actions.

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/analysis/who"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/report/qr"
 	"github.com/topi-auth/topi/internal/signing"
@@ -49,7 +50,7 @@ func (s *Session) signByRequest(f *Flags, c signing.Chooser, trx *antelope.Signe
 	if err := s.checkExpiry(f, trx); err != nil {
 		return err
 	}
-	if !f.DontBroadcast && !oneKeySuffices(s.source.World(), c, signed) {
+	if !f.DontBroadcast && who.BeyondOneKey(s.source.World(), &trx.Transaction, signed) != nil {
 		if r := s.check(trx, nil); r != nil {
 			s.render(r)
 		}

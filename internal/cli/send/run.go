@@ -5,7 +5,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/signing"
 	"github.com/topi-auth/topi/internal/source/proposals"
 	"github.com/topi-auth/topi/internal/words"
 )
@@ -65,8 +64,8 @@ func (s *Session) Propose(authorization []antelope.Level, id proposals.ID, reque
 		s.Notef("Asking %s.", words.Commas(requested))
 	}
 	for _, level := range requested {
-		approval := signing.Chooser{Checker: src.World().Checker, Actions: []antelope.Action{{Authorization: []antelope.Level{level}}}}
-		if needsSeveralKeys(src.World(), approval) {
+		approval := proposals.Builder{Dialect: src.Rules().Dialect, Authorization: []antelope.Level{level}}.Approve(&proposals.Proposal{ID: id}, level)
+		if needsSeveralKeys(src.World(), &antelope.Transaction{Actions: []antelope.Action{approval}}) {
 			s.Notef("note: the one approval of %s needs several signatures in one transaction, since a key cannot approve by itself.\n"+
 				"The first signer adds -d to 'topi multisig approve', and the others sign that file within the hour.", level)
 		}

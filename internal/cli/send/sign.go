@@ -159,7 +159,7 @@ func (s *Session) cannotSign(f *Flags, c signing.Chooser, trx *antelope.SignedTr
 		advice = "Others must sign too. Add -d to print it with your signature, for them to add theirs within the hour.\n" + proposeAdvice
 	case f.DontBroadcast && s.cmd.Flags().Lookup("skip-sign") != nil:
 		advice += ".\nAdd -s to print it unsigned"
-	case len(signed) == 0 && needsSeveralKeys(s.source.World(), c):
+	case len(signed) == 0 && needsSeveralKeys(s.source.World(), &trx.Transaction):
 		advice += ".\nSeveral must sign. Add -s -d to print it for each to run 'topi sign FILE' within the hour.\n" + proposeAdvice
 	}
 	mentioned := helpful

@@ -1,48 +1,38 @@
 package diagram
 
+import "github.com/topi-auth/topi/internal/analysis"
+
 // cycleTag stands beside a factor that is part of a cycle.
 const cycleTag = "cycle"
 
 // markCycles marks each factor whose permission leads back, among those drawn, to the card that lists it.
 func (d *Diagram) markCycles() {
 	all := d.delegations()
-	leadsTo := map[place][]place{}
+	numbers := map[place]int32{}
+	number := func(p place) int32 {
+		if _, known := numbers[p]; !known {
+			numbers[p] = int32(len(numbers))
+		}
+		return numbers[p]
+	}
+	leadsTo := map[int32][]int32{}
 	for _, e := range all {
-		leadsTo[e.from] = append(leadsTo[e.from], e.to)
+		from, to := number(e.from), number(e.to)
+		leadsTo[from] = append(leadsTo[from], to)
 	}
-	group := groups(leadsTo)
+	components := analysis.Components(len(numbers), func(from int32, i int) (int32, bool) {
+		if i < len(leadsTo[from]) {
+			return leadsTo[from][i], true
+		}
+		return 0, false
+	})
+	componentOf := make([]int, len(numbers))
+	for i, component := range components {
+		for _, member := range component {
+			componentOf[member] = i
+		}
+	}
 	for _, e := range all {
-		e.factor.Cycle = group[e.from] == group[e.to]
+		e.factor.Cycle = componentOf[numbers[e.from]] == componentOf[numbers[e.to]]
 	}
-}
-
-// groups gives the same number to the places that lead to each other, by Tarjan's method.
-func groups(leadsTo map[place][]place) map[place]int {
-	order, group := map[place]int{}, map[place]int{}
-	var open []place
-	var visit func(p place) (earliest int)
-	visit = func(p place) (earliest int) {
-		if group[p] > 0 {
-			return len(order) + 1
-		}
-		if order[p] > 0 {
-			return order[p]
-		}
-		earliest, start := len(order)+1, len(open)
-		order[p], open = earliest, append(open, p)
-		for _, next := range leadsTo[p] {
-			earliest = min(earliest, visit(next))
-		}
-		if earliest == order[p] {
-			for _, member := range open[start:] {
-				group[member] = earliest
-			}
-			open = open[:start]
-		}
-		return earliest
-	}
-	for p := range leadsTo {
-		visit(p)
-	}
-	return group
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/analysis/who"
-	"github.com/topi-auth/topi/internal/limits"
 	"github.com/topi-auth/topi/internal/report"
 	"github.com/topi-auth/topi/internal/report/qr"
 	"github.com/topi-auth/topi/internal/signing/esr"
@@ -39,14 +38,8 @@ func newRequest(r *esr.Request) *request {
 
 // together says who must sign a transaction if it is known that no one key can, which is all that a wallet signs with.
 func (v *visit) together(trx *antelope.Transaction, home antelope.Level) *signing {
-	r, err := who.Find(v.share(itemWork).World(), who.Query{Transaction: trx, Limit: limits.PageQuorumWays})
-	if err != nil || r.Uncertain() || !r.Complete && !r.FewestProven {
-		return nil
-	}
-	alone := func(w who.Way) bool {
-		return len(w.Keys) <= 1 && len(w.Contracts)+len(w.Approvals) == 0 && w.DelaySec == 0
-	}
-	if slices.ContainsFunc(slices.Concat(r.Sets, r.Fewest), alone) {
+	r := who.BeyondOneKey(v.share(itemWork).World(), trx, nil)
+	if r == nil {
 		return nil
 	}
 	return v.signing(r, home)
