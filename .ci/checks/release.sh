@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # topi works away from its checkout: the binary of a release archive and that of
-# "go install" each follow the tutorial, and another module uses the packages.
+# "go install" each follow the tutorial and the guides, and another module uses the packages.
 #
 # GoReleaser takes longer to build than all of CI may, so the archive is made
 # here from the settings in .goreleaser.yaml, for this system and without
@@ -58,10 +58,10 @@ mkdir "$work/unpacked"
 tar -xzf "$archive" -C "$work/unpacked" --strip-components 1
 grep -q topi "$work/unpacked/completions/topi.bash" || fail "the archive has no completions"
 touch "$work/unpacked/go.mod" # which is how the test finds the pages
-follow "$work/unpacked/topi" 'Tutorial|Readme|Concepts' &
+follow "$work/unpacked/topi" 'Tutorial|Readme|Concepts|Guides' &
 archived=$!
 
-echo "following the tutorial after go install"
+echo "following the tutorial and the guides after go install"
 export GOPRIVATE=$module GIT_ALLOW_PROTOCOL=file GIT_CONFIG_COUNT=1
 export GIT_CONFIG_KEY_0=url.file://$work/repo.insteadOf GIT_CONFIG_VALUE_0=https://$module
 mkdir "$work/user"
@@ -69,7 +69,7 @@ cp .ci/release/use_test.go go.sum "$work/user"
 cd "$work/user"
 GOBIN=$work/bin go install "$module/cmd/topi@$commit"
 [[ $("$work/bin/topi" version) == *"${commit:0:12} "* ]] || fail "the installed binary does not know its version"
-follow "$work/bin/topi" Tutorial &
+follow "$work/bin/topi" 'Tutorial|Guides' &
 installed=$!
 
 echo "importing the packages from another module"

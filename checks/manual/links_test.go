@@ -19,7 +19,7 @@ import (
 
 func TestLinksResolve(t *testing.T) {
 	tree := os.DirFS(testkit.Root(t))
-	for _, name := range glob(t, "*.md", "docs/*.md", "examples/*.md", "conformance/*.md") {
+	for _, name := range glob(t, "*.md", "docs/*.md", "docs/guides/*.md", "examples/*.md", "conformance/*.md") {
 		for _, link := range readPage(t, name).links() {
 			if err := follow(tree, name, link); err != nil {
 				t.Errorf("%s links to %s: %v", name, link, err)
@@ -30,7 +30,7 @@ func TestLinksResolve(t *testing.T) {
 
 func TestReadmeListsEveryPage(t *testing.T) {
 	links := readPage(t, "README.md").links()
-	for _, name := range glob(t, "docs/*.md") {
+	for _, name := range glob(t, "docs/*.md", "docs/guides/*.md") {
 		if !slices.Contains(links, name) {
 			t.Errorf("README.md does not link to %s", name)
 		}

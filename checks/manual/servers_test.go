@@ -5,12 +5,7 @@ import (
 	"io"
 	"net/http"
 	"strings"
-	"testing"
 )
-
-func TestContractOnAFork(t *testing.T) {
-	followPage(t, "docs/guides/test-a-contract-on-a-fork.md", withExamples(t))
-}
 
 // curl is "curl -d BODY URL", for a server that the page has started.
 func (s *shell) curl(out io.Writer, body, url string) error {

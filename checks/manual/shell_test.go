@@ -105,6 +105,8 @@ func (s *shell) exec(ctx context.Context, args []string) error {
 		return nil // the first is tried by .ci/checks/release.sh, and the second is this
 	case args[0] == "curl" && len(args) == 4 && args[1] == "-d":
 		return s.curl(call.Stdout, args[2], args[3])
+	case args[0] == "cut" && len(args) == 3:
+		return cut(call.Stdout, call.Stdin, args[1], args[2])
 	case args[0] == "mkdir" && len(args) == 2:
 		return os.Mkdir(filepath.Join(call.Dir, args[1]), 0o700)
 	case args[0] == "sleep" && len(args) == 2:
