@@ -62,6 +62,9 @@ func (w *rewriter) token(text []byte) int {
 	case '}', ']':
 		w.out, w.open = append(bytes.TrimSuffix(w.out, []byte(",")), c), w.open[:len(w.open)-1]
 	case ',', ':':
+		if last := w.out[len(w.out)-1]; closing[last] != 0 {
+			return 0 // or [,] would pass for an empty list
+		}
 		w.out = append(w.out, c)
 	case '"':
 		return w.doubleQuoted(text)

@@ -16,7 +16,7 @@ func TestRelaxedJSON(t *testing.T) {
 		`{'a': False, 'b': [None, True], c: None, "d": True}`:                           `{"a":false,"b":[null,true],"c":"None","d":"True"}`,
 		`['[Object]', "undefined", '...', wait..., ...and more, undefined name, [Red]]`: `["[Object]","undefined","...","wait...","...and more","undefined name",["Red"]]`,
 
-		"[1\n2]": "", `[a`: "", `["a" "b"]`: "", `[a] b`: "", `[“a”]`: "", "[a, // b\n c]": "", `['a]`: "", `["a\`: "", `alice`: "", `[a}`: "",
+		"[1\n2]": "", `[a`: "", `["a" "b"]`: "", `[a] b`: "", `[“a”]`: "", "[a, // b\n c]": "", `['a]`: "", `["a\`: "", `alice`: "", `[a}`: "", `[,]`: "", `{,}`: "", `[a,,]`: "",
 	} {
 		if got, err := RelaxedJSON([]byte(in)); (err == nil) != (want != "") || string(got) != want {
 			t.Errorf("%s: got %s, %v", in, got, err)
