@@ -6,8 +6,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -93,9 +91,7 @@ func serveCmd(ts *testscript.TestScript, _ bool, args []string) {
 
 func proxyCmd(ts *testscript.TestScript, _ bool, args []string) {
 	name, value, _ := strings.Cut(args[0], ": ")
-	node, err := url.Parse(ts.Getenv("TOPI_URL"))
-	ts.Check(err)
-	forward := httputil.NewSingleHostReverseProxy(node)
+	forward := testkit.Proxy(ts.Getenv("TOPI_URL"))
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Header.Get(name) != value {
 			w.WriteHeader(http.StatusUnauthorized)

@@ -8,8 +8,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -240,7 +238,7 @@ func TestAChangeLimitIsReadOnceOrIsUnknown(t *testing.T) {
 	s.limit("bob bars ops")
 	var reads atomic.Int32
 	var answer atomic.Pointer[string]
-	forward := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(s.URL())))
+	forward := testkit.Proxy(s.URL())
 	node := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.HasSuffix(r.URL.Path, "get_table_rows") {
 			body := testkit.Must(io.ReadAll(r.Body))

@@ -7,8 +7,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -65,7 +63,7 @@ func open(t *testing.T, url string) *source.Source {
 
 // behind serves a chain through a proxy, in which answer takes the requests that it wants.
 func behind(t *testing.T, chain *topitest.Chain, answer func(w http.ResponseWriter, request string) bool) string {
-	proxy := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(chain.URL())))
+	proxy := testkit.Proxy(chain.URL())
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		r.Body = io.NopCloser(bytes.NewReader(body))

@@ -5,8 +5,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"path"
 	"strings"
 	"testing"
@@ -21,7 +19,7 @@ import (
 // returns a function that runs a command and gives its standard output.
 func canned(t *testing.T, answer func(endpoint, body string) string) func(args ...string) string {
 	t.Setenv("TOPI_HOME", t.TempDir())
-	proxy := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(topitest.New(t).URL())))
+	proxy := testkit.Proxy(topitest.New(t).URL())
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body := string(testkit.Must(io.ReadAll(r.Body)))
 		if reply := answer(path.Base(r.URL.Path), body); reply != "" {

@@ -5,8 +5,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"regexp"
 	"strings"
 	"testing"
@@ -16,6 +14,7 @@ import (
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/internal/cli/cleos"
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -23,8 +22,7 @@ import (
 // whenever refuse gives one, and returns a function that runs a command line.
 func behind(t *testing.T, refuse func(path, body string) int) func(line string) (int, string) {
 	t.Setenv("TOPI_HOME", t.TempDir())
-	target, _ := url.Parse(topitest.New(t).URL())
-	proxy := httputil.NewSingleHostReverseProxy(target)
+	proxy := testkit.Proxy(topitest.New(t).URL())
 	proxy.ModifyResponse = func(r *http.Response) error {
 		body, err := io.ReadAll(r.Body)
 		body = regexp.MustCompile(`,"\w*linked_actions":\[[^]]*]`).ReplaceAll(body, nil) // as before EOSIO 2.1

@@ -4,8 +4,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"path"
 	"runtime"
 	"slices"
@@ -23,7 +21,7 @@ import (
 func behind(t *testing.T, pass func(http.ResponseWriter, *http.Request) bool) string {
 	upstream := start(t, "--memory")
 	upstream.Send(act.NewAccount("alice"))
-	forward := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(upstream.URL)))
+	forward := testkit.Proxy(upstream.URL)
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if pass(w, r) {
 			forward.ServeHTTP(w, r)

@@ -4,14 +4,13 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/internal/term"
+	"github.com/topi-auth/topi/internal/testkit"
 	"github.com/topi-auth/topi/topitest"
 )
 
@@ -35,8 +34,7 @@ func noWallet(t *testing.T) { t.Setenv("TOPI_HOME", t.TempDir()) }
 
 // front stands before a chain, and passes on a transaction only if allow says so.
 func front(chain *topitest.Chain, allow func() bool) *httptest.Server {
-	target, _ := url.Parse(chain.URL())
-	proxy := httputil.NewSingleHostReverseProxy(target)
+	proxy := testkit.Proxy(chain.URL())
 	return httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.Contains(r.URL.Path, "send_transaction") && !allow() {
 			http.Error(w, "out of order", http.StatusBadGateway)

@@ -7,8 +7,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -87,7 +85,7 @@ func (s *scene) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 	}
-	httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(upstream))).ServeHTTP(w, r)
+	testkit.Proxy(upstream).ServeHTTP(w, r)
 }
 
 func (s *scene) answer(answers map[string]answer) {

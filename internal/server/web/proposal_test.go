@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -78,7 +76,7 @@ func TestPending(t *testing.T) {
 
 func TestASearchThatFailedIsNotAnEmptyList(t *testing.T) {
 	w := newWorld(t)
-	proxy := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(w.URL())))
+	proxy := testkit.Proxy(w.URL())
 	node := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.HasSuffix(r.URL.Path, "get_table_by_scope") {
 			http.Error(w, "refused", http.StatusForbidden)

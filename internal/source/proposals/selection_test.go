@@ -8,8 +8,6 @@ import (
 	"maps"
 	"net/http"
 	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"slices"
 	"strings"
 	"testing"
@@ -66,7 +64,7 @@ func boardroom(t *testing.T) *topitest.Chain {
 
 // refusing reads a chain through a proxy that refuses each request whose path and body hold all of some words.
 func refusing(t *testing.T, chain *topitest.Chain, refusals ...string) *source.Source {
-	proxy := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(chain.URL())))
+	proxy := testkit.Proxy(chain.URL())
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body := testkit.Must(io.ReadAll(r.Body))
 		lacks := func(word string) bool { return !strings.Contains(r.URL.Path+" "+string(body), word) }
