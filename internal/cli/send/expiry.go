@@ -26,9 +26,9 @@ func (s *Session) CheckExpiry(trx *antelope.SignedTransaction) error {
 	return s.checkExpiry(&Flags{DontBroadcast: true}, trx)
 }
 
-// checkExpiry comes before any signature. With no node there is no clock to go by.
+// checkExpiry comes before any signature. With no node of that chain there is no clock to go by.
 func (s *Session) checkExpiry(f *Flags, trx *antelope.SignedTransaction) error {
-	if s.offline != nil && s.info == nil {
+	if s.offline != nil && (s.info == nil || s.info.ChainID != *s.offline) {
 		return nil
 	}
 	info, err := s.Info()
