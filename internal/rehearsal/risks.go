@@ -40,7 +40,7 @@ func (r *rehearsal) risk(kind RiskKind, account antelope.Name, by []antelope.Lev
 func (r *rehearsal) risks(s stage, sub subject, t trial) {
 	if sub.proposal != nil {
 		r.risk(ExecutedLater, 0, nil, "Once %s has its approvals, anyone can execute it, at a moment of their choice until %s UTC, and after actions of their own.",
-			sub.proposal.ID, sub.trx.Expiration)
+			sub.proposal.Path(), sub.trx.Expiration)
 	}
 	r.replaceable(s.world, t.actions)
 	r.refunds(s.world, t.actions)
