@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/topi-auth/topi/antelope"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/term"
 )
 
@@ -130,12 +131,8 @@ func (c *call) inTokenUnits(contract antelope.Name, amount antelope.Asset) antel
 	case amount.Symbol.Precision() > stats.MaxSupply.Symbol.Precision():
 		c.err = fmt.Errorf("AMOUNT: %s has only %d decimals", amount.Symbol.Code(), stats.MaxSupply.Symbol.Precision())
 	default:
-		digits, code, _ := strings.Cut(amount.String(), " ")
-		zeros := strings.Repeat("0", int(stats.MaxSupply.Symbol.Precision()-amount.Symbol.Precision()))
-		if zeros != "" && amount.Symbol.Precision() == 0 {
-			digits += "."
-		}
-		amount, c.err = antelope.ParseAsset(digits + zeros + " " + code)
+		number, _, _ := strings.Cut(amount.String(), " ")
+		amount, c.err = antelope.ParseAsset(argument.InUnits(number, stats.MaxSupply.Symbol))
 	}
 	return amount
 }

@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/topi-auth/topi/antelope"
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/internal/chain/contracts"
 	"github.com/topi-auth/topi/internal/chain/ledger"
 	"github.com/topi-auth/topi/internal/chain/tables"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/devkeys"
 	"github.com/topi-auth/topi/internal/permfile"
 )
@@ -31,8 +31,7 @@ type funded struct {
 
 // tokens gives a whole number the decimals of a symbol.
 func tokens(whole string, symbol antelope.Symbol) (antelope.Asset, error) {
-	number := strings.TrimSuffix(whole+"."+strings.Repeat("0", int(symbol.Precision())), ".")
-	amount, err := antelope.ParseAsset(number + " " + symbol.Code().String())
+	amount, err := antelope.ParseAsset(argument.InUnits(whole, symbol))
 	if err != nil {
 		return amount, fmt.Errorf("the symbol %s has too many decimals for an amount of %s", symbol, whole)
 	}

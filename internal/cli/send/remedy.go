@@ -11,6 +11,7 @@ import (
 	"github.com/topi-auth/topi/authz"
 	"github.com/topi-auth/topi/client"
 	"github.com/topi-auth/topi/internal/analysis"
+	"github.com/topi-auth/topi/internal/cli/argument"
 	"github.com/topi-auth/topi/internal/fault"
 	"github.com/topi-auth/topi/internal/ram"
 	"github.com/topi-auth/topi/internal/rehearsal"
@@ -62,10 +63,7 @@ func (d *delivery) payer() antelope.Name {
 // coreTokens returns a function that writes so many whole tokens of the chain's own.
 func (d *delivery) coreTokens() func(whole int) string {
 	symbol := d.source.CoreSymbol()
-	return func(whole int) string {
-		digits := strconv.Itoa(whole) + "." + strings.Repeat("0", int(symbol.Precision()))
-		return fmt.Sprintf("%s %s", strings.TrimSuffix(digits, "."), symbol.Code())
-	}
+	return func(whole int) string { return argument.InUnits(strconv.Itoa(whole), symbol) }
 }
 
 // creation returns the first account that the transaction creates and that matches, or nil.
