@@ -141,7 +141,7 @@ func readMember(text string, member func(string) (Member, error)) (Member, error
 	case strings.Contains(text, " "):
 		return Member{}, errors.New("it is more than one word; put a comma between members, and write a permission as alice@owner")
 	case strings.Trim(text, "0123456789") == "":
-		return Member{}, fmt.Errorf("%.13s is a number, and members have no weights here; for an account of that name, write %[1].13s@active", text)
+		return Member{}, fmt.Errorf("%.13s is a number, and members have no weights here; for an account of that name, write %.13s@active", text, text)
 	}
 	return member(text)
 }

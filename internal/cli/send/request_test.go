@@ -125,7 +125,7 @@ func newRelay(t *testing.T) string {
 			return
 		}
 		conn := testkit.Must(websocket.Accept(w, r, nil))
-		defer conn.CloseNow()
+		defer func() { _ = conn.CloseNow() }()
 		if connections.Add(1) == 1 {
 			return
 		}
@@ -145,7 +145,11 @@ func TestSigningThroughARelay(t *testing.T) {
 			if r.Broadcast || !r.Background {
 				t.Errorf("%+v", r)
 			}
-			_ = testkit.Must(http.Post(r.Callback, "application/json", strings.NewReader(answer(trx)))).Body.Close()
+			posted, err := http.Post(r.Callback, "application/json", strings.NewReader(answer(trx)))
+			if err != nil {
+				t.Fatal(err)
+			}
+			_ = posted.Body.Close()
 		}
 	}
 	signedBy := func(label string, trx *antelope.SignedTransaction, id antelope.Checksum256) string {

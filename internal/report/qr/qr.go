@@ -32,7 +32,7 @@ func New(text string) (Code, error) {
 	}
 	var w bitmapWriter
 	err = code.Save(&w)
-	return Code{w.dark}, err
+	return Code(w), err
 }
 
 type bitmapWriter struct{ dark [][]bool }

@@ -73,7 +73,7 @@ func (w *Wallet) Sign(ctx context.Context, job signing.Job) ([]antelope.Signatur
 func dial(ctx context.Context, channel string) (*websocket.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, limits.ClientTimeout)
 	defer cancel()
-	conn, _, err := websocket.Dial(ctx, channel, nil) //nolint:bodyclose // the library closes it
+	conn, _, err := websocket.Dial(ctx, channel, nil)
 	if err == nil {
 		conn.SetReadLimit(limits.CallbackBytes)
 	}
